@@ -1,0 +1,123 @@
+"""A file as sexdyn understood it, and the choices that steer the reading."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+from pydantic import BaseModel, ConfigDict
+
+# Role: what a column with that role holds.
+ROLES = {
+    "sex": "Sex",
+    "count": "Number of fish",
+    "females": "Number of females",
+    "males": "Number of males",
+    "unsexed": "Number unsexed",
+    "length": "Length",
+    "weight": "Weight",
+    "age": "Age",
+    "maturity": "Maturity",
+    "year": "Year",
+    "month": "Month",
+    "date": "Date",
+    "cohort": "Cohort (year class)",
+    "season": "Fraction of the year since recruitment",
+    "stage": "Before, harvest or after",
+    "size_limit": "Size limit",
+    "gear": "Gear",
+    "species": "Species",
+}
+SEXES = ("female", "male", "unsexed", "immature", "transitional")
+LengthUnit = Literal["mm", "cm", "m", "in"]
+WeightUnit = Literal["g", "kg", "lb"]
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+KILOGRAMS = {"g": 0.001, "kg": 1.0, "lb": 0.45359237}
+
+
+class Reading(BaseModel):
+    """The user's answers about a file. What is left unset is taken from the file, or asked for."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    # Role: header. An empty header takes the role away.
+    columns: dict[str, str] = {}
+    # Code in the file: F, M, U, I or T, or any word for one of `SEXES`.
+    sex_codes: dict[str, str] = {}
+    # Code in the file: immature, mature, transitional or unknown.
+    maturity_codes: dict[str, str] = {}
+    # Header or role: the values to keep.
+    where: dict[str, list[str]] = {}
+    length_unit: LengthUnit | None = None
+    weight_unit: WeightUnit | None = None
+    # A workbook's sheet, a zip's member, or a DATRAS table (CA or HL).
+    sheet: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """Rows of the file that are not in the table, and why."""
+
+    reason: str
+    rows: int
+    first_rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """A checked table of fish.
+
+    `table` has one shape whatever the file's: a row stands for `count` fish of one `sex` (one of `SEXES`,
+    as the sex column says; "unsexed" where there is none). `row` is its row in the file, and `transitional`
+    is true where any column marks it so. The other columns exist where the file has them, with NaN or NaT
+    for what is missing: `length`, `weight`, `age`, `year`, `month` (1 to 12), `cohort`, `season`,
+    `size_limit` and `mature` (0 or 1) as floats, `date` as datetimes, `stage` ("before", "harvest" or
+    "after"), `gear` and `species` as text. `year` and `month` also come from a date. A month column that
+    holds spans such as "Jan-Mar" gives the middle of the span.
+
+    `source` holds the kept rows as the file has them, under their own headers and indexed by `row`.
+    """
+
+    name: str
+    # A row per fish; a sex column with a count column; a column for each sex; or no fish at all.
+    kind: Literal["fish", "counts", "counts-by-sex", "table"]
+    table: pd.DataFrame
+    source: pd.DataFrame
+    columns: Mapping[str, str] = field(default_factory=dict)
+    length_unit: LengthUnit | None = None
+    weight_unit: WeightUnit | None = None
+    # "Total length", "Fork length", "Standard length" or just "Length".
+    length_name: str = "Length"
+    # The class width, in `length_unit`, where the format says that lengths are the classes' lower edges.
+    length_class: float | None = None
+    # True where counts were raised to a catch, and so are not a binomial sample size.
+    raised: bool = False
+    left_out: tuple[LeftOut, ...] = ()
+    # What was understood, in sentences. `warnings` are those that could change an answer, such as rows
+    # left out or species pooled; every analysis repeats them.
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def has(self, *columns: str) -> bool:
+        """Whether each of these columns of `table` holds at least one value."""
+        return all(name in self.table and self.table[name].notna().any() for name in columns)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `sexdyn read --json` prints."""
+        count, sex = self.table["count"], self.table["sex"]
+        totals = {
+            "females": count[sex == "female"].sum(),
+            "males": count[sex == "male"].sum(),
+            "unsexed": count[~sex.isin(("female", "male"))].sum(),
+            "transitional": count[self.table["transitional"]].sum(),
+        }
+        return {
+            "kind": self.kind,
+            "rows": len(self.source),
+            **{name: int(n) if float(n).is_integer() else round(float(n), 6) for name, n in totals.items()},
+            "columns": dict(self.columns),
+            "notes": [*self.warnings, *self.notes],
+        }

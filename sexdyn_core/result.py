@@ -1,0 +1,82 @@
+"""What every analysis returns."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_core._version import __version__
+from sexdyn_core.settings import BaseSettings
+
+# Called by a slow analysis with the share done, 0 to 1, and what it is doing.
+Progress = Callable[[float, str], None]
+
+
+def no_progress(share: float, doing: str) -> None:
+    """The default `Progress`."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its 95% interval. Whatever is undefined is None."""
+
+    value: float | None
+    lower: float | None = None
+    upper: float | None = None
+    label: str = ""
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        for name in ("value", "lower", "upper"):
+            number = getattr(self, name)
+            object.__setattr__(self, name, float(number) if is_number(number) else None)
+
+
+@dataclass(frozen=True)
+class Result:
+    """The answer of an analysis. Figures and reports are drawn from this alone.
+
+    `settings` are those that were really used, with every suggestion filled in.
+    """
+
+    analysis: str
+    settings: BaseSettings
+    finding: str
+    estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    version: str = __version__
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return {
+            "analysis": self.analysis,
+            "version": self.version,
+            "settings": self.settings.model_dump(mode="json"),
+            "finding": self.finding,
+            "estimates": {
+                name: {"value": estimate.value, "lower": estimate.lower, "upper": estimate.upper}
+                for name, estimate in self.estimates.items()
+            },
+            "tables": {name: records(table) for name, table in self.tables.items()},
+            "warnings": list(self.warnings),
+        }
+
+
+def is_number(value: Any) -> bool:
+    return value is not None and math.isfinite(value)
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows as plain objects, with None for what is missing or infinite."""
+    plain = table.replace([np.inf, -np.inf], np.nan).astype(object)
+    return plain.where(plain.notna(), None).to_dict("records")
+
+
+def checklist(checks: Sequence[tuple[str, bool, str]]) -> pd.DataFrame:
+    """The `checks` table: what was checked, whether it passed, and the advice if it did not."""
+    rows = [(check, bool(passed), "" if passed else advice) for check, passed, advice in checks]
+    return pd.DataFrame(rows, columns=["check", "passed", "advice"])

@@ -1,0 +1,31 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    folder = os.environ.get("SEXDYN_TEST_DATA")
+    if not folder:
+        pytest.skip("set SEXDYN_TEST_DATA to the folder of public test data")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(autouse=True)
+def data_folder(tmp_path, monkeypatch):
+    """Keep every test out of the user's own data folder."""
+    folder = tmp_path / "sexdyn-data"
+    monkeypatch.setenv("SEXDYN_DATA_DIR", str(folder))
+    return folder
