@@ -14,6 +14,8 @@ ROLES = {
     "females": "Number of females",
     "males": "Number of males",
     "unsexed": "Number unsexed",
+    "immature": "Number immature",
+    "transitional": "Number transitional",
     "length": "Length",
     "weight": "Weight",
     "age": "Age",
@@ -66,6 +68,17 @@ class LeftOut:
     first_rows: tuple[int, ...] = ()
 
 
+@dataclass(frozen=True)
+class Notation:
+    """What is known, beyond the cells themselves, of how a file writes numbers such as 1.234."""
+
+    # The user's answer.
+    decimal: str | None = None
+    delimiter: str = ","
+    # True where such cells were stored as numbers, so that their point is a decimal point.
+    typed: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
     """A checked table of fish.
@@ -79,6 +92,7 @@ class Dataset:
     holds spans such as "Jan-Mar" gives the middle of the span.
 
     `source` holds the kept rows as the file has them, under their own headers and indexed by `row`.
+    Its columns are categorical text, with NaN for an empty cell; `numbers` turns one into floats.
     """
 
     name: str
@@ -100,6 +114,7 @@ class Dataset:
     # left out or species pooled; every analysis repeats them.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    notation: Notation = Notation()
 
     def has(self, *columns: str) -> bool:
         """Whether each of these columns of `table` holds at least one value."""

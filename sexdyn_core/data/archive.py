@@ -1,0 +1,106 @@
+"""Zip and gzip files, unpacked within the limits."""
+
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+from sexdyn_core.data import limits
+from sexdyn_core.errors import InputError
+
+MOST_MEMBERS = 10_000
+# What travels with a table in a download, or is added by an operating system.
+_CLUTTER = re.compile(
+    r"__macosx/|(^|/)(\.|~\$|read_?me|disclaimer|licen[cs]e|citation|thumbs\.db)"
+    r"|(/|\.(pdf|docx?|rtf|html?|xml|json|md|png|jpe?g|ini))$",
+    re.IGNORECASE,
+)
+
+
+def is_zip(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def is_gzip(content: bytes) -> bool:
+    return content.startswith(b"\x1f\x8b")
+
+
+def is_workbook(content: bytes) -> bool:
+    if not is_zip(content):
+        return content.startswith(b"\xd0\xcf\x11\xe0")
+    with _opened(content) as archive:
+        return any(name == "content.xml" or name.startswith("xl/") for name in archive.namelist())
+
+
+def check(content: bytes) -> None:
+    """Unpack and discard every member, which shows up a header that understates its size."""
+    with _opened(content) as archive:
+        for member in archive.infolist():
+            with archive.open(member) as stream:
+                while stream.read(limits.MEGABYTE):
+                    pass
+
+
+def members(content: bytes) -> list[str]:
+    """The members that may be tables, largest first."""
+    with _opened(content) as archive:
+        found = sorted(archive.infolist(), key=lambda member: -member.file_size)
+    names = [member.filename for member in found if member.file_size and not _CLUTTER.search(member.filename)]
+    if not names:
+        raise InputError("The zip holds no table. It should hold a CSV file or a workbook.")
+    return names
+
+
+def unzip(content: bytes, member: str) -> bytes:
+    with _opened(content) as archive, archive.open(member) as stream:
+        return _drain(stream)
+
+
+def gunzip(content: bytes) -> bytes:
+    with _undamaged(), gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+        return _drain(stream)
+
+
+def _drain(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    unpacked = io.BytesIO()
+    while block := stream.read(limits.MEGABYTE):
+        unpacked.write(block)
+        limits.check_unpacked(unpacked.tell())
+    return unpacked.getvalue()
+
+
+@contextmanager
+def _opened(content: bytes) -> Iterator[zipfile.ZipFile]:
+    if content.count(b"PK\x01\x02") > MOST_MEMBERS:
+        raise limits.too_large(f"holds over {MOST_MEMBERS:,} files")
+    with _undamaged(), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
+        for member in archive.infolist():
+            if member.flag_bits & 1:
+                raise InputError("The zip is protected by a password. Unpack it and use the file inside.")
+            # Python cannot bound the memory that the other methods take.
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise InputError("The zip uses an unusual compression. Unpack it and use the file inside.")
+        yield archive
+
+
+@contextmanager
+def _undamaged() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        OSError,
+        OverflowError,
+        RuntimeError,
+        ValueError,
+    ) as error:
+        raise InputError("The file is damaged or incomplete. Save or download it again.") from error

@@ -1,0 +1,149 @@
+"""Codes for sex, maturity and the stage of a harvest."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_core.data.column import Column, code, fold, is_missing
+from sexdyn_core.data.headers import is_number
+from sexdyn_core.data.log import Log, quoted
+from sexdyn_core.data.words import MATURITY_WORDS, SEX_LETTERS, SEX_WORDS, STAGE_WORDS
+from sexdyn_core.errors import InputError
+from sexdyn_core.text import counted, listed
+
+MOST_CODES = 50
+MATURITIES = {"immature": 0.0, "mature": 1.0, "transitional": 1.0, "unknown": np.nan}
+# Letters that are clear only as a pair: hembra and macho, weiblich, vrouw, and naaras and koiras.
+_PAIRS = (
+    {"h": "female", "m": "male"},
+    {"w": "female", "m": "male"},
+    {"v": "female", "m": "male"},
+    {"n": "female", "k": "male"},
+)
+# Whole sets of maturity codes that can be read only one way.
+_MATURITY_SETS = (
+    {"i": "immature", "m": "mature"},
+    {"no": "immature", "yes": "mature"},
+    {"n": "immature", "y": "mature"},
+    {"false": "immature", "true": "mature"},
+    {"0": "immature", "1": "mature"},
+)
+
+
+def word(text: str) -> str:
+    return " ".join(re.split(r"[-_ ]+", fold(text).rstrip(".")))
+
+
+def sex_named(text: str) -> str | None:
+    return SEX_WORDS.get(word(text)) or SEX_LETTERS.get(word(text))
+
+
+def read_sexes(
+    column: Column, answers: Mapping[str, str], standard: Mapping[str, str], log: Log
+) -> pd.api.extensions.ExtensionArray:
+    """The sex of each row. `standard` holds the codes that the file's format defines."""
+    given = {code(name): _sex_answer(name, sex) for name, sex in answers.items()}
+    paired = _paired_letters(column)
+    known = {**paired, **standard, **given}
+    sexes = {
+        value: known.get(code(value)) or ("unsexed" if is_missing(value) else sex_named(value))
+        for value in column.values
+    }
+    unknown = sorted({code(value): value for value, sex in sexes.items() if sex is None}.values())
+    if unknown and not ({"female", "male"} <= set(given.values()) and all(map(is_number, unknown))):
+        raise _ask_sexes(column, unknown)
+    if unknown:
+        rows = column.where(lambda value: sexes[value] is None).sum()
+        log.warnings.append(
+            f"No sex was given for {listed(unknown)} in {quoted(column.header)}: {counted(rows, 'row')} "
+            "counted as unsexed."
+        )
+    if paired.keys() - given.keys() - standard.keys() - {"m", "i"}:
+        meanings = listed(f"{letter.upper()} as {known[letter]}" for letter in list(paired)[:2])
+        log.notes.append(f"In {quoted(column.header)}, sexdyn read {meanings}.")
+    return column.text([sex or "unsexed" for sex in sexes.values()], empty="unsexed")
+
+
+def _paired_letters(column: Column) -> dict[str, str]:
+    letters = {code(value) for value in column.whole_file if len(value) == 1 and value.isalpha()}
+    for pair in _PAIRS:
+        if letters - {"u", "i", "j"} == pair.keys():
+            # Beside hembra and macho, I is indeterminado.
+            return {**pair, "i": "unsexed"} if "h" in pair else pair
+    return {}
+
+
+def _sex_answer(name: str, answer: str) -> str:
+    if sex := sex_named(answer):
+        return sex
+    raise InputError(
+        f"The sex code {quoted(name)} cannot stand for {quoted(answer)}. Choose female, male, unsexed, "
+        "immature or transitional.",
+        "sex_codes",
+        "Use F, M, U, I or T, as in --sex-codes 1=M,2=F.",
+    )
+
+
+def _ask_sexes(column: Column, unknown: list[str]) -> InputError:
+    header = quoted(column.header)
+    row, value = column.first(column.where(set(unknown).__contains__))
+    if len(unknown) > MOST_CODES:
+        return InputError(
+            f"{header} holds {len(unknown):,} different values, such as {value} in row {row}, so it cannot be "
+            "the sex. Choose another column.",
+            "columns",
+            "Use --column sex=HEADER.",
+        )
+    example = ",".join(f"{name}=?" for name in unknown[:6])
+    return InputError(
+        f"The sex column {header} holds {listed(map(quoted, unknown))} (first in row {row}). Such codes differ "
+        "between surveys, so say what each stands for: female, male, unsexed, immature or transitional.",
+        "sex_codes",
+        f"Use --sex-codes {example} with F, M, U, I or T for each question mark.",
+        unknown,
+    )
+
+
+def read_maturity(
+    column: Column, answers: Mapping[str, str], standard: Mapping[str, str], log: Log
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each row: 1, 0 or NaN for mature, and whether it is marked as transitional."""
+    known = {**standard, **{code(name): _maturity_answer(name, state) for name, state in answers.items()}}
+    header = quoted(column.header)
+    found = {code(value) for value in column.whole_file if not is_missing(value)} - MATURITY_WORDS.keys()
+    for meanings in () if standard else _MATURITY_SETS:
+        # A lone 1 or I may be the first stage of a scale.
+        if found == meanings.keys() or (found < meanings.keys() and found & {"yes", "true", "no", "false"}):
+            known = {**meanings, **known}
+            log.notes.append(f"In {header}, {listed(f'{name} is {known[name]}' for name in meanings)}.")
+    states = {
+        value: known.get(code(value)) or ("unknown" if is_missing(value) else MATURITY_WORDS.get(word(value)))
+        for value in column.values
+    }
+    if unknown := sorted(value for value, state in states.items() if state is None):
+        rows = column.where(lambda value: states[value] is None).sum()
+        log.warnings.append(
+            f"Maturity is taken as missing in {counted(rows, 'row')}, where {header} holds "
+            f"{listed(map(quoted, unknown))}. To use them, give maturity codes that say which are mature."
+        )
+    mature = column.spread([MATURITIES[state or "unknown"] for state in states.values()])
+    return mature, column.where(lambda value: states[value] == "transitional")
+
+
+def _maturity_answer(name: str, answer: str) -> str:
+    for state in MATURITIES:
+        if word(answer) in (state, state[0]):
+            return state
+    raise InputError(
+        f"The maturity code {quoted(name)} cannot stand for {quoted(answer)}. Choose {listed(MATURITIES, 'or')}.",
+        "maturity_codes",
+        "Use, say, --maturity-codes 1=immature,2=mature.",
+    )
+
+
+def read_stages(column: Column, log: Log) -> pd.api.extensions.ExtensionArray:
+    stages = [STAGE_WORDS.get(word(value)) for value in column.values]
+    column.warn_unusable([stage is None for stage in stages], "before, harvest or after", log)
+    return column.text(stages)

@@ -1,0 +1,134 @@
+"""Delimited text, parsed into a grid of categorical text that is indexed by row number."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_core.data import limits
+from sexdyn_core.data.decoding import NOT_A_TABLE
+from sexdyn_core.data.headers import header_score
+from sexdyn_core.errors import InputError
+
+# In order of preference: a comma is the likeliest to be part of a value.
+DELIMITERS = ("\t", ";", "|", ",")
+HEAD_ROWS = 200
+_HEAD_BYTES = 120_000
+_CHUNK_CELLS = 4_000_000
+
+
+def head(content: bytes, delimiter: str) -> list[list[str]]:
+    text = io.StringIO(content[:_HEAD_BYTES].decode(errors="ignore"), newline="")
+    if delimiter == " ":
+        text = io.StringIO("\n".join(line.strip() for line in text))
+    return list(islice(csv.reader(text, delimiter=delimiter, skipinitialspace=True), HEAD_ROWS))
+
+
+def find_delimiter(content: bytes) -> str:
+    """The delimiter that gives the most known headers, and then the most rows of one width."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = [row for row in head(content, delimiter) if row]
+        if not rows:
+            return 0, 0
+        width, alike = Counter(map(len, rows)).most_common(1)[0]
+        known = max(header_score(row) if len(row) > 1 else 0 for row in rows[:40])
+        # In a file of one column, commas are decimal commas.
+        if len(rows[0]) == 1 and header_score(rows[0]) > known:
+            return 0, 0
+        return known, alike if width > 1 else 0
+
+    merits = {delimiter: merit(delimiter) for delimiter in DELIMITERS}
+    best = max(merits, key=merits.__getitem__)
+    return " " if merits[best] == (0, 0) and merit(" ")[0] > 1 else best
+
+
+def parse(content: bytes, delimiter: str) -> pd.DataFrame:
+    width = max(map(len, head(content, delimiter)), default=1)
+    while True:
+        limits.check_shape(0, width)
+        try:
+            return _parse(content, delimiter, width)
+        except pd.errors.ParserError as error:
+            if wider := re.search(r"saw (\d+)", str(error)):
+                width = max(int(wider[1]), min(2 * width, limits.MAX_COLUMNS))
+            elif unclosed := re.search(r"inside string starting at row (\d+)", str(error)):
+                raise _open_quote(int(unclosed[1])) from error
+            else:
+                raise InputError(NOT_A_TABLE) from error
+
+
+def _parse(content: bytes, delimiter: str, width: int) -> pd.DataFrame:
+    _check_line_lengths(content, delimiter)
+    # pandas takes the width from the first line. It does not check the first line of a later chunk against
+    # that width, so a spare column catches what would be cut off there.
+    ruler = delimiter.join(map(str, range(width + 1))).encode() + b"\n"
+    chunks, rows, distinct = [], 0, 0
+    with pd.read_csv(
+        _Joined(ruler, content),
+        sep=r"\s+" if delimiter == " " else delimiter,
+        dtype="category",
+        na_filter=False,
+        index_col=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        low_memory=False,
+        chunksize=_CHUNK_CELLS // (width + 1),
+    ) as reader:
+        for chunk in reader:
+            chunks.append([cells.array for _, cells in chunk.items()])
+            rows += len(chunk)
+            distinct += sum(len(cells.categories) for cells in chunks[-1])
+            limits.check_shape(rows, width, spare_rows=HEAD_ROWS)
+            limits.check_distinct(distinct)
+    if not rows:
+        return pd.DataFrame()
+    columns = {place: _tidy(parts, delimiter, width) for place, parts in enumerate(zip(*chunks, strict=True))}
+    return pd.DataFrame(columns, index=pd.RangeIndex(1, rows + 1), copy=False)
+
+
+class _Joined(io.RawIOBase):
+    """Two byte strings as one stream, without a copy of either."""
+
+    def __init__(self, first: bytes, second: bytes) -> None:
+        self._streams = io.BytesIO(first), io.BytesIO(second)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        return self._streams[0].readinto(buffer) or self._streams[1].readinto(buffer)
+
+
+def _check_line_lengths(content: bytes, delimiter: str) -> None:
+    """Refuse an endless line before pandas has stored each of its cells."""
+    for start in range(0, len(content) - limits.MEGABYTE, limits.MEGABYTE):
+        span = start, start + limits.MEGABYTE
+        if content.find(b"\n", *span) < 0 and content.find(b"\r", *span) < 0:
+            limits.check_shape(0, content.count(delimiter.encode(), *span))
+            raise limits.too_large("has a line of over a million characters")
+
+
+def _tidy(parts: tuple[pd.Categorical, ...], delimiter: str, width: int) -> pd.Categorical:
+    """One column from its chunks, with its values trimmed and its empty cells as NaN."""
+    places = {"": -1}
+    pieces = []
+    for part in parts:
+        values = [value.strip() for value in part.categories.tolist()]
+        renumbered = [places.setdefault(value, len(places) - 1) for value in values]
+        pieces.append(np.array([*renumbered, -1], dtype=np.int32)[part.codes])
+    codes, texts = np.concatenate(pieces), list(places)[1:]
+    for place, text in enumerate(texts):
+        # Two stray quotation marks turn the rows between them into one cell.
+        if ("\n" in text or "\r" in text) and text.count(delimiter) >= max(width - 1, 2) and delimiter != " ":
+            raise _open_quote(int((codes == place).argmax()) + 1)
+    return pd.Categorical.from_codes(codes, pd.Index(texts, dtype="str"), validate=False)
+
+
+def _open_quote(row: int) -> InputError:
+    return InputError(f"Row {row} opens a quotation mark that it does not close. Remove or close the mark.")

@@ -1,0 +1,136 @@
+"""The first stage of reading: from bytes of any format to a sheet of cells."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from sexdyn_core.data import archive, datras, decoding, delimited, limits, workbook
+from sexdyn_core.data.column import code
+from sexdyn_core.data.dataset import Notation, Reading
+from sexdyn_core.data.headers import header_score
+from sexdyn_core.data.log import Log, quoted
+from sexdyn_core.data.sheet import Sheet, cut_table, find_header
+from sexdyn_core.errors import InputError
+from sexdyn_core.text import listed
+
+_SHEETS_TRIED = 8
+
+
+def load(content: bytes, name: str, reading: Reading) -> Sheet:
+    """The cells of a file, whose format is told from its content."""
+    limits.check_bytes(len(content))
+    if archive.is_gzip(content):
+        return _unpacked(archive.gunzip(content), name, reading)
+    if not archive.is_zip(content) or archive.is_workbook(content):
+        return _unpacked(content, name, reading)
+    members = archive.members(content)
+    chosen = _match(reading.sheet, members)
+    member = chosen or members[0]
+    try:
+        inner = reading.model_copy(update={"sheet": None}) if chosen else reading
+        sheet = _unpacked(archive.unzip(content, member), name, inner)
+    except InputError as error:
+        if len(members) == 1 or error.setting not in (None, "sheet"):
+            raise
+        if error.setting == "sheet" and reading.sheet and not chosen:
+            raise _no_such_sheet(reading.sheet, [*members, *error.choices]) from error
+        raise _try_another(error, member, members) from error
+    if len(members) == 1:
+        return sheet
+    if not chosen:
+        _say_which(sheet.log, member, members)
+    used = member if chosen or not reading.sheet else sheet.sheet
+    return replace(sheet, sheets=(*members, *(sheet.sheets if member == members[0] else ())), sheet=used)
+
+
+def load_frame(frame: pd.DataFrame, name: str, reading: Reading) -> Sheet:
+    """A DataFrame's cells, with its rows numbered as they would be in a CSV file."""
+    limits.check_shape(*frame.shape)
+    named_index = any(level is not None and level not in frame.columns for level in frame.index.names)
+    names = [" ".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in frame.columns]
+    text = frame.set_axis(names, axis="columns").to_csv(index=named_index, float_format="%.15g")
+    return _from_csv(text.encode(errors="replace"), name, Notation(typed=True), reading.sheet, Log())
+
+
+def _unpacked(content: bytes, name: str, reading: Reading) -> Sheet:
+    if archive.is_workbook(content):
+        limits.check_bytes(len(content))
+        if archive.is_zip(content):
+            archive.check(content)
+        return _from_workbook(content, name, reading.sheet)
+    if archive.is_zip(content) or archive.is_gzip(content):
+        raise InputError("The file is an archive within an archive. Unpack it and use the table inside.")
+    log = Log()
+    content = decoding.to_utf8(content, reading.encoding, log)
+    return _from_csv(content, name, Notation(delimiter=delimited.find_delimiter(content)), reading.sheet, log)
+
+
+def _from_csv(content: bytes, name: str, notation: Notation, wanted: str | None, log: Log) -> Sheet:
+    delimiter = notation.delimiter or ","
+    grid = delimited.parse(content, delimiter)
+    if tables := datras.tables(grid, log):
+        offered = tuple(kind for kind in datras.FISH_TABLES if kind in tables) or tuple(tables)
+        kind = _match(wanted, offered) if wanted else offered[0]
+        if kind is None:
+            raise _no_such_sheet(str(wanted), offered)
+        log.notes.append(f"This is an ICES DATRAS exchange file; its {kind} table was read.")
+        return Sheet(name, tables[kind], offered, kind, notation, kind, tables.get("HH"), log)
+    if wanted:
+        raise _no_such_sheet(wanted, ())
+    position = find_header(grid)
+    lines = delimited.head(content, delimiter)
+    cells = cut_table(grid, position, log, len(lines[position]) if position < len(lines) else None)
+    return Sheet(name, cells, notation=notation, log=log)
+
+
+def _from_workbook(content: bytes, name: str, wanted: str | None) -> Sheet:
+    first = workbook.convert(content, wanted)
+    chosen = _match(wanted, first.sheets)
+    if wanted and not chosen and wanted.upper() not in datras.FISH_TABLES:
+        raise _no_such_sheet(wanted, first.sheets)
+    found: list[Sheet] = []
+    refusals: list[InputError] = []
+    # Without a choice, pass over cover sheets and empty ones.
+    for title in [chosen] if chosen else first.sheets[:_SHEETS_TRIED]:
+        try:
+            converted = first if title == first.sheet else workbook.convert(content, title)
+            notation = Notation(delimiter="", typed=converted.typed)
+            sheet = _from_csv(converted.csv, name, notation, None if chosen else wanted, Log())
+        except InputError as error:
+            refusals.append(error if len(first.sheets) == 1 else _try_another(error, title, first.sheets))
+            continue
+        if sheet.record_type and len(first.sheets) == 1:
+            return sheet
+        found.append(replace(sheet, sheets=first.sheets, sheet=title))
+        if header_score(list(sheet.cells)) > 1:
+            break
+    if not found:
+        raise refusals[0]
+    best = max(found, key=lambda sheet: header_score(list(sheet.cells)))
+    if not chosen and len(first.sheets) > 1:
+        _say_which(best.log, str(best.sheet), first.sheets)
+    return best
+
+
+def _match(wanted: str | None, names: Sequence[str]) -> str | None:
+    if wanted is None or wanted in names:
+        return wanted
+    return next((name for name in names if code(wanted) in (code(name), code(name.rsplit("/")[-1]))), None)
+
+
+def _say_which(log: Log, used: str, names: Sequence[str]) -> None:
+    others = listed(quoted(name) for name in names if name != used)
+    log.warnings.append(f"Only {quoted(used)} was read. The file also holds {others}.")
+
+
+def _no_such_sheet(wanted: str, names: Sequence[str]) -> InputError:
+    fix = f"Choose {listed(map(quoted, names), 'or')}." if names else "It is one table, so choose no sheet."
+    hint = "Name it with --sheet." if names else "Leave out --sheet."
+    return InputError(f"The file has no sheet {quoted(wanted)}. {fix}", "sheet", hint, names)
+
+
+def _try_another(error: InputError, used: str, names: Sequence[str]) -> InputError:
+    others = listed((quoted(name) for name in names if name != used), "or")
+    message = f"In {quoted(used)}: {error.message} You can also choose {others}."
+    return InputError(message, "sheet", "Name it with --sheet.", names)

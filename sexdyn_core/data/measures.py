@@ -1,0 +1,168 @@
+"""Lengths, weights and other measures, each brought to one unit."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_core.data import headers
+from sexdyn_core.data.column import Column, fold
+from sexdyn_core.data.dataset import KILOGRAMS, MILLIMETRES
+from sexdyn_core.data.dates import YEARS
+from sexdyn_core.data.log import Log, name_rows, quoted
+from sexdyn_core.data.numerals import Numerals
+from sexdyn_core.data.words import UNIT_WORDS
+from sexdyn_core.text import listed, number
+
+UNITS = {"length": MILLIMETRES, "size_limit": MILLIMETRES, "weight": KILOGRAMS}
+
+
+def _is_year(values: np.ndarray) -> np.ndarray:
+    return (values >= YEARS[0]) & (values <= YEARS[1])
+
+
+# Role: what a value must be, and the test of it. Years may also be numbered, as in a tagging study.
+_RULES: dict[str, tuple[str, Callable[[np.ndarray], np.ndarray]]] = {
+    "length": ("a length", lambda values: values > 0),
+    "weight": ("a weight", lambda values: values > 0),
+    "size_limit": ("a size limit", lambda values: values >= 0),
+    "age": ("an age", lambda values: (values >= 0) & (values < 999)),
+    "year": ("a year", lambda values: _is_year(values) if _is_year(values).any() else values >= 0),
+    "cohort": ("a cohort", lambda values: values >= 0),
+    "season": ("a fraction of a year", lambda values: values >= 0),
+}
+PLAIN_ROLES = tuple(role for role in _RULES if role not in UNITS)
+_SUFFIX = re.compile(r'(.*\d)\s*([a-zA-Z]+|")\.?')
+_SPAN = re.compile(r"[\[(]?(\d[\d.,]*) ?(?:-|–|—|to) ?(\d[\d.,]*)[\])]?")
+_AGE = re.compile(r"(\d[\d.,]*) ?(\+|y|yrs?|years?)", re.IGNORECASE)
+_SPLIT_YEAR = re.compile(r"(\d{4})[-/–](\d\d|\d{4})")
+_LONGEST = 40
+
+
+def read_plain(column: Column, role: str, numerals: Numerals, log: Log) -> np.ndarray:
+    """A measure that has no unit to convert."""
+    texts = column.values
+    if role == "age":
+        texts = [found[1] if (found := _AGE.fullmatch(text)) else text for text in texts]
+        if plus := [text for text in column.values if text.endswith("+") and _AGE.fullmatch(text)]:
+            log.warnings.append(f"Ages such as {quoted(plus[-1])} were read without their plus sign.")
+    elif role in ("year", "cohort"):
+        texts = [_first_year(text) for text in texts]
+        if split := [text for text, first in zip(column.values, texts, strict=True) if text != first]:
+            log.notes.append(f"Years such as {quoted(split[0])} were read as the year in which they begin.")
+    return _checked(column, numerals.read(column, texts, counts=role == "year"), role, log)
+
+
+def _first_year(text: str) -> str:
+    found = _SPLIT_YEAR.fullmatch(text)
+    return found[1] if found and str(int(found[1]) + 1).endswith(found[2]) else text
+
+
+def read_sized(
+    column: Column, role: str, chosen: str | None, row_units: Column | None, numerals: Numerals, log: Log
+) -> tuple[np.ndarray, str | None]:
+    """A length or weight for each row, and their unit.
+
+    A cell's own unit comes first, then its row's in `row_units`, then the user's choice, then the header's.
+    """
+    sizes, header = UNITS[role], quoted(column.header)
+    split = [_split_unit(value, sizes) for value in column.values]
+    values = _checked(column, _middles(column, [text for text, _ in split], numerals, log), role, log)
+    own = column.spread([size for _, size in split])
+    if row_units is not None:
+        named = [sizes.get(UNIT_WORDS.get(fold(value), ""), np.nan) for value in row_units.values]
+        own = np.where(np.isnan(own), row_units.spread(named), own)
+
+    stated = headers.unit(column.header, sizes)
+    if chosen and stated and chosen != stated:
+        log.warnings.append(f"The header {header} says {stated}, but it was read in {chosen}, as you chose.")
+    unit = chosen or stated
+    marked = ~np.isnan(own) & ~np.isnan(values)
+    if not marked.any():
+        return values, unit
+    found = +Counter({name: int((own[marked] == size).sum()) for name, size in sizes.items()})
+    if unit is None:
+        unit = found.most_common(1)[0][0]
+        bare = ~marked & ~np.isnan(values)
+        if bare.any():
+            fate = (
+                f"read in {unit}, like the rest"
+                if len(found) == 1
+                else "taken as missing until you choose one"
+            )
+            log.warnings.append(
+                f"Values in {header} without a unit were {fate} ({name_rows(column.rows[bare])})."
+            )
+            values = values if len(found) == 1 else np.where(bare, np.nan, values)
+    if others := [name for name in found if name != unit]:
+        log.notes.append(f"Values of {header} in {listed(others)} were converted to {unit}.")
+    return np.where(marked & (own != sizes[unit]), values * own / sizes[unit], values), unit
+
+
+def find_unit_column(cells: pd.DataFrame, role: str) -> Column | None:
+    """A column such as "length unit" whose values are units of this measure."""
+    for header in cells:
+        name = re.sub(r"units?(of)?|uom|enhet|einheit|unidad|unite", "", headers.key(header), count=1)
+        meaning = headers.recognise(name)
+        if name != headers.key(header) and (
+            name in ("", "e", "measure") or (meaning and meaning.role == role)
+        ):
+            column = Column(cells[header])
+            if any(UNIT_WORDS.get(fold(value)) in UNITS[role] for value in column.values):
+                return column
+    return None
+
+
+def warn_of_two_units(lengths: np.ndarray, rows: np.ndarray, log: Log) -> None:
+    """Lengths that fall in two groups, about tenfold apart, may be part cm and part mm."""
+    tally = pd.Series(lengths).value_counts().sort_index()
+    if len(tally) < 4:
+        return
+    logs, weights = np.log10(tally.index.to_numpy()), tally.to_numpy()
+    below, sums = np.cumsum(weights)[:-1], np.cumsum(weights * logs)[:-1]
+    above = weights.sum() - below
+    low, high = sums / below, (weights @ logs - sums) / above
+    # The split that explains most variance finds large groups; the widest gap finds a few strays.
+    best, widest = int(np.argmax(below * above * (high - low) ** 2)), int(np.diff(logs).argmax())
+    for split in (best, widest) if np.diff(logs)[widest] > np.log10(2.5) else (best,):
+        if 6.5 < 10 ** (high[split] - low[split]) < 16:
+            edge = tally.index[split]
+            fewer = lengths <= edge if below[split] < above[split] else lengths > edge
+            log.warnings.append(
+                f"The lengths fall in two groups, around {number(10 ** low[split], 2)} and "
+                f"{number(10 ** high[split], 2)}, so they may be in two units, such as cm and mm. They were not "
+                f"converted: check {name_rows(rows[fewer])}."
+            )
+            return
+
+
+def _split_unit(text: str, sizes: Mapping[str, float]) -> tuple[str, float]:
+    if len(text) <= _LONGEST and (found := _SUFFIX.fullmatch(text)):
+        unit = "in" if found[2] == '"' else UNIT_WORDS.get(found[2].lower(), "")
+        if unit in sizes:
+            return found[1], sizes[unit]
+    return text, np.nan
+
+
+def _middles(column: Column, texts: list[str], numerals: Numerals, log: Log) -> np.ndarray:
+    spans = [_SPAN.fullmatch(text) for text in texts]
+    if not any(spans):
+        return numerals.read(column, texts)
+    lower, upper = (
+        numerals.read(column, [span[end] if span else text for span, text in zip(spans, texts, strict=True)])
+        for end in (1, 2)
+    )
+    example = next(span[0] for span in spans if span)
+    log.notes.append(
+        f"Classes in {quoted(column.header)}, such as {quoted(example)}, were read as their middles."
+    )
+    return np.where(lower <= upper, (lower + upper) / 2, np.nan)
+
+
+def _checked(column: Column, values: np.ndarray, role: str, log: Log) -> np.ndarray:
+    what, test = _RULES[role]
+    usable = test(values)
+    column.warn_unusable(~usable, what, log)
+    return column.spread(np.where(usable, values, np.nan))

@@ -1,0 +1,140 @@
+"""The table within a grid of cells: its header, and the rows under it."""
+
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_core.data import headers, limits
+from sexdyn_core.data.column import fold, used
+from sexdyn_core.data.dataset import Notation
+from sexdyn_core.data.log import Log, quoted
+from sexdyn_core.data.words import UNIT_WORDS
+from sexdyn_core.errors import InputError
+
+_HEAD_ROWS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A file's cells, before any meaning is given to them.
+
+    `cells` are categorical text under clean, unique headers, indexed by the row number that a spreadsheet
+    shows, with NaN for an empty cell. `sheets` are the names on offer and `sheet` is the one that was read.
+    """
+
+    name: str
+    cells: pd.DataFrame
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    notation: Notation = field(default_factory=Notation)
+    # For a DATRAS file: which table this is, and the table of hauls.
+    record_type: str | None = None
+    hauls: pd.DataFrame | None = None
+    log: Log = field(default_factory=Log)
+
+
+def filled(cells: pd.DataFrame) -> np.ndarray:
+    """The number of cells in each row that are not empty."""
+    count = np.zeros(len(cells), dtype=np.int16)
+    for _, column in cells.items():
+        count += column.array.codes >= 0
+    return count
+
+
+def texts(grid: pd.DataFrame, positions: np.ndarray | list[int]) -> list[list[str]]:
+    columns = [column.array.take(positions).tolist() for _, column in grid.items()]
+    return [[cell if isinstance(cell, str) else "" for cell in row] for row in zip(*columns, strict=True)]
+
+
+def find_header(grid: pd.DataFrame) -> int:
+    """The position of the row that names the most roles, or else of the first full row."""
+    positions = np.flatnonzero(filled(grid))[:_HEAD_ROWS]
+    if not len(positions):
+        raise InputError("The file is empty. It needs a row of column names, with the data under it.")
+    rows = [[cell for cell in row if cell] for row in texts(grid, positions)]
+    usual = Counter(len(row) for row in reversed(rows)).most_common(1)[0][0]
+    scores = [headers.header_score(row) for row in rows]
+    full = [place for place, row in enumerate(rows) if 2 * len(row) > usual or scores[place] > 1]
+    best = max(full, key=lambda place: (scores[place], len(rows[place]) * (scores[place] > 0)))
+    if not scores[best]:
+        best = next((place for place in full if len(rows[place]) >= usual), best)
+        if best > full[0] and any(map(headers.is_number, rows[best])):
+            best = full[0]
+        numbers = [cell for cell in rows[best] if headers.is_number(cell)]
+        if 2 * len(numbers) >= len(rows[best]):
+            raise InputError(
+                f"Row {grid.index[positions[best]]} holds values such as {quoted(numbers[0])} where the column "
+                "names should be. Put a row of names, such as year, sex and length, above the data."
+            )
+    return int(positions[best])
+
+
+def cut_table(grid: pd.DataFrame, position: int, log: Log, fields: int | None = None) -> pd.DataFrame:
+    """The rows under the header at `position`. `fields` is the length of that line in a text file."""
+    names, body = texts(grid, [position])[0], grid.iloc[position + 1 :]
+    if filled(grid.iloc[:position]).any():
+        log.notes.append(
+            f"The column names are in row {grid.index[position]}; what is above them is a title."
+        )
+    if len(body) and _are_units(units := texts(body, [0])[0]):
+        names = [
+            f"{name} ({unit.strip('()[]')})" if unit else name
+            for name, unit in zip(names, units, strict=True)
+        ]
+        log.notes.append(f"Row {body.index[0]} gives the units.")
+        body = body.iloc[1:]
+    kept = filled(body) > 0
+    if not kept.any():
+        raise InputError("The file has no rows of data under its first row. Check that it is the right file.")
+    last = len(kept) - int(kept[::-1].argmax())
+    log.leave_out(body.index.to_numpy()[:last][~kept[:last]], "empty", warn=False)
+    body = body if kept.all() else body[kept]
+    limits.check_shape(len(body), 0)
+    if fields is not None and filled(body.iloc[:, fields:]).any():
+        names = _allow_row_names(body, names, fields)
+    return label(body, names)
+
+
+def label(body: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """`body` under clean, unique headers, without the columns that have neither a name nor a value."""
+    columns: dict[str, pd.Categorical] = {}
+    for place, (name, (_, column)) in enumerate(zip(names, body.items(), strict=True), 1):
+        cells = column.array
+        occurs = used(cells.codes, len(cells.categories))
+        name = " ".join(unicodedata.normalize("NFC", name).replace("\u200b", "").split())
+        if not name and not occurs.any():
+            continue
+        header, copy = name or f"Column {place}", 1
+        while header in columns:
+            copy += 1
+            header = f"{name or 'Column'} ({copy})"
+        renumbered = np.append(np.cumsum(occurs) - 1, -1).astype(cells.codes.dtype)
+        columns[header] = pd.Categorical.from_codes(
+            renumbered[cells.codes], cells.categories[occurs], validate=False
+        )
+    return pd.DataFrame(columns, index=body.index.rename("row"), copy=False)
+
+
+def _are_units(row: list[str]) -> bool:
+    cells = {fold(cell).strip("()[]") for cell in row if cell}
+    others = {"m", "-", "n", "y", "yr", "yrs", "year", "years", "%"}
+    return bool(cells - others) and cells <= others | UNIT_WORDS.keys()
+
+
+def _allow_row_names(body: pd.DataFrame, names: list[str], fields: int) -> list[str]:
+    """R writes row numbers without a header. Any other extra value has shifted the cells of its row."""
+    first = body.iloc[:, 0]
+    numbers = pd.to_numeric(first.head(_HEAD_ROWS).astype("str"), errors="coerce")
+    numbered = first.is_unique and numbers.iloc[0] == 1 and numbers.is_monotonic_increasing
+    if numbered and body.iloc[:, fields].notna().all() and not filled(body.iloc[:, fields + 1 :]).any():
+        return ["", *names[:-1]]
+    position = int((filled(body.iloc[:, fields:]) > 0).argmax())
+    extra = next(cell for cell in texts(body, [position])[0][fields:] if cell)
+    raise InputError(
+        f"Row {body.index[position]} has more values than the {fields} column names, with {quoted(extra)} left "
+        "over. Name every column, and put quotation marks round any value that holds the separator, such as "
+        "a decimal comma."
+    )
