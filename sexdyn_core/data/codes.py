@@ -91,15 +91,16 @@ def _ask_sexes(column: Column, unknown: list[str]) -> InputError:
     row, value = column.first(column.where(set(unknown).__contains__))
     if len(unknown) > MOST_CODES:
         return InputError(
-            f"{header} holds {len(unknown):,} different values, such as {value} in row {row}, so it cannot be "
-            "the sex. Choose another column.",
+            f"{header} holds {len(unknown):,} different values, such as {value} in row {row}, so it "
+            "cannot be the sex. Choose another column.",
             "columns",
             "Use --column sex=HEADER.",
         )
     example = ",".join(f"{name}=?" for name in unknown[:6])
     return InputError(
-        f"The sex column {header} holds {listed(map(quoted, unknown))} (first in row {row}). Such codes differ "
-        "between surveys, so say what each stands for: female, male, unsexed, immature or transitional.",
+        f"The sex column {header} holds {listed(map(quoted, unknown))} (first in row {row}). "
+        "Such codes differ between surveys, so say what each stands for: female, male, unsexed, immature "
+        "or transitional.",
         "sex_codes",
         f"Use --sex-codes {example} with F, M, U, I or T for each question mark.",
         unknown,
@@ -137,7 +138,8 @@ def _maturity_answer(name: str, answer: str) -> str:
         if word(answer) in (state, state[0]):
             return state
     raise InputError(
-        f"The maturity code {quoted(name)} cannot stand for {quoted(answer)}. Choose {listed(MATURITIES, 'or')}.",
+        f"The maturity code {quoted(name)} cannot stand for {quoted(answer)}. "
+        f"Choose {listed(MATURITIES, 'or')}.",
         "maturity_codes",
         "Use, say, --maturity-codes 1=immature,2=mature.",
     )

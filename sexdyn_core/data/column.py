@@ -11,9 +11,11 @@ import pandas as pd
 from sexdyn_core.data.log import Log, name_rows, quoted
 from sexdyn_core.text import counted
 
-MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "n.a", "<na>", "nan", "nat", "null", "none", "nd", "n.d.", "n/d", "nr", "missing", "unknown", "not recorded", "no data", "(blank)", "#n/a", "#na", "#nv", "k.a.", "\\n", ".", "..", "...", "-", "--", "---", "–", "—", "?", "*"]
-)
+MISSING = {
+    "", "na", "n/a", "n.a.", "n.a", "<na>", "nan", "nat", "null", "none", "nd", "n.d.", "n/d", "nr",
+    "missing", "unknown", "not recorded", "no data", "(blank)", "#n/a", "#na", "#nv", "k.a.", "\\n",
+    ".", "..", "...", "-", "--", "---", "–", "—", "?", "*",
+}  # fmt: skip
 _SENTINEL = re.compile(r"-9{1,5}([.,]0*)?")
 _WHOLE = re.compile(r"([+-]?)0*(\d{1,30})([.,]0{1,2}|[.,]0{4,})?")
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "ð": "d", "þ": "th", "−": "-"})
@@ -29,7 +31,7 @@ def fold(text: str) -> str:
 
 def code(text: str) -> str:
     """The spelling under which values are compared: 2014 is 2014.0, and f is F, but Å is not A."""
-    text = " ".join(unicodedata.normalize("NFC", text).casefold().replace("−", "-").split())
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("−", "-").split())
     whole = _WHOLE.fullmatch(text)
     return whole[1] + whole[2] if whole else text
 
@@ -42,7 +44,7 @@ def is_missing(text: str) -> bool:
 def used(codes: np.ndarray, size: int) -> np.ndarray:
     """Which of `size` categories occur in `codes`, where -1 is an empty cell."""
     seen = np.zeros(size + 1, dtype=bool)
-    seen[codes] = True
+    seen[codes.astype(np.intp, copy=False)] = True
     return seen[:-1]
 
 
@@ -62,7 +64,7 @@ class Column:
         """One item for each row, from one for each of `values`. `empty` sets the type and fills the gaps."""
         table = np.full(len(self.whole_file) + 1, empty)
         table[self._used] = converted
-        return table[self._codes]
+        return table.take(self._codes)
 
     def where(self, test: Callable[[str], object], empty: bool = False) -> np.ndarray:
         return self.spread([bool(test(value)) for value in self.values], empty)
@@ -82,7 +84,7 @@ class Column:
         return int(self.rows[position]), quoted(self.whole_file[self._codes[position]])
 
     def warn_unusable(self, unusable: Sequence[bool] | np.ndarray, what: str, log: Log) -> None:
-        """Count the cells that hold something, but not `what`. `unusable` has an item for each of `values`."""
+        """Count the cells that hold something, but not `what`. `unusable` follows `values`."""
         bad = (
             self.spread(unusable, False) & ~self.where(is_missing) if np.any(unusable) else np.zeros(0, bool)
         )

@@ -32,8 +32,9 @@ def read_dates(column: Column, order: str | None, log: Log) -> dict[str, np.ndar
     header = quoted(column.header)
     if doubt := next((text for text in texts if len(set(parsed[text])) > 1), None):
         kept = "Only their years are used" if agreed[doubt][0] else "They are not used"
+        either = " or ".join(_ORDERS[order] for order in orders)
         log.warnings.append(
-            f"Dates in {header}, such as {quoted(doubt)}, could be {' or '.join(map(_ORDERS.__getitem__, orders))}. "
+            f"Dates in {header}, such as {quoted(doubt)}, could be {either}. "
             f"{kept} until you choose the date order."
         )
         # Keeping only the likes of 3/3/2020 would leave an odd sample of dates.

@@ -30,15 +30,14 @@ _HAUL = (
     ("survey",), ("year",), ("quarter",), ("country",), ("ship", "platform"), ("gear",),
     ("stno", "stationname"), ("haulno", "haulnumber"),
 )  # fmt: skip
+_OWN_FIELDS = ("haulno", "haulnumber", "lngtcode", "lengthcode")
 _MOST_BLOCKS = 300
 
 
 def tables(grid: pd.DataFrame, log: Log) -> dict[str, pd.DataFrame]:
     """The file's tables by record type; none if it is not a DATRAS file."""
-    for place in grid.columns[:4]:
-        if any(key(str(cell)) in _RECORD_TYPE for cell in grid[place].head(50)):
-            break
-    else:
+    place = _record_type_column(grid)
+    if place is None:
         return {}
     column = Column(grid[place])
     is_header = column.where(lambda value: key(value) in _RECORD_TYPE)
@@ -56,7 +55,8 @@ def tables(grid: pd.DataFrame, log: Log) -> dict[str, pd.DataFrame]:
                 if list(map(key, names[other])) != list(map(key, names[first])):
                     row = grid.index[starts[other]]
                     raise InputError(
-                        f"The {kind} rows under row {row} have other columns than those above. Give each table its own header, once."
+                        f"The {kind} rows under row {row} have other columns than those above. "
+                        "Give each table its own header, once."
                     )
             limits.check_shape(int(chosen.sum()), 0)
             found[kind] = label(grid[chosen], names[first])
@@ -66,17 +66,29 @@ def tables(grid: pd.DataFrame, log: Log) -> dict[str, pd.DataFrame]:
     return found
 
 
+def _record_type_column(grid: pd.DataFrame) -> int | None:
+    for row in texts(grid, list(range(min(len(grid), 50)))):
+        places = [
+            place for place, cell in enumerate(row) if "record" in cell.lower() and key(cell) in _RECORD_TYPE
+        ]
+        if places and any(key(cell) in _OWN_FIELDS for cell in row):
+            return places[0]
+    return None
+
+
+def length_codes(cells: pd.DataFrame) -> Column | None:
+    """The column of length codes, which also outlives the record type in extracts from DATRAS."""
+    return field(cells, "lngtcode") or (field(cells, "lengthcode") if field(cells, "lengthclass") else None)
+
+
 def field(cells: pd.DataFrame, *names: str) -> Column | None:
     return next((Column(cells[header]) for header in cells if key(header) in names), None)
 
 
 def lengths_in_one_unit(
-    cells: pd.DataFrame, classes: np.ndarray, chosen: str | None, log: Log
+    column: Column, classes: np.ndarray, chosen: str | None, log: Log
 ) -> tuple[np.ndarray, str | None, float | None]:
     """Lengths, their unit and the class width, from each row's length code."""
-    column = field(cells, "lngtcode", "lengthcode")
-    if column is None:
-        return classes, chosen, None
     meanings = [_LENGTH_CODES.get(code(value), ("", np.nan)) for value in column.values]
     size = column.spread([MILLIMETRES.get(unit, np.nan) for unit, _ in meanings])
     width = column.spread([width for _, width in meanings])

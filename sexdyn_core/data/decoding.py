@@ -35,16 +35,16 @@ def to_utf8(content: bytes, encoding: str | None, log: Log) -> bytes:
         content = _recode(content, encoding, "replace")
     elif encoding != "utf-8" or not _is_utf8(content):
         content = _recode(content, encoding, "strict")
-    # Old programs end a file with Ctrl-Z, and joining files leaves marks inside.
+    # Old programs end a file with Ctrl-Z and pad text with NULs, and joining files leaves marks inside.
     content = content.rstrip(b"\x00\x1a")
     if not content.isascii():
         content = content.replace(codecs.BOM_UTF8, b"")
     head = content[:_SAMPLE]
-    controls = len(re.findall(rb"[\x01-\x08\x0e-\x1f]", head))
+    controls = len(re.findall(rb"[\x00-\x08\x0e-\x1f]", head))
     markup = re.match(rb'\s*(%PDF|<[?!]|<html|<table|\{\\rtf|\[?\s*\{\s*")', head, re.IGNORECASE)
-    if b"\x00" in content or controls > len(head) / 100 or markup:
+    if controls > max(len(head) / 50, 2) or markup:
         raise InputError(NOT_A_TABLE)
-    return content
+    return content.replace(b"\x00", b"")
 
 
 def _unicode_form(content: bytes) -> str | None:
@@ -97,7 +97,8 @@ def _recode(content: bytes, encoding: str, errors: str) -> bytes:
         raise
     except (LookupError, ValueError) as error:
         raise InputError(
-            f"The file cannot be read as {quoted(encoding)} text. Choose another encoding, or save it as UTF-8.",
+            f"The file cannot be read as {quoted(encoding)} text. "
+            "Choose another encoding, or save it as UTF-8.",
             "encoding",
             "Use, say, --encoding cp1252.",
         ) from error

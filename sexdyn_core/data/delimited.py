@@ -19,7 +19,8 @@ from sexdyn_core.errors import InputError
 DELIMITERS = ("\t", ";", "|", ",")
 HEAD_ROWS = 200
 _HEAD_BYTES = 120_000
-_CHUNK_CELLS = 4_000_000
+_CHUNK_CELLS = 500_000
+_CHUNK_ROWS = 2_000
 
 
 def head(content: bytes, delimiter: str) -> list[list[str]]:
@@ -50,6 +51,7 @@ def find_delimiter(content: bytes) -> str:
 
 def parse(content: bytes, delimiter: str) -> pd.DataFrame:
     width = max(map(len, head(content, delimiter)), default=1)
+    _check_line_lengths(content, delimiter)
     while True:
         limits.check_shape(0, width)
         try:
@@ -64,32 +66,55 @@ def parse(content: bytes, delimiter: str) -> pd.DataFrame:
 
 
 def _parse(content: bytes, delimiter: str, width: int) -> pd.DataFrame:
-    _check_line_lengths(content, delimiter)
     # pandas takes the width from the first line. It does not check the first line of a later chunk against
     # that width, so a spare column catches what would be cut off there.
     ruler = delimiter.join(map(str, range(width + 1))).encode() + b"\n"
-    chunks, rows, distinct = [], 0, 0
+    columns, rows = [_Coder() for _ in range(width + 1)], 0
     with pd.read_csv(
-        _Joined(ruler, content),
+        io.BufferedReader(_Joined(ruler, content)),
         sep=r"\s+" if delimiter == " " else delimiter,
-        dtype="category",
+        # With "category", pandas would turn the code 74E9 into a number.
+        dtype=object,
         na_filter=False,
         index_col=False,
         skip_blank_lines=False,
         skipinitialspace=True,
         low_memory=False,
-        chunksize=_CHUNK_CELLS // (width + 1),
+        chunksize=max(_CHUNK_CELLS // (width + 1), _CHUNK_ROWS),
     ) as reader:
         for chunk in reader:
-            chunks.append([cells.array for _, cells in chunk.items()])
             rows += len(chunk)
-            distinct += sum(len(cells.categories) for cells in chunks[-1])
             limits.check_shape(rows, width, spare_rows=HEAD_ROWS)
-            limits.check_distinct(distinct)
+            for column, (_, cells) in zip(columns, chunk.items(), strict=True):
+                column.add(cells.to_numpy())
+            limits.check_distinct(sum(len(column.places) for column in columns))
     if not rows:
         return pd.DataFrame()
-    columns = {place: _tidy(parts, delimiter, width) for place, parts in enumerate(zip(*chunks, strict=True))}
-    return pd.DataFrame(columns, index=pd.RangeIndex(1, rows + 1), copy=False)
+    grid = pd.DataFrame(dict(enumerate(column.finish() for column in columns)), copy=False)
+    grid.index = pd.RangeIndex(1, rows + 1)
+    if delimiter != " ":
+        _check_quotes(grid, delimiter, width)
+    return grid
+
+
+class _Coder:
+    """Builds a categorical column chunk by chunk, with its values trimmed and its empty cells as NaN."""
+
+    def __init__(self) -> None:
+        self.places = {"": -1}
+        self._pieces: list[np.ndarray] = []
+
+    def add(self, cells: np.ndarray) -> None:
+        codes, values = pd.factorize(cells)
+        places = self.places
+        renumbered = [places.setdefault(value.strip(), len(places) - 1) for value in values.tolist()]
+        smallest = np.min_scalar_type(-len(places) - 1)
+        self._pieces.append(np.array([*renumbered, -1], dtype=smallest).take(codes))
+
+    def finish(self) -> pd.Categorical:
+        codes, texts = np.concatenate(self._pieces), pd.Index(list(self.places)[1:], dtype="str")
+        self.places, self._pieces = {}, []
+        return pd.Categorical.from_codes(codes, texts, validate=False)
 
 
 class _Joined(io.RawIOBase):
@@ -114,20 +139,12 @@ def _check_line_lengths(content: bytes, delimiter: str) -> None:
             raise limits.too_large("has a line of over a million characters")
 
 
-def _tidy(parts: tuple[pd.Categorical, ...], delimiter: str, width: int) -> pd.Categorical:
-    """One column from its chunks, with its values trimmed and its empty cells as NaN."""
-    places = {"": -1}
-    pieces = []
-    for part in parts:
-        values = [value.strip() for value in part.categories.tolist()]
-        renumbered = [places.setdefault(value, len(places) - 1) for value in values]
-        pieces.append(np.array([*renumbered, -1], dtype=np.int32)[part.codes])
-    codes, texts = np.concatenate(pieces), list(places)[1:]
-    for place, text in enumerate(texts):
-        # Two stray quotation marks turn the rows between them into one cell.
-        if ("\n" in text or "\r" in text) and text.count(delimiter) >= max(width - 1, 2) and delimiter != " ":
-            raise _open_quote(int((codes == place).argmax()) + 1)
-    return pd.Categorical.from_codes(codes, pd.Index(texts, dtype="str"), validate=False)
+def _check_quotes(grid: pd.DataFrame, delimiter: str, width: int) -> None:
+    """Two stray quotation marks turn the rows between them into one cell."""
+    for _, cells in grid.items():
+        for text in cells.array.categories.tolist():
+            if ("\n" in text or "\r" in text) and text.count(delimiter) >= max(width - 1, 1):
+                raise _open_quote(int((cells == text).idxmax()))
 
 
 def _open_quote(row: int) -> InputError:

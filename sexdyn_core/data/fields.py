@@ -62,9 +62,9 @@ class Fields:
         if not (column := self._column("length")):
             return
         lengths, self.length_unit = self._sized(column, "length", self.length_unit)
-        if self._sheet.record_type:
+        if length_codes := datras.length_codes(self._cells):
             lengths, self.length_unit, self.length_class = datras.lengths_in_one_unit(
-                self._cells, lengths, self.length_unit, self._log
+                length_codes, lengths, self.length_unit, self._log
             )
         elif fish:
             measures.warn_of_two_units(lengths, column.rows, self._log)
@@ -128,6 +128,6 @@ class Fields:
                 )
                 if role == "species" and len(names) > 1:
                     self._log.warnings.append(
-                        f"The file holds {len(names):,} species, which are pooled: {listed(sorted(names.values()))}. "
-                        f"Filter by {quoted(column.header)} to keep one."
+                        f"The file holds {len(names):,} species, which are pooled: "
+                        f"{listed(sorted(names.values()))}. Filter by {quoted(column.header)} to keep one."
                     )

@@ -1,7 +1,7 @@
 """What a header says: its role and its unit."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -73,7 +73,7 @@ def recognise(header: str) -> Meaning | None:
     return _recognise(header) if len(header) <= _LONGEST else None
 
 
-def unit(header: str, units: Iterable[str]) -> str | None:
+def unit(header: str, units: Collection[str]) -> str | None:
     parts = words(header)
     # The last wins, so that "length in cm" is not in inches.
     for part in reversed(parts):

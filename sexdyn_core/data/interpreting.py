@@ -10,7 +10,6 @@ import pandas as pd
 from sexdyn_core.data import codes, datras, headers
 from sexdyn_core.data.column import Column
 from sexdyn_core.data.dataset import Dataset, Reading
-from sexdyn_core.data.decoding import NOT_A_TABLE
 from sexdyn_core.data.fields import Fields
 from sexdyn_core.data.headers import SEX_COUNTS
 from sexdyn_core.data.log import Log, quoted
@@ -30,8 +29,14 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
     log = sheet.log.copy()
     check_choices(sheet.cells, reading)
     roles = assign(sheet.cells, reading, log)
-    if not roles and not any(map(_has_numbers, (cells for _, cells in sheet.cells.items()))):
-        raise InputError(f"No column holds numbers or has a known name, such as sex or length. {NOT_A_TABLE}")
+    if not roles and not any(_has_numbers(cells) for _, cells in sheet.cells.items()):
+        raise InputError(
+            "The file is not a table of data: no column holds numbers or has a name such as sex or length. "
+            "Check that it is the right file, or say which column is which.",
+            "columns",
+            "Use --column ROLE=HEADER.",
+            list(sheet.cells),
+        )
     kind = _kind(sheet.cells, roles)
     notation = replace(sheet.notation, decimal=reading.decimal)
     # DATRAS has no thousands marks, so a point is always a decimal point.
@@ -70,7 +75,8 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
 
 
 def _has_numbers(cells: pd.Series) -> bool:
-    return any(map(headers.is_number, cells.array.categories[:200].tolist()))
+    sample = cells.array.categories[:200].tolist()
+    return 2 * sum(map(headers.is_number, sample)) > len(sample)
 
 
 def _kind(cells: pd.DataFrame, roles: Mapping[str, str]) -> Kind:
@@ -105,10 +111,10 @@ def _counts(
         for role, header in roles.items()
         if role == "count" or role in SEX_COUNTS
     }
-    needed = [role for role in ("count", "females", "males") if role in counts] or list(counts)
+    needed = [role for role in counts if role in ("count", "females", "males")] or list(counts)
     if not needed:
         return cells, counts
-    missing = np.isnan([counts[role] for role in needed]).any(axis=0)
+    missing = np.isnan(sum(counts[role] for role in needed))
     exclusions = [(missing, f"no count in {listed((quoted(roles[role]) for role in needed), 'or')}")]
     if sheet.record_type == "HL" and "count" in counts:
         counts["count"] = counts["count"] * datras.raising_factors(cells, sheet.hauls, numerals, log)
@@ -127,8 +133,8 @@ def _counts(
         for role in needed:
             if (counts[role] % 1 != 0).any():
                 log.warnings.append(
-                    f"{quoted(roles[role])} holds fractions. Intervals assume counts of fish, and are wrong for "
-                    "raised numbers, rates or shares."
+                    f"{quoted(roles[role])} holds fractions. Intervals assume counts of fish, and are "
+                    "wrong for raised numbers, rates or shares."
                 )
     return _any_left(cells, log), counts
 

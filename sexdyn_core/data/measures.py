@@ -132,8 +132,8 @@ def warn_of_two_units(lengths: np.ndarray, rows: np.ndarray, log: Log) -> None:
             fewer = lengths <= edge if below[split] < above[split] else lengths > edge
             log.warnings.append(
                 f"The lengths fall in two groups, around {number(10 ** low[split], 2)} and "
-                f"{number(10 ** high[split], 2)}, so they may be in two units, such as cm and mm. They were not "
-                f"converted: check {name_rows(rows[fewer])}."
+                f"{number(10 ** high[split], 2)}, so they may be in two units, such as cm and mm. "
+                f"They were not converted: check {name_rows(rows[fewer])}."
             )
             return
 

@@ -17,13 +17,15 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,'’\s])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d*)?")
 # A little over one, or over a thousand?
 _IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+# The minus sign, and the full-width forms of East Asian keyboards.
+_TO_ASCII = {ord("−"): ord("-")} | {wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}
 _LONGEST = 40
 _EVIDENCE = 500
 
 
 def parse(text: str, decimal: str = ".") -> float:
     """NaN for what is missing or is no number. `decimal` matters only where the text leaves a doubt."""
-    text = text.replace("−", "-").removeprefix("'")
+    text = (text if text.isascii() else text.translate(_TO_ASCII)).removeprefix("'")
     if len(text) > _LONGEST or (text.startswith("-") and is_missing(text)):
         return math.nan
     if _PLAIN.fullmatch(text):

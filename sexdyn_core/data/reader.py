@@ -45,7 +45,7 @@ def numbers(dataset: Dataset, header: str) -> pd.Series:
 
 
 def to_reading(options: Mapping[str, Any]) -> Reading:
-    """A `Reading` from options as a person would write them, with numbers for text and one value for a list."""
+    """A `Reading` from options written loosely, with numbers for text and one value for a list."""
     given = {option: value for option, value in options.items() if value is not None and not _is_blank(value)}
     for option, value in given.items():
         if option == "where" and isinstance(value, Mapping):
@@ -88,8 +88,8 @@ def _content(path: Path) -> bytes:
         if path.is_dir():
             raise IsADirectoryError
         with path.open("rb") as file:
-            # One byte past the limit is enough to refuse it.
-            return file.read(limits.MAX_BYTES + 1)
+            # A pipe has no size, and one byte past the limit is enough for a refusal.
+            return file.read(min(path.stat().st_size or limits.MAX_BYTES, limits.MAX_BYTES) + 1)
     except IsADirectoryError:
         raise InputError(f"{shown} is a folder. Name a file inside it.") from None
     except FileNotFoundError:

@@ -24,7 +24,7 @@ _MAYBE_SERIAL = ("n", "number", "num", "numero")
 
 
 def find_roles(sheet: Sheet, reading: Reading) -> dict[str, str]:
-    """Role: header, from the user's choices and then the headers. Choices that match nothing are passed over."""
+    """Role: header, from the user's choices and then the headers. A choice that matches nothing is ignored."""
     return assign(sheet.cells, reading, Log())
 
 
@@ -88,7 +88,8 @@ def assign(cells: pd.DataFrame, reading: Reading, log: Log) -> dict[str, str]:
     for role, (first, *others) in offers.items():
         if others and role in roles and role != "species":
             alike = headers.recognise(first) == headers.recognise(others[0]) or role in SEX_COUNTS
-            sentence = f"{quoted(first)} was used for the {ROLES[role].lower()}, not {listed(map(quoted, others), 'or')}."
+            unused = listed(map(quoted, others), "or")
+            sentence = f"The {role.replace('_', ' ')} column is {quoted(first)}, not {unused}."
             (log.warnings if alike else log.notes).append(sentence)
     return {role: roles[role] for role in ROLES if role in roles}
 

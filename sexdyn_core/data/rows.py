@@ -19,12 +19,12 @@ from sexdyn_core.errors import InputError
 from sexdyn_core.text import listed
 
 _TOTAL = re.compile(
-    r"(\S+ )?(sub-?)?(totals?|totale|totales|totaux|totalt|totaal|sum|summe|summa|suma|somme|gesamt|insgesamt|"
-    r"ialt|i alt|yhteensä|razem|итого|всего|mean|average|all years)\b.{0,30}",
+    r"(\S+ )?(sub-?)?(totals?|totale|totales|totaux|totalt|totaal|sum|summe|summa|suma|somme|gesamt|"
+    r"insgesamt|ialt|i alt|yhteensä|razem|итого|всего|mean|average|all years)\b.{0,30}",
     re.IGNORECASE,
 )
 _ALL = ("all", "both", "combined")
-_REMARK = re.compile(r"#|.*[^\W\d]{2}(:|\.? )")
+_REMARK = re.compile(r"#|[-=_`~]{3}|.*[^\W\d]{2}(:|\.? )")
 # A label in one of these columns cannot be a value.
 _KEYS = ("sex", "year", "length", "age", "date", "month", "cohort", "stage")
 _WHERE_HINT = "Use --where HEADER=VALUE,VALUE."

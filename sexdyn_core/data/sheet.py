@@ -66,8 +66,8 @@ def find_header(grid: pd.DataFrame) -> int:
         numbers = [cell for cell in rows[best] if headers.is_number(cell)]
         if 2 * len(numbers) >= len(rows[best]):
             raise InputError(
-                f"Row {grid.index[positions[best]]} holds values such as {quoted(numbers[0])} where the column "
-                "names should be. Put a row of names, such as year, sex and length, above the data."
+                f"Row {grid.index[positions[best]]} holds values such as {quoted(numbers[0])} where the "
+                "column names should be. Put a row of names, such as year, sex and length, above the data."
             )
     return int(positions[best])
 
@@ -134,7 +134,7 @@ def _allow_row_names(body: pd.DataFrame, names: list[str], fields: int) -> list[
     position = int((filled(body.iloc[:, fields:]) > 0).argmax())
     extra = next(cell for cell in texts(body, [position])[0][fields:] if cell)
     raise InputError(
-        f"Row {body.index[position]} has more values than the {fields} column names, with {quoted(extra)} left "
-        "over. Name every column, and put quotation marks round any value that holds the separator, such as "
-        "a decimal comma."
+        f"Row {body.index[position]} has more values than the {fields} column names, with "
+        f"{quoted(extra)} left over. Name every column, and put quotation marks round any value that holds "
+        "the separator, such as a decimal comma."
     )

@@ -9,17 +9,17 @@ def _each(**meanings: str) -> dict[str, str]:
     return {word.replace("_", " "): meaning for meaning, words in meanings.items() for word in words.split()}
 
 
-_FEMALE = """female females fem ♀ femelle femelles hembra hembras femea femeas femmina femmine femella weiblich
-    weibchen rogner vrouw vrouwelijk vrouwtje vrouwtjes hona honor hunn hunner hun hunnfisk naaras naaraat
-    hrygna hrygnur samica samice самка самки θηλυκο feminino femenino"""
+_FEMALE = """female females fem ♀ femelle femelles hembra hembras femea femeas femmina femmine femella
+    weiblich weibchen rogner vrouw vrouwelijk vrouwtje vrouwtjes hona honor hunn hunner hun hunnfisk naaras
+    naaraat hrygna hrygnur samica samice самка самки θηλυκο feminino femenino"""
 _MALE = """male males ♂ macho machos maschio maschi mascle mannlich maennlich mannchen maennchen milchner man
     mannelijk mannetje mannetjes hane hanar hann hanner han hannfisk koiras koiraat uros haengur haengar
     samiec samce samec самец самцы αρσενικο masculino"""
-_UNSEXED = """unsexed unknown unk undetermined indeterminate undet indet ind unidentified not_sexed not_determined
-    indetermine inconnu indeterminado indeterminados desconocido indeterminato unbekannt unbestimmt onbekend
-    okand okant obestamd ukjent ukendt ubestemt tuntematon"""
-_IMMATURE = """immature immatures imm juvenile juveniles juv juvenil inmaduro inmadura imaturo imatura immaturo
-    immatura unreif onvolwassen omogen umoden"""
+_UNSEXED = """unsexed unknown unk undetermined indeterminate undet indet ind unidentified not_sexed
+    not_determined indetermine inconnu indeterminado indeterminados desconocido indeterminato unbekannt
+    unbestimmt onbekend okand okant obestamd ukjent ukendt ubestemt tuntematon"""
+_IMMATURE = """immature immatures imm juvenile juveniles juv juvenil inmaduro inmadura imaturo imatura
+    immaturo immatura unreif onvolwassen omogen umoden"""
 _TRANSITIONAL = "transitional transitionals transition transitioning trans transicion transicional"
 
 SEX_WORDS = _each(
@@ -35,9 +35,9 @@ MATURITY_WORDS = _each(
     unknown=f"{_UNSEXED} u abnormal",
 )
 STAGE_WORDS = _each(
-    before="before pre preseason pre_season preharvest pre_harvest prehunt pre_hunt avant antes vorher",
+    before="before pre preseason pre_season preharvest pre_harvest prehunt avant antes vorher",
     harvest="harvest harvested catch removal removals removed kill landings recolte captura fang",
-    after="after post postseason post_season postharvest post_harvest posthunt post_hunt apres despues nachher",
+    after="after post postseason post_season postharvest post_harvest posthunt apres despues nachher",
 )
 UNIT_WORDS = _each(
     mm="mm millimetre millimetres millimeter millimeters",
@@ -70,44 +70,46 @@ LENGTHS = {
         totallaengde totallange gesamtlange totalelengte kokonaispituus""",
     "Fork length": """forklength fl lengthfork lengthfl flength forklen forklengthfl lf longueurfourche
         longueuralafourche longitudfurcal gaffellangd gaffellengde""",
-    "Length": """length lengths len lngt fishlength lengthclass lngtclass lngtclas lengthbin lenbin lengthgroup
-        longueur taille longitud talla comprimento lunghezza lange laenge lengte langd lengde laengde lengd
-        pituus dlugosc длина meanlength size sizeclass""",
+    "Length": """length lengths len lngt fishlength lengthclass lngtclass lngtclas lengthbin lenbin
+        lengthgroup longueur taille longitud talla comprimento lunghezza lange laenge lengte langd lengde
+        laengde lengd pituus dlugosc длина meanlength size sizeclass""",
     "Standard length": """standardlength sl lengthstandard lengthsl stdlength standardlengthsl ls
         longueurstandard longitudestandar standardlangd standardlange""",
     "Carapace length": "carapacelength cl",
     "Carapace width": "carapacewidth cw",
 }
 HEADERS = {
-    "sex": """sex sexes individualsex fishsex gender sexcode sexid sexe sexo sesso geschlecht geslacht kon kjonn
-        koen kyn sukupuoli plec pohlavi пол φυλο""",
+    "sex": """sex sexes individualsex fishsex gender sexcode sexid sexe sexo sesso geschlecht geslacht kon
+        kjonn koen kyn sukupuoli plec pohlavi пол φυλο""",
     "count": """count counts canoatlngt noatalk hlnoatlngt numberatlength numberoffish nooffish nfish numfish
-        fishcount frequency freq n number numbers num antal antall anzahl aantal nombre effectif cantidad numero
-        quantity qty lukumaara fjoldi liczba individuals""",
+        fishcount frequency freq n number numbers num antal antall anzahl aantal nombre effectif cantidad
+        numero quantity qty lukumaara fjoldi liczba individuals""",
     "females": f"{_FEMALE} f",
     "males": f"{_MALE} m",
     "unsexed": f"{_UNSEXED} unknownsex u",
     "immature": _IMMATURE,
     "transitional": _TRANSITIONAL,
     "length": " ".join(LENGTHS.values()),
-    "weight": """weight totalweight wholeweight wholewt totalwt roundweight bodyweight fishweight individualweight
-        indwgt wt wgt mass bodymass poids poidstotal peso pesototal gewicht totalvikt vikt vekt vaegt thyngd paino
-        masa масса вес somaticweight somatiskvikt guttedweight""",
-    "age": """age ages agerings individualage fishage otolithage finalage ageclass agegroup edad idade eta alter
-        leeftijd alder aldur ika wiek возраст""",
+    "weight": """weight totalweight wholeweight wholewt totalwt roundweight bodyweight fishweight
+        individualweight indwgt wt wgt mass bodymass poids poidstotal peso pesototal gewicht totalvikt vikt
+        vekt vaegt thyngd paino masa масса вес somaticweight somatiskvikt guttedweight""",
+    "age": """age ages agerings individualage fishage otolithage finalage ageclass agegroup edad idade eta
+        alter leeftijd alder aldur ika wiek возраст""",
     "maturity": """maturity mature mat maturitystatus maturitystage individualmaturity maturitycode matstage
         maturite madurez maturidade maturita reife reifegrad rijpheid mognad modning modenhed gonadstage""",
-    "year": """year years yr surveyyear sampleyear samplingyear catchyear fishingyear annee ano anno any jahr jaar
-        ar aar fiskear fangstar vuosi rok год""",
+    "year": """year years yr surveyyear sampleyear samplingyear catchyear fishingyear annee ano anno any jahr
+        jaar ar aar fiskear fangstar vuosi rok год""",
     "month": "month months mon mois mes mese monat maand manad maned kuukausi miesiac месяц",
-    "date": """date sampledate samplingdate catchdate capturedate surveydate collectiondate datecaught datesampled
-        dateofcapture datetime fangstdatum fangstdato datum dato fecha data paivamaara pvm дата""",
+    "date": """date sampledate samplingdate catchdate capturedate surveydate collectiondate datecaught
+        datesampled dateofcapture datetime fangstdatum fangstdato datum dato fecha data paivamaara pvm
+        дата""",
     "cohort": "cohort yearclass birthyear broodyear cohorte coorte jahrgang jaarklasse arsklass arsklasse",
     "season": "season alpha α timeofyear fractionofyear fractionoftheyear yearfraction",
     "stage": "stage period phase timing when survey sample time",
     "size_limit": "sizelimit minimumsize minsize minimumlength lengthlimit minimumsizelimit mls",
-    "gear": """gear geartype gearcode fishinggear engin arte attrezzo fanggerat vistuig redskap redskapkod redskab
-        pyydys""",
-    "species": """species speciesname commonname scientificname scientificnameworms latinname taxon speciescode
-        spp sp validaphiaid aphiaid speccode espece especie specie art fischart soort laji tegund gatunek вид""",
+    "gear": """gear geartype gearcode fishinggear engin arte attrezzo fanggerat vistuig redskap redskapkod
+        redskab pyydys""",
+    "species": """species speciesname commonname scientificname scientificnameworms latinname taxon
+        speciescode spp sp validaphiaid aphiaid speccode espece especie specie art fischart soort laji tegund
+        gatunek вид""",
 }
