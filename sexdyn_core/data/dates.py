@@ -56,7 +56,7 @@ def read_dates(column: Column, order: str | None, log: Log) -> dict[str, np.ndar
 
 def assemble(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Dates from their parts; NaT where one is missing or the month has no such day."""
-    known = np.isfinite(year + month) & (day >= 1) & (day <= 31)
+    known = (year >= YEARS[0]) & (year <= YEARS[1]) & ~np.isnan(month) & (day >= 1) & (day <= 31)
     months = np.where(known, (year - 1970) * 12 + month - 1, 0).astype(int).astype("datetime64[M]")
     dates = months + np.where(known, day - 1, 0).astype(int).astype("timedelta64[D]")
     known &= dates.astype("datetime64[M]") == months

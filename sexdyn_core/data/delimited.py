@@ -4,13 +4,15 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_core.data import limits
+from sexdyn_core.data.categories import Builder, CutShortError, cell_type
 from sexdyn_core.data.decoding import NOT_A_TABLE
 from sexdyn_core.data.headers import header_score
 from sexdyn_core.errors import InputError
@@ -50,39 +52,55 @@ def find_delimiter(content: bytes) -> str:
 
 
 def parse(content: bytes, delimiter: str) -> pd.DataFrame:
-    width = max(map(len, head(content, delimiter)), default=1)
+    rows = head(content, delimiter)
+    width = max(map(len, rows), default=1)
+    limits.check_shape(0, width)
+    longest = [max(len(cell.encode()) for cell in cells) for cells in zip_longest(*rows, fillvalue="")]
+    roomier = (dict(enumerate(cell_type(size + spare) for size in [*longest, 0])) for spare in (0, 16, 100))
+    types = next(roomier)
     _check_line_lengths(content, delimiter)
     while True:
-        limits.check_shape(0, width)
         try:
-            return _parse(content, delimiter, width)
+            return _parse(content, delimiter, width, types)
+        except CutShortError:
+            # A little more room is usually enough, and is much quicker than strings.
+            types = next(roomier)
         except pd.errors.ParserError as error:
             if wider := re.search(r"saw (\d+)", str(error)):
                 width = max(int(wider[1]), min(2 * width, limits.MAX_COLUMNS))
+                limits.check_shape(0, width)
             elif unclosed := re.search(r"inside string starting at row (\d+)", str(error)):
                 raise _open_quote(int(unclosed[1])) from error
             else:
                 raise InputError(NOT_A_TABLE) from error
 
 
-def _parse(content: bytes, delimiter: str, width: int) -> pd.DataFrame:
+def _parse(content: bytes, delimiter: str, width: int, types: dict[int, np.dtype]) -> pd.DataFrame:
     # pandas takes the width from the first line. It does not check the first line of a later chunk against
     # that width, so a spare column catches what would be cut off there.
     ruler = delimiter.join(map(str, range(width + 1))).encode() + b"\n"
-    columns, rows = [_Coder() for _ in range(width + 1)], 0
-    with pd.read_csv(
-        io.BufferedReader(_Joined(ruler, content)),
-        sep=r"\s+" if delimiter == " " else delimiter,
-        # With "category", pandas would turn the code 74E9 into a number.
-        dtype=object,
-        na_filter=False,
-        index_col=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-        low_memory=False,
-        chunksize=max(_CHUNK_CELLS // (width + 1), _CHUNK_ROWS),
-    ) as reader:
-        for chunk in reader:
+    columns = [Builder(types.get(place, np.dtype(object))) for place in range(width + 1)]
+    rows = 0
+    with (
+        pd.read_csv(
+            io.BufferedReader(_Joined(ruler, content)),
+            sep=r"\s+" if delimiter == " " else delimiter,
+            # With "category", pandas would turn the code 74E9 into a number.
+            dtype={str(place): column.dtype for place, column in enumerate(columns)},
+            na_filter=False,
+            index_col=False,
+            skip_blank_lines=False,
+            # This slows pandas down, and matters only where a space comes before a quotation mark.
+            skipinitialspace=b'"' in content and b' "' in content,
+            low_memory=False,
+            chunksize=max(_CHUNK_CELLS // (width + 1), _CHUNK_ROWS),
+        ) as reader,
+        ThreadPoolExecutor(1) as parser,
+    ):
+        # The next chunk is parsed while this one is coded.
+        coming = parser.submit(next, reader, None)
+        while (chunk := coming.result()) is not None and len(chunk):
+            coming = parser.submit(next, reader, None)
             rows += len(chunk)
             limits.check_shape(rows, width, spare_rows=HEAD_ROWS)
             for column, (_, cells) in zip(columns, chunk.items(), strict=True):
@@ -92,29 +110,9 @@ def _parse(content: bytes, delimiter: str, width: int) -> pd.DataFrame:
         return pd.DataFrame()
     grid = pd.DataFrame(dict(enumerate(column.finish() for column in columns)), copy=False)
     grid.index = pd.RangeIndex(1, rows + 1)
-    if delimiter != " ":
+    if delimiter != " " and b'"' in content:
         _check_quotes(grid, delimiter, width)
     return grid
-
-
-class _Coder:
-    """Builds a categorical column chunk by chunk, with its values trimmed and its empty cells as NaN."""
-
-    def __init__(self) -> None:
-        self.places = {"": -1}
-        self._pieces: list[np.ndarray] = []
-
-    def add(self, cells: np.ndarray) -> None:
-        codes, values = pd.factorize(cells)
-        places = self.places
-        renumbered = [places.setdefault(value.strip(), len(places) - 1) for value in values.tolist()]
-        smallest = np.min_scalar_type(-len(places) - 1)
-        self._pieces.append(np.array([*renumbered, -1], dtype=smallest).take(codes))
-
-    def finish(self) -> pd.Categorical:
-        codes, texts = np.concatenate(self._pieces), pd.Index(list(self.places)[1:], dtype="str")
-        self.places, self._pieces = {}, []
-        return pd.Categorical.from_codes(codes, texts, validate=False)
 
 
 class _Joined(io.RawIOBase):

@@ -47,9 +47,11 @@ class Fields:
         self._read_labels(fish)
         for role in ("length", "age", "year"):
             if role in self.columns and (gaps := np.isnan(self.columns[role]).sum()):
-                log.notes.append(
+                sentence = (
                     f"{counted(gaps, 'row')} of {len(cells):,} {'has' if gaps == 1 else 'have'} no {role}."
                 )
+                # Fish often go unaged, but a year is seldom unknown: it was written once for several rows.
+                (log.warnings if role == "year" else log.notes).append(sentence)
 
     def _column(self, role: str) -> Column | None:
         return Column(self._cells[self._roles[role]]) if role in self._roles else None

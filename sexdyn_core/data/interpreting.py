@@ -39,8 +39,7 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
         )
     kind = _kind(sheet.cells, roles)
     notation = replace(sheet.notation, decimal=reading.decimal)
-    # DATRAS has no thousands marks, so a point is always a decimal point.
-    numerals = Numerals(sheet.cells, replace(notation, typed=True) if sheet.record_type else notation, log)
+    numerals = Numerals(sheet.cells, notation, log)
 
     cells = _any_left(data_rows(sheet.cells, roles, log), log)
     cells = filter_rows(cells, roles, reading, log)
@@ -54,6 +53,9 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
     frame = pd.DataFrame(table | fields.columns, copy=False)
     if kind == "counts-by-sex":
         frame = _one_row_per_sex(frame, counts)
+        log.warnings += [
+            f"No column gives the number of {role}." for role in ("females", "males") if role not in roles
+        ]
     elif kind != "table" and "sex" not in roles:
         log.notes.append("No column gives the sex, so every fish is unsexed.")
     return Dataset(

@@ -117,6 +117,6 @@ class Numerals:
             texts = [text for text in cells.array.categories[:_EVIDENCE].tolist() if not is_missing(text)]
             # Codes such as 27.4 among 27.4.a prove nothing.
             if sum(math.isnan(parse(text)) for text in texts) <= len(texts) / 10:
-                marks |= _marks_shown(texts)
-        # In a workbook, points come from cells stored as numbers and say nothing of those typed as text.
-        return marks if self._notation.delimiter else marks - {"."}
+                # In a workbook, a cell stored as a number says nothing of those typed as text.
+                marks |= _marks_shown(text for text in texts if self._notation.delimiter or "," in text)
+        return marks

@@ -24,7 +24,7 @@ _MAYBE_SERIAL = ("n", "number", "num", "numero")
 
 
 def find_roles(sheet: Sheet, reading: Reading) -> dict[str, str]:
-    """Role: header, from the user's choices and then the headers. A choice that matches nothing is ignored."""
+    """Role: header, from the user's choices and then the headers. Choices that fit none are ignored."""
     return assign(sheet.cells, reading, Log())
 
 

@@ -78,7 +78,8 @@ def _totals(cells: pd.DataFrame, roles: Mapping[str, str]) -> np.ndarray:
                 labels |= {value for value in column.values if value.lower() in _ALL}
                 # "All" in every row, or for the months of a year, describes data and does not sum them.
                 summing = len(labels) < len(column.values) and header != roles.get("month")
-                totals |= column.where(labels.__contains__) & (summing or leading & keyless)
+                if labels:
+                    totals |= column.where(labels.__contains__) & (summing or leading & keyless)
             elif labels:
                 # Elsewhere SUM may be the summer, and Total a kind of length.
                 labelled = column.where(labels.__contains__) & leading

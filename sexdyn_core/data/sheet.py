@@ -95,6 +95,12 @@ def cut_table(grid: pd.DataFrame, position: int, log: Log, fields: int | None = 
     limits.check_shape(len(body), 0)
     if fields is not None and filled(body.iloc[:, fields:]).any():
         names = _allow_row_names(body, names, fields)
+    beside = filled(body.iloc[:, [place for place, name in enumerate(names) if name]]) == 0
+    # An unnamed first column holds the rows' labels.
+    beside &= body.iloc[:, 0].isna().to_numpy()
+    if beside.any() and not beside.all():
+        log.leave_out(body.index.to_numpy()[beside], "values only in columns that have no name")
+        body = body[~beside]
     return label(body, names)
 
 
@@ -113,7 +119,7 @@ def label(body: pd.DataFrame, names: list[str]) -> pd.DataFrame:
             header = f"{name or 'Column'} ({copy})"
         renumbered = np.append(np.cumsum(occurs) - 1, -1).astype(cells.codes.dtype)
         columns[header] = pd.Categorical.from_codes(
-            renumbered[cells.codes], cells.categories[occurs], validate=False
+            renumbered.take(cells.codes), cells.categories[occurs], validate=False
         )
     return pd.DataFrame(columns, index=body.index.rename("row"), copy=False)
 

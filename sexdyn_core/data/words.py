@@ -65,9 +65,9 @@ _MONTHS = (
 MONTH_WORDS = {word: month for month, words in enumerate(_MONTHS, 1) for word in words.split()}
 
 LENGTHS = {
-    "Total length": """totallength tl lengthtotal lengthtl tlength totlength totlen totallen totallengthtl lt
-        longueurtotale longitudtotal tallatotal comprimentototal lunghezzatotale totallangd totallengde
-        totallaengde totallange gesamtlange totalelengte kokonaispituus""",
+    "Total length": """totallength individualtotallength tl lengthtotal lengthtl tlength totlength totlen
+        totallen totallengthtl lt longueurtotale longitudtotal tallatotal comprimentototal lunghezzatotale
+        totallangd totallengde totallaengde totallange gesamtlange totalelengte kokonaispituus""",
     "Fork length": """forklength fl lengthfork lengthfl flength forklen forklengthfl lf longueurfourche
         longueuralafourche longitudfurcal gaffellangd gaffellengde""",
     "Length": """length lengths len lngt fishlength lengthclass lngtclass lngtclas lengthbin lenbin
@@ -79,8 +79,8 @@ LENGTHS = {
     "Carapace width": "carapacewidth cw",
 }
 HEADERS = {
-    "sex": """sex sexes individualsex fishsex gender sexcode sexid sexe sexo sesso geschlecht geslacht kon
-        kjonn koen kyn sukupuoli plec pohlavi пол φυλο""",
+    "sex": """sex sexes individualsex speciessex fishsex gender sexcode sexid sexe sexo sesso geschlecht
+        geslacht kon kjonn koen kyn sukupuoli plec pohlavi пол φυλο""",
     "count": """count counts canoatlngt noatalk hlnoatlngt numberatlength numberoffish nooffish nfish numfish
         fishcount frequency freq n number numbers num antal antall anzahl aantal nombre effectif cantidad
         numero quantity qty lukumaara fjoldi liczba individuals""",

@@ -41,6 +41,9 @@ def convert(content: bytes, job: dict[str, Any]) -> dict[str, Any]:
             return answer
         writer, size = csv.writer(target), 0
         for row in sheet.iter_rows():
+            if row.count("") == len(row):
+                writer.writerow(())
+                continue
             if any(isinstance(cell, str) and _POINT_IN_DOUBT.fullmatch(cell) for cell in row):
                 answer["typed"] = False
             size += writer.writerow(map(spell, row))
