@@ -57,7 +57,7 @@ def _run(request: bytes) -> bytes:
         raise InputError("The workbook takes too long to open. Save the sheet as CSV.") from error
     if done.returncode == 0:
         return done.stdout
-    if any(sign in done.stderr.lower() for sign in (b"memory", b"capacity overflow")):
+    if any(sign in done.stderr.lower() for sign in (b"memory", b"limit", b"too large", b"exceed")):
         raise InputError(
             "The sheet spans too many cells to open. Delete any stray cells far below or to the right of the "
             "table, or save the table as CSV."
