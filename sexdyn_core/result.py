@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_core._version import __version__
 from sexdyn_core.settings import BaseSettings
+
+if TYPE_CHECKING:
+    from sexdyn_core.data import Dataset
 
 # Called by a slow analysis with the share done, 0 to 1, and what it is doing.
 Progress = Callable[[float, str], None]
@@ -50,6 +53,13 @@ class Result:
     warnings: Sequence[str] = ()
     version: str = __version__
 
+    def of(self, *datasets: "Dataset") -> "Result":
+        """This result with a `data` table that says what it came from, and with the reader's warnings."""
+        counts = ("rows", "females", "males", "unsexed", "transitional")
+        rows = [{"name": data.name} | {name: data.to_dict()[name] for name in counts} for data in datasets]
+        warnings = [*self.warnings, *(warning for data in datasets for warning in data.warnings)]
+        return replace(self, tables={**self.tables, "data": pd.DataFrame(rows)}, warnings=warnings)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         return {
@@ -80,3 +90,9 @@ def checklist(checks: Sequence[tuple[str, bool, str]]) -> pd.DataFrame:
     """The `checks` table: what was checked, whether it passed, and the advice if it did not."""
     rows = [(check, bool(passed), "" if passed else advice) for check, passed, advice in checks]
     return pd.DataFrame(rows, columns=["check", "passed", "advice"])
+
+
+def suggestions(found: Mapping[str, tuple[Any, str]]) -> pd.DataFrame:
+    """The `suggestions` table: a value that sexdyn proposes for a setting, and its grounds."""
+    rows = [(name, str(value), reason) for name, (value, reason) in found.items()]
+    return pd.DataFrame(rows, columns=["setting", "value", "reason"])

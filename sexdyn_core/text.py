@@ -12,8 +12,8 @@ def number(value: float | None, digits: int = 3) -> str:
     """`digits` significant figures, and never fewer than the whole part."""
     if value is None or not is_number(value):
         return UNDEFINED
-    if value == 0:
-        return "0"
+    if float(value).is_integer() and abs(value) < 1e12:
+        return f"{value:,.0f}".replace("-", "−") if value else "0"
     magnitude = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
     text = f"{value:,.{max(digits - 1 - magnitude, 0)}f}" if -6 < magnitude < 12 else f"{value:.{digits}g}"
     return text.replace("-", "−")

@@ -1,0 +1,98 @@
+// Draws figures into cards. The dashboard and the HTML report share it.
+window.sexdynFigures = (() => {
+  // Plotly's own bar would offer to upload the figure to its cloud.
+  const CONFIG = {displayModeBar: false, showSendToCloud: false, doubleClick: "reset", showTips: false};
+  const PIN_COLOURS = ["#52606D", "#007F5F", "#A8478A", "#9A7400"];
+
+  const resizer = new ResizeObserver((entries) => {
+    for (const {target} of entries) {
+      const layout = target._fullLayout;
+      const differs = layout && Math.abs(layout.width - target.clientWidth) + Math.abs(layout.height - target.clientHeight) > 2;
+      if (differs && target.clientWidth) Plotly.Plots.resize(target);
+    }
+  });
+
+  function tool(label, name, act) {
+    const button = Object.assign(document.createElement("button"), {textContent: label, onclick: act});
+    button.setAttribute("aria-label", name);
+    return button;
+  }
+
+  function newCard(figure, pins) {
+    const card = document.createElement("figure");
+    card.innerHTML = '<figcaption><span></span></figcaption><div class="plot" role="img"></div>';
+    card.id = `figure-${figure.key}`;
+    card.pins = [];
+    const [caption, plot] = card.children;
+    if (pins) {
+      const clear = tool("Clear pins", "Clear pins", () => repin(card, []));
+      clear.className = "clear-pins";
+      caption.append(tool("Pin this curve", "Pin this curve", () => pin(card)), clear);
+    }
+    for (const format of ["svg", "png"]) {
+      const options = {format, filename: `sexdyn-${figure.key}`, width: 760, height: 480, scale: format === "png" ? 3 : 1};
+      const name = `Download ${figure.key} as ${format.toUpperCase()}`;
+      caption.append(tool(format.toUpperCase(), name, () => Plotly.downloadImage(plot, options)));
+    }
+    resizer.observe(plot);
+    return card;
+  }
+
+  function pin(card) {
+    const {x, y} = card.figure.data.find((trace) => trace.meta === "pinnable");
+    const number = (card.pins.at(-1)?.number ?? 0) + 1;
+    const line = {color: PIN_COLOURS[(number - 1) % PIN_COLOURS.length], width: 1.8, dash: "dashdot"};
+    repin(card, [...card.pins.slice(1 - PIN_COLOURS.length), {x, y, line, number, mode: "lines", name: `Pin ${number}`}]);
+  }
+
+  function repin(card, pins) {
+    card.pins = pins;
+    card.classList.toggle("pinned", pins.length > 0);
+    return plot(card, card.figure, false);
+  }
+
+  function plot(card, figure, holdAxes) {
+    const div = card.lastChild;
+    card.figure = figure;
+    // Plotly writes into the layout that it is given.
+    const layout = structuredClone(figure.layout);
+    for (const name of holdAxes && div._fullLayout ? ["xaxis", "yaxis"] : []) {
+      layout[name].range = [...div._fullLayout[name].range];
+    }
+    if (card.pins.length) layout.showlegend = true;
+    card.querySelector("span").textContent = figure.title;
+    div.setAttribute("aria-label", figure.title);
+    return Plotly.react(div, [...figure.data, ...card.pins], layout, CONFIG);
+  }
+
+  // The main figure alone, on the axes that it has.
+  async function redraw(box, figure) {
+    const card = box.firstChild;
+    if (card?.id === `figure-${figure.key}`) await plot(card, figure, true);
+    if (card) card.drawn = null;
+  }
+
+  // All the figures, the main one first. It stops early once `stale()` says that a newer answer is due.
+  async function draw(box, figures, {pins = false, stale = () => false} = {}) {
+    const old = new Map([...box.children].map((card) => [card.id, card]));
+    const cards = figures.map((figure, index) => old.get(`figure-${figure.key}`) ?? newCard(figure, pins && !index));
+    if (cards.length !== old.size || cards.some((card, index) => card !== box.children[index])) {
+      for (const card of old.values()) {
+        if (cards.includes(card)) continue;
+        resizer.unobserve(card.lastChild);
+        Plotly.purge(card.lastChild);
+      }
+      box.replaceChildren(...cards);
+    }
+    for (const [index, card] of cards.entries()) {
+      const text = JSON.stringify(figures[index]);
+      if (card.drawn === text) continue;
+      if (index && stale()) return;
+      await plot(card, figures[index], false);
+      card.drawn = text;
+      await new Promise((resume) => setTimeout(resume));
+    }
+  }
+
+  return {draw, redraw};
+})();

@@ -1,0 +1,248 @@
+// Keeps an analysis page, its address and the server in step.
+//
+// The address holds only what the user chose. One request is in flight at a time and the latest choice wins:
+// Dash's own callbacks drop superseded replies, so a plot would not redraw at all during a drag.
+window.sexdyn = (() => {
+  const SETTLE_MS = 200;
+  const TYPING_MS = 450;
+  const byId = (id) => document.getElementById(id);
+  const element = (kind, name) => `${kind}-${name.replaceAll(".", "-")}`;
+  const propsOf = (id) => window.dash_component_api.getLayout(id)?.props;
+  const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+  const keyOf = (id) => (typeof id === "string" ? id : id.switch ?? `${id.control}/${id.part}`);
+  const actions = {};
+  let page = null;
+
+  function set(id, props) {
+    if (propsOf(id)) window.dash_clientside.set_props(id, props);
+  }
+
+  // The reply as JSON, or {error} in words.
+  async function send(url, options) {
+    try {
+      const response = await fetch(url, options);
+      if (response.status === 401) location.reload();
+      if (response.status === 413) return {error: "The file is larger than this server accepts. Zip it, or remove unused columns."};
+      return await response.json();
+    } catch {
+      return {error: "The server did not answer. Check that sexdyn is still running, then try again.", unreachable: true};
+    }
+  }
+
+  const post = (url, body) => send(url, {method: "POST", headers: {"Content-Type": "application/json"}, body: JSON.stringify(body)});
+
+  function opened(config) {
+    const query = Object.fromEntries(new URLSearchParams(location.search));
+    page = {...config, query, path: location.pathname, version: 0, sent: {}, held: {}, timers: {}, last: {}};
+    // The store's callback can run before React has put the frame in the document.
+    const mine = page;
+    const begin = () => {
+      if (mine !== page) return;
+      if (!byId("figures")) return requestAnimationFrame(begin);
+      document.dispatchEvent(new Event("sexdyn:opened"));
+      ask();
+    };
+    begin();
+    return window.dash_clientside.no_update;
+  }
+
+  const here = (mine) => mine === page && location.pathname === mine.path;
+
+  function later(name, delay, act) {
+    const mine = page;
+    clearTimeout(page.timers[name]);
+    page.timers[name] = setTimeout(() => here(mine) && act(), delay);
+  }
+
+  function ask({quick = false, action = null} = {}) {
+    page.version += 1;
+    page.wanted = {quick, action};
+    clearTimeout(page.timers.next);
+    if (quick) later("next", SETTLE_MS, ask);
+    if (action !== "poll") byId("analysis").dataset.state = quick ? "dragging" : "busy";
+    pump(page);
+  }
+
+  async function pump(mine) {
+    if (mine.busy) return;
+    mine.busy = true;
+    try {
+      while (mine.wanted && here(mine)) {
+        const {wanted, version} = mine;
+        mine.wanted = null;
+        const body = {...wanted, query: mine.query, showing: Boolean(mine.showing), stamp: mine.stamp ?? null};
+        const reply = await post(`${mine.base}_answer/${mine.name}`, body);
+        if (here(mine)) await show(reply, wanted, () => version !== mine.version || !here(mine));
+      }
+    } finally {
+      mine.busy = false;
+    }
+  }
+
+  async function show(reply, {quick, action}, stale) {
+    if (quick) {
+      if (!reply.figures?.length) return;
+      byId("finding").textContent = reply.finding;
+      return sexdynFigures.redraw(byId("figures"), reply.figures[0]);
+    }
+    if (stale()) return;
+    if (reply.error) {
+      byId("problem").textContent = reply.error;
+      byId("analysis").dataset.state = "idle";
+      if (reply.unreachable && action === "poll") later("next", 2000, () => ask({action}));
+      return;
+    }
+    page.query = reply.query;
+    if ("problem" in reply) {
+      page.last = reply;
+      byId("problem").textContent = reply.problem;
+      byId("analysis").classList.toggle("refused", Boolean(reply.problem));
+    }
+    writeAddress();
+    for (const [id, props] of reply.props) update(id, props);
+    for (const chip of document.querySelectorAll('[data-action="preset"]')) {
+      chip.setAttribute("aria-pressed", chip.dataset.value === page.last.preset);
+    }
+    byId("analysis").classList.add("ready");
+    if (reply.figures) {
+      Object.assign(page, {showing: true, stamp: reply.stamp});
+      byId("analysis").classList.add("answered");
+      byId("finding").textContent = reply.finding;
+      await sexdynFigures.draw(byId("figures"), reply.figures, {pins: page.pins, stale});
+    }
+    if (stale()) return;
+    byId("analysis").dataset.state = reply.poll ? "running" : "idle";
+    if (reply.poll) later("next", reply.poll, () => ask({action: "poll"}));
+  }
+
+  // Writing dcc.Location instead would rebuild the page and fill the history.
+  function writeAddress() {
+    const search = new URLSearchParams(page.query.run ? {run: page.query.run} : page.query).toString();
+    history.replaceState(history.state, "", page.path + (search && `?${search}`));
+  }
+
+  // Each change of a property costs Dash milliseconds, so only real changes are passed on.
+  function update(id, props) {
+    const now = propsOf(id);
+    if (!now) return;
+    const key = keyOf(id);
+    const changed = {};
+    for (const [name, value] of Object.entries(props)) {
+      if (name === "children" && typeof value !== "string") {
+        if (!same(page.sent[key], value)) changed.children = structuredClone((page.sent[key] = value));
+      } else if (name === "open" || (!same(now[name], value) && (value || now[name] || name === "value"))) {
+        changed[name] = value;
+      }
+    }
+    if (typeof id !== "string") page.held[key] = props.value ?? props.checked;
+    else if (page.typing === id && document.activeElement?.id === id) delete changed.value;
+    if ("open" in changed) {
+      byId(id).open = true;
+      delete changed.open;
+    }
+    if (Object.keys(changed).length) set(id, changed);
+  }
+
+  // The user changed something, so the page leaves the run that it showed, taking that run's answer along.
+  function edit(change, quick = false) {
+    const {adopt, drop} = page.last;
+    if (page.query.run) Object.assign(page.query, adopt);
+    delete page.query.run;
+    delete page.query[drop];
+    page.last = {...page.last, adopt: null, drop: null};
+    change(page.query);
+    ask({quick});
+  }
+
+  function choose(name, value, quick = false) {
+    edit((query) => {
+      const target = page.last.writes?.[name] ?? name;
+      if (value === null) delete query[target];
+      else query[target] = String(value);
+    }, quick);
+  }
+
+  function withUnit(name, number) {
+    const unit = propsOf({control: name, part: "unit"})?.value ?? "rate";
+    return unit === "rate" || Number.isNaN(Number(number)) ? number : `${number}${unit}`;
+  }
+
+  // Settings that described the old file must not pass silently to a new one.
+  function useData(slot, id, {sameFile = false, settings = {}} = {}) {
+    edit((query) => {
+      for (const name of sameFile ? [] : Object.keys(query)) {
+        if (!page.keeps.includes(name) && !page.files.includes(name)) delete query[name];
+      }
+      if (id === "example") page.files.forEach((name) => delete query[name]);
+      else if (id) query[slot] = id;
+      Object.assign(query, settings);
+    });
+  }
+
+  function moved() {
+    for (const {prop_id: changed} of window.dash_clientside.callback_context.triggered) {
+      if (!changed.startsWith("{") || !page) continue;
+      const id = JSON.parse(changed.slice(0, changed.lastIndexOf(".")));
+      const props = propsOf(id);
+      const value = id.switch ? props?.checked : props?.value;
+      // Dash reports the script's own changes too.
+      if (!byId("analysis")?.classList.contains("ready") || value == null || same(value, page.held[keyOf(id)])) continue;
+      page.held[keyOf(id)] = value;
+      const name = id.control;
+      if (id.switch) choose(id.switch, value);
+      else if (id.part === "data") value === "fit" || useData(name, value);
+      else if (id.part === "choice") choose(name, value);
+      else if (id.part === "unit") {
+        const base = page.last.bases?.[name] ?? 1;
+        const number = Number(byId(element("box", name)).value) * (value === "rate" ? base : 1 / base);
+        choose(name, withUnit(name, Number(number.toPrecision(4))));
+      } else {
+        const number = Number(value.toPrecision(10));
+        byId(element("box", name)).value = number;
+        choose(name, withUnit(name, number), true);
+      }
+    }
+  }
+
+  function typed(box) {
+    clearTimeout(page.timers.typing);
+    const text = box.value.trim();
+    if (page.typed === `${box.name}=${text}`) return;
+    page.typed = `${box.name}=${text}`;
+    choose(box.name, text ? withUnit(box.name, text) : null);
+  }
+
+  const isBox = (target) => page && target.id?.startsWith("box-");
+  document.addEventListener("input", ({target}) => {
+    if (!isBox(target)) return;
+    Object.assign(page, {typing: target.id, typed: null});
+    later("typing", TYPING_MS, () => typed(target));
+  });
+  document.addEventListener("change", ({target}) => {
+    if (!isBox(target)) return;
+    page.typing = null;
+    // An emptied box is asked about again, so that it shows the default that took its place.
+    if (!target.value.trim()) page.typed = null;
+    typed(target);
+  });
+  document.addEventListener("click", (event) => {
+    const target = event.target.closest?.("[data-action]");
+    actions[target?.dataset.action]?.(target.dataset.value, event, target);
+  });
+
+  Object.assign(actions, {
+    start: () => ask({action: "start"}),
+    cancel: () => ask({action: "cancel"}),
+    preset: (name) => edit((query) => {
+      page.presetSets.forEach((setting) => delete query[setting]);
+      query.preset = name;
+    }),
+    reset: () => edit((query) => {
+      Object.keys(query).forEach((name) => [...page.files, "fit"].includes(name) || delete query[name]);
+    }),
+  });
+
+  window.dash_clientside = window.dash_clientside ?? {};
+  window.dash_clientside.sexdyn = {...window.dash_clientside.sexdyn, opened, moved};
+  return {actions, set, send, post, propsOf, useData, ask, current: () => page};
+})();

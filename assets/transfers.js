@@ -1,0 +1,90 @@
+// Files in and out: uploads, pasted cells, the reading dialog and downloads.
+(() => {
+  const {actions, set, send, useData, current} = window.sexdyn;
+  const say = (slot, kind, words) => set(`${kind}-${slot}`, {children: words});
+  let pasteSlot = null;
+
+  async function upload(slot, files) {
+    const page = current();
+    const large = files.find((file) => file.size > page.maxBytes);
+    if (large) {
+      const megabytes = (bytes) => `${Math.ceil(bytes / 1e6)} MB`;
+      return say(slot, "error", `${large.name} is ${megabytes(large.size)}, over the limit of ${megabytes(page.maxBytes)}. Remove unused columns or rows, or zip it.`);
+    }
+    const body = new FormData();
+    files.forEach((file) => body.append("files", file));
+    say(slot, "error", "");
+    say(slot, "note", `Reading ${files.map((file) => file.name).join(", ")}…`);
+    const reply = await send(`${page.base}_upload?page=${page.name}`, {method: "POST", body});
+    if (page !== current()) return;
+    say(slot, "note", "");
+    if (reply.error) {
+      say(slot, "error", reply.error);
+      if (reply.asks) preview(slot, reply.id, false);
+    } else if (page.receive) page.receive(reply);
+    else useData(slot, reply.id, {sameFile: !reply.id || slot !== page.files[0], settings: reply.settings});
+  }
+
+  function preview(slot, id, sameFile) {
+    current().previewing = {sameFile};
+    set("preview-body", {children: "Reading…"});
+    set("previewed", {data: {slot, id, opened: Date.now()}});
+    set("preview", {opened: true});
+  }
+
+  // The dialog changed how the file is read. The page follows as soon as the file can be read.
+  function previewed(state) {
+    const page = current();
+    if (!state?.readable || state.id === page.query[state.slot]) return;
+    if (page.receive) return page.receive(state);
+    useData(state.slot, state.id, page.previewing);
+    page.previewing.sameFile = true;
+  }
+
+  document.addEventListener("sexdyn:opened", () => {
+    for (const holder of document.querySelectorAll(".file-input:empty")) {
+      const input = Object.assign(document.createElement("input"), {type: "file", multiple: true, hidden: true});
+      input.onchange = () => {
+        if (input.files.length) upload(holder.dataset.slot, [...input.files]).then(() => (input.value = ""));
+      };
+      holder.append(input);
+    }
+  });
+  // A file dropped beside the box would otherwise replace the page.
+  document.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  document.addEventListener("drop", (event) => {
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    const box = event.target.closest(".data-box") ?? document.querySelector(".data-box");
+    if (box) upload(box.dataset.slot, [...event.dataTransfer.files]);
+  });
+
+  Object.assign(actions, {
+    upload: (slot) => document.querySelector(`.file-input[data-slot="${slot}"] input`).click(),
+    preview: (slot) => preview(slot, current().query[slot], true),
+    "close-preview": () => set("preview", {opened: false}),
+    paste: (slot) => {
+      pasteSlot = slot;
+      set("paste", {opened: true});
+    },
+    "use-pasted": () => {
+      upload(pasteSlot, [new File([document.getElementById("pasted").value], "Pasted cells")]);
+      set("paste", {opened: false});
+    },
+    // Fetched rather than followed, so that a refusal is a message and not a page of its own.
+    download: async (value, event, link) => {
+      event.preventDefault();
+      const response = await fetch(link.href).catch(() => null);
+      if (!response?.ok) {
+        const problem = document.getElementById("problem");
+        problem.textContent = (await response?.json().catch(() => null))?.error ?? "The server did not answer.";
+        return problem.scrollIntoView({block: "center"});
+      }
+      const download = response.headers.get("Content-Disposition").split("filename=")[1];
+      const href = URL.createObjectURL(await response.blob());
+      Object.assign(document.createElement("a"), {href, download}).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60000);
+    },
+  });
+  window.dash_clientside.sexdyn.previewed = previewed;
+})();

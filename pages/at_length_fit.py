@@ -1,0 +1,45 @@
+"""The live curve against the user's fish, and its fit."""
+
+from typing import Any
+
+from sexdyn_app.web.at_length import ADULTS, FOLDED, TABS, tweaks
+from sexdyn_app.web.layout import register_page
+from sexdyn_app.web.page import Page, Section
+from sexdyn_core import Result
+from sexdyn_core.at_length_fit import Settings
+from sexdyn_core.at_length_fit.analysis import compare
+from sexdyn_core.at_length_fit.examples import example
+
+
+def fitted(result: Result) -> dict[str, Any]:
+    values = result.settings.flat()
+    return {name: float(f"{values[name]:.5g}") for name in values["free"]}
+
+
+layout = register_page(
+    __name__,
+    Page(
+        "at-length-fit",
+        [
+            Section("", ["free"]),
+            Section("", [*ADULTS, "f", "min_length"]),
+            *FOLDED,
+            Section(
+                "Options of the fit",
+                ["objective", "linf_tie", "linf_ratio", "linf_ratio_se", "link_sexes", "by_year", "length_marks", "seed"],
+                folded=True,
+            ),
+        ],
+        presets={"Hake's values": list(Settings.presets)},
+        tabs=TABS,
+        tables={"parameters": "What the data pin down", "comparison": "Against a flat line", "checks": "Checklist"},
+        example="Simulated hake",
+        template=lambda settings: example().source,
+        keeps=("free", "objective"),
+        tweaks=tweaks,
+        preview=compare,
+        starts_example=False,
+        adopts=fitted,
+        pins=True,
+    ),
+)

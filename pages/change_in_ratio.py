@@ -1,0 +1,29 @@
+"""Mortality from a change in the sex ratio."""
+
+from sexdyn_app.web.layout import register_page
+from sexdyn_app.web.page import Page, Section, Tweak, View
+from sexdyn_core.change_in_ratio.examples import example
+from sexdyn_core.change_in_ratio.settings import METHODS
+
+
+def tweaks(view: View) -> dict[str, Tweak]:
+    return {"method": Tweak(options={name: label for name, label in METHODS.items() if name != "theory"})}
+
+
+layout = register_page(
+    __name__,
+    Page(
+        "change-in-ratio",
+        [
+            Section("", ["method", "fished_sex", ("first_year", "last_year"), "z_unfished", "step_year"]),
+            Section("Recruitment", ["pulse_month", "recruit_ratio", "delay"]),
+            Section("Plan a survey", ["detect_ratio", "power"]),
+        ],
+        tabs={"change-in-ratio": "Estimate from counts", "change-in-ratio-theory": "Theory calculator"},
+        tables={"assumptions": "Assumptions"},
+        example="The method's worked example",
+        template=lambda settings: example(settings.method).source,
+        keeps=("method", "fished_sex"),
+        tweaks=tweaks,
+    ),
+)

@@ -1,0 +1,18 @@
+"""The sex ratio that given mortalities lead to."""
+
+from sexdyn_app.web.layout import register_page
+from sexdyn_app.web.page import Page, Section
+
+layout = register_page(
+    __name__,
+    Page(
+        "change-in-ratio-theory",
+        [
+            Section("", [("female.z", "male.z"), "season", "delay", "recruit_ratio"]),
+            Section("A step in mortality", ["fished_sex", "z_after", "years"]),
+        ],
+        shows="change-in-ratio",
+        fixed={"method": "theory"},
+        tabs={"change-in-ratio": "Estimate from counts", "change-in-ratio-theory": "Theory calculator"},
+    ),
+)

@@ -1,0 +1,106 @@
+"""The list of analyses. The commands, pages, runs and reports all work from it."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from sexdyn_app.config import bundled
+from sexdyn_app.figures.style import Figure
+from sexdyn_core import InputError, Result
+from sexdyn_core.settings import BaseSettings
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    title: str
+    question: str
+    # Its files, in order: the key in the page's address, and a label.
+    files: Mapping[str, str] = field(default_factory=dict)
+    # What a file must hold: a name for each need, and the columns of which any one meets it.
+    needs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Whether these settings make it a long run, which gets a process of its own.
+    slow: Callable[[Any], bool] = lambda settings: False
+    # The module in sexdyn_core, where that is not the name itself.
+    module: str = ""
+
+    @property
+    def module_name(self) -> str:
+        return self.module or self.name.replace("-", "_")
+
+    @property
+    def core(self) -> ModuleType:
+        return import_module(f"sexdyn_core.{self.module_name}")
+
+    @property
+    def settings(self) -> type[BaseSettings]:
+        return self.core.Settings
+
+    @property
+    def method(self) -> str:
+        """Its method page, as Markdown."""
+        return (bundled("docs/methods") / f"{self.name}.md").read_text(encoding="utf-8")
+
+    def figures(self, result: Result) -> list[Figure]:
+        return import_module(f"sexdyn_app.figures.{self.module_name}").figures(result)
+
+    def lacks(self, holds: Collection[str]) -> list[str]:
+        """What a file that `holds` these columns is missing for this analysis."""
+        return [need for need, columns in self.needs.items() if not set(columns) & set(holds)]
+
+    def takes(self, slot: str, holds: Collection[str]) -> bool:
+        """Whether to offer such a file. A second file is a table of anything by year."""
+        return not self.lacks(holds) if slot == "data" else {"table", "year"} <= set(holds)
+
+
+ANALYSES = {
+    analysis.name: analysis
+    for analysis in (
+        Analysis(
+            "at-length",
+            "Sex ratio at length",
+            "If the sexes grow or die differently after maturity, what sex ratio should I see at each length?",
+        ),
+        Analysis(
+            "at-length-fit",
+            "Fit the sex ratio at length",
+            "I have sexes and lengths but no ages. What do they say about growth?",
+            files={"data": "Sexed and measured fish"},
+            needs={"both sexes": ("both sexes",), "lengths": ("length",)},
+            slow=lambda settings: True,
+        ),
+        Analysis(
+            "change-in-ratio",
+            "Change in ratio",
+            "I have survey counts by sex. Has the fishery raised the mortality of one sex?",
+            files={"data": "Counts by sex"},
+            needs={
+                "both sexes": ("both sexes",),
+                "several years, ages or times of year": ("years", "age", "season", "stage", "months"),
+            },
+        ),
+        Analysis(
+            "growth",
+            "Growth and sex change",
+            "I have aged fish. How do they grow, and when do they mature and change sex?",
+            files={"data": "Sampled fish"},
+            needs={"lengths or ages": ("length", "age"), "ages or gonad readings": ("age", "mature", "both sexes")},
+            slow=lambda settings: not settings.published,
+        ),
+        Analysis(
+            "per-recruit",
+            "Yield and spawning biomass",
+            "My species changes sex. What fishing rate and size limit keep enough males?",
+            files={"data": "Schedules at age"},
+            needs={"schedules at age, or a growth fit": ("schedules",)},
+        ),
+    )
+}
+
+
+def analysis_named(name: Any) -> Analysis:
+    if not isinstance(name, str) or name not in ANALYSES:
+        raise InputError(f"This version of sexdyn has no analysis “{str(name)[:60]}”.")
+    return ANALYSES[name]

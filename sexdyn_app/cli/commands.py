@@ -1,0 +1,146 @@
+"""The commands: one for each analysis, made from its settings, and a few of their own."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Context, Exit, Option, Typer
+from typer.core import TyperCommand
+
+from sexdyn_app import settings_file, tables
+from sexdyn_app.analyses import ANALYSES, Analysis
+from sexdyn_app.cli import options, output
+from sexdyn_app.store import results
+from sexdyn_core import InputError, __version__, read
+from sexdyn_core.data import MAX_BYTES
+from sexdyn_core.settings import specs
+
+app = Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"sexdyn {__version__}")
+        raise Exit
+
+
+@app.callback()
+def about(version: Annotated[bool, Option("--version", callback=_version, help="Print the version.")] = False) -> None:
+    """What the sex of a fish says about growth, mortality and safe fishing."""
+
+
+@app.command()
+def serve(
+    host: Annotated[str | None, Option(help="The address to listen on. Default: this machine only.")] = None,
+    port: Annotated[int | None, Option(min=0, max=65535, help="Default: 8050.")] = None,
+) -> None:
+    """Serve the dashboard."""
+    from sexdyn_app.web.server import serve
+
+    os.environ.update({f"SEXDYN_{name}": str(value) for name, value in (("HOST", host), ("PORT", port)) if value is not None})
+    serve()
+
+
+@app.command("read")
+def read_file(
+    context: Context,
+    file: Path,
+    json: options.Json = False,
+    column: options.Columns = None,
+    sex_codes: options.SexCodes = None,
+    maturity_codes: options.MaturityCodes = None,
+    where: options.Where = None,
+    length_unit: options.LengthUnit = None,
+    weight_unit: options.WeightUnit = None,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
+    date_order: options.DateOrder = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Say what was understood in a file, and what was left out."""
+    data = read(file, **options.reading(context.params))
+    if json:
+        output.as_json(data.to_dict())
+    else:
+        output.dataset(data)
+
+
+def analyse(
+    context: Context,
+    files: Annotated[list[Path] | None, Argument(help="Without one, the built-in example.", show_default=False)] = None,
+    preset: Annotated[str | None, Option(metavar="NAME", help="Start from a preset.")] = None,
+    settings: Annotated[Path | None, Option(metavar="FILE.toml", help="Read settings from a file.")] = None,
+    sets: options.Sets = None,
+    json: options.Json = False,
+    out: Annotated[Path | None, Option(metavar="FOLDER", help="Write the report, workbook and tables here.")] = None,
+    column: options.Columns = None,
+    sex_codes: options.SexCodes = None,
+    maturity_codes: options.MaturityCodes = None,
+    where: options.Where = None,
+    length_unit: options.LengthUnit = None,
+    weight_unit: options.WeightUnit = None,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
+    date_order: options.DateOrder = None,
+    encoding: options.Encoding = None,
+) -> None:
+    analysis = ANALYSES[str(context.info_name)]
+    values = {}
+    if settings:
+        values = settings_file.parse(options.file_content(settings, settings_file.MOST_BYTES), settings.name)
+    in_file = values.pop("preset", None)
+    chosen = analysis.settings.build(values | dict(options.pairs(sets, "--set")), preset or (in_file and str(in_file)))
+    data = _data(analysis, files or [], options.reading(context.params))
+    if out:
+        _make_folder(out)
+    with output.progress_bar() as progress:
+        result = analysis.core.run(chosen, data, progress)
+    if json:
+        output.as_json(result.to_dict())
+    else:
+        output.result(result)
+    if out:
+        from sexdyn_app.exports import write_folder
+
+        write_folder(result, out)
+
+
+def _make_folder(folder: Path) -> None:
+    """Before the analysis, so that a long fit is not lost to a mistyped folder."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder “{folder}” cannot be made: {error.strerror}.") from None
+
+
+def _data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
+    if not files:
+        if any(reading.values()):
+            raise InputError("Options such as --where and --column describe a file, but no file was named.")
+        return None
+    if len(files) > max(len(analysis.files), 1):
+        raise InputError(f"{analysis.name} was given {len(files)} files but takes at most {len(analysis.files)}.")
+    if files[0].suffix.lower() == ".json":
+        return results.from_json(options.file_content(files[0], MAX_BYTES))
+    return read(files[0], **reading)
+
+
+class AnalysisCommand(TyperCommand):
+    """Lists the settings in its help. They are imported only then, so that other commands start quickly."""
+
+    def format_epilog(self, context: Any, formatter: Any) -> None:
+        settings = ANALYSES[str(self.name)].settings
+        defaults, rows = settings().flat(), []
+        for name, spec in specs(settings).items():
+            unit = f" ({spec.unit})" if spec.unit else ""
+            choices = f" Choose from {', '.join(spec.options)}." if spec.options else ""
+            rows.append((f"{name}={tables.setting_text(defaults[name])}", f"{spec.label}{unit}. {spec.help}{choices}"))
+        with formatter.section("Settings"):
+            formatter.write_dl(rows)
+        if settings.presets:
+            with formatter.section("Presets"):
+                formatter.write_dl([(name, f"{p.label}. {p.help}") for name, p in settings.presets.items()])
+
+
+for _analysis in ANALYSES.values():
+    app.command(_analysis.name, cls=AnalysisCommand, help=_analysis.question, short_help=f"{_analysis.title}.")(analyse)

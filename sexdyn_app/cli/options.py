@@ -1,0 +1,65 @@
+"""The flags that commands share, and their values as the core takes them."""
+
+import csv
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from sexdyn_core import InputError
+
+
+def _many(flag: str, metavar: str, help: str) -> Any:
+    return Option(flag, metavar=metavar, help=help, show_default=False)
+
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Sets = Annotated[list[str] | None, _many("--set", "NAME=VALUE", "Change a setting. Repeatable.")]
+Columns = Annotated[list[str] | None, _many("--column", "ROLE=HEADER", "Name a column, as length=TL. Repeatable.")]
+SexCodes = Annotated[list[str] | None, _many("--sex-codes", "1=M,2=F", "Say what the sex codes mean.")]
+MaturityCodes = Annotated[list[str] | None, _many("--maturity-codes", "1=immature,2=mature", "The same for maturity.")]
+Where = Annotated[list[str] | None, _many("--where", "HEADER=A,B", "Keep only these rows. Repeatable.")]
+LengthUnit = Annotated[str | None, Option(metavar="mm|cm|m|in", help="The unit of the file's lengths.")]
+WeightUnit = Annotated[str | None, Option(metavar="g|kg|lb", help="The unit of the file's weights.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, or a DATRAS table.")]
+Decimal = Annotated[str | None, Option(metavar=".|,", help="The decimal mark, where it is in doubt.")]
+DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="The order of dates, where it is in doubt.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1252.")]
+
+
+def pairs(items: Iterable[str] | None, flag: str) -> list[tuple[str, str]]:
+    found = []
+    for item in items or ():
+        name, equals, value = item.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"{flag} takes NAME=VALUE, not “{item}”.")
+        found.append((name.strip(), value.strip()))
+    return found
+
+
+def reading(flags: dict[str, Any]) -> dict[str, Any]:
+    """The options of `read`, from a command's parameters."""
+    options = {name: flags[name] for name in ("length_unit", "weight_unit", "sheet", "decimal", "date_order", "encoding")}
+    options["columns"] = dict(pairs(flags["column"], "--column"))
+    for name in ("sex_codes", "maturity_codes"):
+        codes = [code for item in flags[name] or () for code in item.split(",")]
+        options[name] = dict(pairs(codes, f"--{name.replace('_', '-')}"))
+    options["where"] = {}
+    for header, values in pairs(flags["where"], "--where"):
+        options["where"].setdefault(header, []).extend(_values(values))
+    return options
+
+
+def _values(listed: str) -> list[str]:
+    return [value.strip() for value in next(csv.reader([listed], skipinitialspace=True), [""])] or [""]
+
+
+def file_content(path: Path, most: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(most + 1)
+    except OSError as error:
+        raise InputError(f"“{path}” cannot be opened: {(error.strerror or 'unknown cause').lower()}.") from None
+
+

@@ -1,0 +1,94 @@
+"""What the commands print for people."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from sexdyn_app import tables
+from sexdyn_core import Dataset, Result, text
+from sexdyn_core.result import Progress as Report
+
+# Longer tables are named, and left to --json and --out.
+MOST_ROWS = 32
+MOST_COLUMNS = 8
+
+
+def printable(words: str) -> str:
+    """Users' text must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in words)
+
+
+def _console(stderr: bool = False) -> Console:
+    console = Console(markup=False, highlight=False, emoji=False, stderr=stderr)
+    if not console.is_terminal:
+        console.width = 130
+    return console
+
+
+def _say(words: str, style: str = "") -> None:
+    _console().print(printable(words), style=style, soft_wrap=True)
+
+
+def _table(title: str, head: list[str], rows: list[list[str]]) -> None:
+    table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD)
+    for name in head:
+        table.add_column(printable(name), overflow="fold")
+    for row in rows:
+        table.add_row(*map(printable, row))
+    _console().print(table)
+
+
+def as_json(found: dict[str, Any]) -> None:
+    print(json.dumps(found, allow_nan=False))
+
+
+def result(found: Result) -> None:
+    _say(found.finding, "bold")
+    if summary := tables.data_summary(found):
+        _say(f"Data: {summary}")
+    if found.estimates:
+        _table("", *tables.shown_estimates(found, names=True))
+    others = []
+    for name, table in found.tables.items():
+        if len(table) > MOST_ROWS or table.shape[1] > MOST_COLUMNS:
+            others.append(name)
+        elif len(table) and name not in ("data", "units"):
+            _table(tables.heading(name), *tables.shown(table))
+    for warning in found.warnings:
+        _say(f"Warning: {warning}", "yellow")
+    if others:
+        _say(f"More tables, with --json or --out: {text.listed(others)}.", "dim")
+
+
+def dataset(data: Dataset) -> None:
+    found = data.to_dict()
+    _say(f"{data.name}: {text.counted(found['rows'], 'row')}, read as “{found['kind']}”.", "bold")
+    _say(", ".join(f"{found[name]:,.10g} {name}" for name in ("females", "males", "unsexed", "transitional")))
+    _table("", ["Role", "Column"], [list(pair) for pair in found["columns"].items()])
+    for note in found["notes"]:
+        _say(note, "yellow" if note in data.warnings else "")
+
+
+@contextmanager
+def progress_bar() -> Iterator[Report]:
+    """A bar on standard error, which appears at the first report and only in a terminal."""
+    console = _console(stderr=True)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    task = bar.add_task("", total=1)
+
+    def report(share: float, doing: str) -> None:
+        bar.start()
+        bar.update(task, completed=share, description=printable(doing))
+
+    try:
+        yield report
+    finally:
+        if not bar.disable:
+            bar.stop()

@@ -1,0 +1,1 @@
+"""Figures as plain dictionaries, drawn from a Result alone. One module an analysis."""

@@ -1,0 +1,87 @@
+"""One question: an analysis, its settings and its data, exactly as a page's address holds them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pprint import pformat
+from typing import Any
+
+from sexdyn_app.analyses import Analysis, analysis_named
+from sexdyn_app.store import datasets, runs
+from sexdyn_core import InputError, Result
+from sexdyn_core.result import Progress, no_progress
+from sexdyn_core.settings import BaseSettings
+
+# Keys of an address that are not settings, besides each analysis's files.
+RESERVED = ("preset", "run", "fit")
+
+
+@dataclass(frozen=True)
+class Job:
+    analysis: Analysis
+    query: dict[str, str]
+
+    @classmethod
+    def of(cls, analysis: str, query: Mapping[str, str]) -> "Job":
+        return cls(analysis_named(analysis), {name: value for name, value in query.items() if name != "run"})
+
+    @property
+    def values(self) -> dict[str, str]:
+        return {name: value for name, value in self.query.items() if name not in (*RESERVED, *self.analysis.files)}
+
+    def settings(self) -> BaseSettings:
+        return self.analysis.settings.build(self.values, self.query.get("preset"))
+
+    def uploads(self) -> dict[str, datasets.Upload]:
+        return {slot: datasets.get(self.query[slot], slot) for slot in self.analysis.files if slot in self.query}
+
+    def fit(self) -> runs.Run | None:
+        """The growth fit that this question starts from."""
+        if "fit" not in self.query:
+            return None
+        try:
+            run = runs.get(self.query["fit"])
+        except InputError as error:
+            raise InputError(error.message, "fit") from None
+        if run.analysis != "growth" or run.state != "done":
+            raise InputError("This link does not lead to a finished growth fit. Fit the fish again.", "fit")
+        return run
+
+    def data(self) -> Any:
+        """What `run` takes as its data: nothing, a fit, one data set or several."""
+        if fit := self.fit():
+            return fit.result()
+        found = {}
+        for slot, upload in self.uploads().items():
+            try:
+                found[slot] = upload.dataset()
+            except InputError as error:
+                raise InputError(f"{upload.name}: {error.message}", slot) from None
+        if len(self.analysis.files) > 1:
+            return tuple(found.get(slot) for slot in self.analysis.files) if found else None
+        return found.get("data")
+
+    def run(self, progress: Progress = no_progress) -> Result:
+        return self.analysis.core.run(self.settings(), self.data(), progress)
+
+    def as_python(self) -> str:
+        """A few lines that give the same result."""
+        fit = self.fit()
+        earlier = Job.of(fit.analysis, fit.query) if fit else None
+        jobs = [job for job in (earlier, self) if job]
+        names = {job.analysis.module_name for job in jobs} | {"read" for job in jobs if job.uploads()}
+        lines = [f"from sexdyn_core import {', '.join(sorted(names))}", ""]
+        if earlier:
+            lines += earlier._lines("fit", [])
+        return "\n".join([*lines, *self._lines("result", ["fit"] if earlier else []), "print(result.finding)"])
+
+    def _lines(self, target: str, inputs: list[str]) -> list[str]:
+        lines, module = [], self.analysis.module_name
+        for slot, upload in ({} if inputs else self.uploads()).items():
+            options = upload.reading.model_dump(exclude_defaults=True)
+            lines.append(f"{slot} = read({upload.name!r}{''.join(f', {k}={v!r}' for k, v in options.items())})")
+            inputs = [*inputs, slot]
+        typed = self.settings().flat()
+        values = pformat({name: typed[name] for name in self.values}, sort_dicts=False, width=80)
+        preset = f", preset={self.query['preset']!r}" if self.query.get("preset") else ""
+        data = f", ({', '.join(inputs)})" if len(inputs) > 1 else "".join(f", {name}" for name in inputs)
+        return [*lines, f"settings = {module}.Settings.build({values}{preset})", f"{target} = {module}.run(settings{data})"]

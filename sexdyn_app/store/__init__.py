@@ -1,0 +1,1 @@
+"""What is kept on disk: uploads, runs and saved analyses."""

@@ -1,0 +1,109 @@
+"""Uploads. A data set is a file with the options for reading it, and never changes: new options, new id."""
+
+import hashlib
+import json
+import sqlite3
+import time
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from sexdyn_app.config import config
+from sexdyn_app.store import database
+from sexdyn_core import Dataset, InputError
+from sexdyn_core.data import Reading, Sheet, interpret, load
+from sexdyn_core.per_recruit.uploaded import has_schedules
+
+MOST_OFFERED = 30
+
+
+@dataclass(frozen=True)
+class Upload:
+    id: str
+    file: str
+    name: str
+    options: str
+    # The kinds of column that it has values for; empty until it can be read.
+    holds: tuple[str, ...] = ()
+    title: str | None = None
+
+    @classmethod
+    def from_row(cls, row: sqlite3.Row) -> "Upload":
+        return cls(row["id"], row["file"], row["name"], row["reading"], tuple(json.loads(row["holds"])), row["title"])
+
+    @property
+    def reading(self) -> Reading:
+        return Reading.model_validate_json(self.options)
+
+    def content(self) -> bytes:
+        return database.get_file(self.file)
+
+    def sheet(self) -> Sheet:
+        return load(self.content(), self.name, self.reading)
+
+    def dataset(self) -> Dataset:
+        return _read(self.file, self.name, self.options)
+
+
+@lru_cache(maxsize=4)
+def _read(file: str, name: str, options: str) -> Dataset:
+    reading = Reading.model_validate_json(options)
+    return interpret(load(database.get_file(file), name, reading), reading)
+
+
+def add(content: bytes, name: str, reading: Reading | None = None, visitor: str | None = None) -> Upload:
+    """Keep a file, even one that cannot be read yet: its owner may only need to answer a question."""
+    name = "".join(letter for letter in name if letter.isprintable())[-150:] or "upload"
+    options = (reading or Reading()).model_dump_json(exclude_defaults=True)
+    with database.connect(write=True) as db:
+        file = database.put_file(db, content)
+    id = hashlib.sha256(json.dumps([file, name, options]).encode()).hexdigest()[:24]
+    try:
+        holds = columns_held(_read(file, name, options))
+    except InputError:
+        holds = []
+    with database.connect(write=True) as db:
+        db.execute(
+            "INSERT INTO datasets (id, file, name, reading, holds, used) VALUES (?, ?, ?, ?, ?, ?) "
+            "ON CONFLICT (id) DO UPDATE SET used = excluded.used, holds = excluded.holds",
+            (id, file, name, options, json.dumps(holds), time.time()),
+        )
+        if visitor:
+            db.execute("INSERT OR REPLACE INTO offers VALUES (?, ?, ?, ?)", (visitor, file, id, time.time()))
+    return Upload(id, file, name, options, tuple(holds))
+
+
+def columns_held(data: Dataset) -> list[str]:
+    totals: dict[str, Any] = data.to_dict()
+    held = {name: data.has(name) for name in ("length", "age", "mature", "season", "stage", "weight")}
+    held = {"table": True} if data.kind == "table" else held | {"fish": True}
+    for name in ("year", "month"):
+        held[name] = data.has(name)
+        held[f"{name}s"] = held[name] and data.table[name].nunique() >= 3
+    held["both sexes"] = totals["females"] > 0 and totals["males"] > 0
+    held["schedules"] = has_schedules(data)
+    return [name for name, holds in held.items() if holds]
+
+
+def get(id: str, slot: str = "data") -> Upload:
+    with database.connect() as db:
+        row = db.execute("SELECT * FROM datasets WHERE id = ?", (id,)).fetchone()
+    if row is None:
+        raise InputError(
+            f"This link's data are not on this server. Unsaved uploads are cleared after {config().keep_days:g} "
+            "days without use. Upload the file again.",
+            slot,
+        )
+    database.touch("datasets", row)
+    return Upload.from_row(row)
+
+
+def on_offer(visitor: str) -> list[Upload]:
+    """This browser's uploads, newest first, then the library's."""
+    with database.connect() as db:
+        own = db.execute(
+            "SELECT datasets.* FROM offers JOIN datasets ON dataset = id WHERE visitor = ? ORDER BY at DESC LIMIT ?",
+            (visitor, MOST_OFFERED),
+        ).fetchall()
+        saved = db.execute("SELECT * FROM datasets WHERE saved IS NOT NULL ORDER BY saved DESC").fetchall()
+    return list({row["id"]: Upload.from_row(row) for row in own + saved}.values())

@@ -1,0 +1,56 @@
+"""A Result as JSON, and back."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from sexdyn_app.analyses import analysis_named
+from sexdyn_core import Estimate, InputError, Result
+
+FORMAT = 1
+
+
+def to_json(result: Result) -> bytes:
+    """What `--json` prints, with the labels and the column order that a page needs."""
+    extra = {
+        "format": FORMAT,
+        "labels": {name: [estimate.label, estimate.unit] for name, estimate in result.estimates.items()},
+        "columns": {name: list(table.columns) for name, table in result.tables.items()},
+    }
+    return json.dumps(result.to_dict() | extra, allow_nan=False).encode()
+
+
+def from_json(content: bytes) -> Result:
+    """Read what `to_json` or `--json` wrote."""
+    try:
+        stored = json.loads(content)
+        if stored.get("format", FORMAT) > FORMAT:
+            raise InputError("This result is from a newer sexdyn. Upgrade to open it.")
+        return _result(stored)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+        raise InputError("This is not a result that sexdyn wrote, or it is damaged.") from error
+
+
+def _result(stored: Mapping[str, Any]) -> Result:
+    labels, columns = stored.get("labels", {}), stored.get("columns", {})
+    return Result(
+        analysis=stored["analysis"],
+        settings=analysis_named(stored["analysis"]).settings.build(stored["settings"]),
+        finding=str(stored["finding"]),
+        estimates={
+            name: Estimate(found["value"], found["lower"], found["upper"], *map(str, labels.get(name, ())))
+            for name, found in stored["estimates"].items()
+        },
+        tables={name: _table(rows, columns.get(name)) for name, rows in stored["tables"].items()},
+        warnings=[str(warning) for warning in stored["warnings"]],
+        version=str(stored["version"]),
+    )
+
+
+def _table(rows: list[dict[str, Any]], columns: list[str] | None) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=columns)
+    return table.astype({name: float for name in table if len(table) and table[name].isna().all()})

@@ -1,0 +1,123 @@
+"""A result's tables as people see them, and as CSV."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_core import Result, text
+from sexdyn_core.settings import applies, specs
+
+# Column headings that are not just the column's name with spaces.
+HEADINGS = {
+    "f": "F",
+    "by_f": "By F",
+    "fmax": "Fmax",
+    "f01": "F0.1",
+    "f_spr_total": "F at target, total",
+    "f_spr_female": "F at target, females",
+    "f_spr_male": "F at target, males",
+    "aic": "AIC",
+    "delta_aic": "ΔAIC",
+    "dic": "DIC",
+    "looic": "LOOIC",
+    "delta_looic": "ΔLOOIC",
+    "delta_looic_se": "s.e. of ΔLOOIC",
+    "deviance": "−2 log L",
+    "p": "p-value",
+    "r_hat": "R-hat",
+    "negative_log_likelihood": "−log L",
+    "passed": "Result",
+    "spr": "SPR",
+}
+
+
+def heading(column: str) -> str:
+    words = column.replace("_", " ")
+    return HEADINGS.get(column, words[:1].upper() + words[1:])
+
+
+def cell(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return text.number(value)
+    return text.UNDEFINED if pd.isna(value) else str(value)
+
+
+def shown(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
+    """Headings and rows as text, with the one rounding."""
+
+    def column(name: str) -> list[str]:
+        if name == "passed":
+            return ["✓ passed" if passed else "✗ failed" for passed in table[name]]
+        if name in ("aic", "dic", "looic", "deviance", "negative_log_likelihood") or name.startswith("delta_"):
+            return [f"{value:,.1f}".replace("-", "−") if pd.notna(value) else text.UNDEFINED for value in table[name]]
+        return [cell(value) for value in table[name]]
+
+    return [heading(name) for name in table], [list(row) for row in zip(*map(column, table), strict=True)]
+
+
+def estimates(result: Result) -> pd.DataFrame:
+    rows = [(name, e.label, e.value, e.lower, e.upper, e.unit) for name, e in result.estimates.items()]
+    return pd.DataFrame(rows, columns=["name", "quantity", "value", "lower", "upper", "unit"])
+
+
+def shown_estimates(result: Result, names: bool = False) -> tuple[list[str], list[list[str]]]:
+    rows = [
+        [name, e.label or name, text.number(e.value), text.interval(e), e.unit] for name, e in result.estimates.items()
+    ]
+    keep = [index for index in range(not names, 5) if index < 3 or any(row[index] for row in rows)]
+    head = ["Name", "Quantity", "Estimate", "95% interval", "Unit"]
+    return [head[index] for index in keep], [[row[index] for index in keep] for row in rows]
+
+
+def setting_text(value: Any) -> str:
+    """A setting as it is typed in a box, a link or a flag."""
+    if isinstance(value, list | tuple):
+        return ",".join(map(setting_text, value))
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return str(value).lower() if isinstance(value, bool) else "" if value is None else str(value)
+
+
+def settings(result: Result) -> pd.DataFrame:
+    """The settings that bear on this result."""
+    values = result.settings.flat()
+    units = result.tables["units"].iloc[0].to_dict() if "units" in result.tables else {}
+    rows = [
+        (name, spec.label, setting_text(values[name]), in_units(spec.unit, units))
+        for name, spec in specs(type(result.settings)).items()
+        if applies(spec, values) and values[name] is not None
+    ]
+    return pd.DataFrame(rows, columns=["name", "setting", "value", "unit"])
+
+
+def in_units(unit: str, units: Mapping[str, Any]) -> str:
+    """Settings labelled in mm follow the fish's own unit where a result names one."""
+    return unit.replace("mm", units["length"] or "file's unit") if "length" in units else unit
+
+
+def every(result: Result) -> dict[str, pd.DataFrame]:
+    return {"estimates": estimates(result), **{name: table for name, table in result.tables.items() if len(table)}}
+
+
+def data_summary(result: Result) -> str:
+    def summary(row: Any) -> str:
+        fish = [f"{row[name]:,.0f} {name}" for name in ("females", "males", "unsexed") if row.get(name)]
+        return f"{row['name']}: {text.listed(fish) or text.counted(row['rows'], 'row')}"
+
+    return "; ".join(summary(row) for row in result.tables["data"].to_dict("records")) if "data" in result.tables else ""
+
+
+def to_csv(table: pd.DataFrame) -> bytes:
+    """With a byte-order mark for Excel, and with no text that a spreadsheet would run as a formula."""
+
+    def inert(value: Any) -> Any:
+        risky = isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in tuple("\t\r"))
+        return f"'{value}" if risky and pd.isna(pd.to_numeric(value, errors="coerce")) else value
+
+    words = table.select_dtypes(exclude=["number", "bool"])
+    safe = table.assign(**{str(name): words[name].astype(object).map(inert) for name in words})
+    return safe.rename(columns=inert).to_csv(index=False).encode("utf-8-sig")

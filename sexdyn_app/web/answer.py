@@ -1,0 +1,177 @@
+"""From a page's address to what the page shows."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Literal
+
+from dash import dcc, html
+from pydantic import BaseModel
+
+from sexdyn_app import tables
+from sexdyn_app.job import Job
+from sexdyn_app.store import runs
+from sexdyn_app.web import controls, data_box, parts
+from sexdyn_app.web.page import Page, View, address
+from sexdyn_core import InputError, Result
+
+POLL_MS = 400
+WARNINGS_IN_VIEW = 2
+
+
+class Ask(BaseModel):
+    """What the page's script sends."""
+
+    query: dict[str, str]
+    # In mid-drag, only the finding and the main figure are wanted.
+    quick: bool = False
+    action: Literal["start", "cancel", "poll"] | None = None
+    # Whether the page has a result on screen, and which stored one.
+    showing: bool = True
+    stamp: str | None = None
+
+
+def resolve(page: Page, ask: Ask) -> View:
+    view = View(Job.of(page.analysis.name, {**ask.query, **page.fixed}))
+    try:
+        if "run" in ask.query:
+            if ask.action == "cancel":
+                runs.cancel(ask.query["run"])
+            run = runs.get(ask.query["run"])
+            if run.analysis != page.analysis.name:
+                raise InputError("This link's result belongs to another analysis.", "run")
+            view = View(Job.of(run.analysis, run.query), run=run)
+        view = replace(view, settings=view.job.settings())
+        slow = page.analysis.slow(view.settings)
+        if slow and not ask.quick and (view.run is None or ask.action == "start"):
+            view = replace(view, run=_run_for(page, view.job, ask))
+        if view.run and ask.action == "poll" and view.run.file == ask.stamp and view.run.state in runs.ACTIVE:
+            return view
+        if view.run and view.run.file:
+            return replace(view, result=view.run.result())
+        if slow:
+            return replace(view, result=page.preview(view.settings, view.job.data()) if page.preview else None)
+        return replace(view, result=view.job.run())
+    except InputError as error:
+        return replace(view, error=error)
+
+
+def _run_for(page: Page, job: Job, ask: Ask) -> runs.Run | None:
+    id = runs.finished(page.analysis.name, job.query)
+    if id is None and (ask.action == "start" or (page.starts_example and not job.query and not ask.showing)):
+        # What can be refused at once is, beside its control.
+        if page.preview:
+            page.preview(job.settings(), job.data())
+        id = runs.start(page.analysis.name, job.query)
+    return runs.get(id) if id else None
+
+
+def answer(page: Page, ask: Ask, visitor: str) -> dict[str, Any]:
+    view = resolve(page, ask)
+    if ask.quick:
+        figures = page.analysis.figures(view.result)[:1] if view.result else []
+        return {"finding": view.result.finding, "figures": figures} if view.result else {}
+    reply: dict[str, Any] = {"query": _query(page, view), "props": list(_run_bar(page, view))}
+    if view.run and view.run.state in runs.ACTIVE:
+        reply["poll"] = POLL_MS
+    if view.result is None and view.error is None and ask.action == "poll":
+        return reply
+
+    shown = view
+    if view.error and not ask.showing and view.error.setting in (*view.job.values, "preset"):
+        shown = _without_faults(page, view)
+        view = replace(view, settings=shown.settings, result=shown.result)
+    tweaks = page.tweaks(view)
+    reply["props"] += [*controls.states(page, view, tweaks), *data_box.states(page, view, visitor)]
+    reply["problem"] = _problem(view, ask.showing)
+    reply["preset"] = _matching_preset(page, view)
+    reply["writes"] = {name: tweak.writes for name, tweak in tweaks.items() if tweak.writes}
+    reply["bases"] = {name: tweak.base for name, tweak in tweaks.items() if tweak.base}
+    # A fault with no control to mend it by would otherwise block the page for good.
+    reply["drop"] = view.error.setting if view.error and view.error.setting not in (*page.names, *page.files) else None
+    if shown.result:
+        reply |= {"finding": shown.result.finding, "figures": page.analysis.figures(shown.result)}
+        reply["props"] += _result(page, shown, shown.result)
+        reply["stamp"] = shown.run.file if shown.run else None
+        if shown.run and shown.run.state == "done":
+            reply["adopt"] = {name: tables.setting_text(value) for name, value in page.adopts(shown.result).items()}
+    return reply
+
+
+def _matching_preset(page: Page, view: View) -> str | None:
+    presets, values = page.analysis.settings.presets, view.values
+    same = (name for name, preset in presets.items() if all(values[k] == v for k, v in preset.values.items()))
+    return next(same, None)
+
+
+def _query(page: Page, view: View) -> dict[str, str]:
+    query = {name: value for name, value in view.job.query.items() if name not in page.fixed}
+    return query | ({"run": view.run.id} if view.run else {})
+
+
+def _without_faults(page: Page, view: View) -> View:
+    """For a link with bad values: the result with those left at their defaults."""
+    while view.error and view.error.setting in (*view.job.values, "preset") and view.error.setting in view.job.query:
+        query = {name: value for name, value in view.job.query.items() if name != view.error.setting}
+        if view.error.setting in page.fixed:
+            break
+        view = resolve(page, Ask(query=query))
+    return view
+
+
+def _problem(view: View, showing: bool) -> str:
+    if view.error is None:
+        return ""
+    if showing:
+        return f"{view.error.message} The last good result is still shown."
+    return f"This link cannot be used as it is. {view.error.message}" + (
+        " The result below leaves that value at its default." if view.result else ""
+    )
+
+
+def _run_bar(page: Page, view: View) -> Iterator[controls.Update]:
+    run, slow = view.run, view.settings is not None and page.analysis.slow(view.settings)
+    state = run.state if run else "new"
+    words = {
+        "new": f"Press {page.start} when the settings are right.",
+        "queued": "Waiting for a free core. You can leave this page and come back by its address.",
+        "done": "Finished.",
+    }
+    again = state in ("failed", "cancelled")
+    yield "run-bar", {"hidden": not slow or state == "done", "className": f"run-bar {state}"}
+    yield "start", {"children": "Start again" if again else page.start}
+    yield "progress", {"value": f"{run.share:.3f}" if run else "0"}
+    yield "run-text", {"children": words.get(state) or (run.doing if run else "")}
+
+
+def _result(page: Page, view: View, result: Result) -> Iterator[controls.Update]:
+    def file(name: str) -> str:
+        return address(f"download/{page.name}/{name}", {"run": view.run.id} if view.run else _query(page, view))
+
+    saved = f"Saved as “{view.run.title}”. {view.run.note or ''} " if view.run and view.run.title else ""
+    summary = tables.data_summary(result)
+    yield "source", {"children": saved + (f"Data: {summary}." if summary else "")}
+    yield "warnings", {"children": _warnings(result)}
+    onward = [dcc.Link(label, href=href, className="link-button filled") for label, href in page.onward(view).items()]
+    yield "onward", {"children": onward}
+
+    shown = [parts.table("Estimates", *tables.shown_estimates(result))] if result.estimates else []
+    for name, title in page.tables.items():
+        if len(result.tables.get(name, ())):
+            shown.append(parts.table(title, *tables.shown(result.tables[name])))
+    yield "tables", {"children": shown}
+    files = [parts.download(tables.heading(name), file(f"{name}.csv"), className="") for name in tables.every(result)]
+    yield "downloads", {"children": ["Tables as CSV:", *files]}
+    try:
+        python = view.job.as_python()
+    except InputError as error:
+        python = f"# {error.message}"
+    yield "python", {"children": python}
+    yield "copy", {"value": python}
+
+
+def _warnings(result: Result) -> list[Any]:
+    items = [html.Li(warning) for warning in result.warnings]
+    if len(items) <= WARNINGS_IN_VIEW + 1:
+        return [html.Ul(items)] if items else []
+    more = html.Summary(f"{len(items) - WARNINGS_IN_VIEW} more warnings")
+    return [html.Ul(items[:WARNINGS_IN_VIEW]), html.Details([more, html.Ul(items[WARNINGS_IN_VIEW:])])]

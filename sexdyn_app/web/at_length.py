@@ -1,0 +1,35 @@
+"""What the two pages of the sex ratio at length share."""
+
+from sexdyn_app.web.page import Section, Tweak, View
+from sexdyn_core import text
+
+TABS = {"at-length": "Explore the curve", "at-length-fit": "Fit it to your fish"}
+ADULTS = [(f"female.{name}", f"male.{name}") for name in ("lmat", "linf", "k", "m")]
+FOLDED = [
+    Section("Selectivity", [("selectivity.l50", "selectivity.slope")], folded=True),
+    Section("Before maturity", ["juvenile.linf", "juvenile.k", "juvenile.m", "reproduction_cost"], folded=True),
+    Section("Spread of growth, and weight", ["max_step", "beta", "weight_exponent"], folded=True),
+]
+
+
+def tweaks(view: View) -> dict[str, Tweak]:
+    """Sliders that follow the species' size, and stop at the juveniles' values while reproduction is a cost."""
+    values = view.values
+    linf, k, m = (values[f"juvenile.{name}"] for name in ("linf", "k", "m"))
+    room, step = 1 if values["reproduction_cost"] else 1.6, float(text.number(linf / 1300, 1))
+
+    def span(low: float, high: float, size: float) -> tuple[float, float, float]:
+        return max(1, round(low / size)) * size, high, size
+
+    sliders = {
+        "lmat": span(linf / 13, round(0.8 * linf, 1), step),
+        "linf": span(linf / 6.5, linf * room, step),
+        "k": span(k / 16, k * room, 0.001),
+        "m": (m if room == 1 else 0.05, max(1.5, 3 * m), 0.01),
+    }
+    found = {f"{sex}.{name}": Tweak(slider) for sex in ("female", "male") for name, slider in sliders.items()}
+    if values["link_sexes"]:
+        found |= {f"male.{name}": Tweak(sliders[name], writes=f"female.{name}") for name in ("linf", "k", "m")}
+    found["selectivity.l50"] = Tweak(span(linf / 26, round(0.65 * linf, 1), step))
+    found["f"] = Tweak(base=view.result.estimates["fmax"].value if view.result else None)
+    return found

@@ -1,0 +1,81 @@
+"""The control that chooses, uploads and sums up a page's data."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from dash import html
+
+from sexdyn_app.store import datasets
+from sexdyn_app.web import controls
+from sexdyn_app.web.page import Page, View, address
+from sexdyn_app.web.parts import button, download
+from sexdyn_core import Dataset, InputError, text
+from sexdyn_core.data import Reading
+
+EXAMPLE = "example"
+FIT = "fit"
+
+
+def frame(page: Page, slot: str) -> Any:
+    label = page.files[slot]
+    actions = [
+        button("Upload a file", "upload", "light", slot),
+        button("Paste", "paste", "subtle", slot),
+        download("Template", "#", id=f"template-{slot}", className="link-button subtle"),
+        html.Span(button("Check reading", "preview", "subtle", slot), id=f"check-{slot}", hidden=True),
+    ]
+    return html.Div(
+        [
+            html.Label(label),
+            controls.select(controls.part(slot, "data"), label, {EXAMPLE: page.example}, value=EXAMPLE),
+            html.Div(actions, className="actions"),
+            # Dash has no file input; the script adds one here.
+            html.Div(className="file-input", **{"data-slot": slot}),
+            html.P(id=f"summary-{slot}", className="help"),
+            *controls.messages(slot),
+        ],
+        className="control data-box",
+        **{"data-slot": slot},
+    )
+
+
+def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
+    query = view.job.query
+    offered = datasets.on_offer(visitor) if page.files else []
+    for index, slot in enumerate(page.files):
+        usable = [upload for upload in offered if page.analysis.takes(slot, upload.holds)]
+        options = {EXAMPLE: page.example} | {upload.id: upload.title or upload.name for upload in usable}
+        chosen, summary = query.get(slot, EXAMPLE), "Or drop one here: CSV, Excel, ODS or DATRAS, up to 50 MB."
+        if FIT in query:
+            chosen, options[FIT] = FIT, "A growth fit"
+        elif slot in query:
+            options.setdefault(chosen, "A file that is not on this server")
+            try:
+                upload = datasets.get(chosen)
+                options[chosen] = upload.title or upload.name
+                summary = understood(upload.dataset())
+            except InputError:
+                summary = ""
+        setting = view.error.setting if view.error else None
+        general = index == 0 and setting in (FIT, *Reading.model_fields)
+        yield controls.part(slot, "data"), {"data": controls.choices(options), "value": chosen}
+        yield f"summary-{slot}", {"children": summary}
+        yield f"check-{slot}", {"hidden": slot not in query}
+        yield f"template-{slot}", {"href": address(f"download/{page.name}/template-{slot}", view.job.values)}
+        yield controls.element("error", slot), {"children": controls.error_for(str(setting) if general else slot, view)}
+
+
+def totals(data: Dataset) -> str:
+    found = data.to_dict()
+    fish = ", ".join(f"{found[name]:,.0f} {name}" for name in ("females", "males", "unsexed"))
+    changing = f" ({found['transitional']:,.0f} of all are transitional)" if found["transitional"] else ""
+    return text.counted(found["rows"], "row") + ("" if data.kind == "table" else f": {fish}{changing}")
+
+
+def understood(data: Dataset) -> str:
+    left_out = sum(rows.rows for rows in data.left_out)
+    unit = f" {data.length_name} in {data.length_unit or 'an unstated unit'}." if data.has("length") else ""
+    return (
+        f"{totals(data)}. Columns used: {text.listed(data.columns.values()) or 'none by role'}.{unit}"
+        + (f" {text.counted(left_out, 'row')} left out." if left_out else "")
+    )

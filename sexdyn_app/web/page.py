@@ -1,0 +1,108 @@
+"""What a page declares. The files in `pages/` hold nothing else."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import urlencode
+
+import pandas as pd
+
+from sexdyn_app.analyses import ANALYSES, Analysis
+from sexdyn_app.config import config
+from sexdyn_app.job import Job
+from sexdyn_app.store.runs import Run
+from sexdyn_core import InputError, Result
+from sexdyn_core.settings import BaseSettings
+
+
+@dataclass(frozen=True)
+class Section:
+    """A group of controls. A tuple of names stands side by side and shares a line of help."""
+
+    title: str
+    rows: Sequence[str | tuple[str, ...]]
+    folded: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [name for row in self.rows for name in ((row,) if isinstance(row, str) else row)]
+
+
+@dataclass(frozen=True)
+class Tweak:
+    """A change to one control, for the settings now in force."""
+
+    slider: tuple[float, float, float] | None = None
+    hidden: bool = False
+    # The setting that this control changes instead of its own.
+    writes: str = ""
+    # What one multiple is worth, so that a change of unit can keep the value.
+    base: float | None = None
+    options: Mapping[str, str] | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class View:
+    """What a page has to show for one address."""
+
+    job: Job
+    settings: BaseSettings | None = None
+    result: Result | None = None
+    run: Run | None = None
+    error: InputError | None = None
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The settings in force, with suggestions filled in as far as they are known."""
+        known = self.result.settings if self.result else self.settings
+        return (known or self.job.analysis.settings()).flat()
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str
+    sections: Sequence[Section]
+    # The analysis, where it is not the page's name.
+    shows: str = ""
+    # Rows of one-click presets, by the row's label.
+    presets: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # The tables that show under the figures, with their titles. All tables can be downloaded.
+    tables: Mapping[str, str] = field(default_factory=dict)
+    tabs: Mapping[str, str] = field(default_factory=dict)
+    fixed: Mapping[str, str] = field(default_factory=dict)
+    # What the list of data calls the built-in choice. Without it the page takes no file.
+    example: str = ""
+    template: Callable[[Any], pd.DataFrame] | None = None
+    # The settings that outlive a change of file. The others belonged to the old one.
+    keeps: Sequence[str] = ()
+    tweaks: Callable[[View], Mapping[str, Tweak]] = lambda view: {}
+    # Where to go on to, as label and address.
+    onward: Callable[[View], Mapping[str, str]] = lambda view: {}
+    # For long runs: the button's label, what shows until it is pressed, whether the untouched example
+    # starts by itself, and the settings that a finished run hands to the sliders.
+    start: str = "Fit"
+    preview: Callable[[Any, Any], Result] | None = None
+    starts_example: bool = True
+    adopts: Callable[[Result], Mapping[str, Any]] = lambda result: {}
+    pins: bool = False
+
+    @property
+    def analysis(self) -> Analysis:
+        return ANALYSES[self.shows or self.name]
+
+    @property
+    def names(self) -> list[str]:
+        return [name for section in self.sections for name in section.names]
+
+    @property
+    def files(self) -> Mapping[str, str]:
+        return self.analysis.files if self.example else {}
+
+
+PAGES: dict[str, Page] = {}
+
+
+def address(path: str = "", query: Mapping[str, Any] | None = None) -> str:
+    """A link within the dashboard, wherever it is mounted."""
+    return f"{config().base_path}{path}{'?' if query else ''}{urlencode(query or {})}"

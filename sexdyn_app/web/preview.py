@@ -1,0 +1,194 @@
+"""The dialog that shows how a file was read, and lets the user change it."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, get_args
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+
+from sexdyn_app.store import datasets
+from sexdyn_app.web import controls, data_box
+from sexdyn_app.web.access import visitor
+from sexdyn_app.web.parts import button, table
+from sexdyn_core import InputError, text
+from sexdyn_core.data import ROLES, Reading, Sheet, distinct, find_roles, to_reading
+from sexdyn_core.data.dataset import LengthUnit, WeightUnit
+
+# Mantine cannot tell an empty value from none.
+UNSET = "-"
+MOST_CODES = 16
+MOST_COLUMNS = 60
+SEX_CODES = {"F": "Female", "M": "Male", "U": "Unsexed", "I": "Immature", "T": "Transitional"}
+MATURITY_CODES = {name: name.title() for name in ("immature", "mature", "transitional", "unknown")}
+NOTATION = {
+    "length_unit": ("Length unit", {unit: unit for unit in get_args(LengthUnit)}),
+    "weight_unit": ("Weight unit", {unit: unit for unit in get_args(WeightUnit)}),
+    "decimal": ("Decimal mark", {".": "Point", ",": "Comma"}),
+    "date_order": ("Dates", {"dmy": "Day first", "mdy": "Month first"}),
+    "encoding": (
+        "Encoding",
+        {"utf-8": "UTF-8", "cp1252": "Western", "cp1250": "Central European", "cp1257": "Baltic", "cp1251": "Cyrillic",
+         "cp1253": "Greek", "cp1254": "Turkish", "mac_roman": "Old Mac"},
+    ),
+}  # fmt: skip
+
+
+def dialogs() -> list[Any]:
+    close = {"closeButtonProps": {"aria-label": "Close"}}
+    paste = [
+        dmc.Textarea(id="pasted", label="Cells copied from a spreadsheet, with their column names", minRows=10, maxRows=10, autosize=True),
+        button("Use these cells", "use-pasted", "filled", mt="sm"),
+    ]
+    reading = [html.Div(id="preview-body"), button("Done", "close-preview", "filled", mt="sm")]
+    return [
+        # The upload being looked at; the columns being filtered that have no values yet; the inputs as drawn.
+        dcc.Store(id="previewed"),
+        dcc.Store(id="preview-drawn"),
+        dmc.Modal(reading, id="preview", title="How the file was read", size=1150, **close),
+        dmc.Modal(paste, id="paste", title="Paste a table", size="lg", **close),
+    ]
+
+
+class Form:
+    """The dialog's inputs, with a record of the value that each was drawn with."""
+
+    def __init__(self) -> None:
+        self.drawn: dict[str, Any] = {}
+
+    def _id(self, option: str, key: str, value: Any) -> dict[str, str]:
+        # Headers are users' text, so an id holds them as hexadecimal.
+        id = {"reading": option, "key": key.encode().hex()}
+        self.drawn[json.dumps(id, sort_keys=True)] = value
+        return id
+
+    def choice(self, option: str, key: str, name: str, options: Mapping[str, str], value: str | None, unset: str, **props: Any) -> Any:
+        id, offered = self._id(option, key, value or UNSET), {UNSET: unset, **options}
+        offered.setdefault(value or UNSET, value or "")
+        return controls.select(id, name, offered, value=value or UNSET, **props)
+
+    def values(self, header: str, options: list[str], kept: list[str]) -> Any:
+        offered = [{"value": f"={value}", "label": value or "(empty)"} for value in dict.fromkeys([*kept, *options])]
+        chosen = [f"={value}" for value in kept]
+        return dmc.MultiSelect(
+            id=self._id("where", header, chosen), label=f"Keep rows where {header} is", data=offered, value=chosen,
+            searchable=True, size="xs", placeholder="Choose values", miw=230, limit=200,
+        )  # fmt: skip
+
+
+@callback(Output("preview-body", "children"), Output("preview-drawn", "data"), Input("previewed", "data"), prevent_initial_call=True)
+def draw(previewed: dict[str, Any]) -> tuple[Any, Any]:
+    form, sheet, data, error = Form(), None, None, None
+    try:
+        upload = datasets.get(str(previewed["id"]))
+    except InputError as gone:
+        return html.P(gone.message, className="problem"), {}
+    try:
+        sheet = upload.sheet()
+        data = upload.dataset()
+    except InputError as refusal:
+        error = refusal
+    reading = upload.reading
+    body = [html.P(error.message, className="problem", role="alert")] if error else []
+    if data:
+        body.append(html.P(f"{upload.name}. {data_box.totals(data)}.", className="totals", role="status"))
+    sheets = sheet.sheets if sheet else error.choices if error and error.setting == "sheet" else ()
+    found = {"length_unit": data.length_unit, "weight_unit": data.weight_unit} if data else {}
+    fields = [
+        form.choice(name, "", label, options, getattr(reading, name), f"{found[name]}, from the file" if found.get(name) else "Not stated" if "unit" in name else "From the file", label=label)
+        for name, (label, options) in NOTATION.items()
+    ]
+    if len(sheets) > 1:
+        names = {name: name for name in sheets}
+        fields.insert(0, form.choice("sheet", "", "Sheet", names, sheet.sheet if sheet else None, "Choose", label="Sheet"))
+    if sheet:
+        roles = _roles(sheet, reading)
+        body += _codes(form, sheet, reading, roles, error)
+        body += [html.H3("Columns"), _columns(form, sheet, roles), html.H3("Filters")]
+        body.append(_filters(form, sheet, reading, previewed.get("filter")))
+    body += [html.H3("Units and notation"), html.Div(fields, className="fields")]
+    if data:
+        if data.left_out:
+            rows = [[out.reason, f"{out.rows:,}", text.listed(out.first_rows)] for out in data.left_out]
+            body.append(table("Rows left out", ["Reason", "Rows", "The first of them"], rows))
+        body.append(html.Ul([html.Li(note) for note in (*data.warnings, *data.notes)], className="notes"))
+    return body, form.drawn
+
+
+def _roles(sheet: Sheet, reading: Reading) -> dict[str, str]:
+    try:
+        return find_roles(sheet, reading)
+    except InputError:
+        return {role: header for role, header in reading.columns.items() if header in sheet.cells}
+
+
+def _columns(form: Form, sheet: Sheet, roles: Mapping[str, str]) -> Any:
+    role_of = {header: role for role, header in roles.items()}
+    headers = sorted(sheet.cells.columns, key=lambda header: header not in role_of)[:MOST_COLUMNS]
+    pickers = [form.choice("role", h, f"Role of {h}", ROLES, role_of.get(h), "Not used", w=150) for h in headers]
+    first = sheet.cells[headers].head(5).astype(object).fillna("")
+    rows = [html.Tr([html.Td(str(cell)[:40]) for cell in row]) for row in first.to_numpy()]
+    grid = html.Table([html.Thead(html.Tr([html.Th(h) for h in headers])), html.Tbody([html.Tr([html.Td(p) for p in pickers]), *rows])])
+    return html.Div(grid, className="scroller cells", tabIndex="0", role="group", **{"aria-label": "The first rows"})
+
+
+def _codes(form: Form, sheet: Sheet, reading: Reading, roles: Mapping[str, str], error: InputError | None) -> list[Any]:
+    body = []
+    for role, meanings in (("sex", SEX_CODES), ("maturity", MATURITY_CODES)):
+        option = f"{role}_codes"
+        given, asked = getattr(reading, option), error is not None and error.setting == option
+        codes = [code for code in distinct(sheet, roles[role], MOST_CODES + 1) if code] if role in roles else []
+        if 0 < len(codes) <= MOST_CODES:
+            unset = "Choose" if asked else "As recognised"
+            fields = [form.choice(option, c, f"Meaning of {role} code {c}", meanings, given.get(c), unset, label=c) for c in codes]
+            summary = html.Summary(f"{role.title()} codes: {text.listed(codes)}")
+            body.append(html.Details([summary, html.Div(fields, className="fields")], open=asked or bool(given)))
+    return body
+
+
+def _filters(form: Form, sheet: Sheet, reading: Reading, adding: str | None) -> Any:
+    filters = {**({adding: []} if adding else {}), **reading.where}
+    offered = {header: distinct(sheet, header, 2000) if header in sheet.cells else [] for header in filters}
+    fields = [form.values(header, offered[header], kept) for header, kept in filters.items()]
+    others = {header: header for header in sheet.cells.columns if header not in filters}
+    picker = form.choice("filter", "", "Filter by a column", others, None, "Choose a column", label="Filter by a column", searchable=True)
+    return html.Div([*fields, picker], className="fields")
+
+
+@callback(
+    Output("previewed", "data"), Input({"reading": ALL, "key": ALL}, "value"), State("previewed", "data"),
+    State("preview-drawn", "data"), prevent_initial_call=True,
+)  # fmt: skip
+def change(values: list[Any], previewed: dict[str, Any], drawn: dict[str, Any]) -> Any:
+    changes = [
+        (id["reading"], bytes.fromhex(id["key"]).decode(), None if value == UNSET else value)
+        for id, value in zip((entry["id"] for entry in ctx.inputs_list[0]), values, strict=True)
+        if drawn.get(json.dumps(id, sort_keys=True), value) != value
+    ]
+    if not changes:
+        return no_update
+    try:
+        upload, adding = datasets.get(str(previewed["id"])), None
+        options = upload.reading.model_dump()
+        for option, key, value in changes:
+            if option == "filter":
+                adding = value
+            else:
+                options = _changed(upload, options, option, key, value)
+        upload = datasets.add(upload.content(), upload.name, to_reading(options), visitor())
+    except InputError:
+        return dict(previewed)
+    return {"slot": previewed["slot"], "id": upload.id, "filter": adding, "readable": bool(upload.holds)}
+
+
+def _changed(upload: datasets.Upload, options: dict[str, Any], option: str, key: str, value: Any) -> dict[str, Any]:
+    if option == "sheet":
+        # The other answers were about the old sheet's columns.
+        return {**options, "sheet": value, "columns": {}, "where": {}}
+    if option == "role":
+        freed = {role: "" for role, header in _roles(upload.sheet(), upload.reading).items() if header == key}
+        return {**options, "columns": options["columns"] | freed | ({value: key} if value else {})}
+    if option in ("where", "sex_codes", "maturity_codes"):
+        value = [item[1:] for item in value] if option == "where" else value
+        return {**options, option: {k: v for k, v in (options[option] | {key: value}).items() if v}}
+    return {**options, option: value}

@@ -1,0 +1,111 @@
+"""The routes beside Dash's own. Those that start with an underscore serve the page's script alone."""
+
+import io
+import json
+import logging
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, Response, abort, request, send_file
+from pydantic import ValidationError
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+from werkzeug.utils import secure_filename
+
+from sexdyn_app import settings_file, tables
+from sexdyn_app.store import datasets
+from sexdyn_app.web.access import visitor
+from sexdyn_app.web.answer import Ask, answer, resolve
+from sexdyn_app.web.page import PAGES, Page
+from sexdyn_core import InputError
+from sexdyn_core.data import MAX_BYTES
+
+routes = Blueprint("sexdyn", __name__)
+TOO_LARGE = f"The file is over the limit of {MAX_BYTES / 1e6:.0f} MB. Remove unused columns or rows, or zip it."
+
+
+def reply(content: Any, status: int = 200) -> Response:
+    body = json.dumps(content, default=lambda component: component.to_plotly_json(), allow_nan=False)
+    return Response(body, status, mimetype="application/json")
+
+
+def attachment(content: bytes, name: str) -> Response:
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=secure_filename(name))
+
+
+@routes.errorhandler(Exception)
+def refuse(error: Exception) -> Response:
+    if isinstance(error, InputError):
+        return reply({"error": error.message}, 400)
+    if isinstance(error, RequestEntityTooLarge):
+        return reply({"error": TOO_LARGE}, 413)
+    if isinstance(error, HTTPException):
+        return reply({"error": error.description}, error.code or 400)
+    logging.exception("Could not answer %s", request.path)
+    return reply({"error": "sexdyn met a fault of its own. The server's log has the details."}, 500)
+
+
+def _page(name: str) -> Page:
+    return PAGES.get(name) or abort(404)
+
+
+@routes.post("/_answer/<name>")
+def answer_page(name: str) -> Response:
+    request.max_content_length = 100_000
+    try:
+        ask = Ask.model_validate_json(request.get_data())
+    except ValidationError:
+        abort(400)
+    return reply(answer(_page(name), ask, visitor()))
+
+
+@routes.post("/_upload")
+def upload() -> Response:
+    """A file that cannot be read is still a good request, so its refusal comes with status 200."""
+    found: dict[str, Any] = {}
+    try:
+        for file in request.files.getlist("files"):
+            name, content = file.filename or "upload", file.read()
+            if len(content) > MAX_BYTES:
+                raise InputError(TOO_LARGE)
+            if name.lower().endswith(".toml"):
+                values = settings_file.parse(content, name)
+                found["settings"] = {name: tables.setting_text(value) for name, value in values.items()}
+            else:
+                found |= _stored(content, name)
+    except InputError as error:
+        found = {"error": error.message}
+    return reply(found)
+
+
+def _stored(content: bytes, name: str) -> dict[str, Any]:
+    kept = datasets.add(content, name, visitor=visitor())
+    try:
+        if not kept.holds:
+            kept.dataset()
+    except InputError as error:
+        return {"id": kept.id, "error": f"{kept.name}: {error.message}", "asks": error.setting is not None}
+    return {"id": kept.id}
+
+
+@routes.get("/download/<name>/<file>")
+def download(name: str, file: str) -> Response:
+    page, query = _page(name), request.args.to_dict()
+    if file.startswith("template-") and page.template:
+        known = {name: value for name, value in query.items() if name in page.keeps}
+        template = page.template(page.analysis.settings.build(known))
+        return attachment(tables.to_csv(template), f"{name}-template.csv")
+    view = resolve(page, Ask(query=query))
+    if view.result is None:
+        raise view.error or InputError("There is no result to download yet.")
+    table = tables.every(view.result).get(file.removesuffix(".csv"))
+    return attachment(tables.to_csv(table), f"{name}-{file}") if table is not None else abort(404)
+
+
+def plotly_script() -> Path:
+    return Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+
+
+@routes.get("/_plotly.js")
+def plotly() -> Response:
+    return send_file(plotly_script(), mimetype="text/javascript", max_age=365 * 86400)

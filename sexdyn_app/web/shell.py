@@ -1,0 +1,42 @@
+"""What surrounds every page: the theme, the navigation, and the hand-over to the page's script."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, dcc, html
+
+from sexdyn_app.web.page import address
+
+NAVIGATION = {
+    "at-length": "Ratio at length",
+    "change-in-ratio": "Change in ratio",
+    "growth": "Growth",
+    "per-recruit": "Yield and SPR",
+}
+# Apart from the sexes' orange and blue, so that no button looks like data.
+GREENS = ["#EAF5F1", "#D5EBE3", "#ACD6C7", "#7FC0A9", "#55A98C", "#2F9172", "#0F6E56", "#0C5F4A", "#094D3C", "#063A2D"]
+THEME = {
+    "colors": {"sea": GREENS},
+    "primaryColor": "sea",
+    "fontFamily": "var(--font)",
+    "defaultRadius": "sm",
+    "respectReducedMotion": True,
+}
+
+
+def layout() -> Any:
+    links = [dcc.Link(label, href=address(name)) for name, label in NAVIGATION.items()]
+    header = html.Header([dcc.Link("sexdyn", href=address(), className="brand"), html.Nav(links, **{"aria-label": "Analyses"})])
+    return dmc.MantineProvider([header, html.Main(dash.page_container)], theme=THEME, forceColorScheme="light")
+
+
+# Dash makes the first call on a new page only for a callback that has an output there.
+clientside_callback(ClientsideFunction("sexdyn", "opened"), Output("page", "clear_data"), Input("page", "data"))
+clientside_callback(ClientsideFunction("sexdyn", "previewed"), Input("previewed", "data"), prevent_initial_call=True)
+clientside_callback(
+    ClientsideFunction("sexdyn", "moved"),
+    Input({"control": ALL, "part": ALL}, "value"),
+    Input({"switch": ALL}, "checked"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,124 @@
+"""How far a curve lies from the counts, as residuals of the free settings."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.special import rel_entr, xlogy
+
+from sexdyn_core.at_length import model
+from sexdyn_core.at_length_fit.observed import pooled
+from sexdyn_core.biology import Array
+from sexdyn_core.errors import InputError
+from sexdyn_core.profiles import LogRange
+from sexdyn_core.settings import specs
+from sexdyn_core.at_length.settings import Settings
+
+# Or one large male would make the likelihood infinite.
+FLOOR = 1e-9
+
+
+def search_range(name: str, values: Mapping[str, Any]) -> LogRange:
+    """Where a free setting is looked for. It scales with the species."""
+    linf, k, m = (values[f"juvenile.{trait}"] for trait in ("linf", "k", "m"))
+    stage, _, trait = name.rpartition(".")
+    gain = 1 if values["reproduction_cost"] and stage != "juvenile" else 2
+    # Growth so fast that its mean step nears the longest step has no distribution.
+    fastest = -4 * np.log1p(-0.9 * values["max_step"] / model.CLASSES)
+    low, high = {
+        "lmat": (0.08 * linf, 0.8 * linf),
+        "linf": (0.5 * linf, 2 * linf) if stage == "juvenile" else (0.15 * linf, gain * linf),
+        "k": (k / 20, max(k, min(gain * k, fastest))),
+        "m": (m if gain == 1 else m / 5, 5 * m),
+        "f": (k / 50, 30 * k),
+        "l50": (0.03 * linf, 0.8 * linf),
+        "slope": (2 / linf, 300 / linf),
+    }[trait]
+    least, most = specs(Settings)[name].limits or (low, high)
+    return LogRange(max(low, least), min(high, most))
+
+
+def tied(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings with adult L∞ tied to maturity, and the sexes linked, as far as asked for."""
+    sexes = model.SEXES if values["linf_tie"] == "exact" else ()
+    return model.linked({**values, **{f"{sex}.linf": values["linf_ratio"] * values[f"{sex}.lmat"] for sex in sexes}})
+
+
+class Objective:
+    def __init__(self, values: Mapping[str, Any], free: Sequence[str], counts: pd.DataFrame, width: float) -> None:
+        self.values, self.free = values, list(free)
+        self.ranges = [search_range(name, values) for name in free]
+        self.lengths, self.width = counts["length"].to_numpy(), width
+        self.females, self.males = counts["females"].to_numpy(), counts["males"].to_numpy()
+        self.total = self.females + self.males
+        self.longest = float(self.lengths.max() + width / 2)
+        self.binomial = values["objective"] == "binomial"
+        # The variance of a residual. It matters to the fit only in weighing the data against a prior.
+        self.scale = 1.0
+        self.evaluations = 0
+        self.on_evaluation: Callable[[], None] = lambda: None
+        self._overlap: tuple[Any, Array] = (None, None)
+
+    def start(self) -> Array:
+        return np.array([span.position(self.values[name]) for name, span in zip(self.free, self.ranges, strict=True)])
+
+    def settings(self, x: Array) -> dict[str, Any]:
+        free = {name: float(span.value(at)) for name, span, at in zip(self.free, self.ranges, x, strict=True)}
+        return tied({**self.values, **free})
+
+    def proportions(self, values: Mapping[str, Any]) -> Array:
+        """The curve, summed into the data's bins."""
+        self.evaluations += 1
+        self.on_evaluation()
+        stock = model.stock(values, self.longest)
+        if self._overlap[0] != (grid := (stock.width, len(stock.lengths))):
+            apart = np.abs(stock.lengths[:, None] - self.lengths)
+            shared = np.clip((stock.width + self.width) / 2 - apart, 0, min(stock.width, self.width))
+            self._overlap = grid, np.where(shared > 1e-9 * stock.width, shared, 0)
+        share = model.proportion_female(stock.numbers(values["f"]) @ self._overlap[1])
+        # Where the model has no fish, it keeps the ratio of the nearest length that has some.
+        known = np.isfinite(share)
+        share = np.interp(self.lengths, self.lengths[known], share[known]) if known.any() else np.full(len(share), 0.5)
+        return np.clip(share, FLOOR, 1 - FLOOR)
+
+    def __call__(self, x: Array) -> Array:
+        values = self.settings(x)
+        try:
+            share = self.proportions(values)
+        except InputError:
+            # An impossible mix of free settings, such as growth beyond the longest step.
+            share = np.full(len(self.total), FLOOR)
+        residuals = self.females / self.total - share
+        if self.binomial:
+            deviance = rel_entr(self.females, self.total * share) + rel_entr(self.males, self.total * (1 - share))
+            residuals = np.sign(residuals) * np.sqrt(2 * np.maximum(deviance, 0))
+        if values["linf_tie"] != "prior":
+            return residuals
+        ratios = np.array([values[f"{sex}.linf"] / values[f"{sex}.lmat"] for sex in model.SEXES])
+        return np.append(residuals, np.sqrt(self.scale) * (ratios - values["linf_ratio"]) / values["linf_ratio_se"])
+
+    def negative_log_likelihood(self, share: Array) -> float:
+        return float(-np.sum(xlogy(self.females, share) + xlogy(self.males, 1 - share)))
+
+    def sum_of_squares(self, share: Array) -> float:
+        return float(np.sum((self.females / self.total - share) ** 2))
+
+    def dispersion(self, share: Array) -> tuple[float, int]:
+        """Pearson's dispersion and its degrees of freedom, over bins pooled until the statistic is stable."""
+        variance = self.total * share * (1 - share)
+        groups = pooled(variance, 2)
+        df = groups.max() + 1 - len(self.free)
+        gaps = np.bincount(groups, self.females - self.total * share)
+        return (float(np.sum(gaps**2 / np.bincount(groups, variance)) / df), int(df)) if df > 0 else (1.0, 0)
+
+    def uncertainty(self, share: Array) -> tuple[float, float]:
+        """The variance of a residual, and how far the cost may rise within a 95% interval."""
+        if not self.binomial:
+            df = len(share) - len(self.free)
+            variance = max(self.sum_of_squares(share) / df, 1e-12)
+            return variance, variance * stats.f.ppf(0.95, 1, df)
+        dispersion, df = self.dispersion(share)
+        inflated = dispersion * stats.f.ppf(0.95, 1, df) if df else 0
+        return max(dispersion, 1), max(inflated, stats.chi2.ppf(0.95, 1))

@@ -1,0 +1,111 @@
+"""The user's fish as counts in their own length bins, in cm."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_core import text
+from sexdyn_core.biology import Array
+from sexdyn_core.data import Dataset
+from sexdyn_core.data.dataset import MILLIMETRES
+from sexdyn_core.data.tally import require, require_both_sexes, tally
+from sexdyn_core.errors import InputError
+from sexdyn_core.proportions import wilson
+
+MOST_BINS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    # length (the bin's centre), females, males; and the same by year where the file has years.
+    counts: pd.DataFrame
+    by_year: pd.DataFrame | None
+    width: float
+    marks: str
+    warnings: tuple[str, ...]
+
+
+def in_cm(data: Dataset) -> pd.Series:
+    return (data.table["length"] * (MILLIMETRES[data.length_unit or "cm"] / 10)).round(6)
+
+
+def bin_width(lengths: pd.Series, counts: pd.Series) -> float:
+    """The coarsest step on which nearly all the fish lie."""
+    fish = counts.groupby(lengths).sum()
+    gaps = np.diff(fish.index).round(6)
+    steps = np.unique(np.append(gaps, np.gcd.reduce(np.round(gaps * 1e6).astype(np.int64)) / 1e6))[::-1]
+    for step in steps[:: max(1, len(steps) // 200)]:
+        offset = (fish.index.to_numpy() - fish.idxmax()) / step
+        if fish[np.abs(offset - offset.round()) < 1e-4].sum() >= 0.9 * fish.sum() and np.mean(gaps <= step) >= 0.3:
+            return float(step)
+    return float(steps[-1])
+
+
+# Cached, since a slider asks again at every step.
+@lru_cache(maxsize=4)
+def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
+    require(data, "sex", "length")
+    fish = data.table.assign(length=in_cm(data))
+    warnings = []
+    if data.length_unit is None:
+        warnings.append("The file does not say what unit its lengths are in, so they are labelled cm. Set the unit if that is wrong.")
+    if data.raised:
+        warnings.append("The counts are raised to the catch. They are no sample size, so the intervals are a rough guide.")
+    short = fish["length"] < min_length
+    if short.any():
+        warnings.append(f"Left out as shorter than {min_length:g} cm: {text.counted(fish['count'][short].sum(), 'fish', 'fish')}.")
+    fish = fish[~short]
+    if not fish["length"].notna().any():
+        raise InputError(f"No fish is {min_length:g} cm or longer. Lower the shortest length used.", "min_length")
+    counts, kept_out = tally(fish, ["length"])
+    require_both_sexes(counts)
+    counts = counts[counts["females"] + counts["males"] > 0]
+    if len(counts) < 3:
+        raise InputError(f"The sexed fish have only {text.counted(len(counts), 'length')}. A curve needs at least 3.", "data")
+
+    total = counts["females"] + counts["males"]
+    width = bin_width(counts["length"], total)
+    declared = data.length_class and data.length_class * MILLIMETRES[data.length_unit or "cm"] / 10
+    if marks is None:
+        marks = "lower-edge" if declared and np.isclose(declared, width) else "centre"
+        if declared and marks == "centre":
+            warnings.append(
+                f"The file declares classes of {declared:g} cm but holds steps of {width:g} cm. Each length is taken "
+                "as its class's centre; choose lower edge if the fish were measured to the step below."
+            )
+    origin = counts["length"][total.idxmax()]
+    step = width * max(1, int(np.ceil(np.ptp(counts["length"]) / width / MOST_BINS)))
+    # Merged bins start at an edge of the file's own, so that none is split.
+    start = origin - width / 2
+    centre = start + (np.floor((fish["length"] - start) / step + 1e-6) + 0.5) * step
+    fish = fish.assign(length=(centre + (width / 2 if marks == "lower-edge" else 0)).round(6))
+
+    def binned(by: list[str]) -> pd.DataFrame:
+        found = tally(fish, by)[0]
+        return found[found["females"] + found["males"] > 0].reset_index(drop=True)
+
+    by_year = binned(["year", "length"]) if data.has("year") else None
+    return Observed(binned(["length"]), by_year, step, marks, (*warnings, *kept_out))
+
+
+def pooled(weights: Array, enough: float) -> Array:
+    """Group numbers that join neighbouring bins until each group holds `enough` weight."""
+    groups, group, held = np.zeros(len(weights), dtype=int), 0, 0.0
+    for index, weight in enumerate(weights):
+        groups[index], held = group, held + weight
+        if held >= enough:
+            group, held = group + 1, 0.0
+    # A light last group joins the one before.
+    return np.minimum(groups, max(group - 1, 0))
+
+
+def for_display(counts: pd.DataFrame) -> pd.DataFrame:
+    """Proportions with intervals, in at most about 60 groups: a bin of one fish shows nothing."""
+    total = counts["females"] + counts["males"]
+    groups = pooled(total.to_numpy(), min(max(total.sum() / 60, 1), 20))
+    sums = counts.assign(length=counts["length"] * total).groupby(groups).sum()
+    fish = sums["females"] + sums["males"]
+    lower, upper = wilson(sums["females"], fish)
+    return sums.assign(length=sums["length"] / fish, proportion_female=sums["females"] / fish, lower=lower, upper=upper)

@@ -1,0 +1,58 @@
+"""Settings of the fit: those of the curve, which are its start, and what to estimate."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import ClassVar
+
+from sexdyn_core.at_length import settings as curve
+from sexdyn_core.settings import Preset, setting
+
+_TRAITS = {"lmat": "maturity", "linf": "L∞", "k": "k", "m": "M"}
+FREE = {
+    f"{stage}.{name}": f"{stage.title()} {label}"
+    for name, label in _TRAITS.items()
+    for stage in ("female", "male", "juvenile")
+    if (stage, name) != ("juvenile", "lmat")
+} | {"f": "F", "selectivity.l50": "Selection length", "selectivity.slope": "Selection slope"}
+
+# What each of the published fits estimated.
+_FIRST, _FOURTH, _MORE = ["female.linf", "male.linf", "female.k", "male.k"], ["female.k", "male.k"], ["male.m", "male.lmat"]
+_PUBLISHED = dict(zip(curve.HAKE, (_FIRST, _FIRST + _MORE, [], _FOURTH, _FOURTH + _MORE), strict=True))
+HAKE = curve.Settings().flat() | {"min_length": 20.0}
+_TIED = {"linf_tie": ("exact", "prior")}
+
+
+class Settings(curve.Settings):
+    presets: ClassVar[Mapping[str, Preset]] = {
+        name: replace(preset, values={**HAKE, **preset.values, "free": _PUBLISHED[name]})
+        for name, preset in curve.HAKE.items()
+    }
+
+    free: tuple[str, ...] = setting(
+        ("male.linf", "male.lmat"), "Settings to estimate", "The others stay where they are. Few can be told apart.",
+        options=FREE,
+    )  # fmt: skip
+    min_length: float = setting(
+        0.0, "Shortest fish used", "Leaves out fish too small to sex reliably.", unit="cm", limits=(0, 2000), slider=(0, 60, 0.5)
+    )
+    objective: str = setting(
+        "binomial", "Objective", "Least squares is the source's: it weighs every length alike, however few its fish.",
+        options={"binomial": "Binomial", "least-squares": "Least squares"},
+    )  # fmt: skip
+    linf_tie: str = setting(
+        "none", "Tie adult L∞ to maturity", "By the ratio of L∞ to length at maturity.",
+        options={"none": "No", "exact": "Exactly", "prior": "As a prior"},
+    )  # fmt: skip
+    linf_ratio: float = setting(
+        2.49, "L∞ over length at maturity", "2.49 is the mean of 19 hake records.",
+        limits=(1, 10), slider=(1.1, 4, 0.01), when=_TIED,
+    )  # fmt: skip
+    linf_ratio_se: float = setting(
+        0.2, "Its standard error", "0.20 in hake.", limits=(0.001, 10), slider=(0.01, 1, 0.01), when={"linf_tie": ("prior",)}
+    )
+    by_year: bool = setting(False, "Follow F year by year", "Refits F alone to each year's fish.")
+    length_marks: str | None = setting(
+        None, "A recorded length is its class's", "Lower edge, if lengths were rounded down.",
+        options={"centre": "Centre", "lower-edge": "Lower edge"},
+    )  # fmt: skip
+    seed: int = setting(0, "Seed", "Chooses the starts of the search.", limits=(0, 2**32 - 1))

@@ -1,0 +1,135 @@
+"""Fills the empty settings: from Gag's published values, or from a growth fit, which never borrows Gag's."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sexdyn_core import text
+from sexdyn_core.errors import InputError
+from sexdyn_core.growth import curves
+from sexdyn_core.per_recruit.settings import GAG_FISHERY, Settings
+from sexdyn_core.result import Result
+from sexdyn_core.settings import applies, specs
+
+GROWTH = ("h", "t1", "linf", "linf_second", "k", "t0", "cv", *curves.LIFE)
+RULES_OF_THUMB = {
+    "age_at_maturity": ("maturity_spread", 0.66),
+    "age_at_sex_change": ("sex_change_spread", 0.79),
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    values: dict[str, Any]
+    parameters: curves.Parameters
+    # The same parameters for each of a fit's draws.
+    draws: curves.Parameters | None = None
+    length_unit: str = "mm"
+    weight_unit: str = "kg"
+    suggestions: dict[str, tuple[Any, str]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def _chosen(settings: Settings) -> dict[str, Any]:
+    return {name: value for name, value in settings.given().items() if value is not None}
+
+
+def _growth_in(values: dict[str, Any], chosen: dict[str, Any]) -> dict[str, float]:
+    return {name: chosen[name] for name in GROWTH if name in chosen and applies(specs(Settings)[name], values)}
+
+
+def gag(settings: Settings) -> Source:
+    chosen = _chosen(settings)
+    model = chosen.get("model", "triphasic")
+    values = settings.flat() | GAG_FISHERY | curves.GAG[model] | chosen | {"model": model}
+    if model == "triphasic" and values["sex_change"] == "none":
+        raise InputError("The triphasic curve bends at sex change. For separate sexes choose another model.", "model")
+    return Source(values, _growth_in(values, values))
+
+
+def fitted(settings: Settings, fit: Result) -> Source:
+    if fit.analysis != "growth" or "draws" not in fit.tables:
+        raise InputError("Yield per recruit needs a growth fit with ages. Fit aged fish first.", "data")
+    chosen, sample = _chosen(settings), fit.tables["sample"].iloc[0].dropna().to_dict()
+    values = settings.flat() | {"model": sample["model"], "sex_change": fit.settings.flat()["sex_change"]}
+    for name in ("model", "sex_change"):
+        if chosen.get(name, values[name]) != values[name]:
+            raise InputError(f"The fit has {name} = {values[name]}. Fit again to use {chosen[name]}.", name)
+
+    draws = {name: column.to_numpy() for name, column in fit.tables["draws"].items()}
+    point = {name: fit.estimates[name].value for name in draws}
+    suggested = suggest(sample)
+    if missing := [name for name in suggested if name not in chosen]:
+        if not settings.use_suggestions:
+            offer = text.listed(f"{name} = {suggested[name][0]:g}" for name in missing)
+            raise InputError(
+                f"Gag's values do not carry over to these fish. Give {text.listed(missing)}, or use the "
+                f"suggestions from the data: {offer}.",
+                "use_suggestions",
+                "To take them, add --set use_suggestions=true.",
+            )
+        if "m" in missing and "m_shape" not in chosen:
+            values["m_shape"] = "constant"
+    suggested = {name: suggested[name] for name in missing}
+    fixed = _growth_in(values, chosen)
+    warnings = [f"From the growth fit: {advice}" for advice in fit.tables["checks"]["advice"] if advice]
+    if fixed:
+        warnings.append(f"Your values replace the fit's for {text.listed(fixed)}, and carry no uncertainty.")
+    point, draws = _replaced(point, fixed), _replaced(draws, fixed)
+    if "cv" not in curves.of_sex(point, "female"):
+        point["cv"] = draws["cv"] = sample["cv"]
+    suggested |= _rules_of_thumb(values, point, draws)
+    values |= {name: value for name, (value, _) in suggested.items()}
+    values |= {name: float(value) for name, value in curves.completed(point).items() if name in GROWTH}
+    if suggested:
+        offer = "; ".join(f"{name} = {value:g} ({reason[0].lower()}{reason[1:-1]})" for name, (value, reason) in suggested.items())
+        warnings.insert(0, f"Suggested, not measured: {offer}. The advice is only as good as these.")
+    warnings.append("The intervals carry the uncertainty of the growth fit alone, not that of M or the weights.")
+    weight_unit = sample.get("weight_unit", "") if "weight_a" in missing else ""
+    return Source(values, point, draws, sample.get("length_unit", ""), weight_unit, suggested, warnings)
+
+
+def _replaced(parameters: dict[str, Any], fixed: dict[str, float]) -> dict[str, Any]:
+    return {name: value for name, value in parameters.items() if name.rpartition(".")[2] not in fixed} | fixed
+
+
+def suggest(sample: dict[str, Any]) -> dict[str, tuple[float, str]]:
+    """What a fit's own fish say about the values that Gag must not lend."""
+    oldest = max(2, int(np.ceil(sample["oldest_age"])))
+    weighed = "weight_a" in sample
+    return {
+        "m": (round(5.4 / oldest, 3), "5.4 over the oldest age; too high if fishing has removed the old fish."),
+        "max_age": (oldest, "The oldest fish in the sample."),
+        "size_limit": (
+            (sample["size_limit"], "The limit that the fit used.")
+            if "size_limit" in sample
+            else (float(f"{sample['short_length']:.3g}"), "A tenth of the sample is shorter.")
+        ),
+        "weight_a": (
+            (float(f"{sample['weight_a']:.4g}"), "Fitted to the weighed fish.")
+            if weighed
+            else (float(f"{sample['longest'] ** -3:.3g}"), "No weights: yield is in units of the longest fish.")
+        ),
+        "weight_b": (round(sample["weight_b"], 3), "Fitted to the weighed fish.") if weighed else (3.0, "The cube law."),
+    }
+
+
+def _rules_of_thumb(
+    values: dict[str, Any], point: dict[str, Any], draws: dict[str, Any]
+) -> dict[str, tuple[float, str]]:
+    """Fill in the ogives that the fit could not estimate."""
+    suggested = {}
+    prefixes = ("female.", "male.") if values["sex_change"] == "none" else ("",)
+    age = np.linspace(0.01, 200, 20000)
+    for name, (spread, share) in RULES_OF_THUMB.items():
+        for prefix in prefixes if applies(specs(Settings)[name], values) else ():
+            own = curves.completed(curves.of_sex(point, prefix[:-1]))
+            if name not in own:
+                reached = curves.length(values["model"], age, own) >= share * own["linf"]
+                own[name] = point[prefix + name] = draws[prefix + name] = round(float(age[reached.argmax()]), 2)
+                suggested[prefix + name] = (own[name], f"Rule of thumb: the age at {share} of L∞.")
+            if spread not in own:
+                point[prefix + spread] = draws[prefix + spread] = max(0.01, round(0.15 * own[name], 2))
+                suggested[prefix + spread] = (point[prefix + spread], "Rule of thumb: 15% of that age.")
+    return suggested
