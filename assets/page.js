@@ -38,9 +38,13 @@ window.sexdyn = (() => {
     const mine = page;
     const begin = () => {
       if (mine !== page) return;
-      if (!byId("figures")) return requestAnimationFrame(begin);
+      if (!byId(config.plain ? config.name : "figures")) return requestAnimationFrame(begin);
+      for (const link of document.querySelectorAll("header a")) {
+        if (page.path.startsWith(link.pathname) && link.pathname !== page.base) link.setAttribute("aria-current", "page");
+        else link.removeAttribute("aria-current");
+      }
       document.dispatchEvent(new Event("sexdyn:opened"));
-      ask();
+      if (!config.plain) ask();
     };
     begin();
     return window.dash_clientside.no_update;
@@ -97,6 +101,7 @@ window.sexdyn = (() => {
       page.last = reply;
       byId("problem").textContent = reply.problem;
       byId("analysis").classList.toggle("refused", Boolean(reply.problem));
+      byId("analysis").classList.toggle("outdated", reply.outdated);
     }
     writeAddress();
     for (const [id, props] of reply.props) update(id, props);

@@ -1,6 +1,6 @@
 // Files in and out: uploads, pasted cells, the reading dialog and downloads.
 (() => {
-  const {actions, set, send, useData, current} = window.sexdyn;
+  const {actions, set, send, propsOf, useData, current} = window.sexdyn;
   const say = (slot, kind, words) => set(`${kind}-${slot}`, {children: words});
   let pasteSlot = null;
 
@@ -21,8 +21,16 @@
     if (reply.error) {
       say(slot, "error", reply.error);
       if (reply.asks) preview(slot, reply.id, false);
-    } else if (page.receive) page.receive(reply);
+    } else if (page.plain) showAtHome(reply.id);
     else useData(slot, reply.id, {sameFile: !reply.id || slot !== page.files[0], settings: reply.settings});
+  }
+
+  const showAtHome = (id) => id && location.assign(`${current().base}?data=${id}`);
+
+  // The home page is drawn on the server, so it follows a change of reading when the dialog closes.
+  function previewToggled(opened) {
+    const id = propsOf("previewed")?.data?.id;
+    if (!opened && current()?.plain && !propsOf("naming").opened && id !== current().upload) showAtHome(id);
   }
 
   function preview(slot, id, sameFile) {
@@ -35,14 +43,13 @@
   // The dialog changed how the file is read. The page follows as soon as the file can be read.
   function previewed(state) {
     const page = current();
-    if (!state?.readable || state.id === page.query[state.slot]) return;
-    if (page.receive) return page.receive(state);
+    if (!state?.readable || page.plain || state.id === page.query[state.slot]) return;
     useData(state.slot, state.id, page.previewing);
     page.previewing.sameFile = true;
   }
 
   document.addEventListener("sexdyn:opened", () => {
-    for (const holder of document.querySelectorAll(".file-input:empty")) {
+    for (const holder of document.querySelectorAll(".data-box .file-input:empty")) {
       const input = Object.assign(document.createElement("input"), {type: "file", multiple: true, hidden: true});
       input.onchange = () => {
         if (input.files.length) upload(holder.dataset.slot, [...input.files]).then(() => (input.value = ""));
@@ -61,7 +68,7 @@
 
   Object.assign(actions, {
     upload: (slot) => document.querySelector(`.file-input[data-slot="${slot}"] input`).click(),
-    preview: (slot) => preview(slot, current().query[slot], true),
+    preview: (slot) => preview(slot, current().upload ?? current().query[slot], true),
     "close-preview": () => set("preview", {opened: false}),
     paste: (slot) => {
       pasteSlot = slot;
@@ -75,6 +82,7 @@
     download: async (value, event, link) => {
       event.preventDefault();
       const response = await fetch(link.href).catch(() => null);
+      if (response?.status === 401) return location.reload();
       if (!response?.ok) {
         const problem = document.getElementById("problem");
         problem.textContent = (await response?.json().catch(() => null))?.error ?? "The server did not answer.";
@@ -86,5 +94,5 @@
       setTimeout(() => URL.revokeObjectURL(href), 60000);
     },
   });
-  window.dash_clientside.sexdyn.previewed = previewed;
+  Object.assign(window.dash_clientside.sexdyn, {previewed, previewToggled});
 })();

@@ -7,7 +7,7 @@ from sexdyn_core import per_recruit
 from sexdyn_core.per_recruit.analysis import TABLE_SETTINGS
 
 SECTIONS = [
-    Section("", ["m", "size_limit", "spr_target", "conventions", ("max_age", "use_suggestions")]),
+    Section("", ["m", "m_cv", "size_limit", "spr_target", "conventions", ("max_age", "use_suggestions")]),
     Section("Growth", [("linf", "linf_second"), ("h", "t1"), ("k", "t0"), "cv"]),
     Section("Weight at length", [("weight_a", "weight_b")], folded=True),
     Section(
@@ -20,7 +20,11 @@ SECTIONS = [
         ],
         folded=True,
     ),
-    Section("Slot limit and released fish", ["upper_size_limit", "release_mortality", "capture_length"], folded=True),
+    Section(
+        "Slot limit and released fish",
+        ["upper_size_limit", "release_mortality", "capture_length"],
+        folded=True,
+    ),
     Section("Spawning", ["spawning_time", "male_weight", ("female_exponent", "male_exponent")], folded=True),
     Section("Mortality and catch", ["m_shape", "catch_equation", "plus_group"], folded=True),
 ]
@@ -29,14 +33,15 @@ SECTIONS = [
 def tweaks(view: View) -> dict[str, Tweak]:
     query, values = view.job.query, view.values
     if "data" in query and "fit" not in query and (view.result is None or "map" not in view.result.tables):
-        return {name: Tweak(hidden=name not in TABLE_SETTINGS) for section in SECTIONS for name in section.names}
-    rate = Tweak((0.02, 1, 0.001)) if isinstance(values["m"], float) else Tweak((0.5, 2.5, 0.05))
-    found = {"m": Tweak(rate.slider, base=view.result.tables["units"]["k"][0] if view.result else None)}
+        names = ["preset", *(name for section in SECTIONS for name in section.names)]
+        return {name: Tweak(hidden=name not in TABLE_SETTINGS) for name in names}
+    rate = (0.02, 1, 0.001) if isinstance(values["m"], float) else (0.5, 2.5, 0.05)
+    found = {"m": Tweak(rate, base=view.result.tables["units"]["k"][0] if view.result else None)}
     if "fit" not in query and "data" not in query:
-        return found | {"use_suggestions": Tweak(hidden=True)}
+        return found | dict.fromkeys(("use_suggestions", "m_cv"), Tweak(hidden=True))
     top = ceiling(view.result.tables["by_size_limit"]["size_limit"].max()) if view.result else 1000
     found |= dict.fromkeys(("size_limit", "upper_size_limit", "capture_length"), Tweak((0, top, top / 200)))
-    return found | dict.fromkeys((*SECTIONS[1].names, "sex_change"), Tweak(hidden=True))
+    return found | dict.fromkeys((*SECTIONS[1].names, "sex_change", "preset"), Tweak(hidden=True))
 
 
 layout = register_page(

@@ -6,9 +6,10 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from sexdyn_app.config import bundled
+from sexdyn_app.config import bundled, config
 from sexdyn_app.figures.style import Figure
 from sexdyn_core import InputError, Result
+from sexdyn_core.result import Progress
 from sexdyn_core.settings import BaseSettings
 
 
@@ -23,6 +24,8 @@ class Analysis:
     needs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # Whether these settings make it a long run, which gets a process of its own.
     slow: Callable[[Any], bool] = lambda settings: False
+    # Whether it runs replicates, which can be spread over a cluster, kept, and reported as they finish.
+    replicated: bool = False
     # The module in sexdyn_core, where that is not the name itself.
     module: str = ""
 
@@ -40,8 +43,24 @@ class Analysis:
 
     @property
     def method(self) -> str:
-        """Its method page, as Markdown."""
-        return (bundled("docs/methods") / f"{self.name}.md").read_text(encoding="utf-8")
+        """Its method page as Markdown, without the title."""
+        return (bundled("docs/methods") / f"{self.name}.md").read_text(encoding="utf-8").partition("\n")[2]
+
+    def run(
+        self,
+        settings: BaseSettings,
+        data: Any,
+        progress: Progress,
+        partial: Callable[[Result], None] | None = None,
+    ) -> Result:
+        if not self.replicated:
+            return self.core.run(settings, data, progress)
+        spread = {
+            "scheduler": config().scheduler,
+            "keep": config().data_dir / "replicates",
+            "partial": partial,
+        }
+        return self.core.run(settings, data, progress, **spread)
 
     def figures(self, result: Result) -> list[Figure]:
         return import_module(f"sexdyn_app.figures.{self.module_name}").figures(result)
@@ -61,7 +80,8 @@ ANALYSES = {
         Analysis(
             "at-length",
             "Sex ratio at length",
-            "If the sexes grow or die differently after maturity, what sex ratio should I see at each length?",
+            "If the sexes grow or die differently after maturity, what sex ratio should I see at "
+            "each length?",
         ),
         Analysis(
             "at-length-fit",
@@ -86,7 +106,10 @@ ANALYSES = {
             "Growth and sex change",
             "I have aged fish. How do they grow, and when do they mature and change sex?",
             files={"data": "Sampled fish"},
-            needs={"lengths or ages": ("length", "age"), "ages or gonad readings": ("age", "mature", "both sexes")},
+            needs={
+                "lengths or ages": ("length", "age"),
+                "ages or gonad readings": ("age", "mature", "both sexes"),
+            },
             slow=lambda settings: not settings.published,
         ),
         Analysis(
@@ -95,6 +118,21 @@ ANALYSES = {
             "My species changes sex. What fishing rate and size limit keep enough males?",
             files={"data": "Schedules at age"},
             needs={"schedules at age, or a growth fit": ("schedules",)},
+        ),
+        Analysis(
+            "single-sex",
+            "The one-sex shortcut",
+            "My assessment program has no sex change. What maturity curve makes up for it, and when does "
+            "that fail?",
+        ),
+        Analysis(
+            "evolve",
+            "Evolution under fishing",
+            "Will years of fishing change the size at which fish mature and change sex, or collapse "
+            "the stock?",
+            slow=lambda settings: True,
+            replicated=True,
+            module="evolution",
         ),
     )
 }

@@ -2,8 +2,11 @@
 
 import os
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
 
 from platformdirs import user_data_path
 from pydantic import Field, SecretStr, ValidationError, field_validator
@@ -24,6 +27,8 @@ class Config(BaseSettings):
     open: bool = False
     keep_days: float = Field(7, gt=0)
     disk_mb: float = Field(5000, gt=0)
+    scheduler: str | None = None
+    workers: int = Field(2, ge=1)
     # Half the cores, so that sliders stay quick while fits run.
     max_runs: int = Field(max(1, (os.cpu_count() or 2) // 2), ge=1)
 
@@ -54,6 +59,11 @@ def _read(environment: tuple[tuple[str, str], ...]) -> Config:
     except ValidationError as error:
         fault = error.errors()[0]
         raise InputError(f"SEXDYN_{str(fault['loc'][0]).upper()} cannot be used: {fault['msg']}.") from None
+
+
+def address(path: str = "", query: Mapping[str, Any] | None = None) -> str:
+    """A link within the dashboard, wherever it is mounted."""
+    return f"{config().base_path}{path}{'?' if query else ''}{urlencode(query or {})}"
 
 
 def bundled(folder: str) -> Path:

@@ -1,6 +1,6 @@
 """One question: an analysis, its settings and its data, exactly as a page's address holds them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pprint import pformat
 from typing import Any
@@ -26,13 +26,17 @@ class Job:
 
     @property
     def values(self) -> dict[str, str]:
-        return {name: value for name, value in self.query.items() if name not in (*RESERVED, *self.analysis.files)}
+        return {
+            name: value for name, value in self.query.items() if name not in (*RESERVED, *self.analysis.files)
+        }
 
     def settings(self) -> BaseSettings:
         return self.analysis.settings.build(self.values, self.query.get("preset"))
 
     def uploads(self) -> dict[str, datasets.Upload]:
-        return {slot: datasets.get(self.query[slot], slot) for slot in self.analysis.files if slot in self.query}
+        return {
+            slot: datasets.get(self.query[slot], slot) for slot in self.analysis.files if slot in self.query
+        }
 
     def fit(self) -> runs.Run | None:
         """The growth fit that this question starts from."""
@@ -60,8 +64,10 @@ class Job:
             return tuple(found.get(slot) for slot in self.analysis.files) if found else None
         return found.get("data")
 
-    def run(self, progress: Progress = no_progress) -> Result:
-        return self.analysis.core.run(self.settings(), self.data(), progress)
+    def run(
+        self, progress: Progress = no_progress, partial: Callable[[Result], None] | None = None
+    ) -> Result:
+        return self.analysis.run(self.settings(), self.data(), progress, partial)
 
     def as_python(self) -> str:
         """A few lines that give the same result."""
@@ -72,16 +78,24 @@ class Job:
         lines = [f"from sexdyn_core import {', '.join(sorted(names))}", ""]
         if earlier:
             lines += earlier._lines("fit", [])
-        return "\n".join([*lines, *self._lines("result", ["fit"] if earlier else []), "print(result.finding)"])
+        return "\n".join(
+            [*lines, *self._lines("result", ["fit"] if earlier else []), "print(result.finding)"]
+        )
 
     def _lines(self, target: str, inputs: list[str]) -> list[str]:
         lines, module = [], self.analysis.module_name
         for slot, upload in ({} if inputs else self.uploads()).items():
             options = upload.reading.model_dump(exclude_defaults=True)
-            lines.append(f"{slot} = read({upload.name!r}{''.join(f', {k}={v!r}' for k, v in options.items())})")
+            lines.append(
+                f"{slot} = read({upload.name!r}{''.join(f', {k}={v!r}' for k, v in options.items())})"
+            )
             inputs = [*inputs, slot]
         typed = self.settings().flat()
         values = pformat({name: typed[name] for name in self.values}, sort_dicts=False, width=80)
         preset = f", preset={self.query['preset']!r}" if self.query.get("preset") else ""
         data = f", ({', '.join(inputs)})" if len(inputs) > 1 else "".join(f", {name}" for name in inputs)
-        return [*lines, f"settings = {module}.Settings.build({values}{preset})", f"{target} = {module}.run(settings{data})"]
+        return [
+            *lines,
+            f"settings = {module}.Settings.build({values}{preset})",
+            f"{target} = {module}.run(settings{data})",
+        ]

@@ -51,9 +51,17 @@ def shown(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
 
     def column(name: str) -> list[str]:
         if name == "passed":
-            return ["✓ passed" if passed else "✗ failed" for passed in table[name]]
-        if name in ("aic", "dic", "looic", "deviance", "negative_log_likelihood") or name.startswith("delta_"):
-            return [f"{value:,.1f}".replace("-", "−") if pd.notna(value) else text.UNDEFINED for value in table[name]]
+            return [
+                "✓\N{NO-BREAK SPACE}passed" if passed else "✗\N{NO-BREAK SPACE}FAILED"
+                for passed in table[name]
+            ]
+        if name in ("aic", "dic", "looic", "deviance", "negative_log_likelihood") or name.startswith(
+            "delta_"
+        ):
+            return [
+                f"{value:,.1f}".replace("-", "−") if pd.notna(value) else text.UNDEFINED
+                for value in table[name]
+            ]
         return [cell(value) for value in table[name]]
 
     return [heading(name) for name in table], [list(row) for row in zip(*map(column, table), strict=True)]
@@ -66,7 +74,8 @@ def estimates(result: Result) -> pd.DataFrame:
 
 def shown_estimates(result: Result, names: bool = False) -> tuple[list[str], list[list[str]]]:
     rows = [
-        [name, e.label or name, text.number(e.value), text.interval(e), e.unit] for name, e in result.estimates.items()
+        [name, e.label or name, text.number(e.value), text.interval(e), e.unit]
+        for name, e in result.estimates.items()
     ]
     keep = [index for index in range(not names, 5) if index < 3 or any(row[index] for row in rows)]
     head = ["Name", "Quantity", "Estimate", "95% interval", "Unit"]
@@ -100,7 +109,16 @@ def in_units(unit: str, units: Mapping[str, Any]) -> str:
 
 
 def every(result: Result) -> dict[str, pd.DataFrame]:
-    return {"estimates": estimates(result), **{name: table for name, table in result.tables.items() if len(table)}}
+    return {
+        "estimates": estimates(result),
+        **{name: table for name, table in result.tables.items() if len(table)},
+    }
+
+
+def short(result: Result) -> dict[str, pd.DataFrame]:
+    """The tables that can be read at a glance. The others are for figures and spreadsheets."""
+    own = {name: table for name, table in result.tables.items() if name not in ("data", "units")}
+    return {name: table for name, table in own.items() if 0 < len(table) <= 32 and table.shape[1] <= 10}
 
 
 def data_summary(result: Result) -> str:
@@ -108,7 +126,11 @@ def data_summary(result: Result) -> str:
         fish = [f"{row[name]:,.0f} {name}" for name in ("females", "males", "unsexed") if row.get(name)]
         return f"{row['name']}: {text.listed(fish) or text.counted(row['rows'], 'row')}"
 
-    return "; ".join(summary(row) for row in result.tables["data"].to_dict("records")) if "data" in result.tables else ""
+    return (
+        "; ".join(summary(row) for row in result.tables["data"].to_dict("records"))
+        if "data" in result.tables
+        else ""
+    )
 
 
 def to_csv(table: pd.DataFrame) -> bytes:

@@ -17,7 +17,7 @@ def logistic(x: Array, xp: Any = np) -> Array:
 
 def von_bertalanffy(age: Array, linf: Array, k: Array, t0: Array, xp: Any = np) -> Array:
     """L = linf (1 − exp(−k (age − t0))), with k per year and ages in years."""
-    return -linf * xp.expm1(-k * (age - t0))
+    return -linf * xp.expm1(xp.minimum(-k * (age - t0), 50.0))
 
 
 def grow(length: Array, linf: Array, k: Array, years: Array, xp: Any = np) -> Array:

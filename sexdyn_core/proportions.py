@@ -50,8 +50,13 @@ def linear(design: Array, y: Array) -> Regression:
     return Regression(coefficients, variance * inverse @ inverse.T, df, variance)
 
 
-def quasi_binomial(design: Array, successes: Array, failures: Array) -> Regression | None:
-    """Logistic regression whose errors are never narrower than binomial. None where no finite fit exists."""
+def quasi_binomial(
+    design: Array, successes: Array, failures: Array, overdispersed: bool = True
+) -> Regression | None:
+    """Logistic regression whose errors are never narrower than binomial. None where no finite fit exists.
+
+    Turn `overdispersed` off for single fish, where one surprising fish would swamp Pearson's statistic.
+    """
     # Imported late: statsmodels adds a second to every command's start.
     from statsmodels.genmod.families import Binomial
     from statsmodels.genmod.generalized_linear_model import GLM
@@ -61,7 +66,7 @@ def quasi_binomial(design: Array, successes: Array, failures: Array) -> Regressi
         warnings.simplefilter("ignore")
         fit = GLM(np.column_stack([successes, failures]), design, family=Binomial()).fit()
         covariance, chi_squared = fit.cov_params(), float(fit.pearson_chi2)
-    df = len(successes) - design.shape[1]
+    df = len(successes) - design.shape[1] if overdispersed else 0
     dispersion = chi_squared / df if df > 0 else 1.0
     plain = Regression(fit.params, covariance, df, dispersion)
     if not np.isfinite(covariance).all() or plain.error(design).max() > 100:

@@ -71,7 +71,7 @@ class Result:
                 name: {"value": estimate.value, "lower": estimate.lower, "upper": estimate.upper}
                 for name, estimate in self.estimates.items()
             },
-            "tables": {name: records(table) for name, table in self.tables.items()},
+            "tables": {name: with_nulls(table).to_dict("records") for name, table in self.tables.items()},
             "warnings": list(self.warnings),
         }
 
@@ -80,16 +80,23 @@ def is_number(value: Any) -> bool:
     return value is not None and math.isfinite(value)
 
 
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Rows as plain objects, with None for what is missing or infinite."""
+def with_nulls(table: pd.DataFrame) -> pd.DataFrame:
+    """Plain Python values, with None for what is missing or infinite."""
     plain = table.replace([np.inf, -np.inf], np.nan).astype(object)
-    return plain.where(plain.notna(), None).to_dict("records")
+    return plain.where(plain.notna(), None)
 
 
 def checklist(checks: Sequence[tuple[str, bool, str]]) -> pd.DataFrame:
-    """The `checks` table: what was checked, whether it passed, and the advice if it did not."""
+    """The `checks` table: what was checked, whether it passed, and the advice if not. Failures come first."""
     rows = [(check, bool(passed), "" if passed else advice) for check, passed, advice in checks]
-    return pd.DataFrame(rows, columns=["check", "passed", "advice"])
+    return pd.DataFrame(sorted(rows, key=lambda row: row[1]), columns=["check", "passed", "advice"])
+
+
+def converged(checks: pd.DataFrame) -> bool:
+    """Whether a checklist lets its fit be quoted at all."""
+    return all(
+        row.passed for row in checks.itertuples() if "converged" in row.check or "chains agree" in row.check
+    )
 
 
 def suggestions(found: Mapping[str, tuple[Any, str]]) -> pd.DataFrame:

@@ -25,7 +25,9 @@ def _version(wanted: bool) -> None:
 
 
 @app.callback()
-def about(version: Annotated[bool, Option("--version", callback=_version, help="Print the version.")] = False) -> None:
+def about(
+    version: Annotated[bool, Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
     """What the sex of a fish says about growth, mortality and safe fishing."""
 
 
@@ -37,7 +39,13 @@ def serve(
     """Serve the dashboard."""
     from sexdyn_app.web.server import serve
 
-    os.environ.update({f"SEXDYN_{name}": str(value) for name, value in (("HOST", host), ("PORT", port)) if value is not None})
+    os.environ.update(
+        {
+            f"SEXDYN_{name}": str(value)
+            for name, value in (("HOST", host), ("PORT", port))
+            if value is not None
+        }
+    )
     serve()
 
 
@@ -67,12 +75,16 @@ def read_file(
 
 def analyse(
     context: Context,
-    files: Annotated[list[Path] | None, Argument(help="Without one, the built-in example.", show_default=False)] = None,
+    files: Annotated[
+        list[Path] | None, Argument(help="Without one, the built-in example.", show_default=False)
+    ] = None,
     preset: Annotated[str | None, Option(metavar="NAME", help="Start from a preset.")] = None,
     settings: Annotated[Path | None, Option(metavar="FILE.toml", help="Read settings from a file.")] = None,
     sets: options.Sets = None,
     json: options.Json = False,
-    out: Annotated[Path | None, Option(metavar="FOLDER", help="Write the report, workbook and tables here.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Write the report, workbook and tables here.")
+    ] = None,
     column: options.Columns = None,
     sex_codes: options.SexCodes = None,
     maturity_codes: options.MaturityCodes = None,
@@ -89,12 +101,14 @@ def analyse(
     if settings:
         values = settings_file.parse(options.file_content(settings, settings_file.MOST_BYTES), settings.name)
     in_file = values.pop("preset", None)
-    chosen = analysis.settings.build(values | dict(options.pairs(sets, "--set")), preset or (in_file and str(in_file)))
+    chosen = analysis.settings.build(
+        values | dict(options.pairs(sets, "--set")), preset or (in_file and str(in_file))
+    )
     data = _data(analysis, files or [], options.reading(context.params))
     if out:
         _make_folder(out)
     with output.progress_bar() as progress:
-        result = analysis.core.run(chosen, data, progress)
+        result = analysis.run(chosen, data, progress)
     if json:
         output.as_json(result.to_dict())
     else:
@@ -119,7 +133,9 @@ def _data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any
             raise InputError("Options such as --where and --column describe a file, but no file was named.")
         return None
     if len(files) > max(len(analysis.files), 1):
-        raise InputError(f"{analysis.name} was given {len(files)} files but takes at most {len(analysis.files)}.")
+        raise InputError(
+            f"{analysis.name} was given {len(files)} files but takes at most {len(analysis.files)}."
+        )
     if files[0].suffix.lower() == ".json":
         return results.from_json(options.file_content(files[0], MAX_BYTES))
     return read(files[0], **reading)
@@ -134,7 +150,9 @@ class AnalysisCommand(TyperCommand):
         for name, spec in specs(settings).items():
             unit = f" ({spec.unit})" if spec.unit else ""
             choices = f" Choose from {', '.join(spec.options)}." if spec.options else ""
-            rows.append((f"{name}={tables.setting_text(defaults[name])}", f"{spec.label}{unit}. {spec.help}{choices}"))
+            rows.append(
+                (f"{name}={tables.setting_text(defaults[name])}", f"{spec.label}{unit}. {spec.help}{choices}")
+            )
         with formatter.section("Settings"):
             formatter.write_dl(rows)
         if settings.presets:
@@ -143,4 +161,6 @@ class AnalysisCommand(TyperCommand):
 
 
 for _analysis in ANALYSES.values():
-    app.command(_analysis.name, cls=AnalysisCommand, help=_analysis.question, short_help=f"{_analysis.title}.")(analyse)
+    app.command(
+        _analysis.name, cls=AnalysisCommand, help=_analysis.question, short_help=f"{_analysis.title}."
+    )(analyse)

@@ -16,9 +16,13 @@ def _many(flag: str, metavar: str, help: str) -> Any:
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Sets = Annotated[list[str] | None, _many("--set", "NAME=VALUE", "Change a setting. Repeatable.")]
-Columns = Annotated[list[str] | None, _many("--column", "ROLE=HEADER", "Name a column, as length=TL. Repeatable.")]
+Columns = Annotated[
+    list[str] | None, _many("--column", "ROLE=HEADER", "Name a column, as length=TL. Repeatable.")
+]
 SexCodes = Annotated[list[str] | None, _many("--sex-codes", "1=M,2=F", "Say what the sex codes mean.")]
-MaturityCodes = Annotated[list[str] | None, _many("--maturity-codes", "1=immature,2=mature", "The same for maturity.")]
+MaturityCodes = Annotated[
+    list[str] | None, _many("--maturity-codes", "1=immature,2=mature", "The same for maturity.")
+]
 Where = Annotated[list[str] | None, _many("--where", "HEADER=A,B", "Keep only these rows. Repeatable.")]
 LengthUnit = Annotated[str | None, Option(metavar="mm|cm|m|in", help="The unit of the file's lengths.")]
 WeightUnit = Annotated[str | None, Option(metavar="g|kg|lb", help="The unit of the file's weights.")]
@@ -40,7 +44,10 @@ def pairs(items: Iterable[str] | None, flag: str) -> list[tuple[str, str]]:
 
 def reading(flags: dict[str, Any]) -> dict[str, Any]:
     """The options of `read`, from a command's parameters."""
-    options = {name: flags[name] for name in ("length_unit", "weight_unit", "sheet", "decimal", "date_order", "encoding")}
+    options = {
+        name: flags[name]
+        for name in ("length_unit", "weight_unit", "sheet", "decimal", "date_order", "encoding")
+    }
     options["columns"] = dict(pairs(flags["column"], "--column"))
     for name in ("sex_codes", "maturity_codes"):
         codes = [code for item in flags[name] or () for code in item.split(",")]
@@ -60,6 +67,6 @@ def file_content(path: Path, most: int) -> bytes:
         with path.open("rb") as file:
             return file.read(most + 1)
     except OSError as error:
-        raise InputError(f"“{path}” cannot be opened: {(error.strerror or 'unknown cause').lower()}.") from None
-
-
+        raise InputError(
+            f"“{path}” cannot be opened: {(error.strerror or 'unknown cause').lower()}."
+        ) from None

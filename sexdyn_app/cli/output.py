@@ -14,10 +14,6 @@ from sexdyn_app import tables
 from sexdyn_core import Dataset, Result, text
 from sexdyn_core.result import Progress as Report
 
-# Longer tables are named, and left to --json and --out.
-MOST_ROWS = 32
-MOST_COLUMNS = 8
-
 
 def printable(words: str) -> str:
     """Users' text must not steer the terminal."""
@@ -54,12 +50,10 @@ def result(found: Result) -> None:
         _say(f"Data: {summary}")
     if found.estimates:
         _table("", *tables.shown_estimates(found, names=True))
-    others = []
-    for name, table in found.tables.items():
-        if len(table) > MOST_ROWS or table.shape[1] > MOST_COLUMNS:
-            others.append(name)
-        elif len(table) and name not in ("data", "units"):
-            _table(tables.heading(name), *tables.shown(table))
+    short = tables.short(found)
+    for name, table in short.items():
+        _table(tables.heading(name), *tables.shown(table))
+    others = [name for name in tables.every(found) if name not in (*short, "estimates", "data", "units")]
     for warning in found.warnings:
         _say(f"Warning: {warning}", "yellow")
     if others:
@@ -79,7 +73,12 @@ def dataset(data: Dataset) -> None:
 def progress_bar() -> Iterator[Report]:
     """A bar on standard error, which appears at the first report and only in a terminal."""
     console = _console(stderr=True)
-    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+    )
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
     task = bar.add_task("", total=1)
 

@@ -10,18 +10,35 @@ def figures(result: Result) -> list[Figure]:
     table = result.tables["at_length"]
     curve = line(table["length"], table["proportion_female"], look=FEMALE, width=3, meta="pinnable")
     lengths = axis("Length", "cm", (0, table["length"].iloc[-1]))
-    main = figure("ratio", "Proportion female at length", [curve], lengths, axis("Proportion female", span=SHARE), [rule(y=0.5)])
+    main = figure(
+        "ratio",
+        "Proportion female at length",
+        [curve],
+        lengths,
+        axis("Proportion female", span=SHARE),
+        [rule(y=0.5)],
+    )
     return [main, *beside(result), *against_f(result)]
 
 
 def beside(result: Result) -> list[Figure]:
     table, growth = result.tables["at_length"], result.tables["growth"]
     longest = (0, table["length"].iloc[-1])
-    grown = [line(growth["age"], growth[f"{sex}_length"], f"{sex.title()}s", look) for sex, look in SEXES.items()]
-    numbers = [line(table["length"], table[f"{sex}s"], f"{sex.title()}s", look) for sex, look in SEXES.items()]
+    grown = [
+        line(growth["age"], growth[f"{sex}_length"], f"{sex.title()}s", look) for sex, look in SEXES.items()
+    ]
+    numbers = [
+        line(table["length"], table[f"{sex}s"], f"{sex.title()}s", look) for sex, look in SEXES.items()
+    ]
     return [
         figure("growth", "Growth by sex", grown, axis("Age", "years"), axis("Length", "cm", longest)),
-        figure("numbers", "Numbers at length", numbers, axis("Length", "cm", longest), axis("Fish per recruit", rangemode="tozero")),
+        figure(
+            "numbers",
+            "Numbers at length",
+            numbers,
+            axis("Length", "cm", longest),
+            axis("Fish per recruit", rangemode="tozero"),
+        ),
     ]
 
 

@@ -7,7 +7,20 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_app.figures import style
-from sexdyn_app.figures.style import BOTH, QUIET, SERIES, SEXES, Figure, Trace, axis, band, figure, line, points, rule
+from sexdyn_app.figures.style import (
+    BOTH,
+    QUIET,
+    SERIES,
+    SEXES,
+    Figure,
+    Trace,
+    axis,
+    band,
+    figure,
+    line,
+    points,
+    rule,
+)
 from sexdyn_core import Result
 
 RATIO = "Females per male"
@@ -15,7 +28,9 @@ RATIO = "Females per male"
 
 def figures(result: Result) -> list[Figure]:
     method = result.settings.flat()["method"]
-    draw = {"theory": _theory, "cohort": _cohort, "seasonal": _seasonal, "removal": _removal}.get(method, _by_year)
+    draw = {"theory": _theory, "cohort": _cohort, "seasonal": _seasonal, "removal": _removal}.get(
+        method, _by_year
+    )
     return draw(result)
 
 
@@ -34,7 +49,9 @@ def _ratio_axis(table: pd.DataFrame) -> dict[str, Any]:
 def _fitted(x: Any, table: pd.DataFrame, name: str) -> list[Trace]:
     if "fitted" not in table:
         return []
-    spread = [band(x, table["fitted_lower"], table["fitted_upper"], SERIES[0])] if "fitted_lower" in table else []
+    spread = (
+        [band(x, table["fitted_lower"], table["fitted_upper"], SERIES[0])] if "fitted_lower" in table else []
+    )
     return [*spread, line(x, table["fitted"], f"{name}, with 95% band" if spread else name, SERIES[0])]
 
 
@@ -48,7 +65,11 @@ def _by_year(result: Result) -> list[Figure]:
     if len(unused):
         traces.append(_observed(unused["year"], unused, "Not used", QUIET))
     step = [rule(x=values["step_year"], label="Step")] if values["method"] == "transition" else []
-    found = [figure("ratio", "Sex ratio by year, with 95% intervals", traces, style.years(), _ratio_axis(table), step)]
+    found = [
+        figure(
+            "ratio", "Sex ratio by year, with 95% intervals", traces, style.years(), _ratio_axis(table), step
+        )
+    ]
 
     if values["method"] == "trend":
         found.append(_both_fits(result))
@@ -59,8 +80,15 @@ def _by_year(result: Result) -> list[Figure]:
     caught = axis(f"{sex.title()}s counted", rangemode="tozero")
     found.append(figure("unfished", "Check on the unfished sex", catch, style.years(), caught))
     if "month" in table:
-        months = axis("Middle of the survey", span=(0.4, 12.6), tickvals=list(range(1, 13)), ticktext=calendar.month_abbr[1:])
-        found.append(figure("timing", "When the survey ran", [points(year, table["month"])], style.years(), months))
+        months = axis(
+            "Middle of the survey",
+            span=(0.4, 12.6),
+            tickvals=list(range(1, 13)),
+            ticktext=calendar.month_abbr[1:],
+        )
+        found.append(
+            figure("timing", "When the survey ran", [points(year, table["month"])], style.years(), months)
+        )
     if "planning" in result.tables:
         plan = result.tables["planning"]
         found.append(figure(
@@ -91,23 +119,44 @@ def _cohort(result: Result) -> list[Figure]:
         shown = {"legendgroup": name, "showlegend": 1 < len(groups) <= 10}
         traces += [line(rows["time"], rows["fitted"], look=look, width=1.5, legendgroup=name)]
         traces += [_observed(rows["time"], rows, name, look, **shown)]
-    return [figure("ratio", "Sex ratio in each cohort, with 95% intervals", traces, axis("Time followed", "years"), _ratio_axis(table))]
+    return [
+        figure(
+            "ratio",
+            "Sex ratio in each cohort, with 95% intervals",
+            traces,
+            axis("Time followed", "years"),
+            _ratio_axis(table),
+        )
+    ]
 
 
 def _seasonal(result: Result) -> list[Figure]:
     table = result.tables["by_season"]
     traces = [*_fitted(table["season"], table, "Fit"), _observed(table["season"], table, "Counted")]
     season = axis("Time since recruits arrived", "years", (-0.02, 1.02))
-    return [figure("ratio", "Sex ratio through the year, with 95% intervals", traces, season, _ratio_axis(table))]
+    return [
+        figure("ratio", "Sex ratio through the year, with 95% intervals", traces, season, _ratio_axis(table))
+    ]
 
 
 def _removal(result: Result) -> list[Figure]:
     table = result.tables["by_stage"]
     stages = {"before": "Survey before", "harvest": "Harvest", "after": "Survey after"}
     surveys, harvest = table[table["stage"] != "harvest"], table[table["stage"] == "harvest"]
-    traces = [_observed(surveys["stage"].map(stages), surveys, "", size=10), points(["Harvest"], harvest["ratio"], look=SERIES[1], size=10)]
+    traces = [
+        _observed(surveys["stage"].map(stages), surveys, "", size=10),
+        points(["Harvest"], harvest["ratio"], look=SERIES[1], size=10),
+    ]
     order = axis("", span=(-0.5, 2.5), categoryarray=list(stages.values()))
-    return [figure("ratio", "Sex ratio around the harvest, with 95% intervals", traces, order, axis(RATIO, rangemode="tozero"))]
+    return [
+        figure(
+            "ratio",
+            "Sex ratio around the harvest, with 95% intervals",
+            traces,
+            order,
+            axis(RATIO, rangemode="tozero"),
+        )
+    ]
 
 
 def _theory(result: Result) -> list[Figure]:

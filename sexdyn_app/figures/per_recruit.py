@@ -6,17 +6,37 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_app.figures import style
-from sexdyn_app.figures.style import BOTH, MALE, QUIET, SERIES, SEXES, Figure, Look, Trace, axis, band, figure, line, points, rule
+from sexdyn_app.figures.growth import MODEL_LOOKS
+from sexdyn_app.figures.style import (
+    BOTH,
+    MALE,
+    QUIET,
+    SEXES,
+    Figure,
+    Look,
+    Trace,
+    axis,
+    band,
+    figure,
+    line,
+    points,
+    rule,
+)
 from sexdyn_core import Result
 from sexdyn_core.growth.curves import MODELS
 
-BIOMASSES = {"female": ("Females", SEXES["female"]), "male": ("Males", MALE), "total": ("Both sexes", Look(BOTH.colour, "dashdot", "square"))}
-MODEL_LOOKS = dict(zip(reversed(MODELS), SERIES, strict=False))
+BIOMASSES = {
+    "female": ("Females", SEXES["female"]),
+    "male": ("Males", MALE),
+    "total": ("Both sexes", Look(BOTH.colour, "dashdot", "square")),
+}
 
 
 def figures(result: Result) -> list[Figure]:
     table, target = result.tables["by_f"], result.settings.flat()["spr_target"]
-    units = result.tables["units"].iloc[0].to_dict() if "units" in result.tables else {"length": "", "weight": ""}
+    units = (
+        result.tables["units"].iloc[0].to_dict() if "units" in result.tables else {"length": "", "weight": ""}
+    )
     fishing = axis("Fishing mortality F", "per year", (0, table["f"].iloc[-1]))
     fmax = result.estimates["fmax"].value
     peak = [rule(x=fmax, label="Yield peaks")] if fmax and fmax < table["f"].iloc[-1] else []
@@ -27,7 +47,19 @@ def figures(result: Result) -> list[Figure]:
         spr.append(points([result.estimates[f"f_spr_{which}"].value], [target], look=look, size=10))
     most = style.ceiling(1.1 * table.filter(like="ypr").to_numpy().max())
     male_limit = result.estimates["f_spr_male"].value
-    short = [points([male_limit], np.interp([male_limit], table["f"], table["ypr"]), "Males at target", MALE, size=10)] if male_limit else []
+    short = (
+        [
+            points(
+                [male_limit],
+                np.interp([male_limit], table["f"], table["ypr"]),
+                "Males at target",
+                MALE,
+                size=10,
+            )
+        ]
+        if male_limit
+        else []
+    )
     found = [
         figure(
             "spr", "Spawning biomass left, by sex" + (", with 95% bands" if "chance_male" in table else ""), spr, fishing,
@@ -37,9 +69,25 @@ def figures(result: Result) -> list[Figure]:
     ]  # fmt: skip
     if "chance_male" in table:
         chances = [line(table["f"], table[f"chance_{which}"], *BIOMASSES[which]) for which in BIOMASSES]
-        found.append(figure("chance", "Chance of staying above target", chances, fishing, axis("Chance", span=(-0.02, 1.02))))
+        found.append(
+            figure(
+                "chance",
+                "Chance of staying above target",
+                chances,
+                fishing,
+                axis("Chance", span=(-0.02, 1.02)),
+            )
+        )
     share = _curve(table, "male_share", "", MALE)
-    found.append(figure("spawners", "Sex ratio of spawners", share, fishing, axis("Males among spawners", rangemode="tozero")))
+    found.append(
+        figure(
+            "spawners",
+            "Sex ratio of spawners",
+            share,
+            fishing,
+            axis("Males among spawners", rangemode="tozero"),
+        )
+    )
     found += _at_age(result, units["length"])
     if "map" in result.tables:
         found.append(_map(result, fishing, units))
@@ -47,12 +95,20 @@ def figures(result: Result) -> list[Figure]:
 
 
 def _curve(table: pd.DataFrame, column: str, name: str, look: Look) -> list[Trace]:
-    spread = [band(table["f"], table[f"{column}_lower"], table[f"{column}_upper"], look)] if f"{column}_lower" in table else []
+    spread = (
+        [band(table["f"], table[f"{column}_lower"], table[f"{column}_upper"], look)]
+        if f"{column}_lower" in table
+        else []
+    )
     return [*spread, line(table["f"], table[column], name, look)]
 
 
 def _at_age(result: Result, unit: str) -> list[Figure]:
-    table, ages, chosen = result.tables["by_age"], axis("Age", "years", rangemode="tozero"), result.settings.flat()["model"]
+    table, ages, chosen = (
+        result.tables["by_age"],
+        axis("Age", "years", rangemode="tozero"),
+        result.settings.flat()["model"],
+    )
     if "growth" in result.tables:
         every = result.tables["growth"]
         lengths = [
@@ -63,11 +119,17 @@ def _at_age(result: Result, unit: str) -> list[Figure]:
     else:
         kinds = {"length": ("", BOTH), **{f"{sex}_length": BIOMASSES[sex] for sex in SEXES}}
         lengths = [line(table["age"], table[column], *kinds[column]) for column in kinds if column in table]
-    shares = [line(table["age"], table[f"mature_{sex}"], f"Mature {sex}s", look) for sex, look in SEXES.items()]
+    shares = [
+        line(table["age"], table[f"mature_{sex}"], f"Mature {sex}s", look) for sex, look in SEXES.items()
+    ]
     if "vulnerability" in table:
         shares.append(line(table["age"], table["vulnerability"], "Vulnerable to landing", QUIET))
     return [
-        *([figure("growth", "Growth", lengths, ages, axis("Length", unit, rangemode="tozero"))] if lengths else []),
+        *(
+            [figure("growth", "Growth", lengths, ages, axis("Length", unit, rangemode="tozero"))]
+            if lengths
+            else []
+        ),
         figure("shares", "Maturity and sex change", shares, ages, axis("Share of fish", span=(-0.02, 1.02))),
     ]
 

@@ -57,14 +57,24 @@ def values(data: Any) -> list[Any]:
     """A JSON list, with a gap for each value that is undefined."""
     array = np.asarray(data)
     if array.dtype.kind in "OUT":
-        return [None if value is None or value != value else plain(value) if isinstance(value, str) else value for value in array]
+        return [
+            None if value is None or value != value else plain(value) if isinstance(value, str) else value
+            for value in array
+        ]
     if array.dtype.kind == "f" and not np.isfinite(array).all():
         return np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
     return array.tolist()
 
 
 def _trace(x: Any, y: Any, name: str, extra: dict[str, Any]) -> Trace:
-    return {"type": "scatter", "x": values(x), "y": values(y), "name": plain(name), "showlegend": bool(name), **extra}
+    return {
+        "type": "scatter",
+        "x": values(x),
+        "y": values(y),
+        "name": plain(name),
+        "showlegend": bool(name),
+        **extra,
+    }
 
 
 def line(x: Any, y: Any, name: str = "", look: Look = BOTH, width: float = 2.2, **extra: Any) -> Trace:
@@ -90,11 +100,18 @@ def points(
     if limits is not None:
         centre, lower, upper = (np.asarray(part, dtype=float) for part in (x if across else y, *limits))
         reach = {"array": values(upper - centre), "arrayminus": values(centre - lower)}
-        trace["error_x" if across else "error_y"] = {**reach, "color": look.faint(0.5), "thickness": 1.2, "width": 0}
+        trace["error_x" if across else "error_y"] = {
+            **reach,
+            "color": look.faint(0.5),
+            "thickness": 1.2,
+            "width": 0,
+        }
     return trace
 
 
-def rule(x: float | None = None, y: float | None = None, label: str = "", look: Look = QUIET) -> dict[str, Any]:
+def rule(
+    x: float | None = None, y: float | None = None, label: str = "", look: Look = QUIET
+) -> dict[str, Any]:
     """A reference line across the whole plot."""
     if x is not None:
         place = {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"}
@@ -103,11 +120,22 @@ def rule(x: float | None = None, y: float | None = None, label: str = "", look: 
         place = {"y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "paper"}
         text = {"textposition": "end", "yanchor": "bottom"}
     words = {"text": plain(label), "font": {"size": 11, "color": "#52606D"}, **text}
-    return {"type": "line", **place, "line": {"color": look.colour, "dash": "dot", "width": 1.2}, "label": words}
+    return {
+        "type": "line",
+        **place,
+        "line": {"color": look.colour, "dash": "dot", "width": 1.2},
+        "label": words,
+    }
 
 
 def axis(title: str, unit: str = "", span: Sequence[float] | None = None, **extra: Any) -> dict[str, Any]:
-    look = {"gridcolor": GRID, "zeroline": False, "showline": True, "linecolor": "#9AA5B1", "hoverformat": ".4~g"}
+    look = {
+        "gridcolor": GRID,
+        "zeroline": False,
+        "showline": True,
+        "linecolor": "#9AA5B1",
+        "hoverformat": ".4~g",
+    }
     words = {"text": plain(f"{title} ({unit})" if unit else title), "standoff": 6, "font": {"size": 13}}
     return {"title": words, **look, **({"range": list(span)} if span else {}), **extra}
 
@@ -121,7 +149,14 @@ def figure(
     rules: Sequence[dict[str, Any]] = (), **layout: Any,
 ) -> Figure:  # fmt: skip
     named = sum(trace.get("showlegend", False) for trace in traces)
-    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}, "traceorder": "normal"}
+    legend = {
+        "orientation": "h",
+        "x": 0,
+        "y": 1,
+        "yanchor": "bottom",
+        "font": {"size": 11},
+        "traceorder": "normal",
+    }
     base = {
         "xaxis": x,
         "yaxis": y,
@@ -139,4 +174,6 @@ def ceiling(value: float) -> float:
     if not value > 0:
         return 1.0
     size = 10 ** np.floor(np.log10(value))
-    return float(next(step for step in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12) if step * size >= value) * size)
+    return float(
+        next(step for step in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12) if step * size >= value) * size
+    )

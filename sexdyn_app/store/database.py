@@ -6,7 +6,7 @@ import sqlite3
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from sexdyn_app.config import config
@@ -83,8 +83,7 @@ def put_file(db: sqlite3.Connection, content: bytes) -> str:
     """Keep `content` under its hash. It is whole on disk before the transaction can mention it."""
     file = hashlib.sha256(content).hexdigest()
     if not (file_path(file).exists() and db.execute("SELECT 1 FROM files WHERE id = ?", (file,)).fetchone()):
-        used = db.execute("SELECT total(size) FROM files").fetchone()[0]
-        if used + len(content) > config().disk_mb * 1e6:
+        if _used(db) + len(content) > config().disk_mb * 1e6:
             raise StorageError(
                 f"The data folder has reached its cap of {config().disk_mb:g} MB. Delete something from the "
                 "library, or have the server's manager raise SEXDYN_DISK_MB."
@@ -92,6 +91,14 @@ def put_file(db: sqlite3.Connection, content: bytes) -> str:
         write_whole(file_path(file), content)
     db.execute("INSERT OR REPLACE INTO files VALUES (?, ?, ?)", (file, len(content), time.time()))
     return file
+
+
+def _used(db: sqlite3.Connection) -> float:
+    used = db.execute("SELECT total(size) FROM files").fetchone()[0]
+    for path in config().data_dir.glob("replicates/*"):
+        with suppress(OSError):
+            used += path.stat().st_size
+    return used
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -115,7 +122,9 @@ def get_file(file: str) -> bytes:
     try:
         return file_path(file).read_bytes()
     except OSError as error:
-        raise StorageError("A stored file is missing from the data folder. Restore it from a backup.") from error
+        raise StorageError(
+            "A stored file is missing from the data folder. Restore it from a backup."
+        ) from error
 
 
 def touch(table: str, row: sqlite3.Row) -> None:

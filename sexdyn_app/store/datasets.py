@@ -29,7 +29,9 @@ class Upload:
 
     @classmethod
     def from_row(cls, row: sqlite3.Row) -> "Upload":
-        return cls(row["id"], row["file"], row["name"], row["reading"], tuple(json.loads(row["holds"])), row["title"])
+        return cls(
+            row["id"], row["file"], row["name"], row["reading"], tuple(json.loads(row["holds"])), row["title"]
+        )
 
     @property
     def reading(self) -> Reading:
@@ -57,19 +59,20 @@ def add(content: bytes, name: str, reading: Reading | None = None, visitor: str 
     options = (reading or Reading()).model_dump_json(exclude_defaults=True)
     with database.connect(write=True) as db:
         file = database.put_file(db, content)
-    id = hashlib.sha256(json.dumps([file, name, options]).encode()).hexdigest()[:24]
+        id = hashlib.sha256(json.dumps([file, name, options]).encode()).hexdigest()[:24]
+        db.execute(
+            "INSERT INTO datasets (id, file, name, reading, holds, used) VALUES (?, ?, ?, ?, '[]', ?) "
+            "ON CONFLICT (id) DO UPDATE SET used = excluded.used",
+            (id, file, name, options, time.time()),
+        )
+        if visitor:
+            db.execute("INSERT OR REPLACE INTO offers VALUES (?, ?, ?, ?)", (visitor, file, id, time.time()))
     try:
         holds = columns_held(_read(file, name, options))
     except InputError:
         holds = []
     with database.connect(write=True) as db:
-        db.execute(
-            "INSERT INTO datasets (id, file, name, reading, holds, used) VALUES (?, ?, ?, ?, ?, ?) "
-            "ON CONFLICT (id) DO UPDATE SET used = excluded.used, holds = excluded.holds",
-            (id, file, name, options, json.dumps(holds), time.time()),
-        )
-        if visitor:
-            db.execute("INSERT OR REPLACE INTO offers VALUES (?, ?, ?, ?)", (visitor, file, id, time.time()))
+        db.execute("UPDATE datasets SET holds = ? WHERE id = ?", (json.dumps(holds), id))
     return Upload(id, file, name, options, tuple(holds))
 
 
@@ -90,7 +93,8 @@ def get(id: str, slot: str = "data") -> Upload:
         row = db.execute("SELECT * FROM datasets WHERE id = ?", (id,)).fetchone()
     if row is None:
         raise InputError(
-            f"This link's data are not on this server. Unsaved uploads are cleared after {config().keep_days:g} "
+            "This link's data are not on this server. Unsaved uploads are cleared after "
+            f"{config().keep_days:g} "
             "days without use. Upload the file again.",
             slot,
         )
@@ -98,11 +102,23 @@ def get(id: str, slot: str = "data") -> Upload:
     return Upload.from_row(row)
 
 
+def latest(visitor: str) -> Upload | None:
+    """This browser's newest upload that could be read."""
+    with database.connect() as db:
+        row = db.execute(
+            "SELECT datasets.* FROM offers JOIN datasets ON dataset = id WHERE visitor = ? AND holds != "
+            "'[]' ORDER BY at DESC",
+            (visitor,),
+        ).fetchone()
+    return Upload.from_row(row) if row else None
+
+
 def on_offer(visitor: str) -> list[Upload]:
     """This browser's uploads, newest first, then the library's."""
     with database.connect() as db:
         own = db.execute(
-            "SELECT datasets.* FROM offers JOIN datasets ON dataset = id WHERE visitor = ? ORDER BY at DESC LIMIT ?",
+            "SELECT datasets.* FROM offers JOIN datasets ON dataset = id WHERE visitor = ? ORDER BY at "
+            "DESC LIMIT ?",
             (visitor, MOST_OFFERED),
         ).fetchall()
         saved = db.execute("SELECT * FROM datasets WHERE saved IS NOT NULL ORDER BY saved DESC").fetchall()

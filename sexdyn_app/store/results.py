@@ -2,24 +2,26 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from sexdyn_app.analyses import analysis_named
 from sexdyn_core import Estimate, InputError, Result
+from sexdyn_core.result import with_nulls
 
 FORMAT = 1
 
 
 def to_json(result: Result) -> bytes:
-    """What `--json` prints, with the labels and the column order that a page needs."""
-    extra = {
+    """What `--json` prints, but with the labels that a page needs, and with tables by column to save space."""
+    stored = replace(result, tables={}).to_dict() | {
         "format": FORMAT,
         "labels": {name: [estimate.label, estimate.unit] for name, estimate in result.estimates.items()},
-        "columns": {name: list(table.columns) for name, table in result.tables.items()},
+        "tables": {name: with_nulls(table).to_dict("list") for name, table in result.tables.items()},
     }
-    return json.dumps(result.to_dict() | extra, allow_nan=False).encode()
+    return json.dumps(stored, allow_nan=False, separators=(",", ":")).encode()
 
 
 def from_json(content: bytes) -> Result:
@@ -36,7 +38,7 @@ def from_json(content: bytes) -> Result:
 
 
 def _result(stored: Mapping[str, Any]) -> Result:
-    labels, columns = stored.get("labels", {}), stored.get("columns", {})
+    labels = stored.get("labels", {})
     return Result(
         analysis=stored["analysis"],
         settings=analysis_named(stored["analysis"]).settings.build(stored["settings"]),
@@ -45,12 +47,12 @@ def _result(stored: Mapping[str, Any]) -> Result:
             name: Estimate(found["value"], found["lower"], found["upper"], *map(str, labels.get(name, ())))
             for name, found in stored["estimates"].items()
         },
-        tables={name: _table(rows, columns.get(name)) for name, rows in stored["tables"].items()},
+        tables={name: _table(rows) for name, rows in stored["tables"].items()},
         warnings=[str(warning) for warning in stored["warnings"]],
         version=str(stored["version"]),
     )
 
 
-def _table(rows: list[dict[str, Any]], columns: list[str] | None) -> pd.DataFrame:
-    table = pd.DataFrame(rows, columns=columns)
+def _table(rows: Any) -> pd.DataFrame:
+    table = pd.DataFrame(rows)
     return table.astype({name: float for name in table if len(table) and table[name].isna().all()})

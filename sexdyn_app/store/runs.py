@@ -46,7 +46,17 @@ class Run:
         if state in ACTIVE and process(row) is None:
             state, doing = "failed", "The run was interrupted before it finished."
         query = json.loads(row["query"])
-        return cls(row["id"], row["analysis"], query, state, row["share"], doing, row["result"], row["title"], row["note"])
+        return cls(
+            row["id"],
+            row["analysis"],
+            query,
+            state,
+            row["share"],
+            doing,
+            row["result"],
+            row["title"],
+            row["note"],
+        )
 
     def result(self) -> Result:
         """The answer; or, for a run that reports as it goes, the answer so far."""
@@ -84,8 +94,18 @@ def insert(db: sqlite3.Connection, analysis: str, query: Mapping[str, str], file
     """A new row: queued, or already done where there is a result `file`."""
     id, now = secrets.token_hex(12), time.time()
     db.execute(
-        "INSERT INTO runs (id, analysis, query, digest, state, result, created, used) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        (id, analysis, json.dumps(query), "" if file else digest(analysis, query), "done" if file else "queued", file, now, now),
+        "INSERT INTO runs (id, analysis, query, digest, state, result, created, used) VALUES (?, ?, ?, ?, "
+        "?, ?, ?, ?)",
+        (
+            id,
+            analysis,
+            json.dumps(query),
+            "" if file else digest(analysis, query),
+            "done" if file else "queued",
+            file,
+            now,
+            now,
+        ),
     )
     return id
 
@@ -99,7 +119,9 @@ def active(db: sqlite3.Connection) -> list[sqlite3.Row]:
 def start(analysis: str, query: Mapping[str, str]) -> str:
     with database.connect(write=True) as db:
         if len(active(db)) >= MOST_QUEUED:
-            raise InputError(f"{MOST_QUEUED} runs are already waiting. Cancel one, or try again when they finish.")
+            raise InputError(
+                f"{MOST_QUEUED} runs are already waiting. Cancel one, or try again when they finish."
+            )
         id = insert(db, analysis, query)
         # Spawned, never forked: a fork hangs once JAX has run. Its own session lets it outlive the server.
         child = subprocess.Popen(
@@ -121,7 +143,8 @@ def get(id: str) -> Run:
             found = db.execute("SELECT * FROM runs WHERE id = ?", (id,)).fetchone()
         if found is None:
             raise InputError(
-                f"This link's result is not on this server. It was deleted, or was never saved and was cleared "
+                "This link's result is not on this server. It was deleted, or was never saved and "
+                "was cleared "
                 f"after {config().keep_days:g} days.",
                 "run",
             )
@@ -139,14 +162,17 @@ def finished(analysis: str, query: Mapping[str, str]) -> str | None:
     """A finished run of this very question by this code, if there is one."""
     with database.connect() as db:
         row = db.execute(
-            "SELECT id FROM runs WHERE digest = ? AND state = 'done' ORDER BY created DESC", (digest(analysis, query),)
+            "SELECT id FROM runs WHERE digest = ? AND state = 'done' ORDER BY created DESC",
+            (digest(analysis, query),),
         ).fetchone()
     return row["id"] if row else None
 
 
 def cancel(id: str) -> None:
     with database.connect() as db:
-        row = db.execute("SELECT * FROM runs WHERE id = ? AND state IN ('queued', 'running')", (id,)).fetchone()
+        row = db.execute(
+            "SELECT * FROM runs WHERE id = ? AND state IN ('queued', 'running')", (id,)
+        ).fetchone()
     if row is None:
         return
     # Stopped first, so that Cancel works even when the disk is too full to record it.
@@ -165,4 +191,7 @@ def update(id: str, result: Result | None = None, **columns: object) -> None:
         if content is not None:
             columns["result"] = database.put_file(db, content)
         changes = ", ".join(f"{name} = ?" for name in columns)
-        db.execute(f"UPDATE runs SET {changes} WHERE id = ? AND state IN ('queued', 'running')", (*columns.values(), id))
+        db.execute(
+            f"UPDATE runs SET {changes} WHERE id = ? AND state IN ('queued', 'running')",
+            (*columns.values(), id),
+        )

@@ -7,7 +7,7 @@ import time
 
 from sexdyn_app.config import config
 from sexdyn_app.job import Job
-from sexdyn_app.store import database, runs
+from sexdyn_app.store import clearing, database, runs
 from sexdyn_core import InputError
 
 REPORT_EVERY = 0.25
@@ -35,9 +35,13 @@ def work(id: str) -> None:
             runs.update(id, share=share, doing=doing)
             last = time.monotonic()
 
+    def partial(result: Result) -> None:
+        runs.update(id, result)
+        clearing.clear()
+
     run = runs.get(id)
     try:
-        result = Job.of(run.analysis, run.query).run(progress)
+        result = Job.of(run.analysis, run.query).run(progress, partial)
         runs.update(id, result, state="done", share=1.0, doing="")
     except database.StorageError as error:
         runs.update(id, state="failed", doing=error.message)
@@ -45,7 +49,11 @@ def work(id: str) -> None:
         runs.update(id, state="refused", doing=error.message)
     except Exception:
         logging.exception("Run %s failed", id)
-        runs.update(id, state="failed", doing="The run failed from a fault in sexdyn. The server's log has the details.")
+        runs.update(
+            id,
+            state="failed",
+            doing="The run failed from a fault in sexdyn. The server's log has the details.",
+        )
 
 
 if __name__ == "__main__":

@@ -8,10 +8,11 @@ from dash import dcc, html
 from pydantic import BaseModel
 
 from sexdyn_app import tables
+from sexdyn_app.config import address
 from sexdyn_app.job import Job
 from sexdyn_app.store import runs
 from sexdyn_app.web import controls, data_box, parts
-from sexdyn_app.web.page import Page, View, address
+from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core import InputError, Result
 
 POLL_MS = 400
@@ -41,7 +42,8 @@ def resolve(page: Page, ask: Ask) -> View:
                 raise InputError("This link's result belongs to another analysis.", "run")
             view = View(Job.of(run.analysis, run.query), run=run)
         view = replace(view, settings=view.job.settings())
-        slow = page.analysis.slow(view.settings)
+        if slow := page.analysis.slow(view.settings):
+            page.forecast(view.settings)
         if slow and not ask.quick and (view.run is None or ask.action == "start"):
             view = replace(view, run=_run_for(page, view.job, ask))
         if view.run and ask.action == "poll" and view.run.file == ask.stamp and view.run.state in runs.ACTIVE:
@@ -49,7 +51,9 @@ def resolve(page: Page, ask: Ask) -> View:
         if view.run and view.run.file:
             return replace(view, result=view.run.result())
         if slow:
-            return replace(view, result=page.preview(view.settings, view.job.data()) if page.preview else None)
+            return replace(
+                view, result=page.preview(view.settings, view.job.data()) if page.preview else None
+            )
         return replace(view, result=view.job.run())
     except InputError as error:
         return replace(view, error=error)
@@ -73,7 +77,7 @@ def answer(page: Page, ask: Ask, visitor: str) -> dict[str, Any]:
     reply: dict[str, Any] = {"query": _query(page, view), "props": list(_run_bar(page, view))}
     if view.run and view.run.state in runs.ACTIVE:
         reply["poll"] = POLL_MS
-    if view.result is None and view.error is None and ask.action == "poll":
+    if "poll" in reply and view.result is None and ask.action == "poll":
         return reply
 
     shown = view
@@ -83,17 +87,23 @@ def answer(page: Page, ask: Ask, visitor: str) -> dict[str, Any]:
     tweaks = page.tweaks(view)
     reply["props"] += [*controls.states(page, view, tweaks), *data_box.states(page, view, visitor)]
     reply["problem"] = _problem(view, ask.showing)
+    reply["props"].append(("presets", {"hidden": tweaks.get("preset", Tweak()).hidden}))
     reply["preset"] = _matching_preset(page, view)
     reply["writes"] = {name: tweak.writes for name, tweak in tweaks.items() if tweak.writes}
     reply["bases"] = {name: tweak.base for name, tweak in tweaks.items() if tweak.base}
     # A fault with no control to mend it by would otherwise block the page for good.
-    reply["drop"] = view.error.setting if view.error and view.error.setting not in (*page.names, *page.files) else None
+    reply["drop"] = (
+        view.error.setting if view.error and view.error.setting not in (*page.names, *page.files) else None
+    )
+    reply["outdated"] = shown.result is None and view.error is None
     if shown.result:
         reply |= {"finding": shown.result.finding, "figures": page.analysis.figures(shown.result)}
         reply["props"] += _result(page, shown, shown.result)
         reply["stamp"] = shown.run.file if shown.run else None
         if shown.run and shown.run.state == "done":
-            reply["adopt"] = {name: tables.setting_text(value) for name, value in page.adopts(shown.result).items()}
+            reply["adopt"] = {
+                name: tables.setting_text(value) for name, value in page.adopts(shown.result).items()
+            }
     return reply
 
 
@@ -110,7 +120,11 @@ def _query(page: Page, view: View) -> dict[str, str]:
 
 def _without_faults(page: Page, view: View) -> View:
     """For a link with bad values: the result with those left at their defaults."""
-    while view.error and view.error.setting in (*view.job.values, "preset") and view.error.setting in view.job.query:
+    while (
+        view.error
+        and view.error.setting in (*view.job.values, "preset")
+        and view.error.setting in view.job.query
+    ):
         query = {name: value for name, value in view.job.query.items() if name != view.error.setting}
         if view.error.setting in page.fixed:
             break
@@ -131,27 +145,36 @@ def _problem(view: View, showing: bool) -> str:
 def _run_bar(page: Page, view: View) -> Iterator[controls.Update]:
     run, slow = view.run, view.settings is not None and page.analysis.slow(view.settings)
     state = run.state if run else "new"
+    forecast = page.forecast(view.settings) if slow and view.error is None else ""
     words = {
-        "new": f"Press {page.start} when the settings are right.",
+        "new": f"Press {page.start} when the settings are right. {forecast}",
         "queued": "Waiting for a free core. You can leave this page and come back by its address.",
         "done": "Finished.",
     }
-    again = state in ("failed", "cancelled")
+    again = state in ("failed", "cancelled", "refused")
     yield "run-bar", {"hidden": not slow or state == "done", "className": f"run-bar {state}"}
-    yield "start", {"children": "Start again" if again else page.start}
+    yield (
+        "start",
+        {"children": ("Resume" if page.analysis.replicated else "Start again") if again else page.start},
+    )
     yield "progress", {"value": f"{run.share:.3f}" if run else "0"}
     yield "run-text", {"children": words.get(state) or (run.doing if run else "")}
 
 
 def _result(page: Page, view: View, result: Result) -> Iterator[controls.Update]:
     def file(name: str) -> str:
-        return address(f"download/{page.name}/{name}", {"run": view.run.id} if view.run else _query(page, view))
+        return address(
+            f"download/{page.name}/{name}", {"run": view.run.id} if view.run else _query(page, view)
+        )
 
     saved = f"Saved as “{view.run.title}”. {view.run.note or ''} " if view.run and view.run.title else ""
     summary = tables.data_summary(result)
     yield "source", {"children": saved + (f"Data: {summary}." if summary else "")}
     yield "warnings", {"children": _warnings(result)}
-    onward = [dcc.Link(label, href=href, className="link-button filled") for label, href in page.onward(view).items()]
+    onward = [
+        dcc.Link(label, href=href, className="link-button filled")
+        for label, href in page.onward(view).items()
+    ]
     yield "onward", {"children": onward}
 
     shown = [parts.table("Estimates", *tables.shown_estimates(result))] if result.estimates else []
@@ -159,8 +182,19 @@ def _result(page: Page, view: View, result: Result) -> Iterator[controls.Update]
         if len(result.tables.get(name, ())):
             shown.append(parts.table(title, *tables.shown(result.tables[name])))
     yield "tables", {"children": shown}
-    files = [parts.download(tables.heading(name), file(f"{name}.csv"), className="") for name in tables.every(result)]
+    files = [
+        parts.download(tables.heading(name), file(f"{name}.csv"), className="")
+        for name in tables.every(result)
+    ]
     yield "downloads", {"children": ["Tables as CSV:", *files]}
+    keep = [
+        parts.download("Report (HTML)", file("report.html")),
+        parts.download("Workbook (Excel)", file("tables.xlsx")),
+    ]
+    if view.is_finished:
+        keep.insert(0, parts.button("Save to the library", "save", "filled"))
+        keep.append(parts.download("Export with its data", file("analysis.sexdyn")))
+    yield "keep", {"children": keep}
     try:
         python = view.job.as_python()
     except InputError as error:

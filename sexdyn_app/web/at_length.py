@@ -7,7 +7,9 @@ TABS = {"at-length": "Explore the curve", "at-length-fit": "Fit it to your fish"
 ADULTS = [(f"female.{name}", f"male.{name}") for name in ("lmat", "linf", "k", "m")]
 FOLDED = [
     Section("Selectivity", [("selectivity.l50", "selectivity.slope")], folded=True),
-    Section("Before maturity", ["juvenile.linf", "juvenile.k", "juvenile.m", "reproduction_cost"], folded=True),
+    Section(
+        "Before maturity", ["juvenile.linf", "juvenile.k", "juvenile.m", "reproduction_cost"], folded=True
+    ),
     Section("Spread of growth, and weight", ["max_step", "beta", "weight_exponent"], folded=True),
 ]
 
@@ -29,7 +31,9 @@ def tweaks(view: View) -> dict[str, Tweak]:
     }
     found = {f"{sex}.{name}": Tweak(slider) for sex in ("female", "male") for name, slider in sliders.items()}
     if values["link_sexes"]:
-        found |= {f"male.{name}": Tweak(sliders[name], writes=f"female.{name}") for name in ("linf", "k", "m")}
+        found |= {
+            f"male.{name}": Tweak(sliders[name], writes=f"female.{name}") for name in ("linf", "k", "m")
+        }
     found["selectivity.l50"] = Tweak(span(linf / 26, round(0.65 * linf, 1), step))
     found["f"] = Tweak(base=view.result.estimates["fmax"].value if view.result else None)
     return found

@@ -47,17 +47,20 @@ def _control(name: str, spec: Spec, with_help: bool) -> Any:
     else:
         unit = html.Span(id=element("unit", name), className="unit")
         target = {"htmlFor": element("box", name)} if spec.kind in (*NUMERIC, "text") else {}
-        parts = [html.Label([f"{spec.label} ", unit], **target), html.Div(_inputs(name, spec), className="inputs")]
+        parts = [
+            html.Label([f"{spec.label} ", unit], **target),
+            html.Div(_inputs(name, spec), className="inputs"),
+        ]
     if with_help:
         parts.append(html.P(spec.help, className="help"))
     sex = name.partition(".")[0] if name.startswith(("female.", "male.")) else ""
     return html.Div([*parts, *messages(name)], id=element("control", name), className=f"control {sex}")
 
 
-def messages(name: str) -> list[Any]:
+def messages(name: str, problem: str = "") -> list[Any]:
     return [
         html.P(id=element("note", name), className="note"),
-        html.P(id=element("error", name), className="error", role="alert"),
+        html.P(problem, id=element("error", name), className="error", role="alert"),
     ]
 
 
@@ -68,9 +71,17 @@ def _inputs(name: str, spec: Spec) -> list[Any]:
     if spec.kind == "choice":
         short = len(spec.options) <= 3 and sum(map(len, spec.options.values())) <= 45
         if short:
-            return [dmc.SegmentedControl(id=part(name, "choice"), data=choices(spec.options), size="xs", fullWidth=True, **named)]
+            return [
+                dmc.SegmentedControl(
+                    id=part(name, "choice"), data=choices(spec.options), size="xs", fullWidth=True, **named
+                )
+            ]
         return [select(part(name, "choice"), spec.label, spec.options)]
-    inputs = [dmc.TextInput(id=element("box", name), name=name, value="", size="xs", autoComplete="off", className="box")]
+    inputs = [
+        dmc.TextInput(
+            id=element("box", name), name=name, value="", size="xs", autoComplete="off", className="box"
+        )
+    ]
     if spec.slider:
         low, high, step = spec.slider
         slider = dmc.Slider(
@@ -80,7 +91,9 @@ def _inputs(name: str, spec: Spec) -> list[Any]:
         inputs.insert(0, slider)
     if spec.multiple_of:
         units = {"rate": spec.unit, spec.multiple_of: MULTIPLES[spec.multiple_of]}
-        unit = dmc.SegmentedControl(id=part(name, "unit"), data=choices(units), size="xs", **{"aria-label": f"Unit of {spec.label}"})
+        unit = dmc.SegmentedControl(
+            id=part(name, "unit"), data=choices(units), size="xs", **{"aria-label": f"Unit of {spec.label}"}
+        )
         inputs.append(unit)
     return inputs
 
@@ -89,20 +102,27 @@ def choices(options: Mapping[str, str]) -> list[dict[str, str]]:
     return [{"value": value, "label": label} for value, label in options.items()]
 
 
-def select(id: Any, label: str, options: Mapping[str, str], **props: Any) -> Any:
-    props = {"allowDeselect": False, "size": "xs", "aria-label": label, **props}
+def select(id: Any, name: str, options: Mapping[str, str], **props: Any) -> Any:
+    props = {"allowDeselect": False, "size": "xs", "aria-label": name, **props}
     return dmc.Select(id=id, data=choices(options), comboboxProps={"keepMounted": False}, **props)
 
 
 def _ticks(options: Mapping[str, str]) -> Any:
-    return html.Div([dmc.Checkbox(label=label, value=value, size="xs") for value, label in options.items()], className="ticks")
+    return html.Div(
+        [dmc.Checkbox(label=label, value=value, size="xs") for value, label in options.items()],
+        className="ticks",
+    )
 
 
 def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Update]:
     """The properties of every control. The page's script applies only those that changed."""
     known, values, result = specs(page.analysis.settings), view.values, view.result
     found = result.tables if result else {}
-    suggested = {row.setting: row.reason for row in found["suggestions"].itertuples()} if "suggestions" in found else {}
+    suggested = (
+        {row.setting: row.reason for row in found["suggestions"].itertuples()}
+        if "suggestions" in found
+        else {}
+    )
     units = found["units"].iloc[0].to_dict() if "units" in found else {}
     # What the user typed stays as typed, above all when it is refused; but a finished fit moves the sliders.
     typed = {} if view.run and view.run.state == "done" else view.job.values
@@ -123,7 +143,9 @@ def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Upda
         if spec.kind in NUMERIC:
             unit = tables.in_units(spec.unit, units)
             yield element("unit", name), {"children": f"({unit})" if unit and not spec.multiple_of else ""}
-            yield from _number_state(name, spec, tweak, values[name], None if tweak.writes else typed.get(name))
+            yield from _number_state(
+                name, spec, tweak, values[name], None if tweak.writes else typed.get(name)
+            )
         elif view.settings is None:
             continue
         elif spec.kind == "switch":
@@ -134,7 +156,10 @@ def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Upda
             ticks = {} if tweak.options is None else {"children": _ticks(tweak.options)}
             yield part(name, "choice"), {"value": values[name] or [], **ticks}
         else:
-            yield part(name, "choice"), {"value": values[name], "data": choices(tweak.options or spec.options)}
+            yield (
+                part(name, "choice"),
+                {"value": values[name], "data": choices(tweak.options or spec.options)},
+            )
 
 
 def error_for(name: str, view: View) -> str:
@@ -149,15 +174,23 @@ def _section_state(index: int, declared: Section, hidden: bool, view: View) -> I
 def _number_state(name: str, spec: Spec, tweak: Tweak, value: Any, typed: str | None) -> Iterator[Update]:
     try:
         held = value if typed is None else typed
-        number, relative = split_multiple(held, spec.multiple_of) if spec.multiple_of else (float(held), False)
+        number, relative = (
+            split_multiple(held, spec.multiple_of) if spec.multiple_of else (float(held), False)
+        )
     except (TypeError, ValueError):
         yield element("box", name), {"value": typed or ""}
         return
     plain = typed is not None and not relative
-    yield element("box", name), {"value": typed if plain else f"{number:.10g}" if abs(number) >= 1e5 else f"{number:.5g}"}
+    yield (
+        element("box", name),
+        {"value": typed if plain else f"{number:.10g}" if abs(number) >= 1e5 else f"{number:.5g}"},
+    )
     if spec.multiple_of:
         yield part(name, "unit"), {"value": spec.multiple_of if relative else "rate"}
     low, high = spec.limits or (-1e300, 1e300)
     if spec.slider and low <= number <= high:
         start, end, step = tweak.slider or spec.slider
-        yield part(name, "slider"), {"min": min(start, number), "max": max(end, number), "step": step, "value": number}
+        yield (
+            part(name, "slider"),
+            {"min": min(start, number), "max": max(end, number), "step": step, "value": number},
+        )

@@ -5,38 +5,52 @@ from typing import Any
 
 from dash import html
 
+from sexdyn_app.config import address
 from sexdyn_app.store import datasets
 from sexdyn_app.web import controls
-from sexdyn_app.web.page import Page, View, address
+from sexdyn_app.web.page import Page, View
 from sexdyn_app.web.parts import button, download
 from sexdyn_core import Dataset, InputError, text
 from sexdyn_core.data import Reading
 
 EXAMPLE = "example"
 FIT = "fit"
+HINT = "Or drop one here: CSV, Excel, ODS or DATRAS, up to 50 MB."
 
 
-def frame(page: Page, slot: str) -> Any:
-    label = page.files[slot]
+def _box(slot: str, above: list[Any], template: list[Any], summary: str = "", problem: str = "") -> Any:
     actions = [
         button("Upload a file", "upload", "light", slot),
         button("Paste", "paste", "subtle", slot),
-        download("Template", "#", id=f"template-{slot}", className="link-button subtle"),
-        html.Span(button("Check reading", "preview", "subtle", slot), id=f"check-{slot}", hidden=True),
+        *template,
+        html.Span(button("Check reading", "preview", "subtle", slot), id=f"check-{slot}", hidden=not summary),
     ]
     return html.Div(
         [
-            html.Label(label),
-            controls.select(controls.part(slot, "data"), label, {EXAMPLE: page.example}, value=EXAMPLE),
+            *above,
             html.Div(actions, className="actions"),
             # Dash has no file input; the script adds one here.
             html.Div(className="file-input", **{"data-slot": slot}),
-            html.P(id=f"summary-{slot}", className="help"),
-            *controls.messages(slot),
+            html.P(summary or HINT, id=f"summary-{slot}", className="help"),
+            *controls.messages(slot, problem),
         ],
         className="control data-box",
         **{"data-slot": slot},
     )
+
+
+def frame(page: Page, slot: str) -> Any:
+    label = page.files[slot]
+    choice = controls.select(controls.part(slot, "data"), label, {EXAMPLE: page.example}, value=EXAMPLE)
+    return _box(
+        slot,
+        [html.Label(label), choice],
+        [download("Template", "#", id=f"template-{slot}", className="link-button subtle")],
+    )
+
+
+def for_home(summary: str, problem: str) -> Any:
+    return _box("data", [], [], summary, problem)
 
 
 def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
@@ -45,7 +59,7 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
     for index, slot in enumerate(page.files):
         usable = [upload for upload in offered if page.analysis.takes(slot, upload.holds)]
         options = {EXAMPLE: page.example} | {upload.id: upload.title or upload.name for upload in usable}
-        chosen, summary = query.get(slot, EXAMPLE), "Or drop one here: CSV, Excel, ODS or DATRAS, up to 50 MB."
+        chosen, words = query.get(slot, EXAMPLE), HINT
         if FIT in query:
             chosen, options[FIT] = FIT, "A growth fit"
         elif slot in query:
@@ -53,16 +67,19 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
             try:
                 upload = datasets.get(chosen)
                 options[chosen] = upload.title or upload.name
-                summary = understood(upload.dataset())
+                words = summary(upload)
             except InputError:
-                summary = ""
+                words = ""
         setting = view.error.setting if view.error else None
         general = index == 0 and setting in (FIT, *Reading.model_fields)
         yield controls.part(slot, "data"), {"data": controls.choices(options), "value": chosen}
-        yield f"summary-{slot}", {"children": summary}
+        yield f"summary-{slot}", {"children": words}
         yield f"check-{slot}", {"hidden": slot not in query}
         yield f"template-{slot}", {"href": address(f"download/{page.name}/template-{slot}", view.job.values)}
-        yield controls.element("error", slot), {"children": controls.error_for(str(setting) if general else slot, view)}
+        yield (
+            controls.element("error", slot),
+            {"children": controls.error_for(str(setting) if general else slot, view)},
+        )
 
 
 def totals(data: Dataset) -> str:
@@ -72,10 +89,10 @@ def totals(data: Dataset) -> str:
     return text.counted(found["rows"], "row") + ("" if data.kind == "table" else f": {fish}{changing}")
 
 
-def understood(data: Dataset) -> str:
+def summary(upload: datasets.Upload) -> str:
+    data = upload.dataset()
     left_out = sum(rows.rows for rows in data.left_out)
     unit = f" {data.length_name} in {data.length_unit or 'an unstated unit'}." if data.has("length") else ""
-    return (
-        f"{totals(data)}. Columns used: {text.listed(data.columns.values()) or 'none by role'}.{unit}"
-        + (f" {text.counted(left_out, 'row')} left out." if left_out else "")
+    return f"{totals(data)}. Columns used: {text.listed(data.columns.values()) or 'none by role'}.{unit}" + (
+        f" {text.counted(left_out, 'row')} left out." if left_out else ""
     )

@@ -8,10 +8,10 @@ import dash
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from sexdyn_app.web import controls, data_box, preview
-from sexdyn_app.web.page import PAGES, Page, address
-from sexdyn_app.web.parts import button
-from sexdyn_core.data import MAX_BYTES
+from sexdyn_app.config import address
+from sexdyn_app.web import controls, data_box, library, preview
+from sexdyn_app.web.page import PAGES, Page
+from sexdyn_app.web.parts import button, script_settings
 
 
 def register_page(module: str, page: Page) -> Callable[..., Any]:
@@ -24,17 +24,18 @@ def register_page(module: str, page: Page) -> Callable[..., Any]:
 
 def _frame(page: Page) -> Any:
     presets = page.analysis.settings.presets
-    script = {
-        "name": page.name,
-        "base": address(),
-        "files": list(page.files),
-        "keeps": list(page.keeps),
-        "presetSets": sorted({name for preset in presets.values() for name in preset.values}),
-        "maxBytes": MAX_BYTES,
-        "pins": page.pins,
-    }
+    script = script_settings(
+        page.name, files=list(page.files), keeps=list(page.keeps), pins=page.pins,
+        presetSets=sorted({name for preset in presets.values() for name in preset.values}),
+    )  # fmt: skip
     return html.Div(
-        [dcc.Store(id="page", data=script), _controls(page), _results(page), *(preview.dialogs() if page.files else [])],
+        [
+            script,
+            _controls(page),
+            _results(page),
+            library.naming_dialog(),
+            *(preview.dialogs() if page.files else []),
+        ],
         id="analysis",
         className="analysis",
         key=page.name,
@@ -51,7 +52,7 @@ def _controls(page: Page) -> Any:
             html.Div([html.H1(page.analysis.title), button("Reset", "reset", "subtle")], className="title"),
             *([html.Nav(tabs, className="tabs", **{"aria-label": "Views"})] if tabs else []),
             *(data_box.frame(page, slot) for slot in page.files),
-            *(_presets(page, label) for label in page.presets),
+            html.Div([_presets(page, label) for label in page.presets], id="presets"),
             *(controls.section(page, index) for index in range(len(page.sections))),
         ],
         className="controls",
@@ -62,7 +63,9 @@ def _controls(page: Page) -> Any:
 def _presets(page: Page, label: str) -> Any:
     presets = page.analysis.settings.presets
     chips = [
-        html.Button(presets[name].label, title=presets[name].help, **{"data-action": "preset", "data-value": name})
+        html.Button(
+            presets[name].label, title=presets[name].help, **{"data-action": "preset", "data-value": name}
+        )
         for name in page.presets[label]
     ]
     return html.Div([html.Span(label), *chips], className="presets", role="group", **{"aria-label": label})
@@ -76,7 +79,7 @@ def _results(page: Page) -> Any:
         html.Span(id="run-text", role="status"),
     ]
     finding = [html.P(id="finding", **{"aria-live": "polite"}), html.P(id="source"), html.Div(id="onward")]
-    method = dcc.Markdown(page.analysis.method.partition("\n")[2], className="prose")
+    method = dcc.Markdown(page.analysis.method, className="prose")
     return html.Section(
         [
             html.Div(id="problem", className="problem", role="alert"),
@@ -99,7 +102,9 @@ def _results(page: Page) -> Any:
 
 
 def _take_away() -> Any:
-    copy = dmc.CopyButton("Copy as Python", id="copy", value="", copiedChildren="Copied", size="compact-sm", variant="default")
+    copy = dmc.CopyButton(
+        "Copy as Python", id="copy", value="", copiedChildren="Copied", size="compact-sm", variant="default"
+    )
     return html.Div(
         [
             html.H2("Take it away"),

@@ -3,12 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import urlencode
 
 import pandas as pd
 
 from sexdyn_app.analyses import ANALYSES, Analysis
-from sexdyn_app.config import config
 from sexdyn_app.job import Job
 from sexdyn_app.store.runs import Run
 from sexdyn_core import InputError, Result
@@ -58,6 +56,18 @@ class View:
         known = self.result.settings if self.result else self.settings
         return (known or self.job.analysis.settings()).flat()
 
+    def finished(self) -> Result:
+        """The result, if it is an answer and not a first look or a run still under way."""
+        if self.error:
+            raise self.error
+        if self.result is None or not self.is_finished:
+            raise InputError("There is no finished result to keep yet. Run the analysis first.")
+        return self.result
+
+    @property
+    def is_finished(self) -> bool:
+        return self.run.state == "done" if self.run else not self.job.analysis.slow(self.settings)
+
 
 @dataclass(frozen=True)
 class Page:
@@ -84,6 +94,8 @@ class Page:
     start: str = "Fit"
     preview: Callable[[Any, Any], Result] | None = None
     starts_example: bool = True
+    # A sentence beside the button, such as how long the run will take. It may refuse the settings.
+    forecast: Callable[[Any], str] = lambda settings: ""
     adopts: Callable[[Result], Mapping[str, Any]] = lambda result: {}
     pins: bool = False
 
@@ -101,8 +113,3 @@ class Page:
 
 
 PAGES: dict[str, Page] = {}
-
-
-def address(path: str = "", query: Mapping[str, Any] | None = None) -> str:
-    """A link within the dashboard, wherever it is mounted."""
-    return f"{config().base_path}{path}{'?' if query else ''}{urlencode(query or {})}"

@@ -3,12 +3,33 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import dcc, html
+
+from sexdyn_app.config import address
+from sexdyn_core.data import MAX_BYTES
 
 
 def button(label: str, action: str, variant: str = "default", value: str = "", **props: Any) -> Any:
     """A button that the scripts in `assets/` answer, by its `action`."""
-    return dmc.Button(label, variant=variant, size="compact-sm", **{"data-action": action, "data-value": value}, **props)
+    return dmc.Button(
+        label, variant=variant, size="compact-sm", **{"data-action": action, "data-value": value}, **props
+    )
+
+
+def dialog(id: str, title: str, children: Any, size: Any = "md") -> Any:
+    return dmc.Modal(children, id=id, title=title, size=size, closeButtonProps={"aria-label": "Close"})
+
+
+def script_settings(name: str, **settings: Any) -> Any:
+    """What the scripts in `assets/` need to know about a page. Its arrival tells them that the page is open."""
+    return dcc.Store(id="page", data={"name": name, "base": address(), "maxBytes": MAX_BYTES, **settings})
+
+
+def plain_page(name: str, children: list[Any], **settings: Any) -> Any:
+    """A page that is not an analysis."""
+    return html.Div(
+        [script_settings(name, plain=True, **settings), *children], id=name, className="sheet", key=name
+    )
 
 
 def download(label: str, href: str, **props: Any) -> Any:
@@ -20,4 +41,7 @@ def table(title: str, head: list[str], rows: list[list[str]]) -> Any:
     words = any(len(cell) > 60 for row in rows for cell in row)
     grid = dmc.Table(data={"head": head, "body": rows}, verticalSpacing=4, fz=13, tabularNums=True)
     scroller = html.Div(grid, className="scroller", tabIndex="0", role="group", **{"aria-label": title})
-    return html.Div([html.H2(title), scroller], className="card wide" if words or len(head) > 6 else "card")
+    return html.Div(
+        [html.H2(title), scroller],
+        className="card wide wordy" if words else "card wide" if len(head) > 6 else "card",
+    )

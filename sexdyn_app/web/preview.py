@@ -10,7 +10,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 from sexdyn_app.store import datasets
 from sexdyn_app.web import controls, data_box
 from sexdyn_app.web.access import visitor
-from sexdyn_app.web.parts import button, table
+from sexdyn_app.web.parts import button, dialog, table
 from sexdyn_core import InputError, text
 from sexdyn_core.data import ROLES, Reading, Sheet, distinct, find_roles, to_reading
 from sexdyn_core.data.dataset import LengthUnit, WeightUnit
@@ -35,18 +35,32 @@ NOTATION = {
 
 
 def dialogs() -> list[Any]:
-    close = {"closeButtonProps": {"aria-label": "Close"}}
     paste = [
-        dmc.Textarea(id="pasted", label="Cells copied from a spreadsheet, with their column names", minRows=10, maxRows=10, autosize=True),
+        dmc.Textarea(
+            id="pasted",
+            label="Cells copied from a spreadsheet, with their column names",
+            minRows=10,
+            maxRows=10,
+            autosize=True,
+        ),
         button("Use these cells", "use-pasted", "filled", mt="sm"),
     ]
-    reading = [html.Div(id="preview-body"), button("Done", "close-preview", "filled", mt="sm")]
+    reading = [
+        html.Div(id="preview-body"),
+        html.Div(
+            [
+                button("Done", "close-preview", "filled"),
+                button("Save these data to the library", "save-data"),
+            ],
+            className="actions end",
+        ),
+    ]
     return [
         # The upload being looked at; the columns being filtered that have no values yet; the inputs as drawn.
         dcc.Store(id="previewed"),
         dcc.Store(id="preview-drawn"),
-        dmc.Modal(reading, id="preview", title="How the file was read", size=1150, **close),
-        dmc.Modal(paste, id="paste", title="Paste a table", size="lg", **close),
+        dialog("preview", "How the file was read", reading, 1150),
+        dialog("paste", "Paste a table", paste, "lg"),
     ]
 
 
@@ -62,13 +76,24 @@ class Form:
         self.drawn[json.dumps(id, sort_keys=True)] = value
         return id
 
-    def choice(self, option: str, key: str, name: str, options: Mapping[str, str], value: str | None, unset: str, **props: Any) -> Any:
+    def choice(
+        self,
+        option: str,
+        key: str,
+        name: str,
+        options: Mapping[str, str],
+        value: str | None,
+        unset: str,
+        **props: Any,
+    ) -> Any:
         id, offered = self._id(option, key, value or UNSET), {UNSET: unset, **options}
         offered.setdefault(value or UNSET, value or "")
         return controls.select(id, name, offered, value=value or UNSET, **props)
 
     def values(self, header: str, options: list[str], kept: list[str]) -> Any:
-        offered = [{"value": f"={value}", "label": value or "(empty)"} for value in dict.fromkeys([*kept, *options])]
+        offered = [
+            {"value": f"={value}", "label": value or "(empty)"} for value in dict.fromkeys([*kept, *options])
+        ]
         chosen = [f"={value}" for value in kept]
         return dmc.MultiSelect(
             id=self._id("where", header, chosen), label=f"Keep rows where {header} is", data=offered, value=chosen,
@@ -76,7 +101,12 @@ class Form:
         )  # fmt: skip
 
 
-@callback(Output("preview-body", "children"), Output("preview-drawn", "data"), Input("previewed", "data"), prevent_initial_call=True)
+@callback(
+    Output("preview-body", "children"),
+    Output("preview-drawn", "data"),
+    Input("previewed", "data"),
+    prevent_initial_call=True,
+)
 def draw(previewed: dict[str, Any]) -> tuple[Any, Any]:
     form, sheet, data, error = Form(), None, None, None
     try:
@@ -95,12 +125,27 @@ def draw(previewed: dict[str, Any]) -> tuple[Any, Any]:
     sheets = sheet.sheets if sheet else error.choices if error and error.setting == "sheet" else ()
     found = {"length_unit": data.length_unit, "weight_unit": data.weight_unit} if data else {}
     fields = [
-        form.choice(name, "", label, options, getattr(reading, name), f"{found[name]}, from the file" if found.get(name) else "Not stated" if "unit" in name else "From the file", label=label)
+        form.choice(
+            name,
+            "",
+            label,
+            options,
+            getattr(reading, name),
+            f"{found[name]}, from the file"
+            if found.get(name)
+            else "Not stated"
+            if "unit" in name
+            else "From the file",
+            label=label,
+        )
         for name, (label, options) in NOTATION.items()
     ]
     if len(sheets) > 1:
         names = {name: name for name in sheets}
-        fields.insert(0, form.choice("sheet", "", "Sheet", names, sheet.sheet if sheet else None, "Choose", label="Sheet"))
+        fields.insert(
+            0,
+            form.choice("sheet", "", "Sheet", names, sheet.sheet if sheet else None, "Choose", label="Sheet"),
+        )
     if sheet:
         roles = _roles(sheet, reading)
         body += _codes(form, sheet, reading, roles, error)
@@ -125,24 +170,42 @@ def _roles(sheet: Sheet, reading: Reading) -> dict[str, str]:
 def _columns(form: Form, sheet: Sheet, roles: Mapping[str, str]) -> Any:
     role_of = {header: role for role, header in roles.items()}
     headers = sorted(sheet.cells.columns, key=lambda header: header not in role_of)[:MOST_COLUMNS]
-    pickers = [form.choice("role", h, f"Role of {h}", ROLES, role_of.get(h), "Not used", w=150) for h in headers]
+    pickers = [
+        form.choice("role", h, f"Role of {h}", ROLES, role_of.get(h), "Not used", w=150) for h in headers
+    ]
     first = sheet.cells[headers].head(5).astype(object).fillna("")
     rows = [html.Tr([html.Td(str(cell)[:40]) for cell in row]) for row in first.to_numpy()]
-    grid = html.Table([html.Thead(html.Tr([html.Th(h) for h in headers])), html.Tbody([html.Tr([html.Td(p) for p in pickers]), *rows])])
-    return html.Div(grid, className="scroller cells", tabIndex="0", role="group", **{"aria-label": "The first rows"})
+    grid = html.Table(
+        [
+            html.Thead(html.Tr([html.Th(h) for h in headers])),
+            html.Tbody([html.Tr([html.Td(p) for p in pickers]), *rows]),
+        ]
+    )
+    return html.Div(
+        grid, className="scroller cells", tabIndex="0", role="group", **{"aria-label": "The first rows"}
+    )
 
 
-def _codes(form: Form, sheet: Sheet, reading: Reading, roles: Mapping[str, str], error: InputError | None) -> list[Any]:
+def _codes(
+    form: Form, sheet: Sheet, reading: Reading, roles: Mapping[str, str], error: InputError | None
+) -> list[Any]:
     body = []
     for role, meanings in (("sex", SEX_CODES), ("maturity", MATURITY_CODES)):
         option = f"{role}_codes"
         given, asked = getattr(reading, option), error is not None and error.setting == option
-        codes = [code for code in distinct(sheet, roles[role], MOST_CODES + 1) if code] if role in roles else []
+        codes = (
+            [code for code in distinct(sheet, roles[role], MOST_CODES + 1) if code] if role in roles else []
+        )
         if 0 < len(codes) <= MOST_CODES:
             unset = "Choose" if asked else "As recognised"
-            fields = [form.choice(option, c, f"Meaning of {role} code {c}", meanings, given.get(c), unset, label=c) for c in codes]
+            fields = [
+                form.choice(option, c, f"Meaning of {role} code {c}", meanings, given.get(c), unset, label=c)
+                for c in codes
+            ]
             summary = html.Summary(f"{role.title()} codes: {text.listed(codes)}")
-            body.append(html.Details([summary, html.Div(fields, className="fields")], open=asked or bool(given)))
+            body.append(
+                html.Details([summary, html.Div(fields, className="fields")], open=asked or bool(given))
+            )
     return body
 
 
@@ -151,7 +214,16 @@ def _filters(form: Form, sheet: Sheet, reading: Reading, adding: str | None) -> 
     offered = {header: distinct(sheet, header, 2000) if header in sheet.cells else [] for header in filters}
     fields = [form.values(header, offered[header], kept) for header, kept in filters.items()]
     others = {header: header for header in sheet.cells.columns if header not in filters}
-    picker = form.choice("filter", "", "Filter by a column", others, None, "Choose a column", label="Filter by a column", searchable=True)
+    picker = form.choice(
+        "filter",
+        "",
+        "Filter by a column",
+        others,
+        None,
+        "Choose a column",
+        label="Filter by a column",
+        searchable=True,
+    )
     return html.Div([*fields, picker], className="fields")
 
 
@@ -181,7 +253,9 @@ def change(values: list[Any], previewed: dict[str, Any], drawn: dict[str, Any]) 
     return {"slot": previewed["slot"], "id": upload.id, "filter": adding, "readable": bool(upload.holds)}
 
 
-def _changed(upload: datasets.Upload, options: dict[str, Any], option: str, key: str, value: Any) -> dict[str, Any]:
+def _changed(
+    upload: datasets.Upload, options: dict[str, Any], option: str, key: str, value: Any
+) -> dict[str, Any]:
     if option == "sheet":
         # The other answers were about the old sheet's columns.
         return {**options, "sheet": value, "columns": {}, "where": {}}

@@ -3,25 +3,26 @@
 import io
 import json
 import logging
-from importlib.resources import files
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from flask import Blueprint, Response, abort, request, send_file
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.utils import secure_filename
 
-from sexdyn_app import settings_file, tables
-from sexdyn_app.store import datasets
+from sexdyn_app import exports, settings_file, tables
+from sexdyn_app.store import datasets, exchange
 from sexdyn_app.web.access import visitor
 from sexdyn_app.web.answer import Ask, answer, resolve
 from sexdyn_app.web.page import PAGES, Page
 from sexdyn_core import InputError
 from sexdyn_core.data import MAX_BYTES
 
+Body = TypeVar("Body", bound=BaseModel)
 routes = Blueprint("sexdyn", __name__)
-TOO_LARGE = f"The file is over the limit of {MAX_BYTES / 1e6:.0f} MB. Remove unused columns or rows, or zip it."
+TOO_LARGE = (
+    f"The file is over the limit of {MAX_BYTES / 1e6:.0f} MB. Remove unused columns or rows, or zip it."
+)
 
 
 def reply(content: Any, status: int = 200) -> Response:
@@ -30,7 +31,9 @@ def reply(content: Any, status: int = 200) -> Response:
 
 
 def attachment(content: bytes, name: str) -> Response:
-    return send_file(io.BytesIO(content), as_attachment=True, download_name=secure_filename(name))
+    return send_file(
+        io.BytesIO(content), as_attachment=True, download_name=secure_filename(name[-100:]).lstrip("-")
+    )
 
 
 @routes.errorhandler(Exception)
@@ -45,18 +48,21 @@ def refuse(error: Exception) -> Response:
     return reply({"error": "sexdyn met a fault of its own. The server's log has the details."}, 500)
 
 
-def _page(name: str) -> Page:
+def page_named(name: str) -> Page:
     return PAGES.get(name) or abort(404)
+
+
+def parsed(model: type[Body]) -> Body:
+    request.max_content_length = 100_000
+    try:
+        return model.model_validate_json(request.get_data())
+    except ValidationError:
+        abort(400)
 
 
 @routes.post("/_answer/<name>")
 def answer_page(name: str) -> Response:
-    request.max_content_length = 100_000
-    try:
-        ask = Ask.model_validate_json(request.get_data())
-    except ValidationError:
-        abort(400)
-    return reply(answer(_page(name), ask, visitor()))
+    return reply(answer(page_named(name), parsed(Ask), visitor()))
 
 
 @routes.post("/_upload")
@@ -90,7 +96,7 @@ def _stored(content: bytes, name: str) -> dict[str, Any]:
 
 @routes.get("/download/<name>/<file>")
 def download(name: str, file: str) -> Response:
-    page, query = _page(name), request.args.to_dict()
+    page, query = page_named(name), request.args.to_dict()
     if file.startswith("template-") and page.template:
         known = {name: value for name, value in query.items() if name in page.keeps}
         template = page.template(page.analysis.settings.build(known))
@@ -98,14 +104,19 @@ def download(name: str, file: str) -> Response:
     view = resolve(page, Ask(query=query))
     if view.result is None:
         raise view.error or InputError("There is no result to download yet.")
+    title, note = (view.run.title, view.run.note) if view.run else (None, None)
     table = tables.every(view.result).get(file.removesuffix(".csv"))
-    return attachment(tables.to_csv(table), f"{name}-{file}") if table is not None else abort(404)
-
-
-def plotly_script() -> Path:
-    return Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+    if file == "report.html":
+        content = exports.report(view.result, title, note)
+    elif file == "tables.xlsx":
+        content = exports.workbook(view.result, title, note)
+    elif file == "analysis.sexdyn":
+        content = exchange.export(view.job, view.finished(), title, note)
+    else:
+        content = abort(404) if table is None else tables.to_csv(table)
+    return attachment(content, f"{title or name}-{file}")
 
 
 @routes.get("/_plotly.js")
 def plotly() -> Response:
-    return send_file(plotly_script(), mimetype="text/javascript", max_age=365 * 86400)
+    return send_file(exports.plotly_script(), mimetype="text/javascript", max_age=365 * 86400)

@@ -3,13 +3,16 @@
 import logging
 from functools import cache
 from importlib.metadata import version
+from typing import Any
 
 import dash
 import waitress
+from werkzeug.middleware.proxy_fix import ProxyFix
 
-from sexdyn_app.config import bundled, config
+from sexdyn_app.config import address, bundled, config
+from sexdyn_app.store import clearing
 from sexdyn_app.web import access, shell
-from sexdyn_app.web.page import address
+from sexdyn_app.web.library import library_routes
 from sexdyn_app.web.routes import routes
 from sexdyn_core import InputError
 from sexdyn_core.data import MAX_BYTES
@@ -43,19 +46,38 @@ def create_app() -> dash.Dash:
     app.layout = shell.layout()
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_BYTES + 1_000_000
     app.server.register_blueprint(routes)
+    app.server.register_blueprint(library_routes)
     access.protect(app.server)
+    app.server.wsgi_app = _mounted(app.server.wsgi_app)
+    clearing.keep_clear()
     return app
+
+
+def _mounted(application: Any) -> Any:
+    """Answer under the base path, whether or not the proxy strips it."""
+    base, proxies = config().base_path, config().proxies
+
+    def stripped(environ: dict[str, Any], start_response: Any) -> Any:
+        if f"{environ['PATH_INFO']}/".startswith(base):
+            environ["PATH_INFO"] = "/" + environ["PATH_INFO"][len(base) :]
+        return application(environ, start_response)
+
+    return ProxyFix(stripped, x_for=proxies, x_proto=min(proxies, 1), x_host=min(proxies, 1))
 
 
 def serve() -> None:
     host, port = config().host, config().port
     app = create_app()
     try:
-        server = waitress.create_server(app.server, host=host, port=port, threads=8)
+        server = waitress.create_server(
+            app.server, host=host, port=port, threads=8, clear_untrusted_proxy_headers=False
+        )
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
-        raise InputError(f"Cannot listen on {host}, port {port}: {reason}. Choose another with --host or --port.") from None
+        raise InputError(
+            f"Cannot listen on {host}, port {port}: {reason}. Choose another with --host or --port."
+        ) from None
     # A few waiting requests are normal while a page loads.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    print(f"sexdyn is at http://localhost:{port}{address()}  (Ctrl-C stops it)", flush=True)
+    print(f"{access.greeting(getattr(server, 'effective_port', port))}\nCtrl-C stops it.", flush=True)
     server.run()

@@ -6,16 +6,29 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, dcc, html
 
-from sexdyn_app.web.page import address
+from sexdyn_app.config import address
 
 NAVIGATION = {
     "at-length": "Ratio at length",
     "change-in-ratio": "Change in ratio",
     "growth": "Growth",
     "per-recruit": "Yield and SPR",
+    "single-sex": "One-sex shortcut",
+    "evolve": "Evolution",
 }
 # Apart from the sexes' orange and blue, so that no button looks like data.
-GREENS = ["#EAF5F1", "#D5EBE3", "#ACD6C7", "#7FC0A9", "#55A98C", "#2F9172", "#0F6E56", "#0C5F4A", "#094D3C", "#063A2D"]
+GREENS = [
+    "#EAF5F1",
+    "#D5EBE3",
+    "#ACD6C7",
+    "#7FC0A9",
+    "#55A98C",
+    "#2F9172",
+    "#0F6E56",
+    "#0C5F4A",
+    "#094D3C",
+    "#063A2D",
+]
 THEME = {
     "colors": {"sea": GREENS},
     "primaryColor": "sea",
@@ -27,13 +40,28 @@ THEME = {
 
 def layout() -> Any:
     links = [dcc.Link(label, href=address(name)) for name, label in NAVIGATION.items()]
-    header = html.Header([dcc.Link("sexdyn", href=address(), className="brand"), html.Nav(links, **{"aria-label": "Analyses"})])
-    return dmc.MantineProvider([header, html.Main(dash.page_container)], theme=THEME, forceColorScheme="light")
+    header = html.Header(
+        [
+            dcc.Link("sexdyn", href=address(), className="brand"),
+            html.Nav(links, **{"aria-label": "Analyses"}),
+            dcc.Link("Library", href=address("library")),
+        ]
+    )
+    return dmc.MantineProvider(
+        [header, html.Main(dash.page_container)], theme=THEME, forceColorScheme="light"
+    )
 
 
 # Dash makes the first call on a new page only for a callback that has an output there.
-clientside_callback(ClientsideFunction("sexdyn", "opened"), Output("page", "clear_data"), Input("page", "data"))
-clientside_callback(ClientsideFunction("sexdyn", "previewed"), Input("previewed", "data"), prevent_initial_call=True)
+clientside_callback(
+    ClientsideFunction("sexdyn", "opened"), Output("page", "clear_data"), Input("page", "data")
+)
+clientside_callback(
+    ClientsideFunction("sexdyn", "previewed"), Input("previewed", "data"), prevent_initial_call=True
+)
+clientside_callback(
+    ClientsideFunction("sexdyn", "previewToggled"), Input("preview", "opened"), prevent_initial_call=True
+)
 clientside_callback(
     ClientsideFunction("sexdyn", "moved"),
     Input({"control": ALL, "part": ALL}, "value"),

@@ -58,7 +58,9 @@ def describe(
         "f": Estimate(f, label="Fishing mortality F", unit="per year"),
         "fmax": Estimate(fmax, label="Fmax", unit="per year"),
         "min_proportion_female": Estimate(share[lowest], label="Lowest proportion female"),
-        "length_at_min": Estimate(stock.lengths[lowest] if dips else None, label="Length at the lowest", unit="cm"),
+        "length_at_min": Estimate(
+            stock.lengths[lowest] if dips else None, label="Length at the lowest", unit="cm"
+        ),
         "length_all_female": Estimate(
             all_female[0] if all_female.size else None, label="At least 99% female from", unit="cm"
         ),
@@ -109,7 +111,9 @@ def _finding(estimates: Mapping[str, Estimate]) -> str:
     if value["length_at_min"] is None:
         shape = "Females never fall below half of the fish"
     else:
-        shape = f"Females fall to {text.percent(lowest)} of the fish at {text.number(value['length_at_min'])} cm"
+        shape = (
+            f"Females fall to {text.percent(lowest)} of the fish at {text.number(value['length_at_min'])} cm"
+        )
     if value["length_all_female"] is not None:
         shape += f" and first reach 99% at {text.number(value['length_all_female'])} cm"
     mature = "no fish matures" if osr is None else f"{text.percent(osr)} of mature fish are female"

@@ -10,7 +10,9 @@ LENGTHS = (0.1, 2000)
 
 def _lmat(default: float, who: str) -> Any:
     help = "From this length the fish grows and dies as an adult."
-    return setting(default, f"{who} length at maturity", help, unit="cm", limits=LENGTHS, slider=(10, 100, 0.1))
+    return setting(
+        default, f"{who} length at maturity", help, unit="cm", limits=LENGTHS, slider=(10, 100, 0.1)
+    )
 
 
 def _linf(default: float, who: str) -> Any:
@@ -74,15 +76,21 @@ def _pattern(label: str, help: str, changes: Mapping[str, float]) -> Preset:
 _FEMALE_130, _FEMALE_112 = (45, 0.4, 130, 0.165), (45, 0.4, 112, 0.165)
 HAKE = {
     "hake-1": Preset("Hake 1", _adults(_FEMALE_130, (32, 0.4, 66.5, 0.165)), "L∞ and k of both sexes fitted"),
-    "hake-2": Preset("Hake 2", _adults(_FEMALE_130, (33.2, 0.44, 66.5, 0.165)), "As 1, with male M and maturity"),
+    "hake-2": Preset(
+        "Hake 2", _adults(_FEMALE_130, (33.2, 0.44, 66.5, 0.165)), "As 1, with male M and maturity"
+    ),
     "hake-3": Preset("Hake 3", _adults(_FEMALE_112, (32, 0.4, 80, 0.165)), "L∞ from length at maturity"),
     "hake-4": Preset("Hake 4", _adults(_FEMALE_112, (32, 0.4, 80, 0.11)), "As 3, with both k fitted"),
-    "hake-5": Preset("Hake 5", _adults(_FEMALE_112, (33.1, 0.45, 80, 0.11)), "As 4, with male M and maturity"),
+    "hake-5": Preset(
+        "Hake 5", _adults(_FEMALE_112, (33.1, 0.45, 80, 0.11)), "As 4, with male M and maturity"
+    ),
 }
 PATTERNS = {
     "no-change": _pattern("No change", "Maturity changes nothing: half are female at every length", {}),
     "equal-linf": _pattern(
-        "Both L∞ cut", "A dip, then a rise that stops short of all female", {"female.linf": 50, "male.linf": 50}
+        "Both L∞ cut",
+        "A dip, then a rise that stops short of all female",
+        {"female.linf": 50, "male.linf": 50},
     ),
     "equal-k": _pattern(
         "Both k cut", "A dip, then a rise that stops short of all female", {"female.k": 0.08, "male.k": 0.08}
@@ -109,7 +117,9 @@ class Settings(BaseSettings):
     female: Female = Female()
     male: Male = Male()
     link_sexes: bool = setting(
-        False, "Link the sexes", "Adult males take the females' L∞, k and M. Each keeps its length at maturity."
+        False,
+        "Link the sexes",
+        "Adult males take the females' L∞, k and M. Each keeps its length at maturity.",
     )
     f: float | str = setting(
         "2fmax", "Fishing mortality F", "At full selection. Fmax is the F that gives the most yield.",
@@ -117,7 +127,8 @@ class Settings(BaseSettings):
     )  # fmt: skip
     selectivity: Selectivity = Selectivity()
     max_step: int = setting(
-        15, "Longest growth step", "Most classes grown in a quarter. It widens the spread, and moves the curve.",
+        15, "Longest growth step", "Most classes grown in a quarter. It widens the spread, and moves "
+        "the curve.",
         unit="classes", limits=(2, 60), slider=(6, 40, 1),
     )  # fmt: skip
     beta: float = setting(
@@ -129,5 +140,7 @@ class Settings(BaseSettings):
         limits=(1, 5), slider=(2.5, 3.5, 0.001),
     )  # fmt: skip
     reproduction_cost: bool = setting(
-        True, "Reproduction is a cost", "Sliders and fits keep adult L∞ and k at or below the juveniles', M at or above."
+        True,
+        "Reproduction is a cost",
+        "Sliders and fits keep adult L∞ and k at or below the juveniles', M at or above.",
     )

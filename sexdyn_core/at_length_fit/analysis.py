@@ -23,9 +23,13 @@ from sexdyn_core.result import Estimate, Progress, Result, checklist, no_progres
 from sexdyn_core.settings import specs
 
 PINNED = "pinned down"
+BEATS_FLAT = "The curve beats a flat 50:50 line"
+FOLLOWS = "The counts scatter around the curve as expected"
 
 
-def run(settings: Settings | None = None, data: Dataset | None = None, progress: Progress = no_progress) -> Result:
+def run(
+    settings: Settings | None = None, data: Dataset | None = None, progress: Progress = no_progress
+) -> Result:
     """Estimate the settings in `free` from sexed, measured fish. Without `data`, from simulated hake."""
     return _run(settings or Settings(), data, progress, fitting=True)
 
@@ -48,7 +52,11 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
     _check(values, data, seen)
     longest = seen.counts["length"].max() + seen.width / 2
     # F is a fact about the fishery, so it stays put while the fit moves Fmax.
-    rate = values["f"] if isinstance(values["f"], float) else fishing_mortality(values["f"], model.stock(values, longest).fmax())
+    rate = (
+        values["f"]
+        if isinstance(values["f"], float)
+        else fishing_mortality(values["f"], model.stock(values, longest).fmax())
+    )
     free = values["free"] if fitting else []
     objective = Objective(values | {"f": rate}, free, seen.counts, seen.width)
 
@@ -64,31 +72,46 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
     quality, extra["comparison"], extra["checks"] = _quality(objective, share, extra.get("parameters"))
     if fitting and settings.by_year:
         extra["by_year"] = _by_year(values | {"f": estimates["f"].value}, seen, progress)
-        warnings.append("Each year's F holds the other settings at their pooled values and assumes equilibrium, so it lags a real change.")
+        warnings.append(
+            "Each year's F holds the other settings at their pooled values and assumes equilibrium, so it "
+            "lags a real change."
+        )
 
     failed = [advice for advice in extra["checks"]["advice"] if advice]
-    if held := [name for name in suggested if name not in free and name not in ("min_length", "weight_exponent")]:
+    if held := [
+        name for name in suggested if name not in free and name not in ("min_length", "weight_exponent")
+    ]:
         failed.append(
-            f"Suggested from the data, not known: {text.listed(held, most=20)}. The answer depends on these, and the "
+            f"Suggested from the data, not known: {text.listed(held, most=20)}. The answer depends on "
+            "these, and the "
             "intervals do not allow for that. Set those that you know."
         )
+    if free and "f" not in free and isinstance(given.get("f"), str):
+        warnings.append(
+            f"F is held at {text.number(rate)} a year, which is {given['f']} at the starting values."
+        )
     if free and not objective.binomial:
-        warnings.append("Least squares takes every proportion as equally precise, so its intervals are only approximate.")
+        warnings.append(
+            "Least squares takes every proportion as equally precise, so its intervals are only approximate."
+        )
     tables |= extra | {
         "observed": observed.for_display(seen.counts),
         "bins": seen.counts.assign(fitted=share),
         "suggestions": suggestions({name: found for name, found in suggested.items() if name not in free}),
     }
-    finding = _finding(fitted, tables)
+    finding = _finding(fitted, tables, guessed=bool(held))
     warnings = [*failed, *warnings, *seen.warnings]
-    return Result("at-length-fit", Settings.build(values), finding, estimates | quality, tables, warnings).of(data)
+    return Result("at-length-fit", Settings.build(values), finding, estimates | quality, tables, warnings).of(
+        data
+    )
 
 
 def _check(values: Mapping[str, Any], data: Dataset, seen: observed.Observed) -> None:
     longest = seen.counts["length"].max()
     if not values["juvenile.linf"] / 8 < longest < 3 * values["juvenile.linf"]:
         raise InputError(
-            f"The longest fish is {longest:g} cm, but juvenile L∞ is {values['juvenile.linf']:g} cm. Check the unit "
+            f"The longest fish is {longest:g} cm, but juvenile L∞ is {values['juvenile.linf']:g} cm. Check "
+            "the unit "
             "of the file's lengths and any odd value, or give this species' own L∞.",
             "length_unit" if data.length_unit is None else "juvenile.linf",
             "Use --length-unit or --set juvenile.linf=.",
@@ -96,19 +119,30 @@ def _check(values: Mapping[str, Any], data: Dataset, seen: observed.Observed) ->
     bound = [f"{sex}.linf" for sex in model.SEXES] if values["linf_tie"] == "exact" else []
     bound += ["male.linf", "male.k", "male.m"] if values["link_sexes"] else []
     if clash := [name for name in values["free"] if name in bound]:
-        raise InputError(f"A tied or linked setting cannot also be estimated. Take {text.listed(clash)} out of free.", "free")
+        raise InputError(
+            f"A tied or linked setting cannot also be estimated. Take {text.listed(clash)} out of free.",
+            "free",
+        )
     if len(seen.counts) <= len(values["free"]):
         raise InputError(
-            f"{len(values['free'])} settings cannot be estimated from {len(seen.counts)} lengths. Estimate fewer.", "free"
+            f"{len(values['free'])} settings cannot be estimated from {len(seen.counts)} lengths. "
+            "Estimate fewer.",
+            "free",
         )
     if values["by_year"] and seen.by_year is None:
-        raise InputError("The file has no years, so F cannot be followed year by year. Turn that off.", "by_year")
+        raise InputError(
+            "The file has no years, so F cannot be followed year by year. Turn that off.", "by_year"
+        )
 
 
 def _fit(objective: Objective, seed: int, progress: Progress) -> tuple[profiles.Fit, list[profiles.Profile]]:
     count = len(objective.free)
     doing, expected = "Searching from several starts", 200 * count * (count + 1)
-    objective.on_evaluation = lambda: progress(1 - 0.3 ** (objective.evaluations / expected), doing) if objective.evaluations % 20 == 0 else None
+    objective.on_evaluation = lambda: (
+        progress(1 - 0.3 ** (objective.evaluations / expected), doing)
+        if objective.evaluations % 20 == 0
+        else None
+    )
     minima = profiles.search(objective, objective.start(), seed)
     if objective.values["linf_tie"] == "prior":
         objective.scale = objective.uncertainty(objective.proportions(objective.settings(minima[0].x)))[0]
@@ -143,7 +177,9 @@ def _profiled(
     estimates, rows, curves = {}, [], []
     for name, span, at, profile in zip(objective.free, objective.ranges, best.x, found, strict=True):
         spec = specs(Settings)[name]
-        estimates[name] = Estimate(span.value(at), span.value(profile.lower), span.value(profile.upper), spec.label, spec.unit)
+        estimates[name] = Estimate(
+            span.value(at), span.value(profile.lower), span.value(profile.upper), spec.label, spec.unit
+        )
         rows.append((name, _status(at, profile), span.low, span.high))
         # Scaled so that 3.84 marks the interval whatever the objective and the dispersion.
         rise = (profile.costs - best.cost) / allowed * stats.chi2.ppf(0.95, 1)
@@ -157,7 +193,10 @@ def _quality(
 ) -> tuple[dict[str, Estimate], pd.DataFrame, pd.DataFrame]:
     curves = {"This curve": share, "Flat 50:50": np.full(len(share), 0.5)}
     comparison = pd.DataFrame(
-        [(name, objective.negative_log_likelihood(p), objective.sum_of_squares(p)) for name, p in curves.items()],
+        [
+            (name, objective.negative_log_likelihood(p), objective.sum_of_squares(p))
+            for name, p in curves.items()
+        ],
         columns=["curve", "negative_log_likelihood", "sum_of_squares"],
     )
     ours, flat = comparison["negative_log_likelihood"]
@@ -165,15 +204,19 @@ def _quality(
     needed = max(dispersion, 1) * stats.chi2.ppf(0.95, len(objective.free)) / 2 if objective.free else 0
     misses = df > 0 and dispersion > 2 and stats.chi2.sf(dispersion * df, df) < 0.001
     checks = [
-        ("The curve beats a flat 50:50 line", flat - ours > needed,
+        (BEATS_FLAT, flat - ours > needed,
          "The curve does not clearly beat a flat 50:50 line, so these fish are no evidence for its values."),
-        ("The counts scatter around the curve as expected", not misses,
-         f"The counts scatter {text.number(dispersion, 2)} times as much as binomial around the curve: it misses them, or "
+        (FOLLOWS, not misses,
+         f"The counts scatter {text.number(dispersion, 2)} times as much as binomial around the curve: it "
+         "misses them, or "
          "the sexes school apart. Intervals are widened for it, but check the settings that are held."),
     ]  # fmt: skip
     if parameters is not None:
         loose = [f"{row.setting} ({row.status})" for row in parameters.itertuples() if row.status != PINNED]
-        advice = f"The data do not settle {text.listed(loose)}. Do not quote these as estimates; fix some from other evidence."
+        advice = (
+            f"The data do not settle {text.listed(loose)}. Do not quote these as estimates; fix some "
+            "from other evidence."
+        )
         checks.append(("Every estimate is pinned down", not loose, advice))
     estimates = {
         "negative_log_likelihood": Estimate(ours, label="Binomial −log L"),
@@ -188,28 +231,50 @@ def _by_year(values: Mapping[str, Any], seen: observed.Observed, progress: Progr
     rows = []
     for year, counts in seen.by_year.groupby("year"):
         progress(0.95, f"Fitting {year:.0f}")
-        row = {"year": int(year), "fish": (counts["females"] + counts["males"]).sum(), "status": "too few lengths"}
+        row = {
+            "year": int(year),
+            "fish": (counts["females"] + counts["males"]).sum(),
+            "status": "too few lengths",
+        }
         if len(counts) >= 3:
             objective = Objective({**values, "linf_tie": "none"}, ["f"], counts, seen.width)
             best, (found,) = _fit(objective, values["seed"], no_progress)
             at = {"f": best.x[0], "lower": found.lower, "upper": found.upper}
-            row |= {name: objective.ranges[0].value(x) for name, x in at.items()} | {"status": _status(best.x[0], found)}
+            row |= {name: objective.ranges[0].value(x) for name, x in at.items()} | {
+                "status": _status(best.x[0], found)
+            }
         rows.append(row)
     table = pd.DataFrame(rows, columns=["year", "fish", "f", "lower", "upper", "status"])
     return table.astype({"f": float, "lower": float, "upper": float})
 
 
-def _finding(fitted: Mapping[str, Estimate], tables: Mapping[str, pd.DataFrame]) -> str:
+def _finding(fitted: Mapping[str, Estimate], tables: Mapping[str, pd.DataFrame], guessed: bool) -> str:
     ours, flat = tables["comparison"]["negative_log_likelihood"]
     scores = f"−log L {ours:,.1f} against {flat:,.1f}"
     if not fitted:
-        return f"With these settings the curve fits {'better' if ours < flat else 'no better'} than a flat 50:50 line ({scores})."
-    if not tables["checks"]["passed"].iloc[0]:
-        return f"These fish do not support a fit: the best curve does not clearly beat a flat 50:50 line ({scores})."
+        return (
+            f"With these settings the curve fits {'better' if ours < flat else 'no better'} than a flat "
+            f"50:50 line ({scores})."
+        )
+    passed = tables["checks"].set_index("check")["passed"]
+    if not passed[BEATS_FLAT]:
+        return (
+            "These fish do not support a fit: the best curve does not clearly beat a flat 50:50 line "
+            f"({scores})."
+        )
     status = dict(zip(tables["parameters"]["setting"], tables["parameters"]["status"], strict=True))
     label = {name: e.label[0].lower() + e.label[1:] for name, e in fitted.items()}
-    known = [f"{label[name]} is {text.with_interval(e, e.unit)}" for name, e in fitted.items() if status[name] == PINNED]
+    known = [
+        f"{label[name]} is {text.with_interval(e, e.unit)}"
+        for name, e in fitted.items()
+        if status[name] == PINNED
+    ]
     loose = [label[name] for name in fitted if status[name] != PINNED]
-    parts = [f"With the other settings held, {text.listed(known)}"] if known else []
+    condition = (
+        "If the suggested values of the other settings are right"
+        if guessed
+        else "With the other settings held"
+    )
+    parts = [f"{condition}, {text.listed(known)}"] if known else []
     parts += [f"{'the' if known else 'The'} data do not pin down {text.listed(loose, 'or')}"] if loose else []
-    return "; ".join(parts) + ("." if tables["checks"]["passed"].iloc[1] else "; the curve still misses some of the data.")
+    return "; ".join(parts) + ("." if passed[FOLLOWS] else "; the curve still misses some of the data.")

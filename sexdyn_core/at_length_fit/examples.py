@@ -11,17 +11,17 @@ from sexdyn_core.at_length import model
 from sexdyn_core.at_length_fit.settings import HAKE
 from sexdyn_core.data import Dataset, read
 
-F = 0.955
-
 
 def simulate(values: Mapping[str, Any], fish: int, seed: int) -> pd.DataFrame:
     """Counts by sex and length in a catch of `fish`, from the shortest length used upward."""
     stock = model.stock(values)
     caught = stock.numbers(values["f"]) * stock.selectivity * (stock.lengths >= values["min_length"])
-    females, males = np.random.default_rng(seed).multinomial(fish, caught.ravel() / caught.sum()).reshape(2, -1)
+    females, males = (
+        np.random.default_rng(seed).multinomial(fish, caught.ravel() / caught.sum()).reshape(2, -1)
+    )
     return pd.DataFrame({"length_cm": stock.lengths, "females": females, "males": males})[females + males > 0]
 
 
 @cache
 def example() -> Dataset:
-    return read(simulate(HAKE | {"f": F}, 20_000, seed=1), name="Simulated hake, from the preset hake-5")
+    return read(simulate(HAKE, 20_000, seed=1), name="Simulated hake, from the preset hake-5")

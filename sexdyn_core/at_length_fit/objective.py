@@ -9,12 +9,12 @@ from scipy import stats
 from scipy.special import rel_entr, xlogy
 
 from sexdyn_core.at_length import model
+from sexdyn_core.at_length.settings import Settings
 from sexdyn_core.at_length_fit.observed import pooled
 from sexdyn_core.biology import Array
 from sexdyn_core.errors import InputError
 from sexdyn_core.profiles import LogRange
 from sexdyn_core.settings import specs
-from sexdyn_core.at_length.settings import Settings
 
 # Or one large male would make the likelihood infinite.
 FLOOR = 1e-9
@@ -43,11 +43,15 @@ def search_range(name: str, values: Mapping[str, Any]) -> LogRange:
 def tied(values: Mapping[str, Any]) -> dict[str, Any]:
     """The settings with adult L∞ tied to maturity, and the sexes linked, as far as asked for."""
     sexes = model.SEXES if values["linf_tie"] == "exact" else ()
-    return model.linked({**values, **{f"{sex}.linf": values["linf_ratio"] * values[f"{sex}.lmat"] for sex in sexes}})
+    return model.linked(
+        {**values, **{f"{sex}.linf": values["linf_ratio"] * values[f"{sex}.lmat"] for sex in sexes}}
+    )
 
 
 class Objective:
-    def __init__(self, values: Mapping[str, Any], free: Sequence[str], counts: pd.DataFrame, width: float) -> None:
+    def __init__(
+        self, values: Mapping[str, Any], free: Sequence[str], counts: pd.DataFrame, width: float
+    ) -> None:
         self.values, self.free = values, list(free)
         self.ranges = [search_range(name, values) for name in free]
         self.lengths, self.width = counts["length"].to_numpy(), width
@@ -62,7 +66,9 @@ class Objective:
         self._overlap: tuple[Any, Array] = (None, None)
 
     def start(self) -> Array:
-        return np.array([span.position(self.values[name]) for name, span in zip(self.free, self.ranges, strict=True)])
+        return np.array(
+            [span.position(self.values[name]) for name, span in zip(self.free, self.ranges, strict=True)]
+        )
 
     def settings(self, x: Array) -> dict[str, Any]:
         free = {name: float(span.value(at)) for name, span, at in zip(self.free, self.ranges, x, strict=True)}
@@ -80,7 +86,11 @@ class Objective:
         share = model.proportion_female(stock.numbers(values["f"]) @ self._overlap[1])
         # Where the model has no fish, it keeps the ratio of the nearest length that has some.
         known = np.isfinite(share)
-        share = np.interp(self.lengths, self.lengths[known], share[known]) if known.any() else np.full(len(share), 0.5)
+        share = (
+            np.interp(self.lengths, self.lengths[known], share[known])
+            if known.any()
+            else np.full(len(share), 0.5)
+        )
         return np.clip(share, FLOOR, 1 - FLOOR)
 
     def __call__(self, x: Array) -> Array:
@@ -92,12 +102,16 @@ class Objective:
             share = np.full(len(self.total), FLOOR)
         residuals = self.females / self.total - share
         if self.binomial:
-            deviance = rel_entr(self.females, self.total * share) + rel_entr(self.males, self.total * (1 - share))
+            deviance = rel_entr(self.females, self.total * share) + rel_entr(
+                self.males, self.total * (1 - share)
+            )
             residuals = np.sign(residuals) * np.sqrt(2 * np.maximum(deviance, 0))
         if values["linf_tie"] != "prior":
             return residuals
         ratios = np.array([values[f"{sex}.linf"] / values[f"{sex}.lmat"] for sex in model.SEXES])
-        return np.append(residuals, np.sqrt(self.scale) * (ratios - values["linf_ratio"]) / values["linf_ratio_se"])
+        return np.append(
+            residuals, np.sqrt(self.scale) * (ratios - values["linf_ratio"]) / values["linf_ratio_se"]
+        )
 
     def negative_log_likelihood(self, share: Array) -> float:
         return float(-np.sum(xlogy(self.females, share) + xlogy(self.males, 1 - share)))

@@ -38,7 +38,10 @@ def bin_width(lengths: pd.Series, counts: pd.Series) -> float:
     steps = np.unique(np.append(gaps, np.gcd.reduce(np.round(gaps * 1e6).astype(np.int64)) / 1e6))[::-1]
     for step in steps[:: max(1, len(steps) // 200)]:
         offset = (fish.index.to_numpy() - fish.idxmax()) / step
-        if fish[np.abs(offset - offset.round()) < 1e-4].sum() >= 0.9 * fish.sum() and np.mean(gaps <= step) >= 0.3:
+        if (
+            fish[np.abs(offset - offset.round()) < 1e-4].sum() >= 0.9 * fish.sum()
+            and np.mean(gaps <= step) >= 0.3
+        ):
             return float(step)
     return float(steps[-1])
 
@@ -50,20 +53,33 @@ def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
     fish = data.table.assign(length=in_cm(data))
     warnings = []
     if data.length_unit is None:
-        warnings.append("The file does not say what unit its lengths are in, so they are labelled cm. Set the unit if that is wrong.")
+        warnings.append(
+            "The file does not say what unit its lengths are in, so they are labelled cm. Set the unit if "
+            "that is wrong."
+        )
     if data.raised:
-        warnings.append("The counts are raised to the catch. They are no sample size, so the intervals are a rough guide.")
+        warnings.append(
+            "The counts are raised to the catch. They are no sample size, so the intervals are a rough guide."
+        )
     short = fish["length"] < min_length
     if short.any():
-        warnings.append(f"Left out as shorter than {min_length:g} cm: {text.counted(fish['count'][short].sum(), 'fish', 'fish')}.")
+        warnings.append(
+            f"Left out as shorter than {min_length:g} cm: "
+            f"{text.counted(fish['count'][short].sum(), 'fish', 'fish')}."
+        )
     fish = fish[~short]
     if not fish["length"].notna().any():
-        raise InputError(f"No fish is {min_length:g} cm or longer. Lower the shortest length used.", "min_length")
+        raise InputError(
+            f"No fish is {min_length:g} cm or longer. Lower the shortest length used.", "min_length"
+        )
     counts, kept_out = tally(fish, ["length"])
     require_both_sexes(counts)
     counts = counts[counts["females"] + counts["males"] > 0]
     if len(counts) < 3:
-        raise InputError(f"The sexed fish have only {text.counted(len(counts), 'length')}. A curve needs at least 3.", "data")
+        raise InputError(
+            f"The sexed fish have only {text.counted(len(counts), 'length')}. A curve needs at least 3.",
+            "data",
+        )
 
     total = counts["females"] + counts["males"]
     width = bin_width(counts["length"], total)
@@ -72,7 +88,8 @@ def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
         marks = "lower-edge" if declared and np.isclose(declared, width) else "centre"
         if declared and marks == "centre":
             warnings.append(
-                f"The file declares classes of {declared:g} cm but holds steps of {width:g} cm. Each length is taken "
+                f"The file declares classes of {declared:g} cm but holds steps of {width:g} cm. Each length "
+                "is taken "
                 "as its class's centre; choose lower edge if the fish were measured to the step below."
             )
     origin = counts["length"][total.idxmax()]
@@ -108,4 +125,6 @@ def for_display(counts: pd.DataFrame) -> pd.DataFrame:
     sums = counts.assign(length=counts["length"] * total).groupby(groups).sum()
     fish = sums["females"] + sums["males"]
     lower, upper = wilson(sums["females"], fish)
-    return sums.assign(length=sums["length"] / fish, proportion_female=sums["females"] / fish, lower=lower, upper=upper)
+    return sums.assign(
+        length=sums["length"] / fish, proportion_female=sums["females"] / fish, lower=lower, upper=upper
+    )

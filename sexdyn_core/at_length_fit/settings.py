@@ -16,9 +16,13 @@ FREE = {
 } | {"f": "F", "selectivity.l50": "Selection length", "selectivity.slope": "Selection slope"}
 
 # What each of the published fits estimated.
-_FIRST, _FOURTH, _MORE = ["female.linf", "male.linf", "female.k", "male.k"], ["female.k", "male.k"], ["male.m", "male.lmat"]
+_FIRST, _FOURTH, _MORE = (
+    ["female.linf", "male.linf", "female.k", "male.k"],
+    ["female.k", "male.k"],
+    ["male.m", "male.lmat"],
+)
 _PUBLISHED = dict(zip(curve.HAKE, (_FIRST, _FIRST + _MORE, [], _FOURTH, _FOURTH + _MORE), strict=True))
-HAKE = curve.Settings().flat() | {"min_length": 20.0}
+HAKE = curve.Settings().flat() | {"min_length": 20.0, "f": 0.955}
 _TIED = {"linf_tie": ("exact", "prior")}
 
 
@@ -29,14 +33,21 @@ class Settings(curve.Settings):
     }
 
     free: tuple[str, ...] = setting(
-        ("male.linf", "male.lmat"), "Settings to estimate", "The others stay where they are. Few can be told apart.",
+        ("male.linf", "male.lmat"), "Settings to estimate", "The others stay where they are. Few can be "
+         "told apart.",
         options=FREE,
     )  # fmt: skip
     min_length: float = setting(
-        0.0, "Shortest fish used", "Leaves out fish too small to sex reliably.", unit="cm", limits=(0, 2000), slider=(0, 60, 0.5)
+        0.0,
+        "Shortest fish used",
+        "Leaves out fish too small to sex reliably.",
+        unit="cm",
+        limits=(0, 2000),
+        slider=(0, 60, 0.5),
     )
     objective: str = setting(
-        "binomial", "Objective", "Least squares is the source's: it weighs every length alike, however few its fish.",
+        "binomial", "Objective", "Least squares is the source's: it weighs every length alike, however few "
+        "its fish.",
         options={"binomial": "Binomial", "least-squares": "Least squares"},
     )  # fmt: skip
     linf_tie: str = setting(
@@ -48,7 +59,12 @@ class Settings(curve.Settings):
         limits=(1, 10), slider=(1.1, 4, 0.01), when=_TIED,
     )  # fmt: skip
     linf_ratio_se: float = setting(
-        0.2, "Its standard error", "0.20 in hake.", limits=(0.001, 10), slider=(0.01, 1, 0.01), when={"linf_tie": ("prior",)}
+        0.2,
+        "Its standard error",
+        "0.20 in hake.",
+        limits=(0.001, 10),
+        slider=(0.01, 1, 0.01),
+        when={"linf_tie": ("prior",)},
     )
     by_year: bool = setting(False, "Follow F year by year", "Refits F alone to each year's fish.")
     length_marks: str | None = setting(

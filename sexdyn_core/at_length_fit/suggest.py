@@ -13,7 +13,8 @@ from sexdyn_core.at_length.model import CLASSES
 from sexdyn_core.at_length_fit.observed import in_cm
 from sexdyn_core.biology import von_bertalanffy
 from sexdyn_core.data import Dataset
-from sexdyn_core.proportions import quasi_binomial
+from sexdyn_core.growth import ogives
+from sexdyn_core.growth.likelihood import yes_and_no
 
 Suggestions = dict[str, tuple[float, str]]
 
@@ -31,7 +32,11 @@ def suggest(data: Dataset, given: Mapping[str, Any]) -> Suggestions:
     longest, half_selected, shortest_sexed, maturity = _from_lengths(data)
     linf = offer("juvenile.linf", 1.1 * longest, "A tenth above the longest fish.")
     rate = _growth_rate(data, linf) if "juvenile.k" not in given else None
-    k = offer("juvenile.k", rate or 0.2, "Fitted to the aged fish." if rate else "A placeholder: lengths give rates only relative to k.")
+    k = offer(
+        "juvenile.k",
+        rate or 0.2,
+        "Fitted to the aged fish." if rate else "A placeholder: lengths give rates only relative to k.",
+    )
     m = offer("juvenile.m", 1.5 * k, "1.5 times k, a common rule.")
     for sex in ("female", "male"):
         if sex in maturity:
@@ -43,7 +48,9 @@ def suggest(data: Dataset, given: Mapping[str, Any]) -> Suggestions:
     offer("f", m, "A placeholder: equal to M.")
     offer("selectivity.l50", half_selected, "Half way from the shortest fish to the commonest.")
     offer("selectivity.slope", min(26 / linf, 100), "A placeholder, scaled to L∞.")
-    offer("max_step", min(60, max(15, round(2.85 * -CLASSES * math.expm1(-k / 4)))), "About three mean steps.")
+    offer(
+        "max_step", min(60, max(15, round(2.85 * -CLASSES * math.expm1(-k / 4)))), "About three mean steps."
+    )
     offer("weight_exponent", 3, "The cube law.")
     offer("min_length", shortest_sexed, "From here on, most fish were sexed.")
     return found
@@ -54,29 +61,32 @@ def _from_lengths(data: Dataset) -> tuple[float, float, float, dict[str, float]]
     fish = data.table.assign(length=in_cm(data)).dropna(subset="length")
     fish = fish[fish["count"] > 0]
     # Not the very longest, which in a large file may be a slip of the pen.
-    shortest, longest = np.quantile(fish["length"], [0.005, 0.9995], weights=fish["count"], method="inverted_cdf")
+    shortest, longest = np.quantile(
+        fish["length"], [0.005, 0.9995], weights=fish["count"], method="inverted_cdf"
+    )
     frequency, edges = np.histogram(fish["length"], 15, weights=fish["count"])
     commonest = edges[frequency.argmax() : frequency.argmax() + 2].mean()
     # The cut that best parts the unsexed small fish from the sexed.
-    balance = fish["count"].where(fish["sex"].isin(("female", "male")), -fish["count"]).groupby(fish["length"]).sum()
+    balance = (
+        fish["count"]
+        .where(fish["sex"].isin(("female", "male")), -fish["count"])
+        .groupby(fish["length"])
+        .sum()
+    )
     below = balance.cumsum().shift(fill_value=0)
     cut = below.idxmin() if below.min() < 0 and below.idxmin() < commonest else 0
-    maturity = {sex: length for sex in ("female", "male") if (length := _length_at_maturity(fish[fish["sex"] == sex]))}
+    maturity = {
+        sex: length for sex in ("female", "male") if (length := _length_at_maturity(fish[fish["sex"] == sex]))
+    }
     return float(longest), float((shortest + commonest) / 2), float(cut), maturity
 
 
 def _length_at_maturity(fish: pd.DataFrame) -> float | None:
     if "mature" not in fish:
         return None
-    counts = fish.pivot_table(index="length", columns="mature", values="count", aggfunc="sum", fill_value=0)
-    if counts.shape[1] < 2 or counts.sum().min() < 10:
-        return None
-    lengths = counts.index.to_numpy()
-    fit = quasi_binomial(np.column_stack([np.ones(len(lengths)), lengths]), counts[1.0], counts[0.0])
-    if fit is None or fit.coefficients[1] <= 0:
-        return None
-    half = -fit.coefficients[0] / fit.coefficients[1]
-    return float(half) if lengths.min() < half < lengths.max() else None
+    lengths, mature, immature = yes_and_no(fish, "length", "mature")
+    found = ogives.fit(lengths, mature, immature) if min(mature.sum(), immature.sum()) >= 10 else None
+    return found.half if found and lengths.min() < found.half < lengths.max() else None
 
 
 @lru_cache(maxsize=16)
@@ -89,6 +99,8 @@ def _growth_rate(data: Dataset, linf: float) -> float | None:
         return None
     age, length, weight = means.index.to_numpy(), means["mean"].to_numpy(), np.sqrt(means["size"].to_numpy())
     fit = least_squares(
-        lambda p: weight * (von_bertalanffy(age, linf, p[0], p[1]) - length), [0.2, -0.5], bounds=([0.01, -3], [2, 1])
+        lambda p: weight * (von_bertalanffy(age, linf, p[0], p[1]) - length),
+        [0.2, -0.5],
+        bounds=([0.01, -3], [2, 1]),
     )
     return float(fit.x[0])

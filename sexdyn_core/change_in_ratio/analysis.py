@@ -17,7 +17,9 @@ ESTIMATORS = {
 }
 
 
-def run(settings: Settings | None = None, data: Dataset | None = None, progress: Progress = no_progress) -> Result:
+def run(
+    settings: Settings | None = None, data: Dataset | None = None, progress: Progress = no_progress
+) -> Result:
     """Estimate from counts by sex. Without `data`, run the method's worked example."""
     settings = settings or Settings()
     if settings.method == "theory":

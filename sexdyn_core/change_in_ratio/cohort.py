@@ -15,8 +15,14 @@ from sexdyn_core.result import Estimate, Result
 MOST_COHORTS = 300
 ASSUMPTIONS = (
     ("The difference in Z is the same at all ages and in all years.", "The answer is an average over them."),
-    ("The sexes' relative catchability does not change with age.", "The sex that grows into the gear seems to survive better."),
-    ("No fish joins or leaves a cohort, or changes sex.", "Late recruits dilute the difference; leavers count as deaths."),
+    (
+        "The sexes' relative catchability does not change with age.",
+        "The sex that grows into the gear seems to survive better.",
+    ),
+    (
+        "No fish joins or leaves a cohort, or changes sex.",
+        "Late recruits dilute the difference; leavers count as deaths.",
+    ),
 )
 
 
@@ -33,29 +39,39 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         )
     table = table[telling].reset_index(drop=True)
     if table["cohort"].nunique() > MOST_COHORTS:
-        raise InputError(f"There are over {MOST_COHORTS} cohorts. Check the cohort and age columns.", "columns")
+        raise InputError(
+            f"There are over {MOST_COHORTS} cohorts. Check the cohort and age columns.", "columns"
+        )
     design = np.column_stack([table["time"], pd.get_dummies(table["cohort"], dtype=float)])
     fit = quasi_binomial(design, table["females"], table["males"]) if len(table) else None
     if fit is None:
         raise InputError(
-            "The difference in mortality cannot be estimated: no cohort holds both sexes at two or more times. "
+            "The difference in mortality cannot be estimated: no cohort holds both sexes at two or "
+            "more times. "
             "Add later samples of the same cohorts.",
             "data",
         )
     if fit.df == 0:
-        warnings.append("No residual is left to judge the scatter by, so the binomial interval is too narrow.")
+        warnings.append(
+            "No residual is left to judge the scatter by, so the binomial interval is too narrow."
+        )
     value, lower, upper = fit.interval(np.eye(design.shape[1])[0])
     with np.errstate(over="ignore"):
         survival = np.exp([value, lower, upper])
     estimates = {
         "z_difference": Estimate(value, lower, upper, "Male Z less female Z", "per year"),
-        "survival_ratio": Estimate(survival[0], survival[1], survival[2], "Yearly survival, female over male", "times"),
-        "dispersion": Estimate(fit.dispersion if fit.df else None, label="Scatter, over binomial", unit="times"),
+        "survival_ratio": Estimate(
+            survival[0], survival[1], survival[2], "Yearly survival, female over male", "times"
+        ),
+        "dispersion": Estimate(
+            fit.dispersion if fit.df else None, label="Scatter, over binomial", unit="times"
+        ),
     }
     table["fitted"] = np.exp(design @ fit.coefficients)
     verdict = "; equal mortality cannot be ruled out" if lower <= 0 <= upper else ""
     finding = (
-        f"Females survive a year {text.with_interval(estimates['survival_ratio'], 'times as well as males')}, "
+        "Females survive a year "
+        f"{text.with_interval(estimates['survival_ratio'], 'times as well as males')}, "
         f"so male Z less female Z is {text.number(value)}{verdict}."
     )
     tables = {"by_cohort": table, "assumptions": counts.assumptions(*ASSUMPTIONS)}
@@ -74,8 +90,13 @@ def _followed(settings: Settings, data: Dataset) -> tuple[pd.DataFrame, list[str
         age = np.floor(fish["age"])
         return fish.assign(cohort=np.floor(fish["year"]) - age, time=age), []
     if data.has("age"):
-        note = "The file has no years, so its ages are read as one cohort: all must have begun with the same ratio."
+        note = (
+            "The file has no years, so its ages are read as one cohort: all must have begun with the "
+            "same ratio."
+        )
         return fish.assign(cohort=0.0, time=np.floor(fish["age"])), [note]
     require(data, "year")
-    note = "The file has no cohorts or ages, so it is read as one group that no fish joins, as with tag returns."
+    note = (
+        "The file has no cohorts or ages, so it is read as one group that no fish joins, as with tag returns."
+    )
     return fish.assign(cohort=fish["year"].min(), time=fish["year"] - fish["year"].min()), [note]

@@ -41,7 +41,9 @@ def example(method: str) -> Dataset:
         season = np.round(np.arange(0.5, 12) / 12, 3)
         table = pd.DataFrame({"season": season, **_sampled(theory.after_pulse(0.3, 0.7, season), 5000)})
     elif method == "removal":
-        table = pd.DataFrame({"stage": ["before", "harvest", "after"], "males": [227, 248, 173], "females": [273, 60, 327]})
+        table = pd.DataFrame(
+            {"stage": ["before", "harvest", "after"], "males": [227, 248, 173], "females": [273, 60, 327]}
+        )
     else:
         table = pd.DataFrame(_LUMPFISH)
     return read(table, name=NAMES[method])

@@ -15,7 +15,10 @@ from sexdyn_core.result import Estimate, Result
 
 STAGES = ["before", "harvest", "after"]
 ASSUMPTIONS = (
-    ("Only the harvest changes the stock between the surveys.", "Recruits dilute the shift, and abundance comes out too high."),
+    (
+        "Only the harvest changes the stock between the surveys.",
+        "Recruits dilute the shift, and abundance comes out too high.",
+    ),
     ("The surveys see both sexes equally well.", "Abundance can be off either way."),
     ("The harvest is known in full.", "Unreported catch of the fished sex makes abundance too low."),
     ("Each animal is sampled independently.", "Schooling by sex makes the interval too narrow."),
@@ -36,7 +39,8 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     table, warnings = counts.ratios(data.table, ["stage"])
     if missing := [stage for stage in STAGES if stage not in set(table["stage"])]:
         raise InputError(
-            f"The file has no counts for the stage {text.listed(missing)}. It needs rows for before, harvest and after.",
+            f"The file has no counts for the stage {text.listed(missing)}. It needs rows for before, "
+            "harvest and after.",
             "data",
         )
     table = table.set_index("stage").loc[STAGES].reset_index()
@@ -72,7 +76,8 @@ def estimate(settings: Settings, data: Dataset) -> Result:
                 shift_squared * before**2 - known * harvest,
             ]).real)  # fmt: skip
             warnings.append(
-                "With so small a shift the true uncertainty leans upward. Fieller's interval, which allows for "
+                "With so small a shift the true uncertainty leans upward. Fieller's interval, which "
+                "allows for "
                 f"that, runs from {max(low, harvest):,.0f} to {high:,.0f} animals before the harvest."
             )
     estimates = {

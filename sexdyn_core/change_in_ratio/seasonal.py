@@ -17,9 +17,15 @@ from sexdyn_core.result import Estimate, Result
 
 Z = profiles.LogRange(0.001, 10)
 ASSUMPTIONS = (
-    ("All recruits arrive in one pulse a year.", "Spread-out recruitment flattens the line, and Z comes out too low."),
+    (
+        "All recruits arrive in one pulse a year.",
+        "Spread-out recruitment flattens the line, and Z comes out too low.",
+    ),
     ("The sexes recruit in the given ratio and are equally catchable all year.", "Either Z can be far off."),
-    ("Mortality is even through the year, and the stock is at equilibrium.", "A short fishing season bends the line."),
+    (
+        "Mortality is even through the year, and the stock is at equilibrium.",
+        "A short fishing season bends the line.",
+    ),
 )
 
 
@@ -39,11 +45,17 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     design = np.column_stack([np.ones(len(table)), table["season"] + settings.delay])
     fit = quasi_binomial(design, table["females"], table["males"]) if table["season"].nunique() > 1 else None
     if fit is None:
-        raise InputError("This method needs both sexes at two or more times of year. Add another time.", "data")
-    table["fitted"], table["fitted_lower"], table["fitted_upper"] = np.exp(np.clip(fit.interval(design), -50, 50))
+        raise InputError(
+            "This method needs both sexes at two or more times of year. Add another time.", "data"
+        )
+    table["fitted"], table["fitted_lower"], table["fitted_upper"] = np.exp(
+        np.clip(fit.interval(design), -50, 50)
+    )
     warnings.append("This method leans hard on recruits arriving in one pulse a year.")
     if fit.df == 0:
-        warnings.append("Two times leave no residual to judge by. The intervals are binomial, and too narrow.")
+        warnings.append(
+            "Two times leave no residual to judge by. The intervals are binomial, and too narrow."
+        )
 
     line = fit.coefficients - [math.log(settings.recruit_ratio), 0]
     solution = solve(*line)
@@ -52,8 +64,10 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     estimates["z_difference"] = Estimate(value, lower, upper, "Male Z less female Z", "per year")
     if solution is None:
         finding = (
-            "No pair of positive mortalities gives both this level and this slope of the ratio, so only their "
-            f"difference is estimated: male Z less female Z is {text.with_interval(estimates['z_difference'])}."
+            "No pair of positive mortalities gives both this level and this slope of the ratio, so "
+            "only their "
+            "difference is estimated: male Z less female Z is "
+            f"{text.with_interval(estimates['z_difference'])}."
         )
     else:
         finding = (
@@ -61,12 +75,16 @@ def estimate(settings: Settings, data: Dataset) -> Result:
             f"{text.with_interval(estimates['female.z'])}."
         )
         if any(estimates[name].upper is None for name in ("male.z", "female.z")):
-            warnings.append("The counts set no upper limit on Z: only the difference between the sexes is known.")
+            warnings.append(
+                "The counts set no upper limit on Z: only the difference between the sexes is known."
+            )
     tables = {"by_season": table, "assumptions": counts.assumptions(*ASSUMPTIONS)}
     return Result("change-in-ratio", settings, finding, estimates, tables, warnings)
 
 
-def _with_intervals(solution: tuple[float, float] | None, line: Array, fit: Regression) -> dict[str, Estimate]:
+def _with_intervals(
+    solution: tuple[float, float] | None, line: Array, fit: Regression
+) -> dict[str, Estimate]:
     labels = {"female.z": "Female Z", "male.z": "Male Z"}
     if solution is None:
         return {name: Estimate(None, label=label, unit="per year") for name, label in labels.items()}
@@ -81,7 +99,9 @@ def _with_intervals(solution: tuple[float, float] | None, line: Array, fit: Regr
     estimates = {}
     for index, (name, label) in enumerate(labels.items()):
         found = profiles.profile(residuals, [best], index, fit.quantile**2)
-        estimates[name] = Estimate(solution[index], span.value(found.lower), span.value(found.upper), label, "per year")
+        estimates[name] = Estimate(
+            solution[index], span.value(found.lower), span.value(found.upper), label, "per year"
+        )
     return estimates
 
 
@@ -92,7 +112,8 @@ def _timed(settings: Settings, data: Dataset) -> pd.DataFrame:
         require(data, "season")
         if len(odd := fish[(fish["season"] < 0) | (fish["season"] > 1)]):
             raise InputError(
-                f"Row {odd['row'].iloc[0]} has a season of {odd['season'].iloc[0]:g}. Give the fraction of a year "
+                f"Row {odd['row'].iloc[0]} has a season of {odd['season'].iloc[0]:g}. Give the fraction "
+                "of a year "
                 "since recruits arrived, from 0 to 1.",
                 "data",
             )

@@ -21,7 +21,9 @@ def _for(*methods: str) -> dict[str, tuple[str, ...]]:
 
 
 def _z(default: float | None, label: str, help: str, method: str) -> Any:
-    return setting(default, label, help, unit="per year", limits=RATES, slider=(0.02, 2, 0.01), when=_for(method))
+    return setting(
+        default, label, help, unit="per year", limits=RATES, slider=(0.02, 2, 0.01), when=_for(method)
+    )
 
 
 class Female(Group):

@@ -59,7 +59,9 @@ def calculate(settings: Settings) -> Result:
         "ratio_step": (stepped(settings.years), f"{text.counted(settings.years, 'year')} after the step"),
         "ratio_limit": (settings.recruit_ratio * after_pulse(*new, delay), "Long after the step"),
     }
-    estimates = {name: Estimate(r, label=label, unit="females per male") for name, (r, label) in ratios.items()}
+    estimates = {
+        name: Estimate(r, label=label, unit="females per male") for name, (r, label) in ratios.items()
+    }
     years, season = np.arange(max(16, settings.years + 1)), np.linspace(0, 1, 21)
     tables = {
         "after_step": pd.DataFrame({"years": years, "ratio": stepped(years)}),
@@ -68,9 +70,13 @@ def calculate(settings: Settings) -> Result:
             {"years": years, "ratio": settings.recruit_ratio * in_cohort(female, male, years)}
         ),
     }
-    pulse, step, limit = (text.number(estimates[f"ratio_{name}"].value) for name in ("pulse", "step", "limit"))
+    pulse, step, limit = (
+        text.number(estimates[f"ratio_{name}"].value) for name in ("pulse", "step", "limit")
+    )
     finding = (
-        f"Just after recruitment the stock holds {pulse} females per male; if {settings.fished_sex} Z steps to "
-        f"{settings.z_after:g}, that becomes {step} after {text.counted(settings.years, 'year')} and {limit} in the end."
+        f"Just after recruitment the stock holds {pulse} females per male; if {settings.fished_sex} Z "
+        "steps to "
+        f"{settings.z_after:g}, that becomes {step} after {text.counted(settings.years, 'year')} and "
+        f"{limit} in the end."
     )
     return Result("change-in-ratio", settings, finding, estimates, tables)

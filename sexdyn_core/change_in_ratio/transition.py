@@ -15,9 +15,15 @@ Z = profiles.LogRange(0.001, 10)
 RATIO = profiles.LogRange(0.01, 100)
 ASSUMPTIONS = (
     ("The unfished sex's Z is known and constant.", "Both estimates of Z scale with the value given."),
-    ("The sexes recruit in the given ratio and are equally catchable.", "Both estimates of Z are off, the same way."),
+    (
+        "The sexes recruit in the given ratio and are equally catchable.",
+        "Both estimates of Z are off, the same way.",
+    ),
     ("Mortality changed once, in the given year.", "A gradual rise makes the last Z too low."),
-    ("Recruitment is steady, and the survey follows its pulse.", "Falling recruitment mimics rising mortality."),
+    (
+        "Recruitment is steady, and the survey follows its pulse.",
+        "Falling recruitment mimics rising mortality.",
+    ),
 )
 
 
@@ -97,6 +103,7 @@ def _step_year(settings: Settings, years: Array) -> int:
     step = int(years.min()) if settings.step_year is None else settings.step_year
     if step >= years.max():
         raise InputError(
-            f"No survey follows a step in {step}. Choose a year of the step before {years.max()}.", "step_year"
+            f"No survey follows a step in {step}. Choose a year of the step before {years.max()}.",
+            "step_year",
         )
     return step

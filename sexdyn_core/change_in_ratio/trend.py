@@ -16,9 +16,18 @@ LONGEST_SURVEY = 200
 ASSUMPTIONS = (
     ("The stock is at equilibrium in the first and the last year.", "The change is understated."),
     ("The unfished sex's mortality did not change.", "If it rose too, the change is understated."),
-    ("Recruitment is steady.", "New recruits dilute the signal, and falling recruitment mimics rising mortality."),
-    ("Any difference in catchability between the sexes is constant.", "A drift can push the answer either way."),
-    ("Years scatter independently around the trend.", "Runs of high or low years make the interval too narrow."),
+    (
+        "Recruitment is steady.",
+        "New recruits dilute the signal, and falling recruitment mimics rising mortality.",
+    ),
+    (
+        "Any difference in catchability between the sexes is constant.",
+        "A drift can push the answer either way.",
+    ),
+    (
+        "Years scatter independently around the trend.",
+        "Runs of high or low years make the interval too narrow.",
+    ),
 )
 
 
@@ -80,7 +89,9 @@ def _exp(values: Array) -> Array:
         return np.exp(values)
 
 
-def _from_fit(fit: Regression | None, years: pd.Series, start: float, sign: int, prefix: str) -> dict[str, Estimate]:
+def _from_fit(
+    fit: Regression | None, years: pd.Series, start: float, sign: int, prefix: str
+) -> dict[str, Estimate]:
     suffix = ", logistic fit" if prefix else ""
     first, last = (years.min(), years.max()) if len(years) else (start, start)
     wanted = {
@@ -147,6 +158,10 @@ def _planning(settings: Settings, scatter: float) -> tuple[Estimate, pd.DataFram
     power = detection_power(scatter, settings.detect_ratio, years)
     enough = years[power >= settings.power]
     label = f"Survey years to detect a {settings.detect_ratio:g}-fold change"
-    needed = Estimate(enough[0], label=label, unit="years") if enough.size else Estimate(None, LONGEST_SURVEY, None, label, "years")
+    needed = (
+        Estimate(enough[0], label=label, unit="years")
+        if enough.size
+        else Estimate(None, LONGEST_SURVEY, None, label, "years")
+    )
     shown = years <= max(40, 1.25 * (needed.value or LONGEST_SURVEY))
     return needed, pd.DataFrame({"years": years[shown], "power": power[shown]})

@@ -49,7 +49,7 @@ def length(model: str, age: Array, p: Parameters, xp: Any = np) -> Array:
     first = (age, p["h"], p["t1"], p["g"], p["age_at_maturity"])
     if model == "biphasic":
         return biology.biphasic(*first, xp=xp)
-    return biology.triphasic(*first, p["g_second"], p["age_at_sex_change"], xp)  # type: ignore[call-arg]
+    return biology.triphasic(*first, p["g_second"], p["age_at_sex_change"], xp)
 
 
 def mature_share(age: Array, p: Parameters) -> Array:

@@ -36,7 +36,9 @@ def run(
     if values["conventions"] == "published":
         values["catch_equation"] = "exploitation"
     if values["upper_size_limit"] is not None and values["upper_size_limit"] <= values["size_limit"]:
-        raise InputError("The upper size limit must be above the size limit. Raise it, or empty it.", "upper_size_limit")
+        raise InputError(
+            "The upper size limit must be above the size limit. Raise it, or empty it.", "upper_size_limit"
+        )
 
     schedule = schedules.from_growth(values, source.parameters)
     by_age = _by_age(values, source, schedule)
@@ -44,8 +46,14 @@ def run(
     over_limits = schedules.from_growth(values | {"size_limit": limits}, source.parameters)
     others = {} if data is not None else _other_models(settings, values)
     # One search for all, since its cost is nearly all overhead at this size.
-    together = [schedule, *(schedules.from_growth(s.values, s.parameters) for s in others.values()), over_limits]
-    points = pd.DataFrame(model.reference_points(model.Schedule.joined(together), _rules(values), values["spr_target"]))
+    together = [
+        schedule,
+        *(schedules.from_growth(s.values, s.parameters) for s in others.values()),
+        over_limits,
+    ]
+    points = pd.DataFrame(
+        model.reference_points(model.Schedule.joined(together), _rules(values), values["spr_target"])
+    )
     draws = None if source.draws is None else schedules.from_growth(values, source.draws)
 
     result = _result(values, points.iloc[0], schedule, draws)
@@ -67,18 +75,27 @@ def run(
         tables["growth"] = _growth(every, values["max_age"])
     else:
         tables |= {"suggestions": suggestions(source.suggestions), "data": data.tables["data"]}
-    return replace(result, tables=tables, warnings=[*source.warnings, *result.warnings])
+    finding = result.finding
+    if source.suggestions:
+        finding = f"If the suggested values hold, {finding[0].lower()}{finding[1:]}"
+    return replace(result, finding=finding, tables=tables, warnings=[*source.warnings, *result.warnings])
 
 
 def _rules(values: Mapping[str, Any]) -> model.Rules:
-    return model.Rules(values["catch_equation"], values["plus_group"], values["spawning_time"], values["male_weight"])
+    return model.Rules(
+        values["catch_equation"], values["plus_group"], values["spawning_time"], values["male_weight"]
+    )
 
 
 def _other_models(settings: Settings, values: Mapping[str, Any]) -> dict[str, sources.Source]:
     """Gag's other published curves, under the same fishery."""
     shared = {name: value for name, value in settings.given().items() if name not in sources.GROWTH}
     possible = [name for name in curves.MODELS if name != "triphasic" or values["sex_change"] != "none"]
-    return {name: sources.gag(Settings.build(shared | {"model": name})) for name in possible if name != values["model"]}
+    return {
+        name: sources.gag(Settings.build(shared | {"model": name}))
+        for name in possible
+        if name != values["model"]
+    }
 
 
 def _from_table(settings: Settings, data: Dataset) -> Result:
@@ -88,8 +105,12 @@ def _from_table(settings: Settings, data: Dataset) -> Result:
     result = _result(values, points.iloc[0], schedule, None)
     defaults = Settings().flat()
     idle = [name for name, value in values.items() if name not in TABLE_SETTINGS and value != defaults[name]]
-    warnings = [f"The table sets the schedules, so these settings do nothing: {text.listed(idle)}."] if idle else []
-    result = replace(result, tables={**result.tables, "by_age": by_age}, warnings=[*warnings, *result.warnings])
+    warnings = (
+        [f"The table sets the schedules, so these settings do nothing: {text.listed(idle)}."] if idle else []
+    )
+    result = replace(
+        result, tables={**result.tables, "by_age": by_age}, warnings=[*warnings, *result.warnings]
+    )
     return result.of(data)
 
 
@@ -98,10 +119,13 @@ def _result(
 ) -> Result:
     rules, target = _rules(values), values["spr_target"]
     labels = {"fmax": "Fmax: the most yield", "f01": "F0.1: yield's slope down to a tenth"}
-    labels |= {f"f_spr_{which}": f"F at {target:.0%} of {which} spawning biomass" for which in model.BIOMASSES}
+    labels |= {
+        f"f_spr_{which}": f"F at {target:.0%} of {which} spawning biomass" for which in model.BIOMASSES
+    }
     drawn = {} if draws is None else model.reference_points(draws, rules, target)
     estimates = {
-        name: Estimate(points[name], *_limits(drawn.get(name)), label, "per year") for name, label in labels.items()
+        name: Estimate(points[name], *_limits(drawn.get(name)), label, "per year")
+        for name, label in labels.items()
     }
     wanted = 1.15 * points[["f01", "f_spr_total", "f_spr_female", "f_spr_male"]].max()
     highest = next((top for top in (1, 2, 5) if not wanted > top), 10)

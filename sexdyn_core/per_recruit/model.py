@@ -166,7 +166,9 @@ def _reference_points(population: Population, target: float) -> Array:
                 found[at] = population.yield_and_slope(f[at], some)[1] - index * tenth[some]
             else:
                 # The logarithm of SPR is close to linear in F, so few steps are needed.
-                found[at] = np.log(np.maximum(population.spr(f[at], BIOMASSES[index - 2], some), 1e-300) / target)
+                found[at] = np.log(
+                    np.maximum(population.spr(f[at], BIOMASSES[index - 2], some), 1e-300) / target
+                )
         return found
 
     point, draw = np.indices(lower.shape)

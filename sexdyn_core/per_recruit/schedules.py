@@ -20,7 +20,10 @@ def life_histories(values: Mapping[str, Any], parameters: curves.Parameters) -> 
     """The parameters of each life history, as columns that broadcast against age."""
     sexes = ("female", "male") if values["sex_change"] == "none" else ("both",)
     return [
-        {name: np.reshape(value, (-1, 1)) for name, value in curves.completed(curves.of_sex(parameters, sex)).items()}
+        {
+            name: np.reshape(value, (-1, 1))
+            for name, value in curves.completed(curves.of_sex(parameters, sex)).items()
+        }
         for sex in sexes
     ]
 
@@ -81,7 +84,7 @@ def _natural_mortality(values: Mapping[str, Any], p: curves.Parameters, age: Arr
         changed = age > p["age_at_sex_change"]
         linf, k = np.where(changed, p["linf_second"], linf), np.where(changed, p["k_second"], k)
     m, of_k = split_multiple(values["m"], "k")
-    rate = m * k if of_k else m
+    rate = (m * k if of_k else m) * p.get("m_factor", 1.0)
     return rate + 0 * length if values["m_shape"] == "constant" else lorenzen(length, rate, linf, k)
 
 

@@ -36,22 +36,34 @@ class Settings(BaseSettings):
         None, "Natural mortality M", "Of the largest fish: a rate, or a multiple of the growth rate k.",
         unit="per year", limits=(0.001, 10), slider=(0.02, 2, 0.001), multiple_of="k",
     )  # fmt: skip
+    m_cv: float = setting(
+        0.0,
+        "Uncertainty of M",
+        "With a fit: the s.d. of ln M, carried into the intervals.",
+        limits=(0, 1),
+        slider=(0, 0.6, 0.01),
+    )
     size_limit: float | None = _length("Size limit", "The shortest fish that may be landed.", (0, 1100, 5))
     spr_target: float = setting(
         0.35, "SPR target", "The share of unfished spawning biomass to keep.",
         limits=(0.01, 0.99), slider=(0.1, 0.7, 0.01),
     )  # fmt: skip
     conventions: str = setting(
-        "standard", "Conventions", "Published: the source's catch equation and vulnerability, with knife-edge ogives.",
+        "standard", "Conventions", "Published: the source's catch equation and vulnerability, with "
+        "knife-edge ogives.",
         options={"standard": "Standard", "published": "Published"},
     )  # fmt: skip
     max_age: int | None = _age("Oldest age", "The last age that is followed.", (5, 60, 1), limits=(2, 200))
-    weight_a: float | None = setting(None, "Weight coefficient a", "In weight = a × length^b.", limits=(1e-15, 1e6))
+    weight_a: float | None = setting(
+        None, "Weight coefficient a", "In weight = a × length^b.", limits=(1e-15, 1e6)
+    )
     weight_b: float | None = setting(
         None, "Weight exponent b", "In weight = a × length^b.", limits=(1, 5), slider=(2.5, 3.5, 0.01)
     )
     use_suggestions: bool = setting(
-        False, "Use the suggestions", "With a fit: take M, oldest age, size limit and weights from the data where empty."
+        False,
+        "Use the suggestions",
+        "With a fit: take M, oldest age, size limit and weights from the data where empty.",
     )
 
     h: float | None = _length(
@@ -59,10 +71,17 @@ class Settings(BaseSettings):
         unit="mm per year", limits=(0.001, 20000), when=_LESTER,
     )  # fmt: skip
     t1: float | None = _age(
-        "Age at zero length t1", "Where the juvenile line meets zero.", (-3, 0.5, 0.01), limits=(-50, 0.99), when=_LESTER
+        "Age at zero length t1",
+        "Where the juvenile line meets zero.",
+        (-3, 0.5, 0.01),
+        limits=(-50, 0.99),
+        when=_LESTER,
     )
     linf: float | None = _length(
-        "L∞", "The length that growth tends to; of the first sex, if triphasic.", (700, 2000, 1), limits=(0.01, 1e6)
+        "L∞",
+        "The length that growth tends to; of the first sex, if triphasic.",
+        (700, 2000, 1),
+        limits=(0.01, 1e6),
     )
     linf_second: float | None = _length(
         "L∞ of the second sex", "The length that growth tends to after sex change.", (700, 2000, 1),
@@ -73,21 +92,29 @@ class Settings(BaseSettings):
         unit="per year", limits=(0.001, 5), slider=(0.04, 0.5, 0.005), when=_VON_BERTALANFFY,
     )  # fmt: skip
     t0: float | None = _age(
-        "Age at zero length t0", "Where the curve meets zero.", (-3, 0.5, 0.01), limits=(-50, 0.99), when=_VON_BERTALANFFY
+        "Age at zero length t0",
+        "Where the curve meets zero.",
+        (-3, 0.5, 0.01),
+        limits=(-50, 0.99),
+        when=_VON_BERTALANFFY,
     )
     cv: float | None = setting(
         None, "Spread of length at age", "As a share of the mean. It softens the size limit.",
         limits=(0.001, 1), slider=(0.02, 0.3, 0.005),
     )  # fmt: skip
     age_at_maturity: float | None = _age("Age at maturity", "Half are mature at this age.", (0.5, 10, 0.05))
-    maturity_spread: float | None = _age("Spread of maturity", "Lower is closer to a knife edge.", (0.1, 3, 0.01))
+    maturity_spread: float | None = _age(
+        "Spread of maturity", "Lower is closer to a knife edge.", (0.1, 3, 0.01)
+    )
     age_at_sex_change: float | None = _age(
         "Age at sex change", "Half have changed at this age.", (2, 25, 0.05), when=_CHANGES_SEX
     )
     sex_change_spread: float | None = _age(
         "Spread of sex change", "Lower is closer to a knife edge.", (0.1, 5, 0.01), when=_CHANGES_SEX
     )
-    sex_change: str = setting("female-first", "Sex change", "Which sex a fish matures as.", options=SEX_CHANGE)
+    sex_change: str = setting(
+        "female-first", "Sex change", "Which sex a fish matures as.", options=SEX_CHANGE
+    )
     min_age_at_sex_change: float = setting(
         0.0, "Youngest sex change", "No fish changes below this age.",
         unit="years", limits=(0, 200), slider=(0, 20, 1), when=_CHANGES_SEX,
@@ -102,12 +129,20 @@ class Settings(BaseSettings):
         options={"baranov": "Baranov", "pulse": "Pulse", "exploitation": "Exploitation"},
         when={"conventions": ("standard",)},
     )  # fmt: skip
-    upper_size_limit: float | None = _length("Upper size limit", "Longer fish are released. Empty: none.", (400, 1500, 5))
+    upper_size_limit: float | None = _length(
+        "Upper size limit", "Longer fish are released. Empty: none.", (400, 1500, 5)
+    )
     release_mortality: float = setting(
-        0.0, "Deaths of released fish", "The share of released fish that die.", limits=(0, 1), slider=(0, 1, 0.01)
+        0.0,
+        "Deaths of released fish",
+        "The share of released fish that die.",
+        limits=(0, 1),
+        slider=(0, 1, 0.01),
     )
     capture_length: float | None = _length(
-        "Length at first capture", "The gear takes half of the fish this long. Empty: it takes all sizes.", (0, 1000, 5)
+        "Length at first capture",
+        "The gear takes half of the fish this long. Empty: it takes all sizes.",
+        (0, 1000, 5),
     )
     plus_group: bool = setting(False, "Plus group", "The oldest age also holds all older fish.")
     spawning_time: float = setting(
@@ -115,7 +150,8 @@ class Settings(BaseSettings):
         unit="of a year", limits=(0, 1), slider=(0, 1, 0.005),
     )  # fmt: skip
     male_weight: float = setting(
-        1.0, "Weight on males", "In total spawning biomass, a male counts this much beside a female of his weight.",
+        1.0, "Weight on males", "In total spawning biomass, a male counts this much beside a female of "
+        "his weight.",
         limits=(0, 100), slider=(0, 5, 0.1),
     )  # fmt: skip
     female_exponent: float | None = _exponent("Female")

@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from sexdyn_core import text
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth import curves
 from sexdyn_core.per_recruit.settings import GAG_FISHERY, Settings
-from sexdyn_core.result import Result
+from sexdyn_core.result import Result, converged
 from sexdyn_core.settings import applies, specs
 
 GROWTH = ("h", "t1", "linf", "linf_second", "k", "t0", "cv", *curves.LIFE)
@@ -36,7 +37,9 @@ def _chosen(settings: Settings) -> dict[str, Any]:
 
 
 def _growth_in(values: dict[str, Any], chosen: dict[str, Any]) -> dict[str, float]:
-    return {name: chosen[name] for name in GROWTH if name in chosen and applies(specs(Settings)[name], values)}
+    return {
+        name: chosen[name] for name in GROWTH if name in chosen and applies(specs(Settings)[name], values)
+    }
 
 
 def gag(settings: Settings) -> Source:
@@ -44,20 +47,26 @@ def gag(settings: Settings) -> Source:
     model = chosen.get("model", "triphasic")
     values = settings.flat() | GAG_FISHERY | curves.GAG[model] | chosen | {"model": model}
     if model == "triphasic" and values["sex_change"] == "none":
-        raise InputError("The triphasic curve bends at sex change. For separate sexes choose another model.", "model")
+        raise InputError(
+            "The triphasic curve bends at sex change. For separate sexes choose another model.", "model"
+        )
     return Source(values, _growth_in(values, values))
 
 
 def fitted(settings: Settings, fit: Result) -> Source:
     if fit.analysis != "growth" or "draws" not in fit.tables:
         raise InputError("Yield per recruit needs a growth fit with ages. Fit aged fish first.", "data")
+    if not converged(fit.tables["checks"]):
+        raise InputError(
+            "That growth fit did not converge, so no advice can rest on it. See its checklist.", "data"
+        )
     chosen, sample = _chosen(settings), fit.tables["sample"].iloc[0].dropna().to_dict()
     values = settings.flat() | {"model": sample["model"], "sex_change": fit.settings.flat()["sex_change"]}
     for name in ("model", "sex_change"):
         if chosen.get(name, values[name]) != values[name]:
             raise InputError(f"The fit has {name} = {values[name]}. Fit again to use {chosen[name]}.", name)
 
-    draws = {name: column.to_numpy() for name, column in fit.tables["draws"].items()}
+    draws: dict[str, Any] = {name: column.to_numpy() for name, column in fit.tables["draws"].items()}
     point = {name: fit.estimates[name].value for name in draws}
     suggested = suggest(sample)
     if missing := [name for name in suggested if name not in chosen]:
@@ -72,6 +81,8 @@ def fitted(settings: Settings, fit: Result) -> Source:
         if "m" in missing and "m_shape" not in chosen:
             values["m_shape"] = "constant"
     suggested = {name: suggested[name] for name in missing}
+    if "m" in missing and "m_cv" not in chosen:
+        suggested["m_cv"] = (0.3, "An M from longevity is rough.")
     fixed = _growth_in(values, chosen)
     warnings = [f"From the growth fit: {advice}" for advice in fit.tables["checks"]["advice"] if advice]
     if fixed:
@@ -83,9 +94,18 @@ def fitted(settings: Settings, fit: Result) -> Source:
     values |= {name: value for name, (value, _) in suggested.items()}
     values |= {name: float(value) for name, value in curves.completed(point).items() if name in GROWTH}
     if suggested:
-        offer = "; ".join(f"{name} = {value:g} ({reason[0].lower()}{reason[1:-1]})" for name, (value, reason) in suggested.items())
-        warnings.insert(0, f"Suggested, not measured: {offer}. The advice is only as good as these.")
-    warnings.append("The intervals carry the uncertainty of the growth fit alone, not that of M or the weights.")
+        offer = text.listed(f"{name} = {value:g}" for name, (value, _) in suggested.items())
+        thumb = " Ages and spreads are rules of thumb." if any("age_at" in name for name in suggested) else ""
+        warnings.insert(
+            0, f"Suggested, not measured: {offer}.{thumb} Replace them with what you know of this stock."
+        )
+    # The fit's draws are in random order, so evenly spread quantiles are independent of them.
+    count = len(fit.tables["draws"])
+    draws["m_factor"] = np.exp(values["m_cv"] * ndtri((np.arange(count) + 0.5) / count))
+    if not values["m_cv"]:
+        warnings.append(
+            "The intervals take M as known exactly, which makes them narrow. Give its uncertainty (m_cv)."
+        )
     weight_unit = sample.get("weight_unit", "") if "weight_a" in missing else ""
     return Source(values, point, draws, sample.get("length_unit", ""), weight_unit, suggested, warnings)
 
@@ -99,7 +119,10 @@ def suggest(sample: dict[str, Any]) -> dict[str, tuple[float, str]]:
     oldest = max(2, int(np.ceil(sample["oldest_age"])))
     weighed = "weight_a" in sample
     return {
-        "m": (round(5.4 / oldest, 3), "5.4 over the oldest age; too high if fishing has removed the old fish."),
+        "m": (
+            round(5.4 / oldest, 3),
+            "5.4 over the oldest age; too high if fishing has removed the old fish.",
+        ),
         "max_age": (oldest, "The oldest fish in the sample."),
         "size_limit": (
             (sample["size_limit"], "The limit that the fit used.")
@@ -109,9 +132,14 @@ def suggest(sample: dict[str, Any]) -> dict[str, tuple[float, str]]:
         "weight_a": (
             (float(f"{sample['weight_a']:.4g}"), "Fitted to the weighed fish.")
             if weighed
-            else (float(f"{sample['longest'] ** -3:.3g}"), "No weights: yield is in units of the longest fish.")
+            else (
+                float(f"{sample['longest'] ** -3:.3g}"),
+                "No weights: yield is in units of the longest fish.",
+            )
         ),
-        "weight_b": (round(sample["weight_b"], 3), "Fitted to the weighed fish.") if weighed else (3.0, "The cube law."),
+        "weight_b": (round(sample["weight_b"], 3), "Fitted to the weighed fish.")
+        if weighed
+        else (3.0, "The cube law."),
     }
 
 
@@ -127,7 +155,9 @@ def _rules_of_thumb(
             own = curves.completed(curves.of_sex(point, prefix[:-1]))
             if name not in own:
                 reached = curves.length(values["model"], age, own) >= share * own["linf"]
-                own[name] = point[prefix + name] = draws[prefix + name] = round(float(age[reached.argmax()]), 2)
+                own[name] = point[prefix + name] = draws[prefix + name] = round(
+                    float(age[reached.argmax()]), 2
+                )
                 suggested[prefix + name] = (own[name], f"Rule of thumb: the age at {share} of L∞.")
             if spread not in own:
                 point[prefix + spread] = draws[prefix + spread] = max(0.01, round(0.15 * own[name], 2))

@@ -56,13 +56,22 @@ def table(data: Dataset) -> pd.DataFrame:
             "data",
         )
     for name, column in found.items():
-        wrong = column.isna() | (column < 0) | ((column > 1.001) & (name in SHARES)) | ((column == 0) & (name == "m"))
+        wrong = (
+            column.isna()
+            | (column < 0)
+            | ((column > 1.001) & (name in SHARES))
+            | ((column == 0) & (name == "m"))
+        )
         if wrong.any():
             wanted = "from 0 to 1" if name in SHARES else "above 0" if name == "m" else "of 0 or more"
-            raise InputError(f"Row {wrong.idxmax()} needs a number {wanted} for {headers.get(str(name), name)}.", "data")
+            raise InputError(
+                f"Row {wrong.idxmax()} needs a number {wanted} for {headers.get(str(name), name)}.", "data"
+            )
     found = found.sort_values("age")
     if not 2 <= len(found) <= 200 or not np.allclose(np.diff(found["age"]), 1):
-        raise InputError("The schedules need one row for each age, from 2 to 200 ages with none skipped.", "data")
+        raise InputError(
+            "The schedules need one row for each age, from 2 to 200 ages with none skipped.", "data"
+        )
     if headers.get("catch_weight", "").lower().endswith("klb"):
         found["catch_weight"] *= 1000
     return found.reset_index(drop=True)

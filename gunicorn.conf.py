@@ -1,0 +1,24 @@
+"""Gunicorn reads this by itself when it starts in this folder."""
+
+import os
+from typing import Any
+
+from sexdyn_app.config import config as _config
+
+bind = (
+    f"[{_config().host}]:{_config().port}" if ":" in _config().host else f"{_config().host}:{_config().port}"
+)
+workers = _config().workers
+threads = 4
+timeout = 120
+control_socket_disable = True
+
+
+def on_starting(server: Any) -> None:
+    """Tell the workers where they really listen, since --bind overrides SEXDYN_HOST, and print the address."""
+    from sexdyn_app.web import access
+
+    addresses = [address if isinstance(address, tuple) else ("0.0.0.0", 0) for address in server.cfg.address]
+    host, port = min(addresses, key=lambda address: access.is_loopback(address[0]))
+    os.environ["SEXDYN_HOST"] = host or "0.0.0.0"
+    print(access.greeting(port), flush=True)

@@ -1,0 +1,44 @@
+"""Growth, maturity and sex change, fitted to the user's fish."""
+
+from sexdyn_app.config import address
+from sexdyn_app.web.layout import register_page
+from sexdyn_app.web.page import Page, Section, Tweak, View
+from sexdyn_core.growth.analysis import look
+from sexdyn_core.growth.examples import example
+from sexdyn_core.result import converged
+
+
+def onward(view: View) -> dict[str, str]:
+    if not (
+        view.run and view.result and "draws" in view.result.tables and converged(view.result.tables["checks"])
+    ):
+        return {}
+    return {
+        "Yield and SPR from this fit →": address(
+            "per-recruit", {"fit": view.run.id, "use_suggestions": "true"}
+        )
+    }
+
+
+layout = register_page(
+    __name__,
+    Page(
+        "growth",
+        [
+            Section("", ["sex_change", "model", "method", "size_limit"]),
+            Section("More options", ["error", "transitional", "draws", "seed", "published"], folded=True),
+        ],
+        tables={
+            "ranking": "Ranking of the models (lower is better)",
+            "sex_differences": "Which parameters differ between the sexes",
+            "checks": "Checklist",
+            "diagnostics": "The sampler",
+        },
+        example="Simulated Gag",
+        template=lambda settings: example().source.head(300),
+        keeps=("method",),
+        tweaks=lambda view: {"published": Tweak(hidden="data" in view.job.query)},
+        preview=look,
+        onward=onward,
+    ),
+)

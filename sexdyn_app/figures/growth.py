@@ -1,0 +1,183 @@
+"""Figures of a growth fit: the fish with the curves, the two ogives, residuals and posteriors."""
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_app.figures import style
+from sexdyn_app.figures.style import (
+    BOTH,
+    QUIET,
+    SEXES,
+    Figure,
+    Look,
+    Trace,
+    axis,
+    band,
+    figure,
+    line,
+    points,
+    rule,
+)
+from sexdyn_core import Result
+from sexdyn_core.growth.curves import MODELS
+from sexdyn_core.growth.report import MOST_DOTS
+
+MODEL_LOOKS = dict(zip(reversed(MODELS), style.SERIES, strict=False))
+POSTERIORS = ("linf", "k", "h", "g", "g_second", "age_at_maturity", "age_at_sex_change")
+SHARE = (-0.03, 1.03)
+AGE = axis("Age", "years", rangemode="tozero")
+
+
+def figures(result: Result) -> list[Figure]:
+    if result.settings.flat()["published"]:
+        return _published(result)
+    unit = result.tables["units"]["length"].fillna("")[0]
+    found = [_growth(result, unit)] if len(result.tables["fish"]) else []
+    found += [drawn for trait in ("mature", "changed") for drawn in _ogive(result, trait, "age", unit)]
+    if "by_age" in result.tables:
+        found.append(_residuals(result.tables["by_age"]))
+    found += [drawn for trait in ("mature", "changed") for drawn in _ogive(result, trait, "length", unit)]
+    if "diagnostics" in result.tables and "draws" in result.tables:
+        found += _posteriors(result)
+    return found
+
+
+def _groups(result: Result, table: str) -> list[tuple[str, Look, pd.DataFrame]]:
+    """A table's rows by sex, with the legend's name and the look."""
+    groups = result.tables[table].groupby("sex") if table in result.tables else ()
+    return [(f"{sex.title()}s" if sex in SEXES else "", SEXES.get(sex, BOTH), rows) for sex, rows in groups]
+
+
+def _growth(result: Result, unit: str) -> Figure:
+    traces: list[Trace] = []
+    fitted = "curve" in result.tables
+    for name, look, fish in _groups(result, "fish"):
+        # Spread sideways where ages are whole years, so that the cloud shows its density.
+        whole = (fish["age"] % 1 == 0).all() and len(fish) > 100
+        age = fish["age"] + whole * np.random.default_rng(0).uniform(-0.2, 0.2, len(fish))
+        dots = look if name else Look(QUIET.colour)
+        marker = {
+            "color": dots.faint(0.35 if len(fish) > 100 else 0.9),
+            "size": 4 if len(fish) > 100 else 7,
+            "symbol": dots.symbol,
+        }
+        label = "" if fitted and name else name or ("Fish (a sample)" if len(fish) == MOST_DOTS else "Fish")
+        traces.append(points(age, fish["length"], label, hoverinfo="skip", marker=marker))
+    for name, look, curve in _groups(result, "curve"):
+        reported = result.tables["ranking"].query("reported")["model"].item()
+        look = look if name else MODEL_LOOKS[reported]
+        rivals = [model for model in MODELS if model in curve and not name]
+        traces += [
+            line(curve["age"], curve[model], MODELS[model], MODEL_LOOKS[model], 1.4) for model in rivals
+        ]
+        traces.append(band(curve["age"], curve["lower"], curve["upper"], look))
+        traces.append(line(curve["age"], curve["length"], name or MODELS[reported], look, 3))
+    for name, look, means in _groups(result, "by_age"):
+        traces.append(points(means["age"], means["length"], "" if name else "Mean at age", look, size=6))
+    title = "Length at age" + (", with the curve's 95% band" if fitted else "")
+    return figure("growth", title, traces, AGE, axis("Length", unit, rangemode="tozero"))
+
+
+def _ogive(result: Result, trait: str, by: str, unit: str) -> list[Figure]:
+    second = "female" if result.settings.flat()["sex_change"] == "male-first" else "male"
+    traces = []
+    for table in ("ogives", "shares"):
+        for name, look, rows in _groups(result, table):
+            look = SEXES[second] if trait == "changed" else look
+            if (rows := rows[(rows["trait"] == trait) & (rows["by"] == by)]).empty:
+                continue
+            if table == "shares":
+                traces.append(points(rows["x"], rows["share"], name, look, (rows["lower"], rows["upper"]), 5))
+            else:
+                traces += [
+                    band(rows["x"], rows["lower"], rows["upper"], look),
+                    line(rows["x"], rows["share"], look=look),
+                ]
+    event, share = ("Maturity", "Share mature") if trait == "mature" else ("Sex change", f"Share {second}")
+    along = AGE if by == "age" else axis("Length", unit)
+    return (
+        [figure(f"{trait}-{by}", f"{event} by {by}", traces, along, axis(share, span=SHARE))]
+        if traces
+        else []
+    )
+
+
+def _residuals(table: pd.DataFrame) -> Figure:
+    traces = []
+    for sex, rows in table.groupby("sex"):
+        reach = 1.96 / np.sqrt(rows["fish"])
+        name = f"{str(sex).title()}s" if sex in SEXES else ""
+        traces.append(
+            points(
+                rows["age"],
+                rows["residual"],
+                name,
+                SEXES.get(str(sex), BOTH),
+                (rows["residual"] - reach, rows["residual"] + reach),
+            )
+        )
+    return figure(
+        "residuals",
+        "Mean residual at age, with 95% intervals",
+        traces,
+        AGE,
+        axis("Residual", "s.d."),
+        [rule(y=0)],
+    )
+
+
+def _posteriors(result: Result) -> list[Figure]:
+    draws, found = result.tables["draws"], []
+    for name in POSTERIORS:
+        columns = [column for column in draws if column.rpartition(".")[2] == name]
+        traces = []
+        for column in columns:
+            sex = column.rpartition(".")[0]
+            density, edges = np.histogram(
+                draws[column], 24, tuple(draws[column].quantile([0.002, 0.998])), density=True
+            )
+            look = SEXES.get(sex, BOTH)
+            curve = line(
+                (edges[1:] + edges[:-1]) / 2,
+                density,
+                f"{sex.title()}s" if sex else "",
+                look,
+                fill="tozeroy",
+                fillcolor=look.faint(0.15),
+            )
+            traces.append(curve)
+        if columns:
+            estimate = result.estimates[columns[0]]
+            label = estimate.label.partition(",")[0] or name
+            found.append(
+                figure(
+                    f"posterior-{name}",
+                    f"Posterior: {label}",
+                    traces,
+                    axis(label, estimate.unit),
+                    axis("Density", showticklabels=False),
+                )
+            )
+    return found
+
+
+def _published(result: Result) -> list[Figure]:
+    table, model = result.tables["by_age"], result.settings.flat()["model"]
+    curve = line(table["age"], table["length"], MODELS[model], MODEL_LOOKS[model], 3)
+    return [
+        figure("growth", "Length at age, as published", [curve], AGE, axis("Length", "mm", (0, 1400))),
+        figure(
+            "mature-age",
+            "Maturity by age",
+            [line(table["age"], table["mature"])],
+            AGE,
+            axis("Share mature", span=SHARE),
+        ),
+        figure(
+            "changed-age",
+            "Sex change by age",
+            [line(table["age"], table["changed"], look=style.MALE)],
+            AGE,
+            axis("Share male", span=SHARE),
+        ),
+    ]

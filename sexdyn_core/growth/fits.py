@@ -1,0 +1,170 @@
+"""Fits the candidate models to each group of fish, ranks them, and sums up the one that is reported."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from sexdyn_core.biology import Array
+from sexdyn_core.growth import curves, maximum
+from sexdyn_core.growth.likelihood import LINEAR, Likelihood, Sums
+from sexdyn_core.growth.settings import Settings
+from sexdyn_core.result import Progress
+
+KEPT_DRAWS = 1000
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One model on one group of fish."""
+
+    maximum: maximum.Maximum
+    # Vectors: the posterior's, or the normal approximation's.
+    vectors: Array
+    bayesian: bool = False
+    checks: list[tuple[str, bool, str]] = field(default_factory=list)
+    diagnostics: pd.DataFrame | None = None
+
+    @property
+    def likelihood(self) -> Likelihood:
+        return self.maximum.likelihood
+
+    def named(self, vectors: Array) -> dict[str, Array]:
+        return curves.completed(self.likelihood.parameters(vectors))
+
+    @property
+    def point(self) -> dict[str, Array]:
+        return self.named(np.median(self.vectors, axis=0) if self.bayesian else self.maximum.theta)
+
+    @property
+    def draws(self) -> dict[str, Array]:
+        return self.named(self.vectors[np.linspace(0, len(self.vectors) - 1, KEPT_DRAWS).astype(int)])
+
+    def scaled(self, name: str) -> tuple[float, float]:
+        """The maximum-likelihood estimate and its s.e., as logarithms for whatever is positive."""
+
+        def on_scale(vectors: Array) -> Array:
+            return self.named(vectors)[name] if name in LINEAR else np.log(self.named(vectors)[name])
+
+        return on_scale(self.maximum.theta).item(), self.maximum.error(on_scale)
+
+    def interval(self, name: str) -> tuple[float, float | None, float | None]:
+        if self.bayesian:
+            value, lower, upper = np.quantile(self.named(self.vectors)[name], [0.5, 0.025, 0.975])
+            return value, lower, upper
+        value, error = self.scaled(name)
+        half = self.maximum.quantile * error
+        if name in LINEAR:
+            return value, value - half, value + half
+        # Past a hundredfold either way, limits would only dress up ignorance.
+        return (
+            (np.exp(value), np.exp(value - half), np.exp(value + half))
+            if half < np.log(100)
+            else (np.exp(value), None, None)
+        )
+
+
+def fit_all(
+    settings: Settings,
+    groups: Mapping[str, pd.DataFrame],
+    sums: Mapping[str, Sums],
+    models: list[str],
+    progress: Progress,
+) -> tuple[str, dict[str, dict[str, Fit]], pd.DataFrame]:
+    """The model to report, every fit by model and group, and the ranking."""
+    bayesian = settings.method == "bayes"
+    fits: dict[str, dict[str, Fit]] = {}
+    for index, model in enumerate(models):
+        progress(index / len(models) * (0.05 if bayesian else 1), f"Fitting the {model} curve")
+        maxima = {
+            group: maximum.fit(Likelihood(found, model, settings.error)) for group, found in sums.items()
+        }
+        fits[model] = {
+            group: Fit(found, found.draws(KEPT_DRAWS, [settings.seed, len(group)]))
+            for group, found in maxima.items()
+        }
+    rows = [
+        (
+            model,
+            *np.sum(
+                [(len(fit.maximum.theta), 2 * fit.maximum.value, fit.maximum.aic) for fit in found.values()],
+                axis=0,
+            ),
+        )
+        for model, found in fits.items()
+    ]
+    ranking = pd.DataFrame(rows, columns=["model", "parameters", "deviance", "aic"]).astype(
+        {"parameters": int}
+    )
+    ranking = ranking.assign(delta_aic=ranking["aic"] - ranking["aic"].min()).sort_values("aic")
+    if bayesian:
+        scores = _sample(
+            settings, groups, fits, models if settings.model == "best" else [settings.model], progress
+        )
+        ranking = ranking.merge(scores, how="left").sort_values(
+            "looic" if len(scores) == len(models) else "aic"
+        )
+    chosen = ranking["model"].iloc[0] if settings.model == "best" else settings.model
+    return chosen, fits, ranking.reset_index(drop=True)
+
+
+def _sample(
+    settings: Settings,
+    groups: Mapping[str, pd.DataFrame],
+    fits: dict[str, dict[str, Fit]],
+    models: list[str],
+    progress: Progress,
+) -> pd.DataFrame:
+    """Replace these models' fits by their posteriors, and score them."""
+    progress(0.05, "Loading the sampler")
+    from sexdyn_core import sampling
+    from sexdyn_core.growth import bayes
+
+    jobs = [(model, group) for model in models for group in fits[model]]
+    scores: dict[str, list[bayes.Score]] = {model: [] for model in models}
+
+    def report(index: int, doing: str, share: float) -> None:
+        progress(0.05 + 0.95 * (index + 0.85 * share) / len(jobs), doing)
+
+    for index, (model, group) in enumerate(jobs):
+        found = fits[model][group]
+        sampled = partial(report, index, f"Sampling the {model} curve" + (f" of {group}s" if group else ""))
+        posterior = bayes.posterior(found.likelihood, settings.seed + len(group), settings.draws, sampled)
+        report(index, f"Scoring the {model} curve", 1)
+        scores[model].append(
+            score := bayes.score(found.likelihood, posterior.pooled, groups[group], settings.seed)
+        )
+        named = {name: draws[..., 0] for name, draws in found.likelihood.parameters(posterior.draws).items()}
+        table = sampling.diagnostics(named)
+        checks = sampling.checks(table, posterior.divergences)
+        advice = (
+            "Some single fish sway the fit (Pareto k above 0.7), so the LOO ranking is unreliable. "
+            "Look for odd records."
+        )
+        checks.append(("No single fish sways the ranking", score.pareto_k <= 0.7, advice))
+        fits[model][group] = Fit(found.maximum, posterior.pooled, True, checks, table)
+
+    looic = {model: sum(score.looic for score in found) for model, found in scores.items()}
+    best = min(looic, key=lambda model: looic[model])
+    count = np.concatenate([score.count for score in scores[best]])
+    rows = []
+    for model, parts in scores.items():
+        gap = 2 * np.concatenate([a.density - b.density for a, b in zip(scores[best], parts, strict=True)])
+        error = np.sqrt(count @ (gap - np.average(gap, weights=count)) ** 2)
+        rows.append(
+            (model, looic[model], looic[model] - looic[best], error, sum(score.dic for score in parts))
+        )
+    return pd.DataFrame(rows, columns=["model", "looic", "delta_looic", "delta_looic_se", "dic"])
+
+
+def sex_differences(female: Fit, male: Fit) -> pd.DataFrame:
+    """A Wald test of each parameter. The sexes are fitted apart, so their errors are independent."""
+    rows = []
+    for name in (name for name in female.point if name in male.point):
+        (a, error_a), (b, error_b) = female.scaled(name), male.scaled(name)
+        p = 2 * stats.t.sf(abs(a - b) / np.hypot(error_a, error_b), female.maximum.df + male.maximum.df)
+        rows.append((name, female.interval(name)[0], male.interval(name)[0], p, bool(p < 0.05)))
+    return pd.DataFrame(rows, columns=["parameter", "females", "males", "p", "differs"])

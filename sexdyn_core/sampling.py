@@ -1,0 +1,106 @@
+"""NUTS through NumPyro, with progress and convergence checks. Importing this module imports JAX."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pandas as pd
+from arviz_stats.base import array_stats
+from numpyro.infer import NUTS
+
+from sexdyn_core import text
+from sexdyn_core.biology import Array
+
+jax.config.update("jax_enable_x64", True)
+
+CHAINS = 4
+BLOCK = 50
+
+
+@dataclass(frozen=True)
+class Posterior:
+    # Axes: chain, draw, parameter.
+    draws: Array
+    divergences: int
+
+    @property
+    def pooled(self) -> Array:
+        return self.draws.reshape(-1, self.draws.shape[-1])
+
+
+def sample(
+    potential: Callable[[Array], Array],
+    centre: Array,
+    covariance: Array,
+    seed: int,
+    draws: int,
+    progress: Callable[[float], None],
+    warmup: int = 300,
+    accept: float = 0.85,
+    dense: bool = True,
+) -> Posterior:
+    """Draws from exp(−potential), `draws` a chain.
+
+    `centre` and `covariance` are a normal approximation. They only set the coordinates, which spares most
+    of the warm-up, and the chains start further apart than it would put them.
+    """
+    root = np.linalg.cholesky(covariance)
+    kernel = NUTS(
+        potential_fn=lambda z: potential(centre + root @ z), dense_mass=dense, target_accept_prob=accept,
+        step_size=0.3, max_tree_depth=9,
+    )  # fmt: skip
+
+    def step(state: Any, _: None) -> tuple[Any, Any]:
+        state = kernel.sample(state, (), {})
+        return state, (state.z, state.diverging)
+
+    # One compilation serves every chain, and returning after each block lets a caller show progress.
+    begin = jax.jit(lambda key, z: kernel.init(key, warmup, z, (), {}))
+    advance = jax.jit(lambda state: jax.lax.scan(step, state, length=BLOCK))
+    blocks, rng = -(-(warmup + draws) // BLOCK), np.random.default_rng(seed)
+    chains, divergences = [], 0
+    for chain in range(CHAINS):
+        state = begin(jax.random.PRNGKey(rng.integers(2**31)), jnp.asarray(rng.uniform(-2, 2, len(centre))))
+        found = []
+        for block in range(blocks):
+            progress((chain * blocks + block) / (CHAINS * blocks))
+            state, kept = advance(state)
+            found.append(jax.device_get(kept))
+        z, diverging = (np.concatenate(part)[warmup : warmup + draws] for part in zip(*found, strict=True))
+        chains.append(centre + z @ root.T)
+        divergences += int(diverging.sum())
+    return Posterior(np.array(chains), divergences)
+
+
+def diagnostics(named: dict[str, Array]) -> pd.DataFrame:
+    """Rank-normalised R-hat and bulk effective sample size, for draws with axes (chain, draw)."""
+    rows = [
+        (name, float(array_stats.rhat(draws)), float(array_stats.ess(draws))) for name, draws in named.items()
+    ]
+    return pd.DataFrame(rows, columns=["parameter", "r_hat", "effective_draws"])
+
+
+def checks(table: pd.DataFrame, divergences: int) -> list[tuple[str, bool, str]]:
+    unmixed = table["parameter"][~(table["r_hat"] <= 1.01)]
+    few = table["parameter"][~(table["effective_draws"] >= 400)]
+    return [
+        ("The chains agree (R-hat at most 1.01)", unmixed.empty,
+         f"The chains disagree on {text.listed(unmixed, most=6)}. Take more draws or fit a simpler model "
+         "before quoting this."),
+        ("At least 400 effective draws of everything", few.empty,
+         f"There are too few effective draws of {text.listed(few, most=6)}, so their limits are rough. Take "
+         "more draws."),
+        ("No divergent transitions", divergences == 0,
+         f"The sampler diverged {text.counted(divergences, 'time')}, so it may have missed part of the "
+         "posterior. "
+         "Some parameter is probably barely determined; a simpler model may help."),
+    ]  # fmt: skip
+
+
+def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
+    """Each observation's PSIS-LOO log density and Pareto k, from an array with axes (observation, draw)."""
+    weights, shape = array_stats.psislw(log_likelihood, axis=-1)
+    return np.logaddexp.reduce(weights + log_likelihood, axis=-1), shape

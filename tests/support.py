@@ -1,0 +1,135 @@
+"""Servers, browsers and commands, for the tests and the benchmarks."""
+
+import contextlib
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from sexdyn_core.settings import specs
+
+ROOT = Path(__file__).parent.parent
+BIN = Path(sys.executable).parent
+IDLE = "#analysis[data-state=idle]"
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.1)
+    return found
+
+
+def answers(url):
+    try:
+        return bool(urllib.request.urlopen(url, timeout=10).status)
+    except urllib.error.HTTPError as error:
+        return error.code != 502
+    except OSError:
+        return False
+
+
+def gunicorn(port, workers=2):
+    return [BIN / "gunicorn", "app:server", "--bind", f"127.0.0.1:{port}", "--workers", str(workers)]
+
+
+@contextlib.contextmanager
+def serving(folder, command=None, port=None, cwd=ROOT, env=None, **options):
+    """A server on loopback, with `.url`. It is gunicorn unless `command` says otherwise."""
+    port = port or free_port()
+    variables = os.environ | {"SEXDYN_DATA_DIR": str(folder), "SEXDYN_PORT": str(port)} | (env or {})
+    server = subprocess.Popen(
+        command or gunicorn(port), cwd=cwd, env=variables, start_new_session=True, **options
+    )
+    server.url = f"http://127.0.0.1:{port}"
+    try:
+        until(lambda: server.poll() is not None or answers(f"{server.url}/health"))
+        assert server.poll() is None, "the server stopped"
+        yield server
+    finally:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(server.pid, signal.SIGKILL)
+        server.wait()
+
+
+def command(*words, check=True, **options):
+    done = subprocess.run([BIN / "sexdyn", *map(str, words)], capture_output=True, text=True, **options)
+    assert "Traceback" not in done.stderr, done.stderr
+    assert not check or done.returncode == 0, done.stderr
+    return done
+
+
+def command_json(*words):
+    return json.loads(command(*words, "--json").stdout)
+
+
+def settle(page, seconds=60):
+    """Wait until the page has answered the last change."""
+    page.wait_for_timeout(150)
+    page.wait_for_selector(IDLE, timeout=1000 * seconds)
+
+
+def drag(page, label, start, end, steps, pause=0):
+    """Drag a slider between two shares of its length."""
+    thumb = page.get_by_role("slider", name=label, exact=True)
+    thumb.scroll_into_view_if_needed()
+    track = thumb.locator("xpath=..").bounding_box()
+    y = track["y"] + track["height"] / 2
+    page.mouse.move(track["x"] + start * track["width"], y)
+    page.mouse.down()
+    for step in range(1, steps + 1):
+        page.mouse.move(track["x"] + (start + (end - start) * step / steps) * track["width"], y)
+        time.sleep(pause)
+    page.mouse.up()
+
+
+def slider_values(settings, leave_out=()):
+    """A Hypothesis strategy: any of the settings, anywhere on its slider or among its options."""
+    choices = {}
+    for name, spec in specs(settings).items():
+        if spec.slider:
+            low, high, _ = spec.slider
+            choices[name] = st.integers(low, high) if spec.kind == "integer" else st.floats(low, high)
+            if spec.multiple_of:
+                choices[name] |= choices[name].map(lambda n, of=spec.multiple_of: f"{n}{of}")
+        elif spec.kind in ("choice", "switch"):
+            choices[name] = st.sampled_from(list(spec.options) or [True, False])
+    return st.fixed_dictionaries({}, optional={k: v for k, v in choices.items() if k not in leave_out})
+
+
+def assert_presentable(result):
+    """It can be stored, drawn and printed, with no NaN in sight."""
+    from sexdyn_app.analyses import ANALYSES
+    from sexdyn_app.store import results
+
+    stored = results.from_json(results.to_json(result))
+    assert stored.to_dict() == json.loads(json.dumps(result.to_dict(), allow_nan=False))
+    for version in (result, stored):
+        assert json.dumps(ANALYSES[result.analysis].figures(version), allow_nan=False) != "[]"
+    words = " ".join([result.finding, *result.warnings])
+    assert not {"nan", "inf", "None", "–"} & set(words.replace(",", " ").replace(")", " ").split()), words
+
+
+def values(result, *names):
+    return [result.estimates[name].value for name in names]
+
+
+def covers(estimate, truth):
+    return (estimate.lower is None or estimate.lower <= truth) and (
+        estimate.upper is None or truth <= estimate.upper
+    )
