@@ -15,7 +15,7 @@ control_socket_disable = True
 
 
 def on_starting(server: Any) -> None:
-    """Tell the workers where they really listen, since --bind overrides SEXDYN_HOST, and print the address."""
+    """Tell the workers where they listen, since --bind overrides SEXDYN_HOST, and print the address."""
     from sexdyn_app.web import access
 
     addresses = [address if isinstance(address, tuple) else ("0.0.0.0", 0) for address in server.cfg.address]

@@ -8,7 +8,7 @@
     const page = current();
     const large = files.find((file) => file.size > page.maxBytes);
     if (large) {
-      const megabytes = (bytes) => `${Math.ceil(bytes / 1e6)} MB`;
+      const megabytes = (bytes) => `${Math.ceil(bytes / 2 ** 20)} MB`;
       return say(slot, "error", `${large.name} is ${megabytes(large.size)}, over the limit of ${megabytes(page.maxBytes)}. Remove unused columns or rows, or zip it.`);
     }
     const body = new FormData();

@@ -13,11 +13,14 @@ def onward(view: View) -> dict[str, str]:
         view.run and view.result and "draws" in view.result.tables and converged(view.result.tables["checks"])
     ):
         return {}
-    return {
+    links = {
         "Yield and SPR from this fit →": address(
             "per-recruit", {"fit": view.run.id, "use_suggestions": "true"}
         )
     }
+    if view.values["sex_change"] == "female-first":
+        links["One-sex dome from this fit →"] = address("single-sex", {"fit": view.run.id})
+    return links
 
 
 layout = register_page(

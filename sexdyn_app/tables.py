@@ -1,5 +1,6 @@
 """A result's tables as people see them, and as CSV."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import Result, text
+from sexdyn_core.data.dataset import MILLIMETRES
 from sexdyn_core.settings import applies, specs
 
 # Column headings that are not just the column's name with spaces.
@@ -30,6 +32,7 @@ HEADINGS = {
     "negative_log_likelihood": "−log L",
     "passed": "Result",
     "spr": "SPR",
+    "phi0": "Unfished eggs per recruit",
 }
 
 
@@ -104,8 +107,12 @@ def settings(result: Result) -> pd.DataFrame:
 
 
 def in_units(unit: str, units: Mapping[str, Any]) -> str:
-    """Settings labelled in mm follow the fish's own unit where a result names one."""
-    return unit.replace("mm", units["length"] or "file's unit") if "length" in units else unit
+    """Lengths follow the fish's own unit where a result names one."""
+    return re.sub("[mc]m", _length_unit(units), unit) if "length" in units else unit
+
+
+def _length_unit(units: Mapping[str, Any]) -> str:
+    return units["length"] if units["length"] in MILLIMETRES else "file's unit"
 
 
 def every(result: Result) -> dict[str, pd.DataFrame]:

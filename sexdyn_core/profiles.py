@@ -40,9 +40,14 @@ def descend(residuals: Residuals, start: Array, tolerance: float = 1e-8, steps: 
         return Fit(start, float(np.sum(residuals(start) ** 2)))
     # Shifted off zero, since the solver sizes its first step and its differences by the start.
     found = least_squares(
-        lambda x: residuals(x - 1), np.clip(start, 1e-4, 1 - 1e-4) + 1, bounds=(1, 2),
-        ftol=tolerance, xtol=tolerance, diff_step=1e-6, max_nfev=steps,
-    )  # fmt: skip
+        lambda x: residuals(x - 1),
+        np.clip(start, 1e-4, 1 - 1e-4) + 1,
+        bounds=(1, 2),
+        ftol=tolerance,
+        xtol=tolerance,
+        diff_step=1e-6,
+        max_nfev=steps,
+    )
     return Fit(found.x - 1, 2 * float(found.cost))
 
 
@@ -54,7 +59,7 @@ def search(residuals: Residuals, start: Array, seed: int = 0, starts: int = 5) -
 
 
 def profile(residuals: Residuals, minima: list[Fit], index: int, allowed: float) -> Profile:
-    """Profile one parameter over its whole range. Its interval holds the costs within `allowed` of the best."""
+    """Profile a parameter over its whole range. Its interval holds costs within `allowed` of the best."""
     best = minima[0]
     points = {float(fit.x[index]): fit for fit in reversed(minima) if fit.cost <= best.cost + allowed}
 

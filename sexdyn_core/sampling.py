@@ -49,9 +49,12 @@ def sample(
     """
     root = np.linalg.cholesky(covariance)
     kernel = NUTS(
-        potential_fn=lambda z: potential(centre + root @ z), dense_mass=dense, target_accept_prob=accept,
-        step_size=0.3, max_tree_depth=9,
-    )  # fmt: skip
+        potential_fn=lambda z: potential(centre + root @ z),
+        dense_mass=dense,
+        target_accept_prob=accept,
+        step_size=0.3,
+        max_tree_depth=9,
+    )
 
     def step(state: Any, _: None) -> tuple[Any, Any]:
         state = kernel.sample(state, (), {})
@@ -87,17 +90,27 @@ def checks(table: pd.DataFrame, divergences: int) -> list[tuple[str, bool, str]]
     unmixed = table["parameter"][~(table["r_hat"] <= 1.01)]
     few = table["parameter"][~(table["effective_draws"] >= 400)]
     return [
-        ("The chains agree (R-hat at most 1.01)", unmixed.empty,
-         f"The chains disagree on {text.listed(unmixed, most=6)}. Take more draws or fit a simpler model "
-         "before quoting this."),
-        ("At least 400 effective draws of everything", few.empty,
-         f"There are too few effective draws of {text.listed(few, most=6)}, so their limits are rough. Take "
-         "more draws."),
-        ("No divergent transitions", divergences == 0,
-         f"The sampler diverged {text.counted(divergences, 'time')}, so it may have missed part of the "
-         "posterior. "
-         "Some parameter is probably barely determined; a simpler model may help."),
-    ]  # fmt: skip
+        (
+            "The chains agree (R-hat at most 1.01)",
+            unmixed.empty,
+            f"The chains disagree on {text.listed(unmixed, most=6)}. Take more draws or fit a simpler model "
+            "before quoting this.",
+        ),
+        (
+            "At least 400 effective draws of everything",
+            few.empty,
+            f"There are too few effective draws of {text.listed(few, most=6)}, so their limits are "
+            "rough. Take "
+            "more draws.",
+        ),
+        (
+            "No divergent transitions",
+            divergences == 0,
+            f"The sampler diverged {text.counted(divergences, 'time')}, so it may have missed part of the "
+            "posterior. "
+            "Some parameter is probably barely determined; a simpler model may help.",
+        ),
+    ]
 
 
 def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 
 from sexdyn_core.errors import InputError
 
-Kind = Literal["number", "integer", "multiple", "choice", "choices", "switch", "text"]
+Kind = Literal["number", "numbers", "integer", "multiple", "choice", "choices", "switch", "text"]
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,10 @@ class BaseSettings(Group):
         """The settings that the user or a preset chose, as against those left at their default."""
         return flatten(self.model_dump(mode="json", exclude_unset=True))
 
+    def chosen(self) -> dict[str, Any]:
+        """Those that were given a value, and not just left empty."""
+        return {name: value for name, value in self.given().items() if value is not None}
+
     def changed(self, values: Mapping[str, Any]) -> Self:
         """A copy with these settings replaced."""
         return self.build({**self.given(), **values})
@@ -141,6 +145,8 @@ def _kind(annotation: Any, details: Mapping[str, Any]) -> Kind:
         return "multiple"
     if "options" in details:
         return "choices" if get_origin(annotation) is tuple else "choice"
+    if get_origin(annotation) is tuple:
+        return "numbers"
     plain: dict[type, Kind] = {bool: "switch", int: "integer", float: "number", str: "text"}
     return plain[annotation]
 
@@ -152,11 +158,14 @@ def _checked(spec: Spec, value: Any) -> Any:
     is_blank = value is None or (isinstance(value, str) and value.lower() in ("", "null"))
     if spec.optional and (is_blank or (value == "none" and "none" not in spec.options)):
         return None
-    if spec.kind == "choices":
+    if spec.kind in ("choices", "numbers"):
         parts = value.split(",") if isinstance(value, str) else value
         if not isinstance(parts, list | tuple):
             parts = [parts]
-        return tuple(dict.fromkeys(_option(spec, part) for part in parts if str(part).strip()))
+        parts = [part for part in parts if str(part).strip()]
+        if spec.kind == "numbers":
+            return tuple(_number(spec, part) for part in parts)
+        return tuple(dict.fromkeys(_option(spec, part) for part in parts))
     if spec.kind == "choice":
         return _option(spec, value)
     if spec.kind in ("number", "integer", "multiple"):
@@ -175,6 +184,7 @@ def _number(spec: Spec, value: Any) -> float | int | str:
     wanted = "a whole number" if spec.kind == "integer" else "a number"
     wanted += f" from {low:.10g} to {high:.10g}" if spec.limits else ""
     wanted += f", or a multiple such as 1.5{spec.multiple_of}" if spec.multiple_of else ""
+    wanted += ", or several with commas between" if spec.kind == "numbers" else ""
     try:
         number, relative = (
             split_multiple(value, spec.multiple_of) if spec.multiple_of else (float(value), False)

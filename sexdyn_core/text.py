@@ -21,6 +21,8 @@ def number(value: float | None, digits: int = 3) -> str:
 
 def percent(share: float) -> str:
     """A whole percentage, with a decimal where rounding would claim none or all."""
+    if 0 < share < 0.0005:
+        return "under 0.1%"
     return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
 
 

@@ -133,3 +133,32 @@ def covers(estimate, truth):
     return (estimate.lower is None or estimate.lower <= truth) and (
         estimate.upper is None or truth <= estimate.upper
     )
+
+
+def upload(page, file, text=None, index=0):
+    """Upload a path, or `text` under that name."""
+    page.wait_for_selector("input[type=file]", state="attached")
+    content = file if text is None else {"name": file, "mimeType": "text/csv", "buffer": text.encode()}
+    with page.expect_response(lambda response: "_upload" in response.url or "_import" in response.url):
+        page.locator("input[type=file]").nth(index).set_input_files(content)
+
+
+def pick(page, label, option):
+    page.locator(f'input[aria-label="{label}"]').click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def type_in(page, name, value):
+    page.fill(f'input[name="{name}"]', str(value))
+    page.keyboard.press("Tab")
+    settle(page)
+
+
+def downloaded(page, name):
+    with page.expect_download() as download:
+        page.get_by_role("link", name=name, exact=True).or_(page.get_by_role("button", name=name)).click()
+    return Path(download.value.path())
+
+
+def traces(page, figure):
+    return page.evaluate("id => document.querySelector(`#figure-${id} .plot`).data", figure)

@@ -49,11 +49,19 @@ def against_f(result: Result) -> list[Figure]:
     peak = [points([fmax], [1], "Fmax")] if fmax else []
     return [
         figure(
-            "yield", "Yield against F", [line(table["f"], table["relative_yield"], look=BOTH), *peak],
-            fishing, axis("Share of the most yield", span=(0, 1.15)), marks,
+            "yield",
+            "Yield against F",
+            [line(table["f"], table["relative_yield"], look=BOTH), *peak],
+            fishing,
+            axis("Share of the most yield", span=(0, 1.15)),
+            marks,
         ),
         figure(
-            "osr", "Operational sex ratio", [line(table["f"], table["osr"], look=FEMALE)],
-            fishing, axis("Females among adults", span=(0, 1)), marks,
+            "osr",
+            "Operational sex ratio",
+            [line(table["f"], table["osr"], look=FEMALE)],
+            fishing,
+            axis("Females among adults", span=(0, 1)),
+            marks,
         ),
-    ]  # fmt: skip
+    ]

@@ -32,12 +32,16 @@ def figures(result: Result) -> list[Figure]:
         result.tables["profiles"].groupby("setting", sort=False) if "profiles" in result.tables else ()
     ):
         estimate, near = result.estimates[name], rows["value"][rows["rise"] < 5 * LIMIT]
-        found.append(figure(
-            f"profile-{name.replace('.', '-')}", f"Profile: {estimate.label[0].lower()}{estimate.label[1:]}",
-            [line(rows["value"], rows["rise"], mode="lines+markers", marker={"size": 4})],
-            axis(estimate.label, estimate.unit, (0.97 * near.min(), 1.03 * near.max())),
-            axis("Loss of fit", span=(-0.4, 3 * LIMIT)), [rule(y=LIMIT, label="95% limit")],
-        ))  # fmt: skip
+        found.append(
+            figure(
+                f"profile-{name.replace('.', '-')}",
+                f"Profile: {estimate.label[0].lower()}{estimate.label[1:]}",
+                [line(rows["value"], rows["rise"], mode="lines+markers", marker={"size": 4})],
+                axis(estimate.label, estimate.unit, (0.97 * near.min(), 1.03 * near.max())),
+                axis("Loss of fit", span=(-0.4, 3 * LIMIT)),
+                [rule(y=LIMIT, label="95% limit")],
+            )
+        )
     if "by_year" in result.tables:
         years = result.tables["by_year"]
         settled = years["status"] == "pinned down"

@@ -91,11 +91,16 @@ def _by_year(result: Result) -> list[Figure]:
         )
     if "planning" in result.tables:
         plan = result.tables["planning"]
-        found.append(figure(
-            "planning", f"Planning: detecting a {values['detect_ratio']:g}-fold change", [line(plan["years"], plan["power"])],
-            axis("Length of a yearly survey", "years"), axis("Chance of detecting it", span=(0, 1)),
-            [rule(y=values["power"], label="Wanted")],
-        ))  # fmt: skip
+        found.append(
+            figure(
+                "planning",
+                f"Planning: detecting a {values['detect_ratio']:g}-fold change",
+                [line(plan["years"], plan["power"])],
+                axis("Length of a yearly survey", "years"),
+                axis("Chance of detecting it", span=(0, 1)),
+                [rule(y=values["power"], label="Wanted")],
+            )
+        )
     return found
 
 

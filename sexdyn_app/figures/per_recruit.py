@@ -62,11 +62,22 @@ def figures(result: Result) -> list[Figure]:
     )
     found = [
         figure(
-            "spr", "Spawning biomass left, by sex" + (", with 95% bands" if "chance_male" in table else ""), spr, fishing,
-            axis("SPR: share of the unfished level", span=(0, 1.02)), [rule(y=target, label="Target"), *peak],
+            "spr",
+            "Spawning biomass left, by sex" + (", with 95% bands" if "chance_male" in table else ""),
+            spr,
+            fishing,
+            axis("SPR: share of the unfished level", span=(0, 1.02)),
+            [rule(y=target, label="Target"), *peak],
         ),
-        figure("yield", "Yield per recruit", [*_curve(table, "ypr", "", BOTH), *short], fishing, axis("Yield", units["weight"], (0, most)), peak),
-    ]  # fmt: skip
+        figure(
+            "yield",
+            "Yield per recruit",
+            [*_curve(table, "ypr", "", BOTH), *short],
+            fishing,
+            axis("Yield", units["weight"], (0, most)),
+            peak,
+        ),
+    ]
     if "chance_male" in table:
         chances = [line(table["f"], table[f"chance_{which}"], *BIOMASSES[which]) for which in BIOMASSES]
         found.append(
@@ -149,7 +160,10 @@ def _map(result: Result, fishing: dict[str, Any], units: dict[str, str]) -> Figu
     }
     lines = [line(edges[f"f_spr_{which}"], edges["size_limit"], *BIOMASSES[which]) for which in BIOMASSES]
     return figure(
-        "map", "F and size limit: each target holds to the left of its line", [shading, *lines], fishing,
+        "map",
+        "F and size limit: each target holds to the left of its line",
+        [shading, *lines],
+        fishing,
         axis("Size limit", units["length"], (0, edges["size_limit"].max())),
         [rule(y=result.settings.flat()["size_limit"], label="This limit")],
-    )  # fmt: skip
+    )

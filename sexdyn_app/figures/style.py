@@ -91,9 +91,15 @@ def band(x: Any, lower: Any, upper: Any, look: Look = BOTH, name: str = "", **ex
 
 
 def points(
-    x: Any, y: Any, name: str = "", look: Look = BOTH, limits: tuple[Any, Any] | None = None,
-    size: float = 7, across: bool = False, **extra: Any,
-) -> Trace:  # fmt: skip
+    x: Any,
+    y: Any,
+    name: str = "",
+    look: Look = BOTH,
+    limits: tuple[Any, Any] | None = None,
+    size: float = 7,
+    across: bool = False,
+    **extra: Any,
+) -> Trace:
     """`limits` are drawn up and down, or with `across` from side to side."""
     marker = {"color": look.colour, "symbol": look.symbol, "size": size}
     trace = _trace(x, y, name, {"mode": "markers", "marker": marker, **extra})
@@ -145,9 +151,14 @@ def years(title: str = "Year") -> dict[str, Any]:
 
 
 def figure(
-    key: str, title: str, traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any],
-    rules: Sequence[dict[str, Any]] = (), **layout: Any,
-) -> Figure:  # fmt: skip
+    key: str,
+    title: str,
+    traces: Sequence[Trace],
+    x: dict[str, Any],
+    y: dict[str, Any],
+    rules: Sequence[dict[str, Any]] = (),
+    **layout: Any,
+) -> Figure:
     named = sum(trace.get("showlegend", False) for trace in traces)
     legend = {
         "orientation": "h",

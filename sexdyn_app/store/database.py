@@ -16,14 +16,18 @@ FORMAT = 1
 _TABLES = (
     "CREATE TABLE files (id TEXT PRIMARY KEY, size INTEGER NOT NULL, created REAL NOT NULL)",
     # A file with the options for reading it. `title` is set once it is saved.
-    """CREATE TABLE datasets (id TEXT PRIMARY KEY, file TEXT NOT NULL, name TEXT NOT NULL, reading TEXT NOT NULL,
+    """CREATE TABLE datasets (
+        id TEXT PRIMARY KEY, file TEXT NOT NULL, name TEXT NOT NULL, reading TEXT NOT NULL,
         holds TEXT NOT NULL, used REAL NOT NULL, title TEXT, note TEXT, saved REAL)""",
     # Each browser's own uploads.
-    """CREATE TABLE offers (visitor TEXT NOT NULL, file TEXT NOT NULL, dataset TEXT NOT NULL, at REAL NOT NULL,
+    """CREATE TABLE offers (
+        visitor TEXT NOT NULL, file TEXT NOT NULL, dataset TEXT NOT NULL, at REAL NOT NULL,
         PRIMARY KEY (visitor, file))""",
-    """CREATE TABLE runs (id TEXT PRIMARY KEY, analysis TEXT NOT NULL, query TEXT NOT NULL, digest TEXT NOT NULL,
-        state TEXT NOT NULL, share REAL NOT NULL DEFAULT 0, doing TEXT NOT NULL DEFAULT '', pid INTEGER, born REAL,
-        result TEXT, created REAL NOT NULL, used REAL NOT NULL, title TEXT, note TEXT, saved REAL)""",
+    """CREATE TABLE runs (
+        id TEXT PRIMARY KEY, analysis TEXT NOT NULL, query TEXT NOT NULL, digest TEXT NOT NULL,
+        state TEXT NOT NULL, share REAL NOT NULL DEFAULT 0, doing TEXT NOT NULL DEFAULT '',
+        pid INTEGER, born REAL, result TEXT, created REAL NOT NULL, used REAL NOT NULL,
+        title TEXT, note TEXT, saved REAL)""",
     "CREATE INDEX runs_by_digest ON runs (digest)",
     "CREATE TABLE secrets (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
     "CREATE TABLE attempts (client TEXT NOT NULL, at REAL NOT NULL)",
@@ -128,7 +132,7 @@ def get_file(file: str) -> bytes:
 
 
 def touch(table: str, row: sqlite3.Row) -> None:
-    """Put off a row's clearing. At most hourly, so that reading seldom writes, and never at reading's cost."""
+    """Put off a row's clearing. At most hourly, and never at the cost of reading it."""
     if time.time() - row["used"] > min(3600, config().keep_days * 8640):
         try:
             with connect(write=True) as db:

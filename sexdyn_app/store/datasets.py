@@ -80,9 +80,9 @@ def columns_held(data: Dataset) -> list[str]:
     totals: dict[str, Any] = data.to_dict()
     held = {name: data.has(name) for name in ("length", "age", "mature", "season", "stage", "weight")}
     held = {"table": True} if data.kind == "table" else held | {"fish": True}
-    for name in ("year", "month"):
+    for name, several in (("year", 3), ("month", 5)):
         held[name] = data.has(name)
-        held[f"{name}s"] = held[name] and data.table[name].nunique() >= 3
+        held[f"{name}s"] = held[name] and data.table[name].nunique() >= several
     held["both sexes"] = totals["females"] > 0 and totals["males"] > 0
     held["schedules"] = has_schedules(data)
     return [name for name, holds in held.items() if holds]

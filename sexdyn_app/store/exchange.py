@@ -65,9 +65,13 @@ def export(job: Job, result: Result, title: str | None, note: str | None) -> byt
 
     fit = job.fit()
     manifest = Manifest(
-        format=FORMAT, version=__version__, title=title or job.analysis.title, note=note or "",
-        analysis=step(job, result), fit=step(Job.of(fit.analysis, fit.query), fit.result()) if fit else None,
-    )  # fmt: skip
+        format=FORMAT,
+        version=__version__,
+        title=title or job.analysis.title,
+        note=note or "",
+        analysis=step(job, result),
+        fit=step(Job.of(fit.analysis, fit.query), fit.result()) if fit else None,
+    )
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("manifest.json", manifest.model_dump_json(indent=1))
@@ -77,7 +81,7 @@ def export(job: Job, result: Result, title: str | None, note: str | None) -> byt
 
 
 def import_(content: bytes) -> str:
-    """Save an exported analysis in this library, and return its id. All is checked before anything is kept."""
+    """Save an exported analysis here, and return its id. All is checked before anything is kept."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             manifest = _manifest(_member(archive, "manifest.json", MOST_MANIFEST_BYTES))

@@ -15,7 +15,7 @@ FORMAT = 1
 
 
 def to_json(result: Result) -> bytes:
-    """What `--json` prints, but with the labels that a page needs, and with tables by column to save space."""
+    """What `--json` prints, with the labels that a page needs and with tables by column to save space."""
     stored = replace(result, tables={}).to_dict() | {
         "format": FORMAT,
         "labels": {name: [estimate.label, estimate.unit] for name, estimate in result.estimates.items()},

@@ -8,7 +8,7 @@ import time
 from sexdyn_app.config import config
 from sexdyn_app.job import Job
 from sexdyn_app.store import clearing, database, runs
-from sexdyn_core import InputError
+from sexdyn_core import InputError, Result
 
 REPORT_EVERY = 0.25
 

@@ -1,4 +1,4 @@
-"""Who may ask, after Jupyter's model: this machine needs no login, and anything else a password or a token."""
+"""Who may ask, after Jupyter's model: this machine needs no login, anything else a password or token."""
 
 import hashlib
 import hmac

@@ -175,7 +175,8 @@ def _result(page: Page, view: View, result: Result) -> Iterator[controls.Update]
         dcc.Link(label, href=href, className="link-button filled")
         for label, href in page.onward(view).items()
     ]
-    yield "onward", {"children": onward}
+    featured = [parts.download(label, file(f"{name}.csv")) for name, label in page.featured.items()]
+    yield "onward", {"children": featured + onward}
 
     shown = [parts.table("Estimates", *tables.shown_estimates(result))] if result.estimates else []
     for name, title in page.tables.items():

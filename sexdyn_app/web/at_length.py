@@ -15,7 +15,7 @@ FOLDED = [
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
-    """Sliders that follow the species' size, and stop at the juveniles' values while reproduction is a cost."""
+    """Sliders that follow the species' size, and stop at the juveniles' values if reproduction costs."""
     values = view.values
     linf, k, m = (values[f"juvenile.{name}"] for name in ("linf", "k", "m"))
     room, step = 1 if values["reproduction_cost"] else 1.6, float(text.number(linf / 1300, 1))

@@ -46,7 +46,7 @@ def _control(name: str, spec: Spec, with_help: bool) -> Any:
         parts = [dmc.Switch(id={"switch": name}, label=spec.label, size="xs", checked=False)]
     else:
         unit = html.Span(id=element("unit", name), className="unit")
-        target = {"htmlFor": element("box", name)} if spec.kind in (*NUMERIC, "text") else {}
+        target = {"htmlFor": element("box", name)} if spec.kind in (*NUMERIC, "numbers", "text") else {}
         parts = [
             html.Label([f"{spec.label} ", unit], **target),
             html.Div(_inputs(name, spec), className="inputs"),
@@ -85,9 +85,17 @@ def _inputs(name: str, spec: Spec) -> list[Any]:
     if spec.slider:
         low, high, step = spec.slider
         slider = dmc.Slider(
-            id=part(name, "slider"), min=low, max=high, step=step, value=low, updatemode="drag",
-            size="sm", thumbSize=14, thumbLabel=spec.label, label=None,
-        )  # fmt: skip
+            id=part(name, "slider"),
+            min=low,
+            max=high,
+            step=step,
+            value=low,
+            updatemode="drag",
+            size="sm",
+            thumbSize=14,
+            thumbLabel=spec.label,
+            label=None,
+        )
         inputs.insert(0, slider)
     if spec.multiple_of:
         units = {"rate": spec.unit, spec.multiple_of: MULTIPLES[spec.multiple_of]}
@@ -146,6 +154,9 @@ def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Upda
             yield from _number_state(
                 name, spec, tweak, values[name], None if tweak.writes else typed.get(name)
             )
+        elif spec.kind == "numbers":
+            yield element("unit", name), {"children": f"({spec.unit})" if spec.unit else ""}
+            yield element("box", name), {"value": typed.get(name, tables.setting_text(values[name]))}
         elif view.settings is None:
             continue
         elif spec.kind == "switch":

@@ -25,9 +25,12 @@ def register_page(module: str, page: Page) -> Callable[..., Any]:
 def _frame(page: Page) -> Any:
     presets = page.analysis.settings.presets
     script = script_settings(
-        page.name, files=list(page.files), keeps=list(page.keeps), pins=page.pins,
+        page.name,
+        files=list(page.files),
+        keeps=list(page.keeps),
+        pins=page.pins,
         presetSets=sorted({name for preset in presets.values() for name in preset.values}),
-    )  # fmt: skip
+    )
     return html.Div(
         [
             script,

@@ -79,6 +79,8 @@ class Page:
     presets: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # The tables that show under the figures, with their titles. All tables can be downloaded.
     tables: Mapping[str, str] = field(default_factory=dict)
+    # Tables that are the point of the page, and so get a download button beside the finding.
+    featured: Mapping[str, str] = field(default_factory=dict)
     tabs: Mapping[str, str] = field(default_factory=dict)
     fixed: Mapping[str, str] = field(default_factory=dict)
     # What the list of data calls the built-in choice. Without it the page takes no file.

@@ -21,7 +21,7 @@ def dialog(id: str, title: str, children: Any, size: Any = "md") -> Any:
 
 
 def script_settings(name: str, **settings: Any) -> Any:
-    """What the scripts in `assets/` need to know about a page. Its arrival tells them that the page is open."""
+    """What the scripts in `assets/` need to know about a page. Its arrival starts them."""
     return dcc.Store(id="page", data={"name": name, "base": address(), "maxBytes": MAX_BYTES, **settings})
 
 

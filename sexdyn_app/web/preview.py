@@ -28,10 +28,18 @@ NOTATION = {
     "date_order": ("Dates", {"dmy": "Day first", "mdy": "Month first"}),
     "encoding": (
         "Encoding",
-        {"utf-8": "UTF-8", "cp1252": "Western", "cp1250": "Central European", "cp1257": "Baltic", "cp1251": "Cyrillic",
-         "cp1253": "Greek", "cp1254": "Turkish", "mac_roman": "Old Mac"},
+        {
+            "utf-8": "UTF-8",
+            "cp1252": "Western",
+            "cp1250": "Central European",
+            "cp1257": "Baltic",
+            "cp1251": "Cyrillic",
+            "cp1253": "Greek",
+            "cp1254": "Turkish",
+            "mac_roman": "Old Mac",
+        },
     ),
-}  # fmt: skip
+}
 
 
 def dialogs() -> list[Any]:
@@ -96,9 +104,16 @@ class Form:
         ]
         chosen = [f"={value}" for value in kept]
         return dmc.MultiSelect(
-            id=self._id("where", header, chosen), label=f"Keep rows where {header} is", data=offered, value=chosen,
-            searchable=True, size="xs", placeholder="Choose values", miw=230, limit=200,
-        )  # fmt: skip
+            id=self._id("where", header, chosen),
+            label=f"Keep rows where {header} is",
+            data=offered,
+            value=chosen,
+            searchable=True,
+            size="xs",
+            placeholder="Choose values",
+            miw=230,
+            limit=200,
+        )
 
 
 @callback(
@@ -228,9 +243,12 @@ def _filters(form: Form, sheet: Sheet, reading: Reading, adding: str | None) -> 
 
 
 @callback(
-    Output("previewed", "data"), Input({"reading": ALL, "key": ALL}, "value"), State("previewed", "data"),
-    State("preview-drawn", "data"), prevent_initial_call=True,
-)  # fmt: skip
+    Output("previewed", "data"),
+    Input({"reading": ALL, "key": ALL}, "value"),
+    State("previewed", "data"),
+    State("preview-drawn", "data"),
+    prevent_initial_call=True,
+)
 def change(values: list[Any], previewed: dict[str, Any], drawn: dict[str, Any]) -> Any:
     changes = [
         (id["reading"], bytes.fromhex(id["key"]).decode(), None if value == UNSET else value)

@@ -20,9 +20,7 @@ from sexdyn_core.data import MAX_BYTES
 
 Body = TypeVar("Body", bound=BaseModel)
 routes = Blueprint("sexdyn", __name__)
-TOO_LARGE = (
-    f"The file is over the limit of {MAX_BYTES / 1e6:.0f} MB. Remove unused columns or rows, or zip it."
-)
+TOO_LARGE = f"The file is over the limit of {MAX_BYTES >> 20} MB. Remove unused columns or rows, or zip it."
 
 
 def reply(content: Any, status: int = 200) -> Response:

@@ -115,7 +115,7 @@ def stock(values: Mapping[str, Any], longest: float = 0.0) -> Stock:
 
 
 def step_chances(mean: Array, most: int, beta: float) -> Array:
-    """The beta-binomial on 0 … `most` with this `mean`, by its recurrence: far cheaper than gamma functions."""
+    """The beta-binomial on 0 … `most` with this `mean`, by a recurrence that spares gamma functions."""
     shape = (beta * mean / (most - mean))[..., None]
     j = np.arange(most)
     chances = np.ones((*mean.shape, most + 1))

@@ -52,13 +52,21 @@ class Male(Group):
 
 class Selectivity(Group):
     l50: float = setting(
-        27.0, "Length at 50% selection", "Fish of this length meet half the fishing mortality.",
-        unit="cm", limits=(0, 2000), slider=(5, 80, 0.5),
-    )  # fmt: skip
+        27.0,
+        "Length at 50% selection",
+        "Fish of this length meet half the fishing mortality.",
+        unit="cm",
+        limits=(0, 2000),
+        slider=(5, 80, 0.5),
+    )
     slope: float = setting(
-        0.2, "Selection slope", "Higher is closer to a knife edge.",
-        unit="per cm", limits=(0.001, 100), slider=(0.02, 1, 0.01),
-    )  # fmt: skip
+        0.2,
+        "Selection slope",
+        "Higher is closer to a knife edge.",
+        unit="per cm",
+        limits=(0.001, 100),
+        slider=(0.02, 1, 0.01),
+    )
 
 
 def _adults(female: tuple[float, ...], male: tuple[float, ...]) -> dict[str, Any]:
@@ -122,23 +130,37 @@ class Settings(BaseSettings):
         "Adult males take the females' L∞, k and M. Each keeps its length at maturity.",
     )
     f: float | str = setting(
-        "2fmax", "Fishing mortality F", "At full selection. Fmax is the F that gives the most yield.",
-        unit="per year", limits=(0, 20), slider=(0, 3, 0.01), multiple_of="fmax",
-    )  # fmt: skip
+        "2fmax",
+        "Fishing mortality F",
+        "At full selection. Fmax is the F that gives the most yield.",
+        unit="per year",
+        limits=(0, 20),
+        slider=(0, 3, 0.01),
+        multiple_of="fmax",
+    )
     selectivity: Selectivity = Selectivity()
     max_step: int = setting(
-        15, "Longest growth step", "Most classes grown in a quarter. It widens the spread, and moves "
-        "the curve.",
-        unit="classes", limits=(2, 60), slider=(6, 40, 1),
-    )  # fmt: skip
+        15,
+        "Longest growth step",
+        "Most classes grown in a quarter. It widens the spread, and moves the curve.",
+        unit="classes",
+        limits=(2, 60),
+        slider=(6, 40, 1),
+    )
     beta: float = setting(
-        4.0, "Evenness of growth", "Higher narrows the spread of growth steps.",
-        limits=(0.1, 100), slider=(0.5, 20, 0.5),
-    )  # fmt: skip
+        4.0,
+        "Evenness of growth",
+        "Higher narrows the spread of growth steps.",
+        limits=(0.1, 100),
+        slider=(0.5, 20, 0.5),
+    )
     weight_exponent: float = setting(
-        3.074, "Weight exponent", "Weight goes as length to this power. It affects only yield and Fmax.",
-        limits=(1, 5), slider=(2.5, 3.5, 0.001),
-    )  # fmt: skip
+        3.074,
+        "Weight exponent",
+        "Weight goes as length to this power. It affects only yield and Fmax.",
+        limits=(1, 5),
+        slider=(2.5, 3.5, 0.001),
+    )
     reproduction_cost: bool = setting(
         True,
         "Reproduction is a cost",

@@ -204,13 +204,20 @@ def _quality(
     needed = max(dispersion, 1) * stats.chi2.ppf(0.95, len(objective.free)) / 2 if objective.free else 0
     misses = df > 0 and dispersion > 2 and stats.chi2.sf(dispersion * df, df) < 0.001
     checks = [
-        (BEATS_FLAT, flat - ours > needed,
-         "The curve does not clearly beat a flat 50:50 line, so these fish are no evidence for its values."),
-        (FOLLOWS, not misses,
-         f"The counts scatter {text.number(dispersion, 2)} times as much as binomial around the curve: it "
-         "misses them, or "
-         "the sexes school apart. Intervals are widened for it, but check the settings that are held."),
-    ]  # fmt: skip
+        (
+            BEATS_FLAT,
+            flat - ours > needed,
+            "The curve does not clearly beat a flat 50:50 line, so these fish are no evidence for "
+            "its values.",
+        ),
+        (
+            FOLLOWS,
+            not misses,
+            f"The counts scatter {text.number(dispersion, 2)} times as much as binomial around the curve: it "
+            "misses them, or "
+            "the sexes school apart. Intervals are widened for it, but check the settings that are held.",
+        ),
+    ]
     if parameters is not None:
         loose = [f"{row.setting} ({row.status})" for row in parameters.itertuples() if row.status != PINNED]
         advice = (

@@ -33,10 +33,11 @@ class Settings(curve.Settings):
     }
 
     free: tuple[str, ...] = setting(
-        ("male.linf", "male.lmat"), "Settings to estimate", "The others stay where they are. Few can be "
-         "told apart.",
+        ("male.linf", "male.lmat"),
+        "Settings to estimate",
+        "The others stay where they are. Few can be told apart.",
         options=FREE,
-    )  # fmt: skip
+    )
     min_length: float = setting(
         0.0,
         "Shortest fish used",
@@ -46,18 +47,25 @@ class Settings(curve.Settings):
         slider=(0, 60, 0.5),
     )
     objective: str = setting(
-        "binomial", "Objective", "Least squares is the source's: it weighs every length alike, however few "
-        "its fish.",
+        "binomial",
+        "Objective",
+        "Least squares is the source's: it weighs every length alike, however few its fish.",
         options={"binomial": "Binomial", "least-squares": "Least squares"},
-    )  # fmt: skip
+    )
     linf_tie: str = setting(
-        "none", "Tie adult L∞ to maturity", "By the ratio of L∞ to length at maturity.",
+        "none",
+        "Tie adult L∞ to maturity",
+        "By the ratio of L∞ to length at maturity.",
         options={"none": "No", "exact": "Exactly", "prior": "As a prior"},
-    )  # fmt: skip
+    )
     linf_ratio: float = setting(
-        2.49, "L∞ over length at maturity", "2.49 is the mean of 19 hake records.",
-        limits=(1, 10), slider=(1.1, 4, 0.01), when=_TIED,
-    )  # fmt: skip
+        2.49,
+        "L∞ over length at maturity",
+        "2.49 is the mean of 19 hake records.",
+        limits=(1, 10),
+        slider=(1.1, 4, 0.01),
+        when=_TIED,
+    )
     linf_ratio_se: float = setting(
         0.2,
         "Its standard error",
@@ -68,7 +76,9 @@ class Settings(curve.Settings):
     )
     by_year: bool = setting(False, "Follow F year by year", "Refits F alone to each year's fish.")
     length_marks: str | None = setting(
-        None, "A recorded length is its class's", "Lower edge, if lengths were rounded down.",
+        None,
+        "A recorded length is its class's",
+        "Lower edge, if lengths were rounded down.",
         options={"centre": "Centre", "lower-edge": "Lower edge"},
-    )  # fmt: skip
+    )
     seed: int = setting(0, "Seed", "Chooses the starts of the search.", limits=(0, 2**32 - 1))

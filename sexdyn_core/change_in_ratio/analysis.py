@@ -27,8 +27,7 @@ def run(
             raise InputError("The theory calculator takes no file. Choose another method.", "method")
         return theory.calculate(settings)
     if data is None:
-        chosen = {name: value for name, value in settings.given().items() if value is not None}
-        settings = settings.build({**examples.SETTINGS.get(settings.method, {}), **chosen})
+        settings = settings.build({**examples.SETTINGS.get(settings.method, {}), **settings.chosen()})
         return _estimate(settings, examples.example(settings.method))
     method, reason = suggest(data)
     if "method" not in settings.given() and not _has_years(data):

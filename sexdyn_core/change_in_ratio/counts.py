@@ -39,7 +39,7 @@ def in_years(settings: Settings, fish: pd.DataFrame) -> pd.DataFrame:
 
 
 def ratios(fish: pd.DataFrame, by: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
-    """Counts by group, with females per male and its binomial interval. Empty groups are named and dropped."""
+    """Counts by group, with females per male and its binomial interval. Empty groups are named."""
     counts, warnings = tally(fish, by)
     require_both_sexes(counts)
     empty = counts["females"] + counts["males"] == 0
@@ -109,7 +109,7 @@ def require_years(count: int, fewest: int, settings: Settings) -> None:
 
 
 def times(ratio: Estimate, compared: str) -> str:
-    """Such as "about 2.06 times that in 1985 (95% interval 0.981 to 4.32, so no change cannot be ruled out)"."""
+    """A ratio in words, which say so where its interval includes no change."""
     open_ended = (ratio.lower is None or ratio.lower <= 1) and (ratio.upper is None or ratio.upper >= 1)
     span = f"95% interval {text.interval(ratio)}" if text.interval(ratio) else "the data set no limits"
     doubt = ", so no change cannot be ruled out" if open_ended else ""

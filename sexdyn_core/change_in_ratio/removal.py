@@ -71,10 +71,15 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         if error > 0.15 * before:
             # The N for which N p1 − (N − harvest) p2 = male harvest is not rejected.
             shift_squared, known = (p1 - p2) ** 2, Z95**2 * v2 * harvest
-            low, high = sorted(np.roots([
-                shift_squared - Z95**2 * (v1 + v2), 2 * (known - shift_squared * before),
-                shift_squared * before**2 - known * harvest,
-            ]).real)  # fmt: skip
+            low, high = sorted(
+                np.roots(
+                    [
+                        shift_squared - Z95**2 * (v1 + v2),
+                        2 * (known - shift_squared * before),
+                        shift_squared * before**2 - known * harvest,
+                    ]
+                ).real
+            )
             warnings.append(
                 "With so small a shift the true uncertainty leans upward. Fieller's interval, which "
                 "allows for "

@@ -37,50 +37,93 @@ class Male(Group):
 class Settings(BaseSettings):
     method: str = setting("trend", "Method", "Each needs its own kind of counts.", options=METHODS)
     fished_sex: str = setting(
-        "female", "Fished sex", "The sex whose mortality may have changed.",
-        options={"female": "Females", "male": "Males"}, when=_for("trend", "transition", "theory"),
-    )  # fmt: skip
+        "female",
+        "Fished sex",
+        "The sex whose mortality may have changed.",
+        options={"female": "Females", "male": "Males"},
+        when=_for("trend", "transition", "theory"),
+    )
     first_year: int | None = setting(
-        None, "First year", "Earlier years are left out.",
-        limits=YEARS, when=_for("trend", "transition", "cohort", "seasonal"),
-    )  # fmt: skip
+        None,
+        "First year",
+        "Earlier years are left out.",
+        limits=YEARS,
+        when=_for("trend", "transition", "cohort", "seasonal"),
+    )
     last_year: int | None = setting(
-        None, "Last year", "Later years are left out.",
-        limits=YEARS, when=_for("trend", "transition", "cohort", "seasonal"),
-    )  # fmt: skip
+        None,
+        "Last year",
+        "Later years are left out.",
+        limits=YEARS,
+        when=_for("trend", "transition", "cohort", "seasonal"),
+    )
     z_unfished: float | None = _z(None, "Z of the unfished sex", "Its known total mortality.", "transition")
     step_year: int | None = setting(
-        None, "Year of the step", "The last survey that still shows the old mortality.",
-        limits=YEARS, when=_for("transition"),
-    )  # fmt: skip
+        None,
+        "Year of the step",
+        "The last survey that still shows the old mortality.",
+        limits=YEARS,
+        when=_for("transition"),
+    )
     pulse_month: float | None = setting(
-        None, "Month of recruitment", "For files with months or dates: 1 is 1 January, 6.5 is mid-June.",
-        limits=(1, 12.99), slider=(1, 12.5, 0.5), when=_for("seasonal"),
-    )  # fmt: skip
+        None,
+        "Month of recruitment",
+        "For files with months or dates: 1 is 1 January, 6.5 is mid-June.",
+        limits=(1, 12.99),
+        slider=(1, 12.5, 0.5),
+        when=_for("seasonal"),
+    )
     delay: float = setting(
-        0.0, "Delay before fish are seen", "The survey sees only fish this long past recruitment.",
-        unit="years", limits=(0, 20), slider=(0, 5, 0.1), when=_for("seasonal", "theory"),
-    )  # fmt: skip
+        0.0,
+        "Delay before fish are seen",
+        "The survey sees only fish this long past recruitment.",
+        unit="years",
+        limits=(0, 20),
+        slider=(0, 5, 0.1),
+        when=_for("seasonal", "theory"),
+    )
     recruit_ratio: float = setting(
-        1.0, "Females per male at recruitment", "Also holds any difference in how catchable the sexes are.",
-        limits=(0.01, 100), slider=(0.2, 3, 0.05), when=_for("transition", "seasonal", "theory"),
-    )  # fmt: skip
+        1.0,
+        "Females per male at recruitment",
+        "Also holds any difference in how catchable the sexes are.",
+        limits=(0.01, 100),
+        slider=(0.2, 3, 0.05),
+        when=_for("transition", "seasonal", "theory"),
+    )
     detect_ratio: float = setting(
-        2.0, "Change to detect", "The mortality at the end of a future survey, over that at its start.",
-        unit="times", limits=(1.01, 100), slider=(1.1, 5, 0.1), when=_for("trend"),
-    )  # fmt: skip
+        2.0,
+        "Change to detect",
+        "The mortality at the end of a future survey, over that at its start.",
+        unit="times",
+        limits=(1.01, 100),
+        slider=(1.1, 5, 0.1),
+        when=_for("trend"),
+    )
     power: float = setting(
-        0.8, "Chance of detecting it", "The power wanted, in a two-sided test at 5%.",
-        limits=(0.1, 0.99), slider=(0.5, 0.95, 0.05), when=_for("trend"),
-    )  # fmt: skip
+        0.8,
+        "Chance of detecting it",
+        "The power wanted, in a two-sided test at 5%.",
+        limits=(0.1, 0.99),
+        slider=(0.5, 0.95, 0.05),
+        when=_for("trend"),
+    )
     female: Female = Female()
     male: Male = Male()
     z_after: float = _z(0.6, "Z after a step", "The fished sex's mortality jumps to this.", "theory")
     season: float = setting(
-        0.5, "Time since the pulse", "How far through the year the survey falls.",
-        unit="of a year", limits=(0, 1), slider=(0, 1, 0.01), when=_for("theory"),
-    )  # fmt: skip
+        0.5,
+        "Time since the pulse",
+        "How far through the year the survey falls.",
+        unit="of a year",
+        limits=(0, 1),
+        slider=(0, 1, 0.01),
+        when=_for("theory"),
+    )
     years: int = setting(
-        2, "Years gone by", "Since a cohort recruited, or since the step.",
-        limits=(0, 30), slider=(0, 15, 1), when=_for("theory"),
-    )  # fmt: skip
+        2,
+        "Years gone by",
+        "Since a cohort recruited, or since the step.",
+        limits=(0, 30),
+        slider=(0, 15, 1),
+        when=_for("theory"),
+    )

@@ -72,9 +72,12 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     found = profiles.profile(by_ratio, [start], 1, allowed)
     known = all(z.value is not None for z in estimates.values())
     estimates["mortality_ratio"] = Estimate(
-        ratio if known else None, RATIO.value(found.lower), RATIO.value(found.upper),
-        "Share dying a year, after over before", "times",
-    )  # fmt: skip
+        ratio if known else None,
+        RATIO.value(found.lower),
+        RATIO.value(found.upper),
+        "Share dying a year, after over before",
+        "times",
+    )
 
     spanned = years["year"].between(at.min(), at.max())
     years.loc[spanned, "fitted"] = np.exp(log_ratio(before, after, years["year"][spanned].to_numpy()))

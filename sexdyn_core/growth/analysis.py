@@ -117,7 +117,7 @@ def _fit(
 
 
 def _models(settings: Settings, sums: Mapping[str, Sums], report: Report) -> list[str]:
-    """The models that this sample can tell apart, and the one that was asked for if it can be fitted at all."""
+    """The models that this sample can tell apart, and the one asked for if it can be fitted at all."""
     ages = min(len(np.unique(found.age)) for found in sums.values())
     has = {trait: all(trait in found.ogives for found in sums.values()) for trait in ("mature", "changed")}
     models = []

@@ -40,7 +40,7 @@ def posterior(
     """Sampled in coordinates that straighten the ridge of a sample with no plateau.
 
     Along that ridge the rates and the length at age zero trade off in straight lines, which logarithms bend
-    until NUTS diverges. A softplus keeps each rate positive and is straight where the rate is well above zero.
+    until NUTS diverges. A softplus keeps each rate positive, and is straight well above zero.
     """
     mode = maximum.fit(likelihood, with_prior=True)
     mean, sd = likelihood.prior()

@@ -46,20 +46,29 @@ def run(fit: Fit, found: pd.DataFrame, unit: str) -> list[Check]:
     loose = [name for name in fit.point if name not in LINEAR and _is_loose(fit.interval(name))]
     odd = found[found["residual"].abs() > 6]
     checks = [
-        ("The fit converged", fit.maximum.converged, "The search did not settle, so do not quote this fit. "
-         "Try a simpler model."),
+        (
+            "The fit converged",
+            fit.maximum.converged,
+            "The search did not settle, so do not quote this fit. Try a simpler model.",
+        ),
         *fit.checks,
         _asymptote(fit, found, unit),
-        ("Every parameter is determined", not loose,
-         f"The data barely determine {text.listed(loose)}. Do not quote these; more fish of the ages that "
-         "they govern would help."),
+        (
+            "Every parameter is determined",
+            not loose,
+            f"The data barely determine {text.listed(loose)}. Do not quote these; more fish of the ages that "
+            "they govern would help.",
+        ),
         _enough_old(fit, found),
         _follows_lengths(by_age(found)),
-        ("No fish is far from the curve", odd.empty,
-         f"{text.counted(len(odd), 'row')} lie over six s.d. from the curve (row "
-         f"{text.listed(odd['row'], most=4)}). "
-         "They are in the fit; check them for slips."),
-    ]  # fmt: skip
+        (
+            "No fish is far from the curve",
+            odd.empty,
+            f"{text.counted(len(odd), 'row')} lie over six s.d. from the curve (row "
+            f"{text.listed(odd['row'], most=4)}). "
+            "They are in the fit; check them for slips.",
+        ),
+    ]
     for trait, (age, yes, no) in fit.likelihood.sums.ogives.items():
         few, who = (no.sum(), "immature") if trait == "mature" else (yes.sum(), "second-sex")
         advice = f"Only {few:,.0f} aged fish are {who}, so the age at {TRAITS[trait]} rests on little."

@@ -23,10 +23,15 @@ def simulate(
     sex = np.where(chance[0] < curves.changed_share(age, TRUTH), "M", "F")
     maturity = np.where(chance[1] < curves.mature_share(age, TRUTH), "mature", "immature")
     weight = 1.17e-8 * length**3.02 * np.exp(0.1 * rng.standard_normal(fish))
-    return pd.DataFrame({
-        "age": age, "length_mm": length.round(), "weight_kg": weight.round(3),
-        "sex": np.where(seen, sex, "U"), "maturity": np.where(seen, maturity, ""),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "age": age,
+            "length_mm": length.round(),
+            "weight_kg": weight.round(3),
+            "sex": np.where(seen, sex, "U"),
+            "maturity": np.where(seen, maturity, ""),
+        }
+    )
 
 
 @cache

@@ -140,10 +140,20 @@ class Likelihood:
         age = self.mean_age
         rate, spread = (-np.log(age), 1.5), (np.log(age / 4), 1.5)
         known = {
-            "slope": rate, "h": rate, "k": rate, "g": rate, "g_second": rate, "t0": (0, age), "t1": (0, age),
-            "cv": (np.log(0.15), 1), "sd": (np.log(0.15), 1), "maturity_spread": spread, "sex_change_spread": spread,
-            "age_at_maturity": (np.log(age), 1.5), "age_at_sex_change": (np.log(age), 1.5),
-        }  # fmt: skip
+            "slope": rate,
+            "h": rate,
+            "k": rate,
+            "g": rate,
+            "g_second": rate,
+            "t0": (0, age),
+            "t1": (0, age),
+            "cv": (np.log(0.15), 1),
+            "sd": (np.log(0.15), 1),
+            "maturity_spread": spread,
+            "sex_change_spread": spread,
+            "age_at_maturity": (np.log(age), 1.5),
+            "age_at_sex_change": (np.log(age), 1.5),
+        }
         mean, sd = np.array([known[name] for name in self.names]).T
         return mean, sd
 

@@ -75,9 +75,12 @@ def fit(likelihood: Likelihood, with_prior: bool = False) -> Maximum:
             return cost(kept) + ((theta - kept) ** 2).sum(axis=-1)
 
         found = optimize.minimize(
-            lambda z: _differences(inside, z), np.zeros(len(start)), jac=True, method="L-BFGS-B",
+            lambda z: _differences(inside, z),
+            np.zeros(len(start)),
+            jac=True,
+            method="L-BFGS-B",
             options={"maxiter": steps, "ftol": 1e-14, "gtol": 1e-6, "maxcor": 20},
-        )  # fmt: skip
+        )
         return float(found.fun), np.clip(start + shape @ found.x, low, high)
 
     def polish(theta: Array, steps: int) -> tuple[float, Array]:

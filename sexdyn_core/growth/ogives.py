@@ -38,7 +38,7 @@ class Ogive:
 
 
 def fit(x: Array, yes: Array, no: Array) -> Ogive | None:
-    """None where the counts do not rise along `x`, or part so cleanly that the slope has no finite estimate."""
+    """None where the counts do not rise along `x`, or part so cleanly that the slope is infinite."""
     if obstacle(x, yes, no) or x[yes > 0].min() >= x[no > 0].max():
         return None
     found = quasi_binomial(np.column_stack([np.ones(len(x)), x]), yes, no, overdispersed=False)

@@ -125,10 +125,13 @@ def summary(fish: pd.DataFrame, data: Dataset) -> dict[str, object]:
     measured = fish.dropna(subset="length")
     short = np.quantile(measured["length"], 0.1, weights=measured["count"], method="inverted_cdf")
     found = {
-        "oldest_age": fish["age"].max(), "longest": measured["length"].max(), "short_length": float(short),
-        "length_unit": data.length_unit, "weight_unit": data.weight_unit,
+        "oldest_age": fish["age"].max(),
+        "longest": measured["length"].max(),
+        "short_length": float(short),
+        "length_unit": data.length_unit,
+        "weight_unit": data.weight_unit,
         "size_limit": fish["limit"][fish["limit"] > 0].median() if (fish["limit"] > 0).any() else None,
-    }  # fmt: skip
+    }
     weighed = measured[measured["weight"] > 0]
     if len(weighed) >= 20 and weighed["length"].nunique() >= 5:
         b, log_a = np.polyfit(np.log(weighed["length"]), np.log(weighed["weight"]), 1)

@@ -21,9 +21,11 @@ class Settings(BaseSettings):
         False, "Show Gag's published curve", "Instead of fitting. A file is always fitted."
     )
     model: str = setting(
-        "best", "Growth model", "Biphasic bends at maturity; triphasic bends again at sex change.",
+        "best",
+        "Growth model",
+        "Biphasic bends at maturity; triphasic bends again at sex change.",
         options={"best": "Whichever ranks first", **MODELS},
-    )  # fmt: skip
+    )
     sex_change: str | None = setting(
         None,
         "Sex change",
@@ -32,23 +34,34 @@ class Settings(BaseSettings):
         when=_FITTING,
     )
     method: str = setting(
-        "ml", "Method", "Maximum likelihood takes seconds. Bayesian (NUTS) is safer when data are thin.",
-        options={"ml": "Maximum likelihood", "bayes": "Bayesian"}, when=_FITTING,
-    )  # fmt: skip
+        "ml",
+        "Method",
+        "Maximum likelihood takes seconds. Bayesian (NUTS) is safer when data are thin.",
+        options={"ml": "Maximum likelihood", "bayes": "Bayesian"},
+        when=_FITTING,
+    )
     error: str = setting(
-        "cv", "Spread of length at age", "Constant is ordinary least squares.",
-        options={"cv": "Grows with length", "constant": "Constant"}, when=_FITTING,
-    )  # fmt: skip
+        "cv",
+        "Spread of length at age",
+        "Constant is ordinary least squares.",
+        options={"cv": "Grows with length", "constant": "Constant"},
+        when=_FITTING,
+    )
     size_limit: float | None = setting(
-        None, "Size limit of the sample", "If shorter fish could not be sampled. A size limit column "
-        "overrides it.",
-        unit="mm", limits=(0, 20000), when=_FITTING,
-    )  # fmt: skip
+        None,
+        "Size limit of the sample",
+        "If shorter fish could not be sampled. A size limit column overrides it.",
+        unit="mm",
+        limits=(0, 20000),
+        when=_FITTING,
+    )
     transitional: str = setting(
-        "first", "Fish caught while changing count as", "This moves the age at sex change.",
+        "first",
+        "Fish caught while changing count as",
+        "This moves the age at sex change.",
         options={"first": "First sex", "second": "Second sex", "exclude": "Left out"},
         when={**_FITTING, "sex_change": ("female-first", "male-first")},
-    )  # fmt: skip
+    )
     draws: int = setting(
         1000,
         "Draws a chain",

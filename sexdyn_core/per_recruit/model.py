@@ -133,7 +133,7 @@ def _total(a: Array, b: Array) -> Array:
 
 
 def reference_points(schedule: Schedule, rules: Rules, target: float) -> dict[str, Array]:
-    """Each of `POINTS` for each draw. NaN where yield has no peak, or a target is not reached, up to F = 10."""
+    """Each of `POINTS` for each draw, or NaN where there is none up to F = 10."""
     parts = [
         _reference_points(Population(schedule[start : start + CHUNK], rules), target)
         for start in range(0, len(schedule), CHUNK)

@@ -33,9 +33,14 @@ class Settings(BaseSettings):
 
     model: str | None = setting(None, "Growth model", "The curve that sets length at age.", options=MODELS)
     m: float | str | None = setting(
-        None, "Natural mortality M", "Of the largest fish: a rate, or a multiple of the growth rate k.",
-        unit="per year", limits=(0.001, 10), slider=(0.02, 2, 0.001), multiple_of="k",
-    )  # fmt: skip
+        None,
+        "Natural mortality M",
+        "Of the largest fish: a rate, or a multiple of the growth rate k.",
+        unit="per year",
+        limits=(0.001, 10),
+        slider=(0.02, 2, 0.001),
+        multiple_of="k",
+    )
     m_cv: float = setting(
         0.0,
         "Uncertainty of M",
@@ -45,14 +50,18 @@ class Settings(BaseSettings):
     )
     size_limit: float | None = _length("Size limit", "The shortest fish that may be landed.", (0, 1100, 5))
     spr_target: float = setting(
-        0.35, "SPR target", "The share of unfished spawning biomass to keep.",
-        limits=(0.01, 0.99), slider=(0.1, 0.7, 0.01),
-    )  # fmt: skip
+        0.35,
+        "SPR target",
+        "The share of unfished spawning biomass to keep.",
+        limits=(0.01, 0.99),
+        slider=(0.1, 0.7, 0.01),
+    )
     conventions: str = setting(
-        "standard", "Conventions", "Published: the source's catch equation and vulnerability, with "
-        "knife-edge ogives.",
+        "standard",
+        "Conventions",
+        "Published: the source's catch equation and vulnerability, with knife-edge ogives.",
         options={"standard": "Standard", "published": "Published"},
-    )  # fmt: skip
+    )
     max_age: int | None = _age("Oldest age", "The last age that is followed.", (5, 60, 1), limits=(2, 200))
     weight_a: float | None = setting(
         None, "Weight coefficient a", "In weight = a × length^b.", limits=(1e-15, 1e6)
@@ -67,9 +76,13 @@ class Settings(BaseSettings):
     )
 
     h: float | None = _length(
-        "Juvenile growth h", "The yearly gain before maturity.", (60, 250, 0.1),
-        unit="mm per year", limits=(0.001, 20000), when=_LESTER,
-    )  # fmt: skip
+        "Juvenile growth h",
+        "The yearly gain before maturity.",
+        (60, 250, 0.1),
+        unit="mm per year",
+        limits=(0.001, 20000),
+        when=_LESTER,
+    )
     t1: float | None = _age(
         "Age at zero length t1",
         "Where the juvenile line meets zero.",
@@ -84,13 +97,21 @@ class Settings(BaseSettings):
         limits=(0.01, 1e6),
     )
     linf_second: float | None = _length(
-        "L∞ of the second sex", "The length that growth tends to after sex change.", (700, 2000, 1),
-        limits=(0.01, 1e6), when={"model": ("triphasic",)},
-    )  # fmt: skip
+        "L∞ of the second sex",
+        "The length that growth tends to after sex change.",
+        (700, 2000, 1),
+        limits=(0.01, 1e6),
+        when={"model": ("triphasic",)},
+    )
     k: float | None = setting(
-        None, "Growth rate k", "How fast length closes in on L∞.",
-        unit="per year", limits=(0.001, 5), slider=(0.04, 0.5, 0.005), when=_VON_BERTALANFFY,
-    )  # fmt: skip
+        None,
+        "Growth rate k",
+        "How fast length closes in on L∞.",
+        unit="per year",
+        limits=(0.001, 5),
+        slider=(0.04, 0.5, 0.005),
+        when=_VON_BERTALANFFY,
+    )
     t0: float | None = _age(
         "Age at zero length t0",
         "Where the curve meets zero.",
@@ -99,9 +120,12 @@ class Settings(BaseSettings):
         when=_VON_BERTALANFFY,
     )
     cv: float | None = setting(
-        None, "Spread of length at age", "As a share of the mean. It softens the size limit.",
-        limits=(0.001, 1), slider=(0.02, 0.3, 0.005),
-    )  # fmt: skip
+        None,
+        "Spread of length at age",
+        "As a share of the mean. It softens the size limit.",
+        limits=(0.001, 1),
+        slider=(0.02, 0.3, 0.005),
+    )
     age_at_maturity: float | None = _age("Age at maturity", "Half are mature at this age.", (0.5, 10, 0.05))
     maturity_spread: float | None = _age(
         "Spread of maturity", "Lower is closer to a knife edge.", (0.1, 3, 0.01)
@@ -116,19 +140,32 @@ class Settings(BaseSettings):
         "female-first", "Sex change", "Which sex a fish matures as.", options=SEX_CHANGE
     )
     min_age_at_sex_change: float = setting(
-        0.0, "Youngest sex change", "No fish changes below this age.",
-        unit="years", limits=(0, 200), slider=(0, 20, 1), when=_CHANGES_SEX,
-    )  # fmt: skip
+        0.0,
+        "Youngest sex change",
+        "No fish changes below this age.",
+        unit="years",
+        limits=(0, 200),
+        slider=(0, 20, 1),
+        when=_CHANGES_SEX,
+    )
 
     m_shape: str = setting(
-        "lorenzen", "M at age", "Lorenzen: small fish die faster. First sex: with its growth for life.",
-        options={"lorenzen": "Lorenzen", "lorenzen-first-sex": "Lorenzen, first sex", "constant": "Same at all ages"},
-    )  # fmt: skip
+        "lorenzen",
+        "M at age",
+        "Lorenzen: small fish die faster. First sex: with its growth for life.",
+        options={
+            "lorenzen": "Lorenzen",
+            "lorenzen-first-sex": "Lorenzen, first sex",
+            "constant": "Same at all ages",
+        },
+    )
     catch_equation: str = setting(
-        "baranov", "Catch equation", "Baranov's agrees with the survivorship.",
+        "baranov",
+        "Catch equation",
+        "Baranov's agrees with the survivorship.",
         options={"baranov": "Baranov", "pulse": "Pulse", "exploitation": "Exploitation"},
         when={"conventions": ("standard",)},
-    )  # fmt: skip
+    )
     upper_size_limit: float | None = _length(
         "Upper size limit", "Longer fish are released. Empty: none.", (400, 1500, 5)
     )
@@ -146,13 +183,19 @@ class Settings(BaseSettings):
     )
     plus_group: bool = setting(False, "Plus group", "The oldest age also holds all older fish.")
     spawning_time: float = setting(
-        0.0, "Time of spawning", "Fish must survive this far into the year to spawn.",
-        unit="of a year", limits=(0, 1), slider=(0, 1, 0.005),
-    )  # fmt: skip
+        0.0,
+        "Time of spawning",
+        "Fish must survive this far into the year to spawn.",
+        unit="of a year",
+        limits=(0, 1),
+        slider=(0, 1, 0.005),
+    )
     male_weight: float = setting(
-        1.0, "Weight on males", "In total spawning biomass, a male counts this much beside a female of "
-        "his weight.",
-        limits=(0, 100), slider=(0, 5, 0.1),
-    )  # fmt: skip
+        1.0,
+        "Weight on males",
+        "In total spawning biomass, a male counts this much beside a female of his weight.",
+        limits=(0, 100),
+        slider=(0, 5, 0.1),
+    )
     female_exponent: float | None = _exponent("Female")
     male_exponent: float | None = _exponent("Male")

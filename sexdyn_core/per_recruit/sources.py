@@ -8,9 +8,9 @@ from scipy.special import ndtri
 
 from sexdyn_core import text
 from sexdyn_core.errors import InputError
-from sexdyn_core.growth import curves
+from sexdyn_core.growth import curves, handover
 from sexdyn_core.per_recruit.settings import GAG_FISHERY, Settings
-from sexdyn_core.result import Result, converged
+from sexdyn_core.result import Result
 from sexdyn_core.settings import applies, specs
 
 GROWTH = ("h", "t1", "linf", "linf_second", "k", "t0", "cv", *curves.LIFE)
@@ -32,10 +32,6 @@ class Source:
     warnings: list[str] = field(default_factory=list)
 
 
-def _chosen(settings: Settings) -> dict[str, Any]:
-    return {name: value for name, value in settings.given().items() if value is not None}
-
-
 def _growth_in(values: dict[str, Any], chosen: dict[str, Any]) -> dict[str, float]:
     return {
         name: chosen[name] for name in GROWTH if name in chosen and applies(specs(Settings)[name], values)
@@ -43,7 +39,7 @@ def _growth_in(values: dict[str, Any], chosen: dict[str, Any]) -> dict[str, floa
 
 
 def gag(settings: Settings) -> Source:
-    chosen = _chosen(settings)
+    chosen = settings.chosen()
     model = chosen.get("model", "triphasic")
     values = settings.flat() | GAG_FISHERY | curves.GAG[model] | chosen | {"model": model}
     if model == "triphasic" and values["sex_change"] == "none":
@@ -54,21 +50,14 @@ def gag(settings: Settings) -> Source:
 
 
 def fitted(settings: Settings, fit: Result) -> Source:
-    if fit.analysis != "growth" or "draws" not in fit.tables:
-        raise InputError("Yield per recruit needs a growth fit with ages. Fit aged fish first.", "data")
-    if not converged(fit.tables["checks"]):
-        raise InputError(
-            "That growth fit did not converge, so no advice can rest on it. See its checklist.", "data"
-        )
-    chosen, sample = _chosen(settings), fit.tables["sample"].iloc[0].dropna().to_dict()
+    chosen, (point, sample) = settings.chosen(), handover.point_and_sample(fit)
     values = settings.flat() | {"model": sample["model"], "sex_change": fit.settings.flat()["sex_change"]}
     for name in ("model", "sex_change"):
         if chosen.get(name, values[name]) != values[name]:
             raise InputError(f"The fit has {name} = {values[name]}. Fit again to use {chosen[name]}.", name)
 
     draws: dict[str, Any] = {name: column.to_numpy() for name, column in fit.tables["draws"].items()}
-    point = {name: fit.estimates[name].value for name in draws}
-    suggested = suggest(sample)
+    suggested = handover.suggest(sample)
     if missing := [name for name in suggested if name not in chosen]:
         if not settings.use_suggestions:
             offer = text.listed(f"{name} = {suggested[name][0]:g}" for name in missing)
@@ -84,7 +73,7 @@ def fitted(settings: Settings, fit: Result) -> Source:
     if "m" in missing and "m_cv" not in chosen:
         suggested["m_cv"] = (0.3, "An M from longevity is rough.")
     fixed = _growth_in(values, chosen)
-    warnings = [f"From the growth fit: {advice}" for advice in fit.tables["checks"]["advice"] if advice]
+    warnings = handover.warnings(fit)
     if fixed:
         warnings.append(f"Your values replace the fit's for {text.listed(fixed)}, and carry no uncertainty.")
     point, draws = _replaced(point, fixed), _replaced(draws, fixed)
@@ -112,35 +101,6 @@ def fitted(settings: Settings, fit: Result) -> Source:
 
 def _replaced(parameters: dict[str, Any], fixed: dict[str, float]) -> dict[str, Any]:
     return {name: value for name, value in parameters.items() if name.rpartition(".")[2] not in fixed} | fixed
-
-
-def suggest(sample: dict[str, Any]) -> dict[str, tuple[float, str]]:
-    """What a fit's own fish say about the values that Gag must not lend."""
-    oldest = max(2, int(np.ceil(sample["oldest_age"])))
-    weighed = "weight_a" in sample
-    return {
-        "m": (
-            round(5.4 / oldest, 3),
-            "5.4 over the oldest age; too high if fishing has removed the old fish.",
-        ),
-        "max_age": (oldest, "The oldest fish in the sample."),
-        "size_limit": (
-            (sample["size_limit"], "The limit that the fit used.")
-            if "size_limit" in sample
-            else (float(f"{sample['short_length']:.3g}"), "A tenth of the sample is shorter.")
-        ),
-        "weight_a": (
-            (float(f"{sample['weight_a']:.4g}"), "Fitted to the weighed fish.")
-            if weighed
-            else (
-                float(f"{sample['longest'] ** -3:.3g}"),
-                "No weights: yield is in units of the longest fish.",
-            )
-        ),
-        "weight_b": (round(sample["weight_b"], 3), "Fitted to the weighed fish.")
-        if weighed
-        else (3.0, "The cube law."),
-    }
 
 
 def _rules_of_thumb(

@@ -83,6 +83,12 @@ def schedule(found: pd.DataFrame) -> Schedule:
 
     weight, female, male = column("weight"), column("mature_female"), column("mature_male")
     return Schedule(
-        column("m"), column("vulnerability"), column("killed", "vulnerability"), column("catch_weight", "weight"),
-        female * weight, male * weight, female, male,
-    )  # fmt: skip
+        column("m"),
+        column("vulnerability"),
+        column("killed", "vulnerability"),
+        column("catch_weight", "weight"),
+        female * weight,
+        male * weight,
+        female,
+        male,
+    )

@@ -46,12 +46,16 @@ def test_biphasic_growth_frozen_at_sex_change_as_in_the_sources_listing(m, expec
     source = sources.gag(per_recruit.Settings(model="biphasic", m=m, conventions="published"))
     p, age = curves.completed(source.parameters), np.arange(1, 31)
     length = curves.length("biphasic", np.minimum(age, p["age_at_sex_change"]), p)
-    table = pd.DataFrame({
-        "age": age, "weight": 1.17e-8 * length**3.02,
-        "m": (1 if m == "k" else m / p["k"]) * np.log1p(p["linf"] / length * np.expm1(p["k"])),
-        "vulnerability": 1 / (1 + np.exp(-(length - 560) / (0.11 * 560))),
-        "mature_female": 1.0 * ((age > 2.6) & (age < 12.61)), "mature_male": 1.0 * (age > 12.61),
-    })  # fmt: skip
+    table = pd.DataFrame(
+        {
+            "age": age,
+            "weight": 1.17e-8 * length**3.02,
+            "m": (1 if m == "k" else m / p["k"]) * np.log1p(p["linf"] / length * np.expm1(p["k"])),
+            "vulnerability": 1 / (1 + np.exp(-(length - 560) / (0.11 * 560))),
+            "mature_female": 1.0 * ((age > 2.6) & (age < 12.61)),
+            "mature_male": 1.0 * (age > 12.61),
+        }
+    )
     assert values(run(read(table), catch_equation="exploitation"), *POINTS) == approx(expected, abs=5e-4)
 
 

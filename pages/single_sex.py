@@ -1,0 +1,74 @@
+"""The two-sex model and its one-sex shortcut, side by side."""
+
+from sexdyn_app.config import address
+from sexdyn_app.web.layout import register_page
+from sexdyn_app.web.page import Page, Section, Tweak, View
+
+
+def tweaks(view: View) -> dict[str, Tweak]:
+    if "fit" not in view.job.query:
+        return {}
+    linf = view.values["linf"]
+    step = float(f"{linf / 300:.0e}")
+    lengths = dict.fromkeys(
+        ("maturity.l50", "sex_change.l50", "length_at_1", "linf"), Tweak((step, 1.2 * linf, step))
+    )
+    slopes = dict.fromkeys(
+        ("maturity.slope", "sex_change.slope"), Tweak((2 / linf, 150 / linf, float(f"{1 / linf:.0e}")))
+    )
+    return lengths | slopes | {"preset": Tweak(hidden=True)}
+
+
+def onward(view: View) -> dict[str, str]:
+    return {} if "fit" in view.job.query else {"Start from your own fish →": address("growth")}
+
+
+layout = register_page(
+    __name__,
+    Page(
+        "single-sex",
+        [
+            Section(
+                "",
+                [
+                    ("maturity.l50", "maturity.slope"),
+                    ("sex_change.l50", "sex_change.slope"),
+                    "sex_change.given_as",
+                    "effort_factor",
+                ],
+            ),
+            Section(
+                "Where the shortcut fails", [("male.m_factor", "male.selectivity_factor"), "noise.growth"]
+            ),
+            Section(
+                "Life history",
+                [("linf", "k"), ("length_at_1", "max_age"), ("m", "steepness"), ("weight_a", "weight_b")],
+                folded=True,
+            ),
+            Section(
+                "Fisheries",
+                [
+                    "fishery.effort",
+                    ("fishery.rise_length", "fishery.rise_slope"),
+                    ("fishery.fall_length", "fishery.fall_slope"),
+                ],
+                folded=True,
+            ),
+            Section(
+                "Noise",
+                [
+                    ("noise.recruits", "noise.catch"),
+                    ("noise.m", "noise.m_autocorrelation"),
+                    "noise.shared",
+                    ("years", "seed"),
+                ],
+                folded=True,
+            ),
+        ],
+        presets={"Preset": ["sheephead-like"]},
+        tables={"shortcuts": "Each one-sex model against the two-sex one"},
+        featured={"dome": "Download the dome by age", "dome_by_length": "Download the dome by length"},
+        tweaks=tweaks,
+        onward=onward,
+    ),
+)

@@ -1,0 +1,91 @@
+"""Settings from a growth fit of the user's own fish."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from sexdyn_core import text
+from sexdyn_core.biology import Array, grow, logistic
+from sexdyn_core.errors import InputError
+from sexdyn_core.growth import curves, handover
+from sexdyn_core.result import Result
+
+FITTED = "From the growth fit."
+PLACEHOLDER = "A placeholder; the dome does not depend on it."
+
+
+def suggest(fit: Result) -> tuple[dict[str, tuple[Any, str]], list[str], str]:
+    """Each setting of the species with its grounds, the warnings, and the unit of length."""
+    point, sample = handover.point_and_sample(fit)
+    if fit.settings.flat()["sex_change"] != "female-first" or not set(curves.LIFE) <= set(point):
+        raise InputError(
+            "The shortcut needs a fit of a female-first species, with its ages at maturity and at "
+            "sex change.",
+            "data",
+        )
+    p, known = curves.completed(point), handover.suggest(sample)
+    age = np.arange(1.0, known["max_age"][0] + 1)
+    length = curves.length(sample["model"], age, p)
+
+    # This model grows by one von Bertalanffy curve and matures by length, so the fit is put into that form.
+    def curve(x: Array) -> Array:
+        return grow(np.exp(x[0]), np.exp(x[0]) + np.exp(x[1]), np.exp(x[2]), age - 1)
+
+    first = max(length[0], 0.01 * length[-1])
+    best = least_squares(
+        lambda x: curve(x) / length - 1,
+        np.log([first, p["linf"], p["k"]]),
+        bounds=([-4, -4, -7], [11, 11, 1.6]),
+    ).x
+    grown, (start, gain, k) = curve(best), np.exp(best)
+    found = {"length_at_1": start, "linf": start + gain, "k": k}
+    gaps = []
+    for name, half, share in (
+        ("maturity", "age_at_maturity", curves.mature_share),
+        ("sex_change", "age_at_sex_change", curves.changed_share),
+    ):
+        found[f"{name}.l50"], found[f"{name}.slope"], gap = _by_length(
+            grown, share(age, p), np.interp(p[half], age, grown)
+        )
+        gaps.append(gap)
+    suggested: dict[str, tuple[Any, str]] = {
+        name: (float(f"{value:.5g}"), FITTED) for name, value in found.items()
+    }
+    suggested |= {name: known[name] for name in ("m", "max_age", "weight_a", "weight_b")}
+    limit = known["size_limit"][0]
+    fishery = {
+        "effort": known["m"][0] / 2,
+        "rise_length": limit,
+        "rise_slope": min(15 / limit, 100),
+        "fall_length": 0,
+        "fall_slope": 0,
+    }
+    suggested |= {
+        f"fishery.{name}": ([float(f"{value:.3g}")], PLACEHOLDER) for name, value in fishery.items()
+    }
+    suggested["steepness"] = (0.7, PLACEHOLDER)
+
+    warnings = [
+        f"The fit is recast as von Bertalanffy growth with ogives by length, which moves lengths by up to "
+        f"{text.percent(np.abs(grown / length - 1).max())} and the ogives by up to {max(gaps):.2f}. "
+        "M, steepness and the fishery are only suggestions: they affect the comparison, but not the dome."
+    ]
+    if (changed := curves.changed_share(1.0, p)) > 0.02:
+        warnings.append(
+            f"The fit has {text.percent(changed)} males at age 1, but here all recruits are female. The "
+            "dome is higher "
+            "by a constant factor for that, which cancels in SPR and recruitment."
+        )
+    return suggested, [*warnings, *handover.warnings(fit)], sample.get("length_unit", "")
+
+
+def _by_length(length: Array, share: Array, middle: float) -> tuple[float, float, float]:
+    """The logistic in length closest to `share`: its midpoint, its slope and its largest gap."""
+    top = length.max()
+    found = least_squares(
+        lambda x: logistic(x[1] * (length / top - x[0])) - share,
+        [np.clip(middle / top, 0.02, 2), 15],
+        bounds=([0.01, 0.1], [10, 500]),
+    )
+    return found.x[0] * top, min(found.x[1] / top, 100), np.abs(found.fun).max()

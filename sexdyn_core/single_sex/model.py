@@ -1,0 +1,164 @@
+"""A sex-changing stock by age, with two sexes and with one. Arrays have axes (year, age)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import lfilter
+from scipy.special import log_expit
+
+from sexdyn_core.biology import Array, beverton_holt, grow, logistic
+from sexdyn_core.errors import InputError
+from sexdyn_core.single_sex.settings import Settings
+
+R0 = 1000.0
+SERIES = ("numbers", "catch", "eggs", "recruits")
+
+
+@dataclass(frozen=True)
+class World:
+    """All that happens to a fish whatever its sex. The first year is the unfished, average one."""
+
+    length: Array
+    weight: Array
+    mature: Array
+    # The chance of staying female through the year, and its product over the cohort's earlier ages.
+    stays: Array
+    female: Array
+    # `stays` in the average years that led up to the first.
+    stayed: Array
+    m: Array
+    f: Array
+    # The same, with each fishery's observation error.
+    observed_f: Array
+    recruit_error: Array
+
+
+def lengths(settings: Settings, k: Array) -> Array:
+    """With one more year and age than the model has, so that the last of each has somewhere to grow to."""
+    length = np.empty((len(k) + 1, settings.max_age + 1))
+    length[0] = grow(settings.length_at_1, settings.linf, settings.k, np.arange(settings.max_age + 1))
+    length[:, 0] = settings.length_at_1
+    kept = np.exp(-k)
+    for age in range(settings.max_age):
+        length[1:, age + 1] = length[:-1, age] * kept + settings.linf * (1 - kept)
+    return length
+
+
+def selectivities(settings: Settings, length: Array, at_age: Array) -> list[Array]:
+    """Each fishery's, scaled to peak at 1 over the average lengths `at_age`."""
+    fishery = settings.fishery
+    shapes = (fishery.rise_slope, fishery.rise_length, fishery.fall_slope, fishery.fall_length)
+    if any(len(shape) != len(fishery.effort) for shape in shapes):
+        raise InputError(
+            f"There are {len(fishery.effort)} values of effort, so each list that shapes selectivity "
+            "needs as many.",
+            "fishery.effort",
+        )
+
+    def log_curve(x: Array, b1: float, b2: float, b3: float, b4: float) -> Array:
+        return log_expit(b1 * (x - b2)) + log_expit(-b3 * (x - b4))
+
+    return [
+        np.exp(np.minimum(log_curve(length, *b) - log_curve(at_age, *b).max(), 1))
+        for b in zip(*shapes, strict=True)
+    ]
+
+
+def world(settings: Settings, rng: np.random.Generator | None) -> World:
+    """Without `rng`, a single year with no noise."""
+    years, noise, change = settings.years if rng else 1, settings.noise, settings.sex_change
+
+    def draws(sd: float, count: int = 1) -> Array:
+        return sd * rng.standard_normal((count, years)) if rng else np.zeros((count, years))
+
+    def with_mean_1(logs: Array, sd: float) -> Array:
+        return np.exp(logs - sd**2 / 2 * bool(rng))
+
+    grown = lengths(settings, settings.k * np.exp(draws(noise.growth)[0]))
+    length = grown[:-1, :-1]
+    log_curve = log_expit(-change.slope * (grown - change.l50))
+    log_stays = (
+        log_curve[:-1, :-1] if change.given_as == "yearly" else log_curve[1:, 1:] - log_curve[:-1, :-1]
+    )
+    if change.given_as == "yearly":
+        log_female = np.zeros_like(length)
+        log_female[0, 1:] = log_stays[0, :-1].cumsum()
+        for age in range(1, settings.max_age):
+            log_female[1:, age] = log_female[:-1, age - 1] + log_stays[:-1, age - 1]
+    else:
+        log_female = log_curve[:-1, :-1] - log_curve[0, 0]
+
+    shocks, rho = draws(noise.m)[0], noise.m_autocorrelation
+    # The first shock is left whole, so that M is as variable in the first year as later.
+    shocks[1:] *= np.sqrt(1 - rho**2)
+    recruit_error = with_mean_1(draws(noise.recruits)[0], noise.recruits)
+    efforts = settings.effort_factor * np.array(settings.fishery.effort)
+    f = efforts[:, None, None] * np.reshape(selectivities(settings, length, length[0]), (-1, *length.shape))
+    catch_error = with_mean_1(draws(noise.catch, len(efforts)), noise.catch)
+    return World(
+        length=length,
+        weight=settings.weight_a * length**settings.weight_b,
+        mature=logistic(settings.maturity.slope * (length - settings.maturity.l50)),
+        stays=np.exp(log_stays),
+        female=np.exp(log_female),
+        stayed=np.exp(log_curve[0, :-2] if change.given_as == "yearly" else np.diff(log_curve[0, :-1])),
+        m=settings.m * with_mean_1(lfilter([1], [1, -rho], shocks), noise.m)[:, None],
+        f=f.sum(axis=0),
+        observed_f=(f * catch_error[..., None]).sum(axis=0),
+        recruit_error=recruit_error,
+    )
+
+
+def survivorship(z: Array) -> Array:
+    return np.exp(z - z.cumsum())
+
+
+def two_sexes(settings: Settings, w: World) -> dict[str, Array]:
+    """All recruits are female, and each year some of the survivors turn male."""
+    ratio = settings.male.selectivity_factor
+    z = np.stack([w.m + w.f, settings.male.m_factor * w.m + ratio * w.f], axis=1)
+    survival, fecundity = np.exp(-z), w.mature * w.weight
+    numbers = np.zeros_like(z)
+    females, males = numbers[:, 0], numbers[:, 1]
+    females[0, 0] = R0
+    unfished = np.exp(-settings.m * np.array([1, settings.male.m_factor]))
+    for age, stays in enumerate(w.stayed):
+        females[0, age + 1] = unfished[0] * females[0, age] * stays
+        males[0, age + 1] = unfished[1] * males[0, age] + unfished[0] * females[0, age] * (1 - stays)
+    unfished_eggs = females[0] @ fecundity[0]
+    for year in range(len(z) - 1):
+        alive, stays = numbers[year, :, :-1] * survival[year, :, :-1], w.stays[year, :-1]
+        females[year + 1, 1:] = alive[0] * stays
+        males[year + 1, 1:] = alive[1] + alive[0] - females[year + 1, 1:]
+        eggs = females[year] @ fecundity[year]
+        females[year + 1, 0] = (
+            beverton_holt(eggs, R0, unfished_eggs, settings.steepness) * w.recruit_error[year]
+        )
+    caught = numbers * np.stack([w.observed_f, ratio * w.observed_f], axis=1) / z * (1 - survival)
+    return {
+        "numbers": numbers.sum(axis=(1, 2)),
+        "catch": caught.sum(axis=(1, 2)),
+        "eggs": (females * fecundity).sum(axis=1),
+        "recruits": females[:, 0],
+    }
+
+
+def one_sex(settings: Settings, w: World, domes: Array) -> dict[str, Array]:
+    """A run for each "maturity" curve in `domes`, with axes (year, curve, age). Returns (year, curve)."""
+    z = w.m + w.f
+    survival, fecundity = np.exp(-z), domes * w.weight[:, None]
+    numbers = np.empty_like(fecundity)
+    numbers[0] = R0 * np.exp(-settings.m * np.arange(settings.max_age))
+    unfished_eggs = np.vecdot(numbers[0], fecundity[0])
+    for year in range(len(z) - 1):
+        numbers[year + 1, :, 1:] = numbers[year, :, :-1] * survival[year, :-1]
+        eggs = np.vecdot(numbers[year], fecundity[year])
+        numbers[year + 1, :, 0] = (
+            beverton_holt(eggs, R0, unfished_eggs, settings.steepness) * w.recruit_error[year]
+        )
+    return {
+        "numbers": numbers.sum(axis=2),
+        "catch": np.vecdot(numbers, (w.observed_f / z * (1 - survival))[:, None]),
+        "eggs": np.vecdot(numbers, fecundity),
+        "recruits": numbers[..., 0],
+    }

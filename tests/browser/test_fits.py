@@ -1,0 +1,64 @@
+from playwright.sync_api import expect
+
+from tests.support import pick, settle, traces, type_in, upload
+
+
+def test_datras_hake_from_upload_to_a_fitted_curve(page, public_data):
+    page.goto("/")
+    upload(page, public_data / "european-hake/Exchange_hake_only.csv")
+    expect(page.get_by_role("link", name="survey counts by sex")).to_contain_text("Your file lacks")
+    page.get_by_text("I have sexes and lengths but no ages").click()
+    expect(page.locator("#note-male-k")).to_contain_text("Suggested")
+    page.get_by_role("button", name="Hake 3").click()
+    settle(page)
+    page.get_by_role("radiogroup").get_by_text("per year").click()
+    settle(page)
+    type_in(page, "f", "0.95")
+    page.get_by_role("checkbox", name="Male L∞", exact=True).check()
+    page.click("#start")
+    expect(page.locator("#finding")).to_contain_text("male L∞ is")
+    settle(page)
+    fitted = page.input_value('input[name="male.linf"]')
+    assert 90 < float(fitted) < 112
+    assert traces(page, "profile-male-linf")
+    # The sliders carry on from the answer.
+    type_in(page, "male.k", 0.15)
+    assert f"male.linf={fitted}" in page.url
+
+
+def test_lingcod_gives_a_trend_and_is_on_offer_elsewhere(page, public_data):
+    page.goto("/")
+    upload(page, public_data / "lingcod/bio_nwfsc_combo.csv")
+    expect(page.locator("#summary-data")).to_contain_text("15,342 females")
+    page.get_by_text("I have survey counts by sex").click()
+    expect(page.locator("#finding")).to_contain_text("in 2019 was about 0.850 times that in 2003")
+    page.goto("/at-length-fit")
+    pick(page, "Sexed and measured fish", "bio_nwfsc_combo.csv")
+    expect(page.locator("#source")).to_contain_text("15,342 females")
+
+
+def test_black_sea_bass_through_a_bayesian_fit_to_male_spr(page, public_data):
+    page.goto("/growth?model=triphasic")
+    upload(page, public_data / "black-sea-bass/BSB.csv")
+    expect(page.locator("#finding")).to_contain_text("33,297 fish")
+    pick(page, "Growth model", "Triphasic")
+    page.get_by_text("Bayesian", exact=True).click()
+    page.click("#start")
+    page.click("#cancel")
+    expect(page.locator("#run-text")).to_have_text("The run was cancelled.")
+    page.get_by_role("button", name="Start again").click()
+    expect(page.locator("#cancel")).to_be_visible()
+    assert "?run=" in page.url
+    page.reload()
+    expect(page.locator("#finding")).to_contain_text("change sex at 4.28", timeout=240_000)
+    expect(page.locator("#figure-posterior-h")).to_be_visible()
+    expect(page.locator("#warnings")).to_contain_text("asymptote is poorly determined")
+
+    page.get_by_text("Yield and SPR from this fit").click()
+    expect(page.locator("#finding")).to_contain_text("males run short first")
+    type_in(page, "size_limit", 330)
+    drawn = traces(page, "spr")
+    males = next(index for index, trace in enumerate(drawn) if trace["name"] == "Males")
+    band, curve = drawn[males - 1], drawn[males]
+    assert band["y"][-21] < curve["y"][20] < band["y"][20]
+    assert traces(page, "map")
