@@ -1,0 +1,117 @@
+"""The finding, the estimates and the warnings of an evolution experiment."""
+
+import pandas as pd
+
+from sexdyn_core import text
+from sexdyn_core.evolution.design import DELTAS, Cell
+from sexdyn_core.evolution.settings import RULES, Settings
+from sexdyn_core.evolution.tally import Tally, tables
+from sexdyn_core.result import Estimate, Result
+
+SMALL_RUN = 10
+# The name of an estimate, then its period and quantity, label and unit.
+ESTIMATES = {
+    "maturity_shift": ("change", "length_at_maturity", "change in length at maturity", "cm"),
+    "sex_change_shift": ("change", "length_at_sex_change", "change in length at sex change", "cm"),
+    "spr": ("end", "spr", "final SPR", ""),
+    "collapse_risk": ("end", "collapse_risk", "risk of collapse", ""),
+}
+
+
+def result(s: Settings, found: dict[Cell, Tally]) -> Result:
+    """From the replicates so far, of which there must be one."""
+    drawn = tables(found)
+    # The headline is each rule's hardest fishing, at the lowest mating advantage.
+    begun = [cell for cell, tally in found.items() if tally.replicates]
+    delta = min(cell.delta for cell in begun)
+    f = max(cell.f for cell in begun if cell.delta == delta)
+    headline = {cell: found[cell] for cell in begun if (cell.delta, cell.f) == (delta, f)}
+    by_period = drawn["by_period"].set_index([*Cell._fields, "period", "quantity"]).sort_index()
+    estimates = {}
+    for cell in headline:
+        for name, (period, quantity, label, unit) in ESTIMATES.items():
+            limits = by_period.loc[(*cell, period, quantity), ["mean", "lower", "upper"]]
+            words = f"{RULES[cell.rule]} (F {f:g}, δ {delta:g}): {label}"
+            estimates[f"{cell.rule}.{name}"] = Estimate(*limits, label=words, unit=unit)  # type: ignore[misc]
+
+    stopped = f" and fishing stopped in year {s.fishing_stops}" if s.fishing_stops and f else ""
+    setting = f"F {f:g}" if s.years > s.last_unfished else "no fishing yet"
+    fates = [
+        _fate(cell.rule, tally, estimates, len(headline) <= 2 and not tally.extinct)
+        for cell, tally in headline.items()
+    ]
+    finding = (
+        f"{_scope(s, found)} By year {s.years}, with {setting}, δ {delta:g}{stopped}: {'; '.join(fates)}."
+    )
+    return Result("evolve", s, finding, estimates, drawn, _warnings(s, drawn["outcomes"]))
+
+
+def _scope(s: Settings, found: dict[Cell, Tally]) -> str:
+    done, runs = sum(tally.replicates for tally in found.values()), len(found) * s.replicates
+    if done < runs:
+        return f"A partial result, from {done:,} of {runs:,} runs."
+    size = text.counted(s.replicates, "replicate") + (
+        f" of {len(found)} combinations" if len(found) > 1 else ""
+    )
+    return f"A small run, really computed: {size}." if s.replicates < SMALL_RUN else f"From {size}."
+
+
+def _fate(rule: str, tally: Tally, estimates: dict[str, Estimate], with_intervals: bool) -> str:
+    deaths = f"{tally.extinct:,} of {text.counted(tally.replicates, 'stock')} died out"
+    shifts = [
+        f"{event} {_shift(estimate, with_intervals)}"
+        for event, name in (("maturity", "maturity_shift"), ("sex change", "sex_change_shift"))
+        if (estimate := estimates[f"{rule}.{name}"]).value is not None
+    ]
+    if not shifts:
+        return f"under the {rule} rule {deaths if tally.extinct else 'no fish was maturing or changing sex'}"
+    among = f" {deaths}, and in the rest" if tally.extinct else ","
+    return f"under the {rule} rule{among} length at {' and at '.join(shifts)}"
+
+
+def _shift(estimate: Estimate, with_interval: bool) -> str:
+    value = estimate.value or 0.0
+    words = f"{'fell' if value < 0 else 'rose'} {abs(value):.1f} cm" if abs(value) >= 0.05 else "held level"
+    if not with_interval or abs(value) < 0.05 or estimate.lower is None or estimate.upper is None:
+        return words
+    low, high = (-estimate.upper, -estimate.lower) if value < 0 else (estimate.lower, estimate.upper)
+    return f"{words} (95% interval {low:.1f} to {high:.1f})".replace("-", "−")
+
+
+def _warnings(s: Settings, outcomes: pd.DataFrame) -> list[str]:
+    warnings = []
+    if s.inheritance == "published":
+        warnings.append(
+            "With the published inheritance, heritability does not set the speed of evolution. "
+            "With additive inheritance it does."
+        )
+    if collapsed := int((outcomes["collapse_risk"] > 0).sum()):
+        warnings.append(
+            f"Stocks died out in {text.counted(collapsed, 'combination')}. There, lengths, male share and "
+            "fertilisation describe the survivors, and SPR counts the dead as 0."
+        )
+    if s.years <= s.last_unfished:
+        warnings.append(
+            f"The run ends before fishing starts in year {s.last_unfished + 1}. Add years to see its effect."
+        )
+    elif s.seed_years >= s.last_unfished:
+        warnings.append(
+            f"Recruitment is fixed until year {s.seed_years}, so until then fishing can neither change the "
+            "inherited traits nor collapse the stock."
+        )
+    if s.years > s.last_unfished and outcomes["spr"].isna().any():
+        warnings.append(
+            f"SPR is undefined where no eggs were fertilised in year {s.last_unfished - 1}, before fishing. "
+            "Check that fish can grow to their lengths of maturation and sex change."
+        )
+    uses_b3 = s.b3_start is None and {"static", "genetic"} & set(s.rule)
+    borrowed = [
+        *(["starting sex-change length"] if uses_b3 else []),
+        *(["juvenile mortality"] if s.m_juv is None else []),
+    ]
+    if borrowed and (others := [f"{delta:g}" for delta in s.delta if delta not in DELTAS]):
+        warnings.append(
+            f"The source gives the {text.listed(borrowed)} only at δ 1, 4 and 8. For δ {text.listed(others)} "
+            "its values were interpolated, or held level beyond that range. You can set your own."
+        )
+    return warnings
