@@ -30,7 +30,8 @@ REST = """
 """
 EACH_FISH = f"model {{ for (i in 1:length(age)) {{ {CURVE} y[i] ~ dnorm(mu[i], precision[i]) }} {REST} }}"
 GROUPED = f"""model {{ for (i in 1:length(age)) {{ {CURVE} y[i] ~ dnorm(mu[i], n[i] * precision[i]) }}
-  for (k in 1:length(many)) {{ squares[k] ~ dgamma((n[many[k]] - 1) / 2, precision[many[k]] / 2) }} {REST} }}"""
+  for (k in 1:length(many)) {{
+    squares[k] ~ dgamma((n[many[k]] - 1) / 2, precision[many[k]] / 2) }} {REST} }}"""
 NAMES = {
     "h": "h", "g": "g", "g2": "g_second", "t1": "t1", "mat": "age_at_maturity", "change": "age_at_sex_change",
     "s1": "maturity_spread", "s2": "sex_change_spread", "cv": "cv",

@@ -16,7 +16,8 @@ PLOT = "#figure-ratio.js-plotly-plot, #figure-ratio .js-plotly-plot"
 WATCH = """selector => {
     window.redraws = [];
     document.addEventListener("keydown", () => (window.pressed = performance.now()), true);
-    document.querySelector(selector).on("plotly_afterplot", () => redraws.push(performance.now() - window.pressed));
+    const plot = document.querySelector(selector);
+    plot.on("plotly_afterplot", () => redraws.push(performance.now() - window.pressed));
 }"""
 
 

@@ -47,7 +47,7 @@ layout = register_page(
             "checks": "Checklist",
         },
         example="Simulated hake",
-        template=lambda settings: example().source,
+        template=lambda settings, file: example().source,
         keeps=("free", "objective"),
         tweaks=tweaks,
         preview=compare,

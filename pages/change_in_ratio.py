@@ -22,7 +22,7 @@ layout = register_page(
         tabs={"change-in-ratio": "Estimate from counts", "change-in-ratio-theory": "Theory calculator"},
         tables={"assumptions": "Assumptions"},
         example="The method's worked example",
-        template=lambda settings: example(settings.method).source,
+        template=lambda settings, file: example(settings.method).source,
         keeps=("method", "fished_sex"),
         tweaks=tweaks,
     ),

@@ -38,7 +38,7 @@ layout = register_page(
             "diagnostics": "The sampler",
         },
         example="Simulated Gag",
-        template=lambda settings: example().source.head(300),
+        template=lambda settings, file: example().source.head(300),
         keeps=("method",),
         tweaks=lambda view: {"published": Tweak(hidden="data" in view.job.query)},
         preview=look,

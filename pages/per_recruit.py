@@ -52,7 +52,7 @@ layout = register_page(
         presets={"Gag's growth": list(per_recruit.Settings.presets)},
         tables={"by_model": "Reference points of the three growth models (F per year)"},
         example="Gag grouper, as published",
-        template=lambda settings: per_recruit.run().tables["by_age"],
+        template=lambda settings, file: per_recruit.run().tables["by_age"],
         keeps=("spr_target",),
         tweaks=tweaks,
     ),

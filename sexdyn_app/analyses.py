@@ -134,6 +134,24 @@ ANALYSES = {
             replicated=True,
             module="evolution",
         ),
+        Analysis(
+            "assess",
+            "Two-sex assessment",
+            "I have catches, surveys and compositions. How large is each sex's spawning stock, and does "
+            "pooling hide it?",
+            files={"data": "Assessment data"},
+            needs={"a Stock Synthesis data file or our template": ("assessment",)},
+            slow=lambda settings: True,
+            module="assessment",
+        ),
+        Analysis(
+            "cohort-growth",
+            "Growth in good and bad years",
+            "I have aged fish over many years, and temperatures or densities. What makes them grow?",
+            files={"data": "Aged fish", "covariates": "Covariates over time"},
+            needs={"ages": ("age",), "lengths": ("length",), "several years": ("years",)},
+            slow=lambda settings: True,
+        ),
     )
 }
 

@@ -1,6 +1,7 @@
 """A result as a self-contained report and as a workbook."""
 
 import io
+from collections.abc import Mapping
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
@@ -58,14 +59,14 @@ def workbook(result: Result, title: str | None = None, note: str | None = None) 
         ("Version", f"sexdyn {result.version}"),
     ]
     summary = pd.DataFrame([fact for fact in facts if fact[1]], columns=["item", "text"])
+    return sheets({"summary": summary, **tables.every(result), "settings": tables.settings(result)})
+
+
+def sheets(named: Mapping[str, pd.DataFrame]) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        for name, table in {
-            "summary": summary,
-            **tables.every(result),
-            "settings": tables.settings(result),
-        }.items():
+        for name, table in named.items():
             sheet = book.add_worksheet(name[:31])
             # Or text that looks like a formula or a link would become one.
             sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))

@@ -8,11 +8,9 @@ from typer import Argument, Context, Exit, Option, Typer
 from typer.core import TyperCommand
 
 from sexdyn_app import settings_file, tables
-from sexdyn_app.analyses import ANALYSES, Analysis
-from sexdyn_app.cli import options, output
-from sexdyn_app.store import results
+from sexdyn_app.analyses import ANALYSES
+from sexdyn_app.cli import inputs, options, output
 from sexdyn_core import InputError, __version__, read
-from sexdyn_core.data import MAX_BYTES
 from sexdyn_core.settings import specs
 
 app = Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -104,7 +102,7 @@ def analyse(
     chosen = analysis.settings.build(
         values | dict(options.pairs(sets, "--set")), preset or (in_file and str(in_file))
     )
-    data = _data(analysis, files or [], options.reading(context.params))
+    data = inputs.data(analysis, files or [], options.reading(context.params))
     if out:
         _make_folder(out)
     with output.progress_bar() as progress:
@@ -125,20 +123,6 @@ def _make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"The folder “{folder}” cannot be made: {error.strerror}.") from None
-
-
-def _data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
-    if not files:
-        if any(reading.values()):
-            raise InputError("Options such as --where and --column describe a file, but no file was named.")
-        return None
-    if len(files) > max(len(analysis.files), 1):
-        raise InputError(
-            f"{analysis.name} was given {len(files)} files but takes at most {len(analysis.files)}."
-        )
-    if files[0].suffix.lower() == ".json":
-        return results.from_json(options.file_content(files[0], MAX_BYTES))
-    return read(files[0], **reading)
 
 
 class AnalysisCommand(TyperCommand):

@@ -85,7 +85,8 @@ class Page:
     fixed: Mapping[str, str] = field(default_factory=dict)
     # What the list of data calls the built-in choice. Without it the page takes no file.
     example: str = ""
-    template: Callable[[Any], pd.DataFrame] | None = None
+    # From the settings and the file's key: a table, or the sheets of a workbook.
+    template: Callable[[Any, str], pd.DataFrame | Mapping[str, pd.DataFrame]] | None = None
     # The settings that outlive a change of file. The others belonged to the old one.
     keeps: Sequence[str] = ()
     tweaks: Callable[[View], Mapping[str, Tweak]] = lambda view: {}

@@ -3,6 +3,7 @@
 import io
 import json
 import logging
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from flask import Blueprint, Response, abort, request, send_file
@@ -97,8 +98,10 @@ def download(name: str, file: str) -> Response:
     page, query = page_named(name), request.args.to_dict()
     if file.startswith("template-") and page.template:
         known = {name: value for name, value in query.items() if name in page.keeps}
-        template = page.template(page.analysis.settings.build(known))
-        return attachment(tables.to_csv(template), f"{name}-template.csv")
+        template = page.template(page.analysis.settings.build(known), file.removeprefix("template-"))
+        if isinstance(template, Mapping):
+            return attachment(exports.sheets(template), f"{name}-template.xlsx")
+        return attachment(tables.to_csv(template), f"{name}-{file}.csv")
     view = resolve(page, Ask(query=query))
     if view.result is None:
         raise view.error or InputError("There is no result to download yet.")

@@ -15,6 +15,8 @@ NAVIGATION = {
     "per-recruit": "Yield and SPR",
     "single-sex": "One-sex shortcut",
     "evolve": "Evolution",
+    "assess": "Assessment",
+    "cohort-growth": "Cohort growth",
 }
 # Apart from the sexes' orange and blue, so that no button looks like data.
 GREENS = [

@@ -88,6 +88,9 @@ def world(settings: Settings, rng: np.random.Generator | None) -> World:
     else:
         log_female = log_curve[:-1, :-1] - log_curve[0, 0]
 
+    # There is no age beyond the oldest to stay female into.
+    stays = np.exp(log_stays) * (np.arange(settings.max_age) < settings.max_age - 1)
+
     shocks, rho = draws(noise.m)[0], noise.m_autocorrelation
     # The first shock is left whole, so that M is as variable in the first year as later.
     shocks[1:] *= np.sqrt(1 - rho**2)
@@ -99,7 +102,7 @@ def world(settings: Settings, rng: np.random.Generator | None) -> World:
         length=length,
         weight=settings.weight_a * length**settings.weight_b,
         mature=logistic(settings.maturity.slope * (length - settings.maturity.l50)),
-        stays=np.exp(log_stays),
+        stays=stays,
         female=np.exp(log_female),
         stayed=np.exp(log_curve[0, :-2] if change.given_as == "yearly" else np.diff(log_curve[0, :-1])),
         m=settings.m * with_mean_1(lfilter([1], [1, -rho], shocks), noise.m)[:, None],

@@ -26,10 +26,7 @@ def run(data=None, **changes):
 def test_equilibria_match_an_independent_calculation():
     table = run().tables["shortcuts"]
     assert table["phi0"][0] == approx(0.74296, abs=5e-6)
-    assert table["phi0"][3] == approx(3.609, abs=5e-4)
-    # That calculation has no q for the oldest age, which no fish survives; ours follows the curve there.
-    oldest = np.exp(-0.2 * 49) * 3e-5 * run().tables["dome"]["length"].iloc[-1] ** 2.86
-    assert table["phi0"][2] - oldest == approx(2.415, abs=5e-4)
+    assert list(table["phi0"][2:]) == approx([2.415, 3.609], abs=5e-4)
     assert list(table["spr"]) == approx([0.8089, 0.8089, 0.4577, 0.4533], abs=5e-5)
     assert list(table["relative_recruits"]) == approx([0.9717, 0.9717, 0.8578, 0.8552], abs=5e-5)
 
@@ -102,5 +99,5 @@ def test_a_growth_fit_gives_its_own_dome():
 
 
 def test_lists_of_different_lengths_are_refused():
-    with pytest.raises(InputError, match="Effort has 3"):
+    with pytest.raises(InputError, match="3 values of effort"):
         run(fishery={"effort": "0.1,0.1,0.1"})

@@ -1,0 +1,58 @@
+"""From the files named on the command line to what an analysis takes as its data."""
+
+from pathlib import Path
+from typing import Any
+
+from sexdyn_app.analyses import Analysis
+from sexdyn_app.cli import options
+from sexdyn_app.store import results
+from sexdyn_core import InputError, read
+from sexdyn_core.data import MAX_BYTES, Reading, find_roles, interpret, load, to_reading
+from sexdyn_core.data.roles import find_header
+
+
+def data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
+    if not files:
+        if any(reading.values()):
+            raise InputError("Options such as --where and --column describe a file, but no file was named.")
+        return None
+    if len(files) > max(len(analysis.files), 1):
+        raise InputError(
+            f"{analysis.name} was given {len(files)} files but takes at most {len(analysis.files)}."
+        )
+    if files[0].suffix.lower() == ".json":
+        return results.from_json(options.file_content(files[0], MAX_BYTES))
+    if len(analysis.files) < 2:
+        return read(files[0], **reading)
+    found = _read_together(files, reading)
+    return tuple(found + [None] * (len(analysis.files) - len(found)))
+
+
+def _read_together(files: list[Path], reading: dict[str, Any]) -> list[Any]:
+    """A filter or a role goes to each file that has its header. Other options are the first file's."""
+    own: list[dict[str, Any]] = [reading, *({} for _ in files[1:])]
+    sheets = [
+        load(
+            options.file_content(file, MAX_BYTES),
+            file.name,
+            to_reading(chosen | {"where": {}, "columns": {}}),
+        )
+        for file, chosen in zip(files, own, strict=True)
+    ]
+
+    def owners(header: str) -> list[int]:
+        return [
+            index
+            for index, sheet in enumerate(sheets)
+            if find_header(sheet.cells, header) or header.lower() in find_roles(sheet, Reading())
+        ] or [0]
+
+    found = []
+    for index, sheet in enumerate(sheets):
+        where = {header: kept for header, kept in reading["where"].items() if index in owners(header)}
+        columns = {role: header for role, header in reading["columns"].items() if index in owners(header)}
+        try:
+            found.append(interpret(sheet, to_reading(own[index] | {"where": where, "columns": columns})))
+        except InputError as error:
+            raise InputError(f"{sheet.name}: {error}") from None
+    return found
