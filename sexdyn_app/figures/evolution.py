@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_app.figures import style
-from sexdyn_app.figures.style import QUIET, Figure, Look, Trace, axis, band, figure, line, points
+from sexdyn_app.figures.style import Figure, Trace, axis, band, figure, line, points
 from sexdyn_core import Result
 from sexdyn_core.evolution.settings import RULES
 
@@ -16,18 +16,25 @@ NAMES = {
     "length_at_sex_change": ("Length at sex change", "Length at sex change (cm)"),
     "length_at_maturity": ("Length at maturity", "Length at maturity (cm)"),
     "male_share": ("Male share of adults", "Male share"),
-    "fertilisation_rate": ("Share of eggs fertilised", "Share fertilised"),
-    "spr": ("Spawning potential ratio", "SPR"),
+    "fertilisation_rate": ("Eggs fertilised", "Share fertilised"),
+    "spr": ("SPR", "SPR"),
     "recruitment_failure": ("Recruitment failure", "Share of replicates"),
     "collapse_risk": ("Risk of collapse", "Share extinct"),
 }
 LENGTHS = ("length_at_sex_change", "length_at_maturity")
 SHARES = ("fertilisation_rate", "recruitment_failure", "collapse_risk")
 RULE_LOOKS = dict(zip(RULES, (style.SERIES[at] for at in (2, 0, 1, 4)), strict=True))
-DELTA_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
-# For each figure. Beyond it, years are averaged in blocks.
-MOST_POINTS = 5000
-LEAST_POINTS_A_LINE = 60
+DELTA_DASHES = {
+    "solid": "solid",
+    "dash": "dashed",
+    "dot": "dotted",
+    "dashdot": "dash-dot",
+    "longdash": "long",
+}
+GLYPHS = {"square": "■", "circle": "●", "diamond": "◆", "x": "✖"}
+# Years are averaged in blocks, to leave a line at most this many points: half as many in a large design.
+MOST_POINTS = 120
+LARGE_DESIGN = 24
 
 
 def figures(result: Result) -> list[Figure]:
@@ -55,7 +62,8 @@ class _Panels:
         ]
         self.banded = bool(result.tables["outcomes"]["replicates"].max() > 1)
         count = len(self.rules) * len(self.deltas) * len(self.rates)
-        self.block = -(-(self.span[1] - self.span[0] + 1) // max(MOST_POINTS // count, LEAST_POINTS_A_LINE))
+        most = MOST_POINTS // 2 if count > LARGE_DESIGN else MOST_POINTS
+        self.block = -(-(self.span[1] - self.span[0] + 1) // most)
         # Blocks meet where fishing starts, so that its first effect is not smeared over earlier years.
         blocks = ((table["year"] - s["last_unfished"] - 1) // self.block).rename("block")
         wanted = [
@@ -69,15 +77,17 @@ class _Panels:
         rows = [(name, delta) for name in names for delta in self.deltas]
         layout: dict[str, Any] = {"annotations": [], "shapes": []}
         for column, rule in enumerate(self.rules):
-            domain = _domain(column, len(self.rules), 0.025)
-            ticks = {"nticks": 4 if len(self.rules) > 2 else 7, "tickangle": 0, "tickfont": {"size": 11}}
+            domain = _domain(column, len(self.rules), 0.035)
+            ticks = {"tickvals": self._ticks(), "tickangle": 0, "tickfont": {"size": 11}}
             place = {"domain": domain, "anchor": f"y{_nth(len(rows) - 1)}", "range": list(self.span)}
             layout[f"xaxis{_nth(column)}"] = style.years("") | place | ticks
-            layout["annotations"].append(_label(RULES[rule], sum(domain) / 2, 1, yanchor="bottom"))
+            layout["annotations"].append(
+                _label(RULES[rule], sum(domain) / 2, 1, yanchor="bottom", font={"size": 11})
+            )
             for year in self.events:
                 layout["shapes"].append(style.rule(x=year) | {"xref": f"x{_nth(column)}"})
         for row, (name, delta) in enumerate(rows):
-            domain = _domain(len(rows) - 1 - row, len(rows), 0.05)
+            domain = _domain(len(rows) - 1 - row, len(rows), 0.06)
             title = NAMES[name][1] if len(self.deltas) == 1 else ""
             ticks = {"nticks": 4 if len(rows) > 2 else 7, "tickfont": {"size": 11}}
             layout[f"yaxis{_nth(row)}"] = axis(
@@ -87,19 +97,21 @@ class _Panels:
                 layout["annotations"].append(
                     _label(f"δ {delta:g}", 1, sum(domain) / 2, xanchor="left", textangle=90)
                 )
-        layout["annotations"].append(_label("Year", 0.5, 0, yanchor="top", yshift=-18))
+        notes = [f"{self.block}-year means"] if self.block > 1 else []
+        notes += [f"dotted: fishing starts{' and stops' * (len(self.events) - 1)}"] if self.events else []
+        along = f"Year ({'; '.join(notes)})" if notes else "Year"
+        layout["annotations"].append(_label(along, 0.5, 0, yanchor="top", yshift=-18))
         if len(self.deltas) > 1:
             side = {"xanchor": "right", "xshift": -32, "textangle": -90}
             layout["annotations"].append(_label(NAMES[names[0]][1], 0, 0.5, **side))
 
-        title = "Lengths at sex change and maturity" if len(names) > 1 else NAMES[names[0]][0]
-        notes = [f"{self.block}-year means"] if self.block > 1 else []
-        notes += ["bands span the replicates"] if self.banded and f"{names[0]}_min" in self.means else []
+        title = "Sex change and maturity" if len(names) > 1 else NAMES[names[0]][0]
+        title += ": mean and range of replicates" if self.banded and f"{names[0]}_min" in self.means else ""
         key = "lengths" if len(names) > 1 else names[0].replace("_", "-")
-        title += f" ({'; '.join(notes)})" if notes else ""
         drawn = figure(key, title, self._traces(names), {}, {}, **layout)
-        drawn["layout"]["margin"] |= {"t": 48, "r": 22}
-        drawn["layout"]["legend"] |= {"yref": "container", "y": 1, "yanchor": "top"}
+        drawn["layout"]["margin"] |= {"t": 22}
+        beside = {"orientation": "v", "x": 1.05 if len(self.deltas) > 1 else 1.01, "y": 1, "yanchor": "top"}
+        drawn["layout"]["legend"] |= beside
         return drawn
 
     def _traces(self, names: Sequence[str]) -> list[Trace]:
@@ -127,6 +139,12 @@ class _Panels:
             *(key | {"showlegend": True, "line": key["line"] | {"width": 3}} for key in legend),
         ]
 
+    def _ticks(self) -> list[int]:
+        """Round years, or every other one where the panels are narrow."""
+        step = max(int(style.ceiling((self.span[1] - self.span[0]) / 3)), 1)
+        years = range(-(-self.span[0] // step) * step, self.span[1] + 1, step)
+        return list(years[:: 2 if len(self.rules) > 2 else 1])
+
     def _range(self, name: str) -> tuple[float, float]:
         """One range for all the panels of a quantity."""
         known = self.means.filter(regex=f"^{name}(_min|_max)?$").stack().dropna()
@@ -134,7 +152,8 @@ class _Panels:
             return -0.04, 1.04
         if name in LENGTHS:
             return 5 * np.floor(known.min() / 5 - 0.1), 5 * np.ceil(known.max() / 5 + 0.1)
-        top = style.ceiling(known.max())
+        # The last few fish of a dying stock can all be male, which must not flatten every other line.
+        top = style.ceiling(known.quantile(0.995) if name == "male_share" else known.max())
         return -0.03 * top, top
 
 
@@ -163,12 +182,7 @@ def _against_f(result: Result, name: str) -> Figure:
         apart = 0.015 * width * (at - (len(rules) - 1) / 2)
         for delta, dash in zip(deltas, DELTA_DASHES, strict=False):
             rows = table[(table["rule"] == rule) & (table["delta"] == delta)]
-            traces.append(_series(rows, rule, delta, dash, apart, delta == deltas[0], len(deltas) == 1))
-    if len(deltas) > 1:
-        keys = zip(deltas, DELTA_DASHES, strict=False)
-        traces += [
-            line([None], [None], f"δ {delta:g}", Look(QUIET.colour, dash), 1.5) for delta, dash in keys
-        ]
+            traces.append(_series(rows, rule, delta, dash, apart, len(deltas) == 1))
     title, words = NAMES[name]
     x = axis("F", "per year", (min(s["f"]) - 0.07 * width, max(s["f"]) + 0.07 * width))
     y = axis(
@@ -177,20 +191,33 @@ def _against_f(result: Result, name: str) -> Figure:
         rangemode="normal" if name in LENGTHS else "tozero",
     )
     when = f"by year {s['years']}" if name == "collapse_risk" else "at the end"
-    drawn = figure(
-        f"final-{name.replace('_', '-')}", f"{'SPR' if name == 'spr' else title} {when}", traces, x, y
-    )
-    drawn["layout"]["legend"] |= {"font": {"size": 10}}
+    drawn = figure(f"final-{name.replace('_', '-')}", f"{title} {when}", traces, x, y)
+    drawn["layout"]["annotations"] = [_key(rules, deltas)]
+    drawn["layout"]["margin"] |= {"t": 34 if len(deltas) > 1 else 22}
     return drawn
 
 
-def _series(
-    rows: pd.DataFrame, rule: str, delta: float, dash: str, apart: float, named: bool, bars: bool
-) -> Trace:
+def _key(rules: Sequence[str], deltas: Sequence[float]) -> dict[str, Any]:
+    """In words, since Plotly's legend of four rules and three dashes would fill a small figure."""
+    looks = {RULES[rule]: RULE_LOOKS[rule] for rule in rules}
+    words = "\N{EN SPACE}".join(
+        f'<span style="color:{v.colour}">{GLYPHS[v.symbol]} {name}</span>' for name, v in looks.items()
+    )
+    if len(deltas) > 1:
+        words += "<br>δ " + ", ".join(
+            f"{delta:g} {name}" for delta, name in zip(deltas, DELTA_DASHES.values(), strict=False)
+        )
+    size = 10 if len(rules) > 2 else 12
+    return _label(
+        words, 1, 1, xanchor="right", yanchor="bottom", align="right", xshift=10, font={"size": size}
+    )
+
+
+def _series(rows: pd.DataFrame, rule: str, delta: float, dash: str, apart: float, bars: bool) -> Trace:
     look = RULE_LOOKS[rule]
     return points(
         rows["f"] + apart, rows["mean"], RULES[rule], look, (rows["lower"], rows["upper"]) if bars else None,
         6 if bars else 4, mode="lines+markers", line={"color": look.colour, "dash": dash, "width": 1.5},
-        showlegend=named, legendgroup=rule, customdata=style.values(rows["f"]),
+        showlegend=False, customdata=style.values(rows["f"]),
         hovertemplate=f"F %{{customdata}}, δ {delta:g}: %{{y:.3~g}}",
     )  # fmt: skip

@@ -156,7 +156,8 @@ def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Upda
             )
         elif spec.kind == "numbers":
             yield element("unit", name), {"children": f"({spec.unit})" if spec.unit else ""}
-            yield element("box", name), {"value": typed.get(name, tables.setting_text(values[name]))}
+            listed = ", ".join(map(tables.setting_text, values[name]))
+            yield element("box", name), {"value": typed.get(name, listed)}
         elif view.settings is None:
             continue
         elif spec.kind == "switch":

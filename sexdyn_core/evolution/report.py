@@ -34,15 +34,17 @@ def result(s: Settings, found: dict[Cell, Tally]) -> Result:
             words = f"{RULES[cell.rule]} (F {f:g}, δ {delta:g}): {label}"
             estimates[f"{cell.rule}.{name}"] = Estimate(*limits, label=words, unit=unit)  # type: ignore[misc]
 
-    stopped = f" and fishing stopped in year {s.fishing_stops}" if s.fishing_stops and f else ""
-    setting = f"F {f:g}" if s.years > s.last_unfished else "no fishing yet"
+    stopped = f", with no fishing since year {s.fishing_stops - 1}" if s.fishing_stops and f else ""
+    brief = len(headline) > 2
     fates = [
-        _fate(cell.rule, tally, estimates, len(headline) <= 2 and not tally.extinct)
-        for cell, tally in headline.items()
+        _fate(cell.rule, tally, estimates, not (brief or tally.extinct)) for cell, tally in headline.items()
     ]
-    finding = (
-        f"{_scope(s, found)} By year {s.years}, with {setting}, δ {delta:g}{stopped}: {'; '.join(fates)}."
+    outcome = (
+        f"By year {s.years} at F {f:g} and δ {delta:g}{stopped}, under the {'. Under the '.join(fates)}."
     )
+    if s.years <= s.last_unfished:
+        outcome = f"It shows the unfished stock only, up to year {s.years}."
+    finding = f"{_scope(s, found)} {outcome}"
     return Result("evolve", s, finding, estimates, drawn, _warnings(s, drawn["outcomes"]))
 
 
@@ -60,19 +62,20 @@ def _fate(rule: str, tally: Tally, estimates: dict[str, Estimate], with_interval
     deaths = f"{tally.extinct:,} of {text.counted(tally.replicates, 'stock')} died out"
     shifts = [
         f"{event} {_shift(estimate, with_intervals)}"
-        for event, name in (("maturity", "maturity_shift"), ("sex change", "sex_change_shift"))
+        for event, name in (("matured", "maturity_shift"), ("changed sex", "sex_change_shift"))
         if (estimate := estimates[f"{rule}.{name}"]).value is not None
     ]
     if not shifts:
-        return f"under the {rule} rule {deaths if tally.extinct else 'no fish was maturing or changing sex'}"
-    among = f" {deaths}, and in the rest" if tally.extinct else ","
-    return f"under the {rule} rule{among} length at {' and at '.join(shifts)}"
+        return f"{rule} rule {deaths if tally.extinct else 'no fish was maturing or changing sex'}"
+    return f"{rule} rule {f'{deaths} and the rest' if tally.extinct else 'fish'} {' and '.join(shifts)}"
 
 
 def _shift(estimate: Estimate, with_interval: bool) -> str:
     value = estimate.value or 0.0
-    words = f"{'fell' if value < 0 else 'rose'} {abs(value):.1f} cm" if abs(value) >= 0.05 else "held level"
-    if not with_interval or abs(value) < 0.05 or estimate.lower is None or estimate.upper is None:
+    if abs(value) < 0.05:
+        return "at the same length"
+    words = f"{abs(value):.1f} cm {'shorter' if value < 0 else 'longer'}"
+    if not with_interval or estimate.lower is None or estimate.upper is None:
         return words
     low, high = (-estimate.upper, -estimate.lower) if value < 0 else (estimate.lower, estimate.upper)
     return f"{words} (95% interval {low:.1f} to {high:.1f})".replace("-", "−")

@@ -51,7 +51,7 @@ class Settings(BaseSettings):
     )  # fmt: skip
     delta: tuple[float, ...] = setting(
         (4.0,), "Mating advantage δ", "A male's share of the eggs goes as length to this power. One value, "
-        "or a list such as 1,4,8.",
+        "or a list such as 1, 4, 8.",
         limits=(0, 20),
     )  # fmt: skip
     f: tuple[float, ...] = setting(

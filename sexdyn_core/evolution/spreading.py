@@ -74,8 +74,8 @@ def _feed(
             threads = sum(client.nthreads().values())
             # Few at a time, so that all combinations advance together and results do not pile up.
             for one in islice(queue, max(2 * threads + 2 - len(running), 0)):
-                running[client.submit(partial(simulate, one, code()), key=None, pure=False)] = one
-            with contextlib.suppress(TimeoutError):
+                running[client.submit(partial(simulate, one, code()), pure=False)] = one
+            with client.as_current(), contextlib.suppress(TimeoutError):
                 wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
             ready = [future for future in running if future.status == "finished"]
             records = client.gather(ready)
