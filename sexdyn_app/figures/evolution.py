@@ -1,6 +1,7 @@
 """Figures of an evolution experiment: each quantity through the years, and at the end against F."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -108,7 +109,12 @@ class _Panels:
         title = "Sex change and maturity" if len(names) > 1 else NAMES[names[0]][0]
         title += ": mean and range of replicates" if self.banded and f"{names[0]}_min" in self.means else ""
         key = "lengths" if len(names) > 1 else names[0].replace("_", "-")
-        drawn = figure(key, title, self._traces(names), {}, {}, **layout)
+        # Plotly fails on a panel with no trace, as in a run that has only just begun.
+        frames = [
+            line([self.span[0]], [None], xaxis=f"x{_nth(column)}", yaxis=f"y{_nth(row)}")
+            for column, row in product(range(len(self.rules)), range(len(rows)))
+        ]
+        drawn = figure(key, title, [*frames, *self._traces(names)], {}, {}, **layout)
         drawn["layout"]["margin"] |= {"t": 22}
         beside = {"orientation": "v", "x": 1.05 if len(self.deltas) > 1 else 1.01, "y": 1, "yanchor": "top"}
         drawn["layout"]["legend"] |= beside

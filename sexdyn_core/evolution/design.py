@@ -22,9 +22,9 @@ M_JUV = {
     "social-lag": (0.04, 0.055, 0.065),
 }
 
-# For forecasts: a little under what benchmarks/evolution_speed.py measures on one core.
+# For forecasts: about what benchmarks/evolution_speed.py measures on one core.
 FISH_YEARS_A_SECOND = 30e6
-START_SECONDS = 2
+START_SECONDS = 3
 MOST_FISH_YEARS = 400e9
 MOST_RUNS = 40_000
 # These three bound the kept replicates' disk, the result's size and a worker's memory.

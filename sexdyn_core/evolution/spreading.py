@@ -46,8 +46,11 @@ def on_cluster(
 ) -> None:
     """The scheduler repeats the tasks of a worker that dies, and drops those of a client that does."""
     from distributed import Client
+    from distributed.comm import get_address_host_port
 
     try:
+        # Checked first: a client that fails on a malformed address hangs when Python exits.
+        get_address_host_port(address)
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise InputError(

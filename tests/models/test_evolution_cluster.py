@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from sexdyn_core import InputError, evolution
+from sexdyn_core.evolution import spreading
 from tests.support import BIN, free_port, until
 
 DESIGN = evolution.Settings(years=120, last_unfished=60, r_max=2000, replicates=5)
@@ -31,7 +32,7 @@ def cluster(folder, workers):
         scheduler = start("scheduler", "--port", str(port))
         team = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(workers)]
         with Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(workers, timeout=60)
+            until(lambda: len(client.nthreads()) == workers)
             yield SimpleNamespace(address=address, scheduler=scheduler, workers=team, client=client)
     finally:
         for process in started:
@@ -43,10 +44,15 @@ def tasks(running):
     return running.client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
 
 
-def test_a_run_outlives_a_worker_and_its_work_outlives_the_scheduler(tmp_path):
+def test_a_run_outlives_a_worker_and_its_work_outlives_the_scheduler(tmp_path, monkeypatch):
     local = evolution.run(DESIGN).to_dict()
     with cluster(tmp_path, workers=2) as running:
         assert evolution.run(DESIGN, scheduler=running.address).to_dict() == local
+
+        with monkeypatch.context() as patch:
+            patch.setattr(spreading, "code", lambda: "a newer model")
+            with pytest.raises(InputError, match="another version of sexdyn"):
+                evolution.run(DESIGN, scheduler=running.address)
 
         def kill_a_worker(share, doing):
             if share > 0.2:
@@ -83,4 +89,6 @@ def test_a_scheduler_out_of_reach_costs_no_finished_work(tmp_path):
     first = evolution.run(one, keep=tmp_path)
     with pytest.raises(InputError, match=f"{address} cannot be reached.*SEXDYN_SCHEDULER"):
         evolution.run(DESIGN, scheduler=address, keep=tmp_path)
+    with pytest.raises(InputError, match="address is like tcp://host:8786"):
+        evolution.run(DESIGN, scheduler="127.0.0.1:port", keep=tmp_path)
     assert evolution.run(one, scheduler=address, keep=tmp_path).to_dict() == first.to_dict()
