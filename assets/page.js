@@ -175,10 +175,13 @@ window.sexdyn = (() => {
   // Settings that described the old file must not pass silently to a new one.
   function useData(slot, id, {sameFile = false, settings = {}} = {}) {
     edit((query) => {
+      // The example comes with all its files. A later file can be taken away alone.
+      const toExample = id === "example" && slot === page.files[0];
+      const kept = [...page.keeps, ...(toExample ? [] : [...page.files, ...(page.keepsWith?.[slot] ?? [])])];
       for (const name of sameFile ? [] : Object.keys(query)) {
-        if (!page.keeps.includes(name) && !page.files.includes(name)) delete query[name];
+        if (!kept.includes(name)) delete query[name];
       }
-      if (id === "example") page.files.forEach((name) => delete query[name]);
+      if (id === "example") delete query[slot];
       else if (id) query[slot] = id;
       Object.assign(query, settings);
     });

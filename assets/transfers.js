@@ -15,14 +15,14 @@
     files.forEach((file) => body.append("files", file));
     say(slot, "error", "");
     say(slot, "note", `Reading ${files.map((file) => file.name).join(", ")}…`);
-    const reply = await send(`${page.base}_upload?page=${page.name}`, {method: "POST", body});
+    const reply = await send(`${page.base}_upload`, {method: "POST", body});
     if (page !== current()) return;
     say(slot, "note", "");
     if (reply.error) {
       say(slot, "error", reply.error);
       if (reply.asks) preview(slot, reply.id, false);
     } else if (page.plain) showAtHome(reply.id);
-    else useData(slot, reply.id, {sameFile: !reply.id || slot !== page.files[0], settings: reply.settings});
+    else useData(slot, reply.id, {sameFile: !reply.id, settings: reply.settings});
   }
 
   const showAtHome = (id) => id && location.assign(`${current().base}?data=${id}`);

@@ -20,24 +20,37 @@ layout = register_page(
             Section(
                 "Maturation and sex change",
                 [
-                    ("b1_start", "b1_sd"), ("b2_start", "b2_sd"),
-                    "b3_start", "b3_sd", "social_from", "max_refusals",
+                    ("b1_start", "b1_sd"),
+                    ("b2_start", "b2_sd"),
+                    "b3_start",
+                    "b3_sd",
+                    "social_from",
+                    "max_refusals",
                 ],
                 folded=True,
             ),
             Section(
                 "Growth, death and recruitment",
                 [
-                    ("h_mean", "h_cv"), ("g_mean", "g_cv"), "male_cost", "sperm_factor", ("w_a", "w_b"),
-                    "mk", "l_ref", "m_juv", "steepness", "r_max",
+                    ("h_mean", "h_cv"),
+                    ("g_mean", "g_cv"),
+                    "male_cost",
+                    "sperm_factor",
+                    ("w_a", "w_b"),
+                    "mk",
+                    "l_ref",
+                    "m_juv",
+                    "steepness",
+                    "r_max",
                 ],
                 folded=True,
             ),
         ],
         presets={"Design": list(Settings.presets)},
-        tables={"outcomes": "Means of the last ten years (lengths in cm), and the share of stocks "
-        "that died out"},
+        tables={
+            "outcomes": "Means of the last ten years (lengths in cm), and the share of stocks that died out"
+        },
         start="Run",
         forecast=lambda settings: forecast(settings, on_cluster=bool(config().scheduler)),
     ),
-)  # fmt: skip
+)

@@ -60,6 +60,10 @@ class Job:
                 found[slot] = upload.dataset()
             except InputError as error:
                 raise InputError(f"{upload.name}: {error.message}", slot) from None
+            if "assessment" in upload.holds and self.analysis.name != "assess":
+                raise InputError(
+                    f"{upload.name} holds an assessment. Open it on the assessment's page.", slot
+                )
         if len(self.analysis.files) > 1:
             return tuple(found.get(slot) for slot in self.analysis.files) if found else None
         return found.get("data")
@@ -74,7 +78,9 @@ class Job:
         fit = self.fit()
         earlier = Job.of(fit.analysis, fit.query) if fit else None
         jobs = [job for job in (earlier, self) if job]
-        names = {job.analysis.module_name for job in jobs} | {"read" for job in jobs if job.uploads()}
+        names = {job.analysis.module_name for job in jobs} | {
+            "read" for job in jobs if job.uploads() and job.analysis.name != "assess"
+        }
         lines = [f"from sexdyn_core import {', '.join(sorted(names))}", ""]
         if earlier:
             lines += earlier._lines("fit", [])
@@ -86,8 +92,9 @@ class Job:
         lines, module = [], self.analysis.module_name
         for slot, upload in ({} if inputs else self.uploads()).items():
             options = upload.reading.model_dump(exclude_defaults=True)
+            reader = "assessment.read" if "assessment" in upload.holds else "read"
             lines.append(
-                f"{slot} = read({upload.name!r}{''.join(f', {k}={v!r}' for k, v in options.items())})"
+                f"{slot} = {reader}({upload.name!r}{''.join(f', {k}={v!r}' for k, v in options.items())})"
             )
             inputs = [*inputs, slot]
         typed = self.settings().flat()

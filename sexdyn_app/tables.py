@@ -9,7 +9,7 @@ import pandas as pd
 
 from sexdyn_core import Result, text
 from sexdyn_core.data.dataset import MILLIMETRES
-from sexdyn_core.settings import applies, specs
+from sexdyn_core.settings import applies, escaped, specs
 
 # Column headings that are not just the column's name with spaces.
 HEADINGS = {
@@ -32,6 +32,7 @@ HEADINGS = {
     "negative_log_likelihood": "−log L",
     "passed": "Result",
     "spr": "SPR",
+    "scatter": "Scatter over stated errors",
     "phi0": "Unfished eggs per recruit",
 }
 
@@ -88,7 +89,7 @@ def shown_estimates(result: Result, names: bool = False) -> tuple[list[str], lis
 def setting_text(value: Any) -> str:
     """A setting as it is typed in a box, a link or a flag."""
     if isinstance(value, list | tuple):
-        return ",".join(map(setting_text, value))
+        return ",".join(escaped(setting_text(item)) for item in value)
     if isinstance(value, float):
         return f"{value:.10g}"
     return str(value).lower() if isinstance(value, bool) else "" if value is None else str(value)

@@ -12,6 +12,7 @@ from sexdyn_core._version import __version__
 from sexdyn_core.settings import BaseSettings
 
 if TYPE_CHECKING:
+    from sexdyn_core.assessment.stock import Stock
     from sexdyn_core.data import Dataset
 
 # Called by a slow analysis with the share done, 0 to 1, and what it is doing.
@@ -53,7 +54,7 @@ class Result:
     warnings: Sequence[str] = ()
     version: str = __version__
 
-    def of(self, *datasets: "Dataset") -> "Result":
+    def of(self, *datasets: "Dataset | Stock") -> "Result":
         """This result with a `data` table that says what it came from, and with the reader's warnings."""
         counts = ("rows", "females", "males", "unsexed", "transitional")
         rows = [{"name": data.name} | {name: data.to_dict()[name] for name in counts} for data in datasets]

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 
 from sexdyn_core.errors import InputError
 
-Kind = Literal["number", "numbers", "integer", "multiple", "choice", "choices", "switch", "text"]
+Kind = Literal["number", "numbers", "integer", "multiple", "choice", "choices", "names", "switch", "text"]
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ def _kind(annotation: Any, details: Mapping[str, Any]) -> Kind:
     if "options" in details:
         return "choices" if get_origin(annotation) is tuple else "choice"
     if get_origin(annotation) is tuple:
-        return "numbers"
+        return "names" if get_args(annotation)[0] is str else "numbers"
     plain: dict[type, Kind] = {bool: "switch", int: "integer", float: "number", str: "text"}
     return plain[annotation]
 
@@ -155,6 +155,8 @@ def _checked(spec: Spec, value: Any) -> Any:
     """A value from a link, a flag or a box, as its field's type. Raises what the value must be."""
     if isinstance(value, str):
         value = value.strip()
+    if spec.kind == "names":
+        return None if spec.optional and value in (None, "null") else _names(value)
     is_blank = value is None or (isinstance(value, str) and value.lower() in ("", "null"))
     if spec.optional and (is_blank or (value == "none" and "none" not in spec.options)):
         return None
@@ -171,6 +173,20 @@ def _checked(spec: Spec, value: Any) -> Any:
     if spec.kind in ("number", "integer", "multiple"):
         return _number(spec, value)
     return value
+
+
+def escaped(name: str) -> str:
+    """One of a file's headers, as it is written in a list with commas between."""
+    return name.replace(",", "%2C")
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    """Headers of a file. An empty list is a choice too, so it is not taken for an unset value."""
+    if isinstance(value, str):
+        value = [] if value == "none" else [part.replace("%2C", ",") for part in value.split(",")]
+    if not isinstance(value, list | tuple):
+        raise ValueError("must be column names with commas between")
+    return tuple(dict.fromkeys(name for part in value if (name := str(part).strip())))
 
 
 def _option(spec: Spec, value: Any) -> str:

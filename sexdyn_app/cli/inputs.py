@@ -16,6 +16,12 @@ def data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
         if any(reading.values()):
             raise InputError("Options such as --where and --column describe a file, but no file was named.")
         return None
+    if analysis.name == "assess":
+        if any(reading.values()):
+            raise InputError(
+                "An assessment's files have a fixed layout, so they take no options such as --where."
+            )
+        return analysis.core.read(*files)
     if len(files) > max(len(analysis.files), 1):
         raise InputError(
             f"{analysis.name} was given {len(files)} files but takes at most {len(analysis.files)}."

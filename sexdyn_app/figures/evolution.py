@@ -127,9 +127,10 @@ class _Panels:
             for at, name in enumerate(names):
                 row = at * len(self.deltas) + self.deltas.index(delta)
                 place: dict[str, Any] = {
-                    "xaxis": f"x{_nth(self.rules.index(rule))}", "yaxis": f"y{_nth(row)}",
+                    "xaxis": f"x{_nth(self.rules.index(rule))}",
+                    "yaxis": f"y{_nth(row)}",
                     "legendgroup": f"{f:g}",
-                }  # fmt: skip
+                }
                 if self.banded and f"{name}_min" in years:
                     bands.append(
                         band(years["year"], years[f"{name}_min"], years[f"{name}_max"], look, **place)
@@ -222,8 +223,15 @@ def _key(rules: Sequence[str], deltas: Sequence[float]) -> dict[str, Any]:
 def _series(rows: pd.DataFrame, rule: str, delta: float, dash: str, apart: float, bars: bool) -> Trace:
     look = RULE_LOOKS[rule]
     return points(
-        rows["f"] + apart, rows["mean"], RULES[rule], look, (rows["lower"], rows["upper"]) if bars else None,
-        6 if bars else 4, mode="lines+markers", line={"color": look.colour, "dash": dash, "width": 1.5},
-        showlegend=False, customdata=style.values(rows["f"]),
+        rows["f"] + apart,
+        rows["mean"],
+        RULES[rule],
+        look,
+        (rows["lower"], rows["upper"]) if bars else None,
+        6 if bars else 4,
+        mode="lines+markers",
+        line={"color": look.colour, "dash": dash, "width": 1.5},
+        showlegend=False,
+        customdata=style.values(rows["f"]),
         hovertemplate=f"F %{{customdata}}, δ {delta:g}: %{{y:.3~g}}",
-    )  # fmt: skip
+    )

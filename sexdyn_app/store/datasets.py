@@ -11,6 +11,8 @@ from typing import Any
 from sexdyn_app.config import config
 from sexdyn_app.store import database
 from sexdyn_core import Dataset, InputError
+from sexdyn_core.assessment.files import from_content
+from sexdyn_core.assessment.stock import Stock
 from sexdyn_core.data import Reading, Sheet, interpret, load
 from sexdyn_core.per_recruit.uploaded import has_schedules
 
@@ -43,14 +45,20 @@ class Upload:
     def sheet(self) -> Sheet:
         return load(self.content(), self.name, self.reading)
 
-    def dataset(self) -> Dataset:
+    def dataset(self) -> Dataset | Stock:
         return _read(self.file, self.name, self.options)
 
 
 @lru_cache(maxsize=4)
-def _read(file: str, name: str, options: str) -> Dataset:
-    reading = Reading.model_validate_json(options)
-    return interpret(load(database.get_file(file), name, reading), reading)
+def _read(file: str, name: str, options: str) -> Dataset | Stock:
+    content, reading = database.get_file(file), Reading.model_validate_json(options)
+    try:
+        sheet = load(content, name, reading)
+    except InputError as error:
+        if stock := from_content(content, name, error.choices if error.setting == "sheet" else ()):
+            return stock
+        raise
+    return from_content(content, name, sheet.sheets) or interpret(sheet, reading)
 
 
 def add(content: bytes, name: str, reading: Reading | None = None, visitor: str | None = None) -> Upload:
@@ -76,7 +84,9 @@ def add(content: bytes, name: str, reading: Reading | None = None, visitor: str 
     return Upload(id, file, name, options, tuple(holds))
 
 
-def columns_held(data: Dataset) -> list[str]:
+def columns_held(data: Dataset | Stock) -> list[str]:
+    if isinstance(data, Stock):
+        return ["assessment"]
     totals: dict[str, Any] = data.to_dict()
     held = {name: data.has(name) for name in ("length", "age", "mature", "season", "stage", "weight")}
     held = {"table": True} if data.kind == "table" else held | {"fish": True}

@@ -1,6 +1,6 @@
 """A control for each kind of setting: its components, and their state for the settings in force."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -8,7 +8,7 @@ from dash import html
 
 from sexdyn_app import tables
 from sexdyn_app.web.page import Page, Section, Tweak, View
-from sexdyn_core.settings import Spec, applies, specs, split_multiple
+from sexdyn_core.settings import Spec, applies, escaped, specs, split_multiple
 
 # A component's id, and the properties to give it.
 Update = tuple[Any, dict[str, Any]]
@@ -34,7 +34,7 @@ def section(page: Page, index: int) -> Any:
     return html.Div([*heading, *rows], id=f"section-{index}", className="section")
 
 
-def _row(names: tuple[str, ...], known: Mapping[str, Spec]) -> Any:
+def _row(names: Sequence[str], known: Mapping[str, Spec]) -> Any:
     shared = len(names) > 1 and len({known[name].help for name in names}) == 1
     controls = html.Div([_control(name, known[name], not shared) for name in names], className="pair")
     help = [html.P(known[names[0]].help, className="help")] if shared else []
@@ -66,7 +66,7 @@ def messages(name: str, problem: str = "") -> list[Any]:
 
 def _inputs(name: str, spec: Spec) -> list[Any]:
     named = {"aria-label": spec.label}
-    if spec.kind == "choices":
+    if spec.kind in ("choices", "names"):
         return [dmc.CheckboxGroup(_ticks(spec.options), id=part(name, "choice"), value=[], **named)]
     if spec.kind == "choice":
         short = len(spec.options) <= 3 and sum(map(len, spec.options.values())) <= 45
@@ -164,6 +164,10 @@ def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Upda
             yield {"switch": name}, {"checked": bool(values[name])}
         elif spec.kind == "text":
             yield element("box", name), {"value": typed.get(name, values[name] or "")}
+        elif spec.kind == "names":
+            offered = {escaped(header): label for header, label in (tweak.options or {}).items()}
+            ticked = [escaped(header) for header in tweak.ticked or values[name] or ()]
+            yield part(name, "choice"), {"value": ticked, "children": _ticks(offered)}
         elif spec.kind == "choices":
             ticks = {} if tweak.options is None else {"children": _ticks(tweak.options)}
             yield part(name, "choice"), {"value": values[name] or [], **ticks}

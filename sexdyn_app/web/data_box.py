@@ -15,6 +15,8 @@ from sexdyn_core.data import Reading
 
 EXAMPLE = "example"
 FIT = "fit"
+# Such a file has a fixed layout, and so no reading to check.
+ASSESSMENT = "An assessment of"
 HINT = "Or drop one here: CSV, Excel, ODS or DATRAS, up to 50 MB."
 
 
@@ -23,7 +25,11 @@ def _box(slot: str, above: list[Any], template: list[Any], summary: str = "", pr
         button("Upload a file", "upload", "light", slot),
         button("Paste", "paste", "subtle", slot),
         *template,
-        html.Span(button("Check reading", "preview", "subtle", slot), id=f"check-{slot}", hidden=not summary),
+        html.Span(
+            button("Check reading", "preview", "subtle", slot),
+            id=f"check-{slot}",
+            hidden=not summary or summary.startswith(ASSESSMENT),
+        ),
     ]
     return html.Div(
         [
@@ -58,8 +64,10 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
     offered = datasets.on_offer(visitor) if page.files else []
     for index, slot in enumerate(page.files):
         usable = [upload for upload in offered if page.analysis.takes(slot, upload.holds)]
-        options = {EXAMPLE: page.example} | {upload.id: upload.title or upload.name for upload in usable}
-        chosen, words = query.get(slot, EXAMPLE), HINT
+        # The example's second file does not go with a user's first.
+        built_in = "None" if index and query.keys() & page.files.keys() else page.example
+        options = {EXAMPLE: built_in} | {upload.id: upload.title or upload.name for upload in usable}
+        chosen, words = query.get(slot, EXAMPLE), page.hint or HINT
         if FIT in query:
             chosen, options[FIT] = FIT, "A growth fit"
         elif slot in query:
@@ -74,7 +82,7 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
         general = index == 0 and setting in (FIT, *Reading.model_fields)
         yield controls.part(slot, "data"), {"data": controls.choices(options), "value": chosen}
         yield f"summary-{slot}", {"children": words}
-        yield f"check-{slot}", {"hidden": slot not in query}
+        yield f"check-{slot}", {"hidden": slot not in query or words.startswith(ASSESSMENT)}
         yield f"template-{slot}", {"href": address(f"download/{page.name}/template-{slot}", view.job.values)}
         yield (
             controls.element("error", slot),
@@ -91,6 +99,8 @@ def totals(data: Dataset) -> str:
 
 def summary(upload: datasets.Upload) -> str:
     data = upload.dataset()
+    if not isinstance(data, Dataset):
+        return f"{ASSESSMENT} {data.describe()}"
     left_out = sum(rows.rows for rows in data.left_out)
     unit = f" {data.length_name} in {data.length_unit or 'an unstated unit'}." if data.has("length") else ""
     return f"{totals(data)}. Columns used: {text.listed(data.columns.values()) or 'none by role'}.{unit}" + (

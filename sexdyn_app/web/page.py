@@ -18,7 +18,7 @@ class Section:
     """A group of controls. A tuple of names stands side by side and shares a line of help."""
 
     title: str
-    rows: Sequence[str | tuple[str, ...]]
+    rows: Sequence[str | Sequence[str]]
     folded: bool = False
 
     @property
@@ -37,6 +37,8 @@ class Tweak:
     # What one multiple is worth, so that a change of unit can keep the value.
     base: float | None = None
     options: Mapping[str, str] | None = None
+    # The names to tick while a refusal keeps the suggested ones from being known.
+    ticked: Sequence[str] = ()
     note: str = ""
 
 
@@ -85,10 +87,13 @@ class Page:
     fixed: Mapping[str, str] = field(default_factory=dict)
     # What the list of data calls the built-in choice. Without it the page takes no file.
     example: str = ""
+    hint: str = ""
     # From the settings and the file's key: a table, or the sheets of a workbook.
     template: Callable[[Any, str], pd.DataFrame | Mapping[str, pd.DataFrame]] | None = None
     # The settings that outlive a change of file. The others belonged to the old one.
     keeps: Sequence[str] = ()
+    # By a file's key: those that also outlive a change of that file, since they describe another.
+    keeps_with: Mapping[str, Sequence[str]] = field(default_factory=dict)
     tweaks: Callable[[View], Mapping[str, Tweak]] = lambda view: {}
     # Where to go on to, as label and address.
     onward: Callable[[View], Mapping[str, str]] = lambda view: {}

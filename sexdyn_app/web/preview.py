@@ -12,7 +12,7 @@ from sexdyn_app.web import controls, data_box
 from sexdyn_app.web.access import visitor
 from sexdyn_app.web.parts import button, dialog, table
 from sexdyn_core import InputError, text
-from sexdyn_core.data import ROLES, Reading, Sheet, distinct, find_roles, to_reading
+from sexdyn_core.data import ROLES, Reading, Sheet, distinct, find_roles, interpret, to_reading
 from sexdyn_core.data.dataset import LengthUnit, WeightUnit
 
 # Mantine cannot tell an empty value from none.
@@ -130,7 +130,7 @@ def draw(previewed: dict[str, Any]) -> tuple[Any, Any]:
         return html.P(gone.message, className="problem"), {}
     try:
         sheet = upload.sheet()
-        data = upload.dataset()
+        data = interpret(sheet, upload.reading)
     except InputError as refusal:
         error = refusal
     reading = upload.reading

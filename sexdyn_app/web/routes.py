@@ -17,7 +17,8 @@ from sexdyn_app.web.access import visitor
 from sexdyn_app.web.answer import Ask, answer, resolve
 from sexdyn_app.web.page import PAGES, Page
 from sexdyn_core import InputError
-from sexdyn_core.data import MAX_BYTES
+from sexdyn_core.assessment.files import from_content, together
+from sexdyn_core.data import MAX_BYTES, Reading
 
 Body = TypeVar("Body", bound=BaseModel)
 routes = Blueprint("sexdyn", __name__)
@@ -68,16 +69,17 @@ def answer_page(name: str) -> Response:
 def upload() -> Response:
     """A file that cannot be read is still a good request, so its refusal comes with status 200."""
     found: dict[str, Any] = {}
+    files = {file.filename or "upload": file.read() for file in request.files.getlist("files")}
     try:
-        for file in request.files.getlist("files"):
-            name, content = file.filename or "upload", file.read()
-            if len(content) > MAX_BYTES:
-                raise InputError(TOO_LARGE)
-            if name.lower().endswith(".toml"):
-                values = settings_file.parse(content, name)
-                found["settings"] = {name: tables.setting_text(value) for name, value in values.items()}
-            else:
-                found |= _stored(content, name)
+        if sum(map(len, files.values())) > MAX_BYTES:
+            raise InputError(TOO_LARGE)
+        for name in [name for name in files if name.lower().endswith(".toml")]:
+            values = settings_file.parse(files.pop(name), name)
+            found["settings"] = {name: tables.setting_text(value) for name, value in values.items()}
+        if len(files) > 1 and not from_content(*together(files)):
+            raise InputError("Upload one file at a time. Only the tables of an assessment go together.")
+        if files:
+            found |= _stored(*together(files))
     except InputError as error:
         found = {"error": error.message}
     return reply(found)
@@ -89,7 +91,11 @@ def _stored(content: bytes, name: str) -> dict[str, Any]:
         if not kept.holds:
             kept.dataset()
     except InputError as error:
-        return {"id": kept.id, "error": f"{kept.name}: {error.message}", "asks": error.setting is not None}
+        return {
+            "id": kept.id,
+            "error": f"{kept.name}: {error.message}",
+            "asks": error.setting in Reading.model_fields,
+        }
     return {"id": kept.id}
 
 

@@ -28,7 +28,7 @@ def read(source: str | Path | bytes | pd.DataFrame, *, name: str | None = None, 
     elif isinstance(source, bytes | bytearray | memoryview):
         sheet = load(bytes(source), name or "upload", reading)
     elif isinstance(source, str | Path):
-        sheet = load(_content(Path(source)), name or Path(source).name, reading)
+        sheet = load(file_content(Path(source)), name or Path(source).name, reading)
     else:
         raise InputError(f"sexdyn cannot read a {type(source).__name__}. Give a path, bytes or a DataFrame.")
     return interpret(sheet, reading)
@@ -81,7 +81,7 @@ def _texts(values: object) -> list[str]:
     return ["" if value is None else str(value) for value in many]
 
 
-def _content(path: Path) -> bytes:
+def file_content(path: Path) -> bytes:
     shown = f"“{str(path)[:200]}”"
     try:
         path = path.expanduser()

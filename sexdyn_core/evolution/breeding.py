@@ -74,9 +74,16 @@ def found(young: np.ndarray, m: Model, rng: Generator) -> None:
 
 @compiled
 def inherit(
-    young: np.ndarray, females: np.ndarray, eggs: np.ndarray, all_eggs: float,
-    males: np.ndarray, sired: np.ndarray, fertilised: float, m: Model, rng: Generator,
-) -> None:  # fmt: skip
+    young: np.ndarray,
+    females: np.ndarray,
+    eggs: np.ndarray,
+    all_eggs: float,
+    males: np.ndarray,
+    sired: np.ndarray,
+    fertilised: float,
+    m: Model,
+    rng: Generator,
+) -> None:
     """The traits of offspring, each from one mother and one father."""
     count = len(young)
     mothers, fathers = draw_parents(eggs, all_eggs, count, rng), draw_parents(sired, fertilised, count, rng)

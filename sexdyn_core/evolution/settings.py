@@ -29,47 +29,73 @@ def _pair(default: float, label: str, help: str, low: float, high: float, unit: 
 class Settings(BaseSettings):
     presets: ClassVar[Mapping[str, Preset]] = {
         "small": _design(
-            "Small", "Two rules and three fishing rates, in seconds.",
-            rule=["genetic", "social-mixed"], delta=[4], f=[0, 0.2, 0.4], replicates=4,
+            "Small",
+            "Two rules and three fishing rates, in seconds.",
+            rule=["genetic", "social-mixed"],
+            delta=[4],
+            f=[0, 0.2, 0.4],
+            replicates=4,
         ),
         "recovery": _design(
-            "Recovery", "Fishing stops in year 451. Do the traits come back?",
-            rule=["genetic", "social-mixed"], delta=[1], f=[0, 0.2, 0.4], replicates=4, fishing_stops=451,
+            "Recovery",
+            "Fishing stops in year 451. Do the traits come back?",
+            rule=["genetic", "social-mixed"],
+            delta=[1],
+            f=[0, 0.2, 0.4],
+            replicates=4,
+            fishing_stops=451,
         ),
         "published": _design(
-            "Published", "The source's whole experiment: 7,200 runs.",
-            rule=list(RULES), delta=[1, 4, 8], f=[0, 0.1, 0.2, 0.3, 0.4, 0.5], replicates=100,
+            "Published",
+            "The source's whole experiment: 7,200 runs.",
+            rule=list(RULES),
+            delta=[1, 4, 8],
+            f=[0, 0.1, 0.2, 0.3, 0.4, 0.5],
+            replicates=100,
             inheritance="published",
         ),
-    }  # fmt: skip
+    }
 
     rule: tuple[str, ...] = setting(
-        ("genetic", "social-mixed"), "Rules of sex change",
+        ("genetic", "social-mixed"),
+        "Rules of sex change",
         "At a fixed length, at an inherited length, or when being male pays: judged after the year's "
         "deaths (mixed) or before them (lag).",
         options=RULES,
-    )  # fmt: skip
+    )
     delta: tuple[float, ...] = setting(
-        (4.0,), "Mating advantage δ", "A male's share of the eggs goes as length to this power. One value, "
-        "or a list such as 1, 4, 8.",
+        (4.0,),
+        "Mating advantage δ",
+        "A male's share of the eggs goes as length to this power. One value, or a list such as 1, 4, 8.",
         limits=(0, 20),
-    )  # fmt: skip
+    )
     f: tuple[float, ...] = setting(
-        (0.0, 0.2, 0.4), "Fishing mortality F", "One value, or a list with commas between.",
-        unit="per year", limits=(0, 5),
-    )  # fmt: skip
+        (0.0, 0.2, 0.4),
+        "Fishing mortality F",
+        "One value, or a list with commas between.",
+        unit="per year",
+        limits=(0, 5),
+    )
     replicates: int = setting(
-        4, "Replicates", "Runs of each combination. Finished ones are reused.",
-        limits=(1, 5000), slider=(1, 100, 1),
-    )  # fmt: skip
+        4,
+        "Replicates",
+        "Runs of each combination. Finished ones are reused.",
+        limits=(1, 5000),
+        slider=(1, 100, 1),
+    )
     inheritance: str = setting(
-        "published", "Inheritance", "Additive: the standard model, in which heritability sets the pace.",
+        "published",
+        "Inheritance",
+        "Additive: the standard model, in which heritability sets the pace.",
         options={"published": "Published", "additive": "Additive"},
-    )  # fmt: skip
+    )
     h2: float = setting(
-        0.2, "Heritability h²", "How closely offspring follow their own parents.",
-        limits=(0, 1), slider=(0, 1, 0.01),
-    )  # fmt: skip
+        0.2,
+        "Heritability h²",
+        "How closely offspring follow their own parents.",
+        limits=(0, 1),
+        slider=(0, 1, 0.01),
+    )
 
     years: int = setting(700, "Years", "The length of each run.", limits=(10, 5000))
     last_unfished: int = setting(
@@ -96,10 +122,13 @@ class Settings(BaseSettings):
     b2_start: float = _pair(-0.2, "Maturation slope", _SPREAD, -20, 20, "cm per year")
     b2_sd: float = _pair(0.01, "Slope s.d.", _SPREAD, 0, 5, "cm per year")
     b3_start: float | None = setting(
-        None, "Sex-change length", "Static and genetic rules. Empty: 110.5, 120.5 and 129.5 at δ 1, 4 and 8, "
+        None,
+        "Sex-change length",
+        "Static and genetic rules. Empty: 110.5, 120.5 and 129.5 at δ 1, 4 and 8, "
         "joined by straight lines and level beyond.",
-        unit="cm", limits=(1, 1000),
-    )  # fmt: skip
+        unit="cm",
+        limits=(1, 1000),
+    )
     b3_sd: float = _pair(1.4, "Sex-change s.d.", "Its standard deviation among offspring.", 0, 100, "cm")
     social_from: int = setting(
         11,
@@ -108,9 +137,11 @@ class Settings(BaseSettings):
         limits=(2, 5000),
     )
     max_refusals: int = setting(
-        1, "Refusals", "Females weigh sex change from the longest down, until this many have declined.",
+        1,
+        "Refusals",
+        "Females weigh sex change from the longest down, until this many have declined.",
         limits=(1, 1000),
-    )  # fmt: skip
+    )
 
     h_mean: float = _pair(
         13.0, "Juvenile growth h", "Its mean, and its spread among fish.", 0.5, 100, "cm per year"
@@ -131,17 +162,22 @@ class Settings(BaseSettings):
         100.0, "Reference length", "Natural mortality falls until this length.", 1, 1000, "cm"
     )
     m_juv: float | None = setting(
-        None, "Extra juvenile mortality", "Empty: the source's value for each rule at δ 1, 4 and 8, joined "
-        "by straight lines and level beyond.",
-        unit="per year", limits=(0, 5),
-    )  # fmt: skip
+        None,
+        "Extra juvenile mortality",
+        "Empty: the source's value for each rule at δ 1, 4 and 8, joined by straight lines and level beyond.",
+        unit="per year",
+        limits=(0, 5),
+    )
     steepness: float = _pair(
         0.8, "Nominal steepness H", "Higher: fewer eggs fill the ceiling on recruits.", 0.2, 0.999
     )
     r_max: int = setting(
-        5000, "Ceiling on recruits", "It sets the size of the stock, and so the time a run takes.",
-        unit="fish", limits=(10, 200_000),
-    )  # fmt: skip
+        5000,
+        "Ceiling on recruits",
+        "It sets the size of the stock, and so the time a run takes.",
+        unit="fish",
+        limits=(10, 200_000),
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

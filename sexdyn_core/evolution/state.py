@@ -48,8 +48,24 @@ class Model(NamedTuple):
 FISH = np.dtype([(name, "f4") for name in ("length", "born", "h", "g", "b1", "b2", "b3", "a1", "a2", "a3")])
 
 RECORDED = (
-    "length_at_maturity", "length_at_maturity_sd", "length_at_sex_change", "length_at_sex_change_sd",
-    "fish", "females", "males", "new_males", "eggs", "fertilised_eggs", "offspring", "b1", "b2", "b3",
-    "male_length", "length_at_5", "length_at_10", "length_at_15", "length_at_10_sd",
-)  # fmt: skip
+    "length_at_maturity",
+    "length_at_maturity_sd",
+    "length_at_sex_change",
+    "length_at_sex_change_sd",
+    "fish",
+    "females",
+    "males",
+    "new_males",
+    "eggs",
+    "fertilised_eggs",
+    "offspring",
+    "b1",
+    "b2",
+    "b3",
+    "male_length",
+    "length_at_5",
+    "length_at_10",
+    "length_at_15",
+    "length_at_10_sd",
+)
 YEAR = np.dtype([(name, "f4") for name in RECORDED])

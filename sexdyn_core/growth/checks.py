@@ -78,7 +78,7 @@ def run(fit: Fit, found: pd.DataFrame, unit: str) -> list[Check]:
 
 def _is_loose(interval: tuple[float, float | None, float | None]) -> bool:
     _, lower, upper = interval
-    return lower is None or upper is None or upper > 10 * lower
+    return (upper or np.inf) > 10 * (lower or 0)
 
 
 def _asymptote(fit: Fit, found: pd.DataFrame, unit: str) -> Check:

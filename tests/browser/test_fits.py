@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.support import pick, settle, traces, type_in, upload
+from tests.support import ROOT, pick, settle, traces, type_in, upload
 
 
 def test_datras_hake_from_upload_to_a_fitted_curve(page, public_data):
@@ -62,3 +62,17 @@ def test_black_sea_bass_through_a_bayesian_fit_to_male_spr(page, public_data):
     band, curve = drawn[males - 1], drawn[males]
     assert band["y"][-21] < curve["y"][20] < band["y"][20]
     assert traces(page, "map")
+
+
+def test_flathead_with_its_settings_to_the_biomass_figure(page, public_data):
+    page.goto("/assess?retrospective=0")
+    upload(page, [public_data / "flathead-sole/2024_BSAI_FHS.dat", ROOT / "docs/examples/flathead.toml"])
+    expect(page.locator("#finding")).to_contain_text("1964 to 2024")
+    expect(page.locator("#warnings")).to_contain_text("Not used")
+    expect(page.locator("#figure-coverage")).to_contain_text("Survey: age-length keys")
+    page.click("#start")
+    expect(page.locator("#finding")).to_contain_text("Female spawning biomass in 2024", timeout=240_000)
+    settle(page)
+    females = next(trace for trace in traces(page, "biomass") if trace["name"] == "Females")
+    assert females["x"][-1] == 2024
+    assert abs(females["y"][-1] / 185_493 - 1) < 0.05
