@@ -35,8 +35,9 @@ def data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
 
 
 def _read_together(files: list[Path], reading: dict[str, Any]) -> list[Any]:
-    """A filter or a role goes to each file that has its header. Other options are the first file's."""
-    own: list[dict[str, Any]] = [reading, *({} for _ in files[1:])]
+    """A filter or a role goes to each file that has its header. Units and codes are the first file's."""
+    notation = {name: reading.get(name) for name in ("date_order", "decimal", "encoding")}
+    own: list[dict[str, Any]] = [reading, *(notation for _ in files[1:])]
     sheets = [
         load(
             options.file_content(file, MAX_BYTES),
