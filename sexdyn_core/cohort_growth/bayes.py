@@ -1,0 +1,122 @@
+"""The posterior. Importing this module imports JAX."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from scipy.linalg import block_diag
+
+from sexdyn_core import sampling
+from sexdyn_core.biology import Array
+from sexdyn_core.cohort_growth.model import SPREADS, Model
+
+
+@dataclass(frozen=True)
+class Laplace:
+    """The normal approximation at the likeliest spreads."""
+
+    mode: Array
+    covariance: Array
+    spreads: Array
+
+
+def _members(model: Model) -> Array:
+    """Which random effects (down) belong to which family (across)."""
+    table = np.zeros((model.size, len(model.families)))
+    for index, name in enumerate(model.families):
+        table[model.places[name], index] = 1
+    return table[model.shared :]
+
+
+def approximate(model: Model) -> Laplace:
+    """Damped Newton steps on the parameters, in turn with fixed-point steps on the spreads."""
+    both = jax.jit(jax.value_and_grad(lambda vector: model.potential(vector, jnp)))
+    members, scales = _members(model), np.array([SPREADS[name] for name in model.families])
+    vector, spreads, nudges = model.start(), scales / 3, 1e-6 * np.eye(model.size)
+    for _ in range(60):
+        precision = np.append(np.zeros(model.shared), members @ spreads**-2.0)
+        value, gradient = jax.device_get(both(vector))
+        # Differences of the gradient take less time than compiling a Hessian.
+        hessian = (np.array([np.asarray(both(vector + nudge)[1]) for nudge in nudges]) - gradient) / 1e-6
+        sizes, vectors = np.linalg.eigh((hessian + hessian.T) / 2 + np.diag(precision))
+        covariance = vectors / np.maximum(np.abs(sizes), 0.1) @ vectors.T
+        gradient, value = gradient + precision * vector, value + precision @ vector**2 / 2
+        step = -covariance @ gradient
+        for share in 0.5 ** np.arange(25):
+            tried = vector + share * step
+            if float(both(tried)[0]) + precision @ tried**2 / 2 <= value:
+                vector = tried
+                break
+        if -gradient @ step > 5:
+            continue
+        informed = (1 - np.diag(covariance) * precision)[model.shared :].clip(0) @ members
+        before = spreads
+        spreads = np.sqrt(
+            (vector[model.shared :] ** 2 @ members + before**2) / (informed + (before / scales) ** 2)
+        )
+        spreads = spreads.clip(before / 2, before * 2)
+        if -gradient @ step < 0.05 and np.allclose(spreads, before, rtol=0.05):
+            return Laplace(vector, covariance, before)
+    return Laplace(vector, covariance, spreads)
+
+
+def posterior(model: Model, seed: int, draws: int, progress: Callable[[float], None]) -> sampling.Posterior:
+    """Draws of the model's vector, followed by the s.d. of each family.
+
+    The random effects are non-centred as far as the data leave them free. With σ a family's s.d. and h the
+    precision that the data give a direction, an effect is s² g + s z, where s = (h + 1 / σ²)^−½. That is σ z
+    where the data say nothing, and it stays put where they say much, so neither end makes a funnel.
+    """
+    found, shared, members = approximate(model), model.shared, _members(model)
+    scales = np.array([SPREADS[name] for name in model.families])
+    blocks = [found.covariance[model.places[name], model.places[name]] for name in model.families]
+    turn = block_diag(np.empty((0, 0)), *(np.linalg.eigh(block)[1] for block in blocks))
+    effects, among = found.mode[shared:], found.covariance[shared:, shared:]
+    prior = members @ found.spreads**-2.0
+    precision = (1 / np.diag(turn.T @ among @ turn) - prior).clip(0)
+    pull = turn.T @ effects * (precision + prior)
+    # The shared parameters follow the effects that they trade off against.
+    follow = np.linalg.solve(among, found.covariance[shared:, :shared]).T
+    knee = found.spreads / 2
+
+    def unpacked(free: Array) -> tuple[Array, Array, Array]:
+        own, z, raw = free[:shared], free[shared : model.size], free[model.size :]
+        spreads = knee * jnp.logaddexp(0.0, raw)
+        sigma = members @ spreads
+        s = (precision + sigma**-2) ** -0.5
+        turned = s**2 * pull + s * z
+        prior = jnp.sum((turned / sigma) ** 2 / 2 + jnp.log(sigma / s))
+        prior += jnp.sum((spreads / scales) ** 2 / 2 + jnp.logaddexp(0.0, -raw))
+        drawn = turn @ turned
+        return jnp.concatenate([own + follow @ (drawn - effects), drawn]), spreads, prior
+
+    def potential(free: Array) -> Array:
+        vector, _, prior = unpacked(free)
+        return model.potential(vector, jnp) + prior
+
+    to_z = turn.T * np.sqrt(precision + prior)[:, None]
+    informed = (precision / (precision + prior)) ** 2 @ members
+    covariance = block_diag(
+        found.covariance[:shared, :shared] - follow @ among @ follow.T,
+        to_z @ among @ to_z.T,
+        np.diag(4 / (2 * informed + 2)),
+    )
+    centre = np.concatenate(
+        [found.mode[:shared], np.zeros(len(effects)), np.full(len(knee), np.log(np.expm1(2)))]
+    )
+    # A short warm-up cannot estimate a dense mass matrix of this size, and the coordinates make it needless.
+    sampled = sampling.sample(
+        potential,
+        centre,
+        (covariance + covariance.T) / 2,
+        seed,
+        draws,
+        progress,
+        warmup=200,
+        accept=0.9,
+        dense=False,
+    )
+    natural = jax.jit(jax.vmap(lambda free: jnp.concatenate(unpacked(free)[:2])))(sampled.pooled)
+    return sampling.Posterior(np.asarray(natural).reshape(sampled.draws.shape), sampled.divergences)
