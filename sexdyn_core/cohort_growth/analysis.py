@@ -62,6 +62,10 @@ def look(settings: Settings, data: Data) -> Result:
 
 def files(data: Data) -> tuple[Dataset, Dataset | None]:
     sampled, table = data if isinstance(data, tuple | list) else (data, None)
+    if not all(isinstance(given, Dataset | None) for given in (sampled, table)):
+        raise InputError(
+            "This analysis takes a table of fish and one of covariates, as `read` gives them.", "data"
+        )
     if sampled is not None:
         return sampled, table
     if table is not None:

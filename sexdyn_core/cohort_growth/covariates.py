@@ -193,9 +193,8 @@ def _series(data: Dataset, values: pd.Series, when: pd.DataFrame, choices: Choic
             f"Left out of {quoted(name)}: {text.counted((~timed).sum(), 'value')} with no full date."
         )
     rows = rows[timed].assign(value=values)
-    if data.has("cohort"):
-        # A table by year and cohort states each value several times.
-        rows = rows.drop_duplicates(["date", "year", "month", "value"])
+    # A table by year and cohort states each value several times, which is no repeat.
+    rows = rows[~rows.duplicated(["date", "year", "month", "value"]) | when.loc[rows.index].duplicated()]
     _refuse_repeats(data, rows)
 
     rows = rows.sort_values(["year", "month", "value"])

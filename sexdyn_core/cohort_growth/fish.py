@@ -108,6 +108,11 @@ def _cohorts(fish: pd.DataFrame, choices: Choices) -> pd.Series:
             "birthday",
             "Use --set birthday=MM-DD or --set ages_advance=birthday.",
         )
+    if "cohort" in fish and (differing := fish["count"][(fish["cohort"] - cohort).abs() > 0].sum()):
+        choices.warnings.append(
+            f"For {differing:,.0f} fish the cohort column disagrees with the date and age, which were used "
+            "instead. Check the day on which ages go up."
+        )
     return cohort.astype(int)
 
 
