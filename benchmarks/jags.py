@@ -33,7 +33,7 @@ def effective_draws(
         raise SystemExit("Install JAGS for this benchmark: apt-get install jags")
     monitors = "".join(f"monitor {name}\n" for name in watched)
     script = (
-        "model in model\ndata in data\ncompile, nchains(1)\nparameters in start\ninitialize\n"
+        'model in "model"\ndata in "data"\ncompile, nchains(1)\nparameters in "start"\ninitialize\n'
         f"adapt {adapt}\n{monitors}update {draws}\ncoda *\nexit\n"
     )
     seed = '\n".RNG.name" <- "base::Mersenne-Twister"\n".RNG.seed" <- 1\n'
