@@ -204,13 +204,32 @@ window.sexdyn = (() => {
         const base = page.last.bases?.[name] ?? 1;
         const number = Number(byId(element("box", name)).value) * (value === "rate" ? base : 1 / base);
         choose(name, withUnit(name, Number(number.toPrecision(4))));
-      } else {
-        const number = Number(value.toPrecision(10));
-        byId(element("box", name)).value = number;
-        choose(name, withUnit(name, number), true);
-      }
+      } else slid(name, value);
     }
   }
+
+  function slid(name, value) {
+    const number = Number(value.toPrecision(10));
+    page.held[`${name}/slider`] = value;
+    byId(element("box", name)).value = number;
+    choose(name, withUnit(name, number), true);
+  }
+
+  // A slider in the hand is read from its thumb. Passing each step through Dash would double the wait,
+  // so Dash hears only where it is let go.
+  const inHand = new MutationObserver((changes) => {
+    const thumb = changes.at(-1).target;
+    const {name} = thumb.closest(".control").dataset;
+    const value = Number(thumb.ariaValueNow);
+    if (value !== page.held[`${name}/slider`]) slid(name, value);
+  });
+  for (const type of ["pointerdown", "keydown"]) {
+    document.addEventListener(type, ({target}) => {
+      const slider = target.closest?.(".control .mantine-Slider-root");
+      if (slider) inHand.observe(slider, {subtree: true, attributeFilter: ["aria-valuenow"]});
+    }, true);
+  }
+  for (const type of ["pointerup", "pointercancel", "keyup"]) document.addEventListener(type, () => inHand.disconnect(), true);
 
   function typed(box) {
     clearTimeout(page.timers.typing);

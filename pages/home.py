@@ -17,11 +17,7 @@ dash.register_page(__name__, path="/", title="sexdyn")
 
 
 def question(analysis: Analysis, upload: datasets.Upload | None) -> Any:
-    query, verdict, tone = (
-        {},
-        f"Bring {text.listed(analysis.needs)}." if analysis.needs else "No data needed.",
-        "",
-    )
+    query, verdict, tone = ({}, analysis.bring, "")
     if upload and analysis.needs:
         lacks = analysis.lacks(upload.holds)
         if not lacks:

@@ -20,6 +20,7 @@ class Analysis:
     question: str
     # Its files, in order: the key in the page's address, and a label.
     files: Mapping[str, str] = field(default_factory=dict)
+    bring: str = "No data needed."
     # What a file must hold: a name for each need, and the columns of which any one meets it.
     needs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # Whether these settings make it a long run, which gets a process of its own.
@@ -88,6 +89,7 @@ ANALYSES = {
             "Fit the sex ratio at length",
             "I have sexes and lengths but no ages. What do they say about growth?",
             files={"data": "Sexed and measured fish"},
+            bring="Bring the sex and length of each fish, or counts by length.",
             needs={"both sexes": ("both sexes",), "lengths": ("length",)},
             slow=lambda settings: True,
         ),
@@ -96,6 +98,7 @@ ANALYSES = {
             "Change in ratio",
             "I have survey counts by sex. Has the fishery raised the mortality of one sex?",
             files={"data": "Counts by sex"},
+            bring="Bring counts of each sex by year, or a row for each fish.",
             needs={
                 "both sexes": ("both sexes",),
                 "several years, ages or times of year": ("years", "age", "season", "stage", "months"),
@@ -106,10 +109,8 @@ ANALYSES = {
             "Growth and sex change",
             "I have aged fish. How do they grow, and when do they mature and change sex?",
             files={"data": "Sampled fish"},
-            needs={
-                "lengths or ages": ("length", "age"),
-                "ages or gonad readings": ("age", "mature", "both sexes"),
-            },
+            bring="Bring ages and lengths, with sex and maturity if you have them.",
+            needs={"lengths": ("length", "age"), "ages or gonad readings": ("age", "mature", "both sexes")},
             slow=lambda settings: not settings.published,
         ),
         Analysis(
@@ -117,7 +118,8 @@ ANALYSES = {
             "Yield and spawning biomass",
             "My species changes sex. What fishing rate and size limit keep enough males?",
             files={"data": "Schedules at age"},
-            needs={"schedules at age, or a growth fit": ("schedules",)},
+            bring="Start from Gag grouper, a growth fit, or your own schedules at age.",
+            needs={"ages with lengths, or schedules at age": ("schedules",)},
         ),
         Analysis(
             "single-sex",
@@ -140,7 +142,8 @@ ANALYSES = {
             "I have catches, surveys and compositions. How large is each sex's spawning stock, and does "
             "pooling hide it?",
             files={"data": "Assessment data"},
-            needs={"a Stock Synthesis data file or our template": ("assessment",)},
+            bring="Bring a Stock Synthesis data file, or fill in the template.",
+            needs={"catches and surveys in an assessment's layout": ("assessment",)},
             slow=lambda settings: True,
             module="assessment",
         ),
@@ -149,6 +152,7 @@ ANALYSES = {
             "Growth in good and bad years",
             "I have aged fish over many years, and temperatures or densities. What makes them grow?",
             files={"data": "Aged fish", "covariates": "Covariates over time"},
+            bring="Bring aged fish from several years, and a table of covariates.",
             needs={"ages": ("age",), "lengths": ("length",), "several years": ("years",)},
             slow=lambda settings: True,
         ),

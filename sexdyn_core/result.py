@@ -57,7 +57,8 @@ class Result:
     def of(self, *datasets: "Dataset | Stock") -> "Result":
         """This result with a `data` table that says what it came from, and with the reader's warnings."""
         counts = ("rows", "females", "males", "unsexed", "transitional")
-        rows = [{"name": data.name} | {name: data.to_dict()[name] for name in counts} for data in datasets]
+        totals = [(data.name, data.to_dict()) for data in datasets]
+        rows = [{"name": name} | {count: found[count] for count in counts} for name, found in totals]
         warnings = [*self.warnings, *(warning for data in datasets for warning in data.warnings)]
         return replace(self, tables={**self.tables, "data": pd.DataFrame(rows)}, warnings=warnings)
 

@@ -90,19 +90,20 @@ def _stock(result: Result) -> list[Figure]:
         )
     levels = [
         rule(y=value[name], label=label)
-        for name, label in (("ssb_unfished", "Unfished females"), ("ssb_msy", "Females at MSY"))
+        for name, label in (("ssb_unfished", "Unfished females"), ("ssb_msy", "At MSY"))
         if value[name]
     ]
     at_msy = [rule(y=value["fished_share_msy"], label="At MSY")] if value["fished_share_msy"] else []
+    millions = (table.filter(like="recruits") / 1000).assign(year=table["year"])
     tonnes = axis("Spawning biomass", "t", rangemode="tozero", hoverformat=",.0f")
     found = [
         figure("biomass", "Spawning biomass by sex, with 95% bands", biomass, years(), tonnes, levels),
         figure(
             "recruits",
             "Recruits at age 0",
-            _banded(table, "year", "recruits"),
+            _banded(millions, "year", "recruits"),
             years(),
-            axis("Thousands", rangemode="tozero"),
+            axis("Millions", rangemode="tozero"),
         ),
         figure(
             "fishing",
@@ -139,9 +140,16 @@ def _fishery(result: Result, looks: dict[str, Look]) -> list[Figure]:
         for trace in _banded(rows, "age", "length", f"{sex.title()}s", SEXES[sex])
     ]
     blocks = tables["selectivity"].groupby(["fleet", "first_year"])
+    latest = tables["selectivity"].groupby("fleet")["first_year"].max()
     selected = [
-        line(rows["length"], rows["selectivity"], f"{fleet} from {first}", look)
-        for ((fleet, first), rows), look in zip(blocks, itertools.cycle(SERIES), strict=False)
+        line(
+            rows["length"],
+            rows["selectivity"],
+            f"{fleet} from {first}",
+            looks.get(fleet, QUIET),
+            2.2 if first == latest[fleet] else 1,
+        )
+        for (fleet, first), rows in blocks
     ]
     return [
         figure(

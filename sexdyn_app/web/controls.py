@@ -54,7 +54,12 @@ def _control(name: str, spec: Spec, with_help: bool) -> Any:
     if with_help:
         parts.append(html.P(spec.help, className="help"))
     sex = name.partition(".")[0] if name.startswith(("female.", "male.")) else ""
-    return html.Div([*parts, *messages(name)], id=element("control", name), className=f"control {sex}")
+    return html.Div(
+        [*parts, *messages(name)],
+        id=element("control", name),
+        className=f"control {sex}",
+        **{"data-name": name},
+    )
 
 
 def messages(name: str, problem: str = "") -> list[Any]:
@@ -90,7 +95,6 @@ def _inputs(name: str, spec: Spec) -> list[Any]:
             max=high,
             step=step,
             value=low,
-            updatemode="drag",
             size="sm",
             thumbSize=14,
             thumbLabel=spec.label,

@@ -99,9 +99,13 @@ def _stored(content: bytes, name: str) -> dict[str, Any]:
     return {"id": kept.id}
 
 
-@routes.get("/download/<name>/<file>")
-def download(name: str, file: str) -> Response:
-    page, query = page_named(name), request.args.to_dict()
+@routes.get("/download/<page>/<file>")
+def download(page: str, file: str) -> Response:
+    return _download(page_named(page), file, request.args.to_dict())
+
+
+def _download(page: Page, file: str, query: dict[str, str]) -> Response:
+    name = page.name
     if file.startswith("template-") and page.template:
         known = {name: value for name, value in query.items() if name in page.keeps}
         template = page.template(page.analysis.settings.build(known), file.removeprefix("template-"))

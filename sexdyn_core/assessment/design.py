@@ -30,6 +30,11 @@ def _codes(table: pd.DataFrame, columns: list[str]) -> tuple[Array, pd.DataFrame
     )
 
 
+def _padded(array: Array, step: int = 128) -> Array:
+    """Zeros up to a round length, which count for nothing, so that similar stocks share a compilation."""
+    return np.concatenate([array, np.zeros((-len(array) % step, *array.shape[1:]), array.dtype)])
+
+
 class Design:
     def __init__(self, stock: Stock, values: Mapping[str, Any]) -> None:
         self.stock, self.values, self.warnings = stock, values, list[str]()
@@ -76,6 +81,7 @@ class Design:
                 1.3 * self.values["male.linf"],
                 1.02 * of_data.max(initial=0),
             )
+            top = 1.2 ** np.ceil(np.log(top) / np.log(1.2))
             coarse = np.concatenate([[0], of_data.round(6), [top]])
             parts = np.ceil(np.diff(coarse) / (top / 60) - 1e-9).astype(int).clip(1)
             edges = np.unique(
@@ -241,16 +247,16 @@ class Design:
         event, events = _codes(slots, ["year", "fleet", "time"])
         span, spans = _codes(slots, ["low", "high"])
         sample, samples = _codes(slots, ["sample"])
+        sexes = np.array([SEX_WEIGHTS[sex] for sex in slots["sex"]]).reshape(-1, 2)
         return {
             "events": self._events(events),
-            "event": event,
-            "spans": self._ranges(spans),
-            "span": span,
-            "sample": sample,
-            "samples": np.zeros(len(samples)),
-            "sex": np.array([SEX_WEIGHTS[sex] for sex in slots["sex"]]).reshape(-1, 2)
-            * slots["active"].to_numpy(dtype=float)[:, None],
-            "observed": cells["robust"].to_numpy(dtype=float).reshape(-1, width),
+            "event": _padded(event),
+            "spans": _padded(self._ranges(spans).T, 16).T,
+            "span": _padded(span),
+            "sample": _padded(sample),
+            "samples": _padded(np.zeros(len(samples)), 256),
+            "sex": _padded(sexes * slots["active"].to_numpy(dtype=float)[:, None]),
+            "observed": _padded(cells["robust"].to_numpy(dtype=float).reshape(-1, width)),
         }
 
     def _ageing(self, cells: pd.DataFrame) -> dict[str, Array]:
@@ -265,7 +271,7 @@ class Design:
                 (bins[1:] - centre[:, None]) / np.maximum(np.interp(self.ages, age, sd), 1e-3)[:, None]
             )
             matrices[index] = np.diff(below, prepend=0, append=1)
-        return {"ageing": matrices, "error": np.eye(len(errors))[error]}
+        return {"ageing": matrices, "error": _padded(np.eye(len(errors))[error])}
 
 
 def _pooled(cells: pd.DataFrame, merging: pd.Series, across_samples: bool) -> pd.DataFrame:

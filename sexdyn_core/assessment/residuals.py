@@ -14,7 +14,9 @@ YEARLY = ["source", "fleet", "year", "observed", "expected", "se"]
 def _cells(design: Design, expected: dict[str, Any]) -> pd.DataFrame:
     """The fitted cells, with their expected `share` and the value `x` whose mean sums up their source."""
     tables = zip(design.observed(int(design.years[-1]), False), ("lengths", "aged"), strict=True)
-    cells = pd.concat([table.assign(share=expected[name].ravel()) for table, name in tables if len(table)])
+    cells = pd.concat(
+        [table.assign(share=expected[name].ravel()[: len(table)]) for table, name in tables if len(table)]
+    )
     cells = cells[cells["active"] & (cells["size"] > 0)].assign(length=middles)
     return cells.assign(
         x=cells["age"]

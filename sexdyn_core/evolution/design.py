@@ -41,7 +41,7 @@ class Cell(NamedTuple):
 
 def cells(s: Settings) -> list[Cell]:
     rules = [rule for rule in RULES if rule in s.rule]
-    return [Cell(*values) for values in product(rules, sorted(s.delta), sorted(s.f))]
+    return [Cell(*values) for values in product(rules, sorted(set(s.delta)), sorted(set(s.f)))]
 
 
 def model(s: Settings, cell: Cell) -> Model:

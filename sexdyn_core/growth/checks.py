@@ -98,7 +98,7 @@ def _asymptote(fit: Fit, found: pd.DataFrame, unit: str) -> Check:
 
 
 def _enough_old(fit: Fit, found: pd.DataFrame) -> Check:
-    linf = fit.point.get("linf_second", fit.point["linf"])
+    linf = fit.point["linf_second" if "linf_second" in fit.point else "linf"]
     old = found["count"][
         curves.length(fit.likelihood.model, found["age"].to_numpy(), fit.point) >= 0.8 * linf
     ].sum()

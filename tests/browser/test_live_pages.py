@@ -30,7 +30,7 @@ def test_presets_linking_units_and_downloads(page):
     settle(page)
     page.get_by_role("radiogroup").get_by_text("per year").click()
     expect(page.locator('input[name="f"]')).to_have_value("0.9549")
-    page.get_by_text("Link the sexes").click()
+    page.get_by_role("switch", name="Link the sexes").check()
     settle(page)
     type_in(page, "male.linf", 90)
     expect(page.locator('input[name="female.linf"]')).to_have_value("90")

@@ -4,11 +4,13 @@ import tomllib
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.stats import binomtest
 
 from benchmarks.assessment_recovery import QUICK, study
 from sexdyn_core import InputError, assessment
 from sexdyn_core.assessment import examples, fitting
 from sexdyn_core.assessment.analysis import look, prepared
+from tests.documented import assert_result_names
 from tests.support import ROOT, assert_presentable, values
 
 
@@ -28,6 +30,7 @@ def test_flathead_sole_agrees_with_stock_synthesis(public_data):
         [44.91, 37.59], rel=0.03
     )
     assert result.tables["sources"].set_index("source")["years"]["ages"] == 19
+    assert_result_names(result)
     assert result.tables["retrospective"]["last_year"].nunique() == 5
     assert_presentable(result)
 
@@ -44,9 +47,10 @@ def test_without_noise_the_fit_recovers_a_truth_simulated_by_other_code():
 
 
 def test_intervals_cover_simulated_stocks():
-    errors, covered = study(6)
-    assert covered.sum() >= 5
-    assert abs(np.median(errors)) < 0.1
+    errors, covered = study(12)
+    # A dozen stocks can only show that coverage is not clearly under 85%. The benchmark runs fifty.
+    assert binomtest(int(covered.sum()), 12, 0.85, "less").pvalue > 0.2
+    assert abs(np.median(errors)) < 0.05
 
 
 def test_gradients_match_finite_differences():

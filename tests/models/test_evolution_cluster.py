@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -10,7 +11,7 @@ import pytest
 
 from sexdyn_core import InputError, evolution
 from sexdyn_core.evolution import spreading
-from tests.support import BIN, free_port, until
+from tests.support import BIN, ROOT, command, free_port, until
 
 DESIGN = evolution.Settings(years=120, last_unfished=60, r_max=2000, replicates=5)
 
@@ -92,3 +93,24 @@ def test_a_scheduler_out_of_reach_costs_no_finished_work(tmp_path):
     with pytest.raises(InputError, match="address is like tcp://host:8786"):
         evolution.run(DESIGN, scheduler="127.0.0.1:port", keep=tmp_path)
     assert evolution.run(one, scheduler=address, keep=tmp_path).to_dict() == first.to_dict()
+
+
+def test_the_manuals_examples_run_with_a_small_design_on_loopback(tmp_path, monkeypatch):
+    """A stand-in takes the place of SLURM, and hands over the same scheduler."""
+    monkeypatch.chdir(tmp_path)
+    manual = (ROOT / "docs/cluster.md").read_text()
+    with cluster(tmp_path, workers=1) as running:
+        manual = manual.replace("tcp://HEAD_NODE:8786", running.address)
+        jobs = SimpleNamespace(scheduler_address=running.address, scale=lambda jobs: None)
+        slurm = SimpleNamespace(SLURMCluster=lambda **options: contextlib.nullcontext(jobs))
+        monkeypatch.setitem(sys.modules, "dask_jobqueue", slurm)
+        for code in re.findall(r"```python\n(.*?)```", manual, re.S):
+            exec(code.replace('preset="published"', '{"years": 30, "last_unfished": 20}'), scope := {})
+            assert scope["result"].tables["by_year"]["year"].max() == 30
+        address, words = re.search("^SEXDYN_SCHEDULER=(.*) sexdyn (.*)", manual, re.M).groups()
+        small = "--set years=30 --set last_unfished=20"
+        command(
+            *words.replace("--preset published", small).split(),
+            env=os.environ | {"SEXDYN_SCHEDULER": address},
+        )
+    assert (tmp_path / "results/evolve-report.html").exists()

@@ -1,0 +1,25 @@
+"""What the reference promises, read from the page itself."""
+
+import re
+
+from tests.support import ROOT
+
+
+def rows(section):
+    text = (ROOT / "docs/reference.md").read_text().partition(f"\n## {section}\n")[2].partition("\n## ")[0]
+    return [line.split("|")[1:-1] for line in text.splitlines() if line.startswith("| `")]
+
+
+def names(cell):
+    return re.findall("`(.*?)`", cell)
+
+
+def first_column(section):
+    return {name for row in rows(section) for name in names(row[0])}
+
+
+def assert_result_names(result, key=None):
+    (row,) = (row for row in rows("Result names") if names(row[0]) == [key or result.analysis])
+    assert set(names(row[1])) <= set(result.estimates)
+    for table, columns in re.findall(r"`(\w+)` \((.*?)\)", row[2]):
+        assert set(columns.split(", ")) <= set(result.tables[table])
