@@ -82,7 +82,7 @@ def theirs() -> tuple[float, float]:
     start |= {short: TRUTH[name] for short, name in names.items()}
     for short, kind in (("beta", "length"), ("alpha", "weight")):
         start[short] = [TRUTH[f"{kind}_effect.{term.covariate.name}"] for term in design.terms]
-    return jags.effective_draws(EACH_FISH, data, start, ["beta", "alpha", "gamma"], 50, 350)
+    return jags.effective_draws(EACH_FISH, data, start, ["beta", "alpha", "gamma"], 20, 80)
 
 
 def main() -> None:

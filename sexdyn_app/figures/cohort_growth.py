@@ -128,6 +128,8 @@ def _cohorts(result: Result, unit: str) -> Figure:
         traces.append(
             points(rows["time"], rows["length"], "", look, limits, marker=marker, hovertemplate=hover)
         )
+        # The long intervals of small samples would otherwise hide the curves.
+        traces[-1]["error_y"] |= {"color": look.faint(0.3), "thickness": 1}
     if len(gears) > 1:
         traces += [
             points([None], [None], _short(gear), Look(BOTH.colour, symbol=symbols[gear])) for gear in gears
