@@ -15,6 +15,7 @@ from sexdyn_core.cohort_growth.choices import Choices
 from sexdyn_core.data import Dataset, numbers
 from sexdyn_core.data.headers import is_number, key
 from sexdyn_core.data.log import quoted
+from sexdyn_core.data.numerals import parse
 from sexdyn_core.data.roles import find_header
 from sexdyn_core.errors import InputError
 
@@ -89,7 +90,7 @@ def on_offer(data: Dataset) -> list[str]:
 
     def holds_numbers(header: str) -> bool:
         cells = data.source[header].dropna().unique()[:200].tolist()
-        return 2 * sum(map(is_number, cells)) >= len(cells) > 0
+        return 2 * sum(is_number(cell) or not np.isnan(parse(cell)) for cell in cells) >= len(cells) > 0
 
     days = ("day", "dag", "tag", "jour", "dia") if data.has("date") else ()
     return [
@@ -208,7 +209,7 @@ def _series(data: Dataset, values: pd.Series, when: pd.DataFrame, choices: Choic
     )
     gap = series.isna().groupby(series.notna().cumsum()).transform("sum")
     whole = series.fillna(series.interpolate(limit_area="inside").where(gap <= LONGEST_GAP[per_year]))
-    unit = re.search(r"[(\[]([^()\[\]]{1,15})[)\]]$", name)
+    unit = re.search(r"[(\[]([^()\[\]]{1,15})[)\]]$", name.replace("（", "(").replace("）", ")"))
     filled = (whole.notna() & series.isna()).to_numpy()
     return Covariate(name, kind, first, per_year, whole.to_numpy(), filled, unit[1] if unit else "")
 

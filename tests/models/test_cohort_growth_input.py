@@ -137,6 +137,13 @@ def test_every_fish_is_used_or_counted_and_gaps_are_reported():
     assert list(filled) == pytest.approx([YEARLY["temp"][[4, 6]].mean()])
 
 
+def test_a_column_with_exponents_is_a_covariate():
+    table = prepared(covariates=YEARLY.assign(temp=YEARLY["temp"].map("{:.6E}".format)))[0].tables[
+        "covariates"
+    ]
+    assert list(table["mean"]) == pytest.approx([YEARLY["temp"].mean(), YEARLY["level"].mean()])
+
+
 def test_a_long_gap_is_not_filled():
     result = prepared(covariates=MONTHLY.drop(range(110, 115)))[0]
     assert "too long to fill from Mar 2009" in result.warnings[0]
