@@ -32,7 +32,8 @@ window.sexdyn = (() => {
   const post = (url, body) => send(url, {method: "POST", headers: {"Content-Type": "application/json"}, body: JSON.stringify(body)});
 
   function opened(config) {
-    const query = Object.fromEntries(new URLSearchParams(location.search));
+    // Mail programs add their own tracking keys to a link.
+    const query = Object.fromEntries([...new URLSearchParams(location.search)].filter(([name]) => !/^(utm_|fbclid|gclid)/.test(name)));
     page = {...config, query, path: location.pathname, version: 0, sent: {}, held: {}, timers: {}, last: {}};
     // The store's callback can run before React has put the frame in the document.
     const mine = page;
@@ -265,7 +266,7 @@ window.sexdyn = (() => {
       query.preset = name;
     }),
     reset: () => edit((query) => {
-      Object.keys(query).forEach((name) => [...page.files, "fit"].includes(name) || delete query[name]);
+      Object.keys(query).forEach((name) => page.survivesReset.includes(name) || delete query[name]);
     }),
   });
 

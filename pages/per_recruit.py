@@ -7,7 +7,7 @@ from sexdyn_core import per_recruit
 from sexdyn_core.per_recruit.analysis import TABLE_SETTINGS
 
 SECTIONS = [
-    Section("", ["m", "m_cv", "size_limit", "spr_target", "conventions", ("max_age", "use_suggestions")]),
+    Section("", ["use_suggestions", "m", "m_cv", "size_limit", "spr_target", "conventions", "max_age"]),
     Section("Growth", [("linf", "linf_second"), ("h", "t1"), ("k", "t0"), "cv"]),
     Section("Weight at length", [("weight_a", "weight_b")], folded=True),
     Section(
@@ -32,7 +32,7 @@ SECTIONS = [
 
 def tweaks(view: View) -> dict[str, Tweak]:
     query, values = view.job.query, view.values
-    if "data" in query and "fit" not in query and (view.result is None or "map" not in view.result.tables):
+    if "fit" not in query and "schedules" in view.holds:
         names = ["preset", *(name for section in SECTIONS for name in section.names)]
         return {name: Tweak(hidden=name not in TABLE_SETTINGS) for name in names}
     rate = (0.02, 1, 0.001) if isinstance(values["m"], float) else (0.5, 2.5, 0.05)
@@ -54,6 +54,7 @@ layout = register_page(
         example="Gag grouper, as published",
         template=lambda settings, file: per_recruit.run().tables["by_age"],
         keeps=("spr_target",),
+        survives_reset=("use_suggestions",),
         tweaks=tweaks,
     ),
 )

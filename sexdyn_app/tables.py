@@ -86,12 +86,12 @@ def shown_estimates(result: Result, names: bool = False) -> tuple[list[str], lis
     return [head[index] for index in keep], [[row[index] for index in keep] for row in rows]
 
 
-def setting_text(value: Any) -> str:
+def setting_text(value: Any, digits: int = 10) -> str:
     """A setting as it is typed in a box, a link or a flag."""
     if isinstance(value, list | tuple):
         return ",".join(escaped(setting_text(item)) for item in value)
     if isinstance(value, float):
-        return f"{value:.10g}"
+        return f"{value:.{digits}g}"
     return str(value).lower() if isinstance(value, bool) else "" if value is None else str(value)
 
 
@@ -100,7 +100,7 @@ def settings(result: Result) -> pd.DataFrame:
     values = result.settings.flat()
     units = result.tables["units"].iloc[0].to_dict() if "units" in result.tables else {}
     rows = [
-        (name, spec.label, setting_text(values[name]), in_units(spec.unit, units))
+        (name, spec.label, setting_text(values[name], 6), in_units(spec.unit, units))
         for name, spec in specs(type(result.settings)).items()
         if applies(spec, values) and values[name] is not None
     ]

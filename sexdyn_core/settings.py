@@ -120,6 +120,13 @@ def flatten(values: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
+def named(model: type[Group], name: str) -> str:
+    """A setting's label for use in a sentence. `female.x` falls back on the label of `x`."""
+    group, _, leaf = name.rpartition(".")
+    label = specs(model)[name].label if name in specs(model) else f"{group} {named(model, leaf)}"
+    return label[0].lower() + label[1:] if label[1:2].islower() else label
+
+
 def applies(spec: Spec, values: Mapping[str, Any]) -> bool:
     return all(values.get(name) in allowed for name, allowed in spec.when.items())
 
@@ -201,6 +208,8 @@ def _number(spec: Spec, value: Any) -> float | int | str:
     wanted += f" from {low:.10g} to {high:.10g}" if spec.limits else ""
     wanted += f", or a multiple such as 1.5{spec.multiple_of}" if spec.multiple_of else ""
     wanted += ", or several with commas between" if spec.kind == "numbers" else ""
+    if isinstance(value, str) and "," in value:
+        wanted += ", with a point for decimals"
     try:
         number, relative = (
             split_multiple(value, spec.multiple_of) if spec.multiple_of else (float(value), False)

@@ -46,20 +46,14 @@ def figures(result: Result) -> list[Figure]:
         spr += _curve(table, f"spr_{which}", name, look)
         spr.append(points([result.estimates[f"f_spr_{which}"].value], [target], look=look, size=10))
     most = style.ceiling(1.1 * table.filter(like="ypr").to_numpy().max())
-    male_limit = result.estimates["f_spr_male"].value
-    short = (
-        [
-            points(
-                [male_limit],
-                np.interp([male_limit], table["f"], table["ypr"]),
-                "Males at target",
-                MALE,
-                size=10,
-            )
-        ]
-        if male_limit
-        else []
-    )
+    limits = {sex: f for sex in SEXES if (f := result.estimates[f"f_spr_{sex}"].value)}
+    short = [
+        points(
+            [f], np.interp([f], table["f"], table["ypr"]), f"{sex.title()}s at target", SEXES[sex], size=10
+        )
+        for sex, f in limits.items()
+        if f == min(limits.values())
+    ]
     found = [
         figure(
             "spr",

@@ -135,7 +135,7 @@ def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Upda
         if "suggestions" in found
         else {}
     )
-    units = found["units"].iloc[0].to_dict() if "units" in found else {}
+    units = view.units
     # What the user typed stays as typed, above all when it is refused; but a finished fit moves the sliders.
     typed = {} if view.run and view.run.state == "done" else view.job.values
 

@@ -101,6 +101,8 @@ def summary(upload: datasets.Upload) -> str:
     data = upload.dataset()
     if not isinstance(data, Dataset):
         return f"{ASSESSMENT} {data.describe()}"
+    if "schedules" in upload.holds:
+        return f"Schedules for {text.counted(len(data.source), 'age')}."
     left_out = sum(rows.rows for rows in data.left_out)
     unit = f" {data.length_name} in {data.length_unit or 'an unstated unit'}." if data.has("length") else ""
     return f"{totals(data)}. Columns used: {text.listed(data.columns.values()) or 'none by role'}.{unit}" + (

@@ -1,6 +1,7 @@
 """What a page declares. The files in `pages/` hold nothing else."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 from sexdyn_app.analyses import ANALYSES, Analysis
 from sexdyn_app.job import Job
 from sexdyn_app.store.runs import Run
-from sexdyn_core import InputError, Result
+from sexdyn_core import Dataset, InputError, Result
 from sexdyn_core.settings import BaseSettings
 
 
@@ -58,6 +59,25 @@ class View:
         known = self.result.settings if self.result else self.settings
         return (known or self.job.analysis.settings()).flat()
 
+    @property
+    def holds(self) -> tuple[str, ...]:
+        """The kinds of column in the first file, if there is one."""
+        with suppress(InputError):
+            for upload in self.job.uploads().values():
+                return upload.holds
+        return ()
+
+    @property
+    def units(self) -> dict[str, Any]:
+        """Those of the result or, while there is none, of the fit or file that it will come from."""
+        with suppress(InputError):
+            source = self.result or self.job.data()
+            if isinstance(source, Dataset):
+                return {"length": source.length_unit} if self.job.analysis.name != "at-length-fit" else {}
+            if isinstance(source, Result) and "units" in source.tables:
+                return source.tables["units"].iloc[0].to_dict()
+        return {}
+
     def finished(self) -> Result:
         """The result, if it is an answer and not a first look or a run still under way."""
         if self.error:
@@ -94,6 +114,7 @@ class Page:
     keeps: Sequence[str] = ()
     # By a file's key: those that also outlive a change of that file, since they describe another.
     keeps_with: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    survives_reset: Sequence[str] = ()
     tweaks: Callable[[View], Mapping[str, Tweak]] = lambda view: {}
     # Where to go on to, as label and address.
     onward: Callable[[View], Mapping[str, str]] = lambda view: {}

@@ -13,6 +13,7 @@ from sexdyn_core.assessment.parameters import lay_out
 from sexdyn_core.assessment.settings import Settings
 from sexdyn_core.assessment.stock import Stock, refuse
 from sexdyn_core.result import Estimate, Progress, Result, checklist, no_progress, suggestions
+from sexdyn_core.settings import named
 
 if TYPE_CHECKING:
     from sexdyn_core.assessment.fitting import Fit
@@ -40,7 +41,8 @@ def prepared(
     if guessed:
         warnings.insert(
             0,
-            f"Placeholders, since no data file holds them: {text.listed(guessed)}. Set them, or upload a "
+            "Placeholders, since no data file holds them: "
+            f"{text.listed(named(Settings, name) for name in guessed)}. Set them, or upload a "
             "settings file, before you quote anything.",
         )
     if not (stock.cells["sex"] != "both").any():

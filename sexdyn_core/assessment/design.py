@@ -50,6 +50,18 @@ class Design:
                 "The plus group must be well above the first mature age and the end of linear growth.",
                 "max_age",
             )
+        if values["maturity.age"] > self.ages[-1]:
+            raise InputError(
+                f"The age at maturity is beyond the plus group of {self.ages[-1]:.0f} years. Give it in "
+                "years, not as a length.",
+                "maturity.age",
+            )
+        length = values["female.linf"]
+        if not 1e-7 < (weight := values["weight_a"] * length ** values["weight_b"]) / length**3 < 2e-4:
+            self.warnings.append(
+                f"A fish of {length:g} cm would weigh {text.number(weight)} kg. Check that the weight "
+                "coefficient is for cm and kg."
+            )
         self.edges = self._edges()
         self.blocks, self.block_at = self._blocks()
 

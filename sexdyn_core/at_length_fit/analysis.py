@@ -19,8 +19,9 @@ from sexdyn_core.biology import Array
 from sexdyn_core.data import Dataset
 from sexdyn_core.data.tally import require
 from sexdyn_core.errors import InputError
+from sexdyn_core.growth.sample import sex_change_warning
 from sexdyn_core.result import Estimate, Progress, Result, checklist, no_progress, suggestions
-from sexdyn_core.settings import specs
+from sexdyn_core.settings import named, specs
 
 PINNED = "pinned down"
 BEATS_FLAT = "The curve beats a flat 50:50 line"
@@ -82,7 +83,8 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
         name for name in suggested if name not in free and name not in ("min_length", "weight_exponent")
     ]:
         failed.append(
-            f"Suggested from the data, not known: {text.listed(held, most=20)}. The answer depends on "
+            "Suggested from the data, not known: "
+            f"{text.listed((named(Settings, name) for name in held), most=5)}. The answer depends on "
             "these, and the "
             "intervals do not allow for that. Set those that you know."
         )
@@ -100,7 +102,7 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
         "suggestions": suggestions({name: found for name, found in suggested.items() if name not in free}),
     }
     finding = _finding(fitted, tables, guessed=bool(held))
-    warnings = [*failed, *warnings, *seen.warnings]
+    warnings = [*sex_change_warning(data), *failed, *warnings, *seen.warnings]
     return Result("at-length-fit", Settings.build(values), finding, estimates | quality, tables, warnings).of(
         data
     )
@@ -219,7 +221,11 @@ def _quality(
         ),
     ]
     if parameters is not None:
-        loose = [f"{row.setting} ({row.status})" for row in parameters.itertuples() if row.status != PINNED]
+        loose = [
+            f"{named(Settings, row.setting)} ({row.status})"
+            for row in parameters.itertuples()
+            if row.status != PINNED
+        ]
         advice = (
             f"The data do not settle {text.listed(loose)}. Do not quote these as estimates; fix some "
             "from other evidence."
@@ -270,7 +276,7 @@ def _finding(fitted: Mapping[str, Estimate], tables: Mapping[str, pd.DataFrame],
             f"({scores})."
         )
     status = dict(zip(tables["parameters"]["setting"], tables["parameters"]["status"], strict=True))
-    label = {name: e.label[0].lower() + e.label[1:] for name, e in fitted.items()}
+    label = {name: named(Settings, name) for name in fitted}
     known = [
         f"{label[name]} is {text.with_interval(e, e.unit)}"
         for name, e in fitted.items()

@@ -6,6 +6,7 @@ from sexdyn_core.change_in_ratio import cohort, examples, removal, seasonal, the
 from sexdyn_core.change_in_ratio.settings import METHODS, Settings
 from sexdyn_core.data import Dataset
 from sexdyn_core.errors import InputError
+from sexdyn_core.growth.sample import sex_change_warning
 from sexdyn_core.result import Progress, Result, no_progress, suggestions
 
 ESTIMATORS = {
@@ -38,7 +39,17 @@ def run(
 
 
 def _estimate(settings: Settings, data: Dataset) -> Result:
-    return ESTIMATORS[settings.method](settings, data).of(data)
+    if (
+        not data.has("year")
+        and (settings.first_year or settings.last_year)
+        and settings.method in ("cohort", "seasonal")
+    ):
+        raise InputError("The file has no years to choose from. Empty the first and last year.", "first_year")
+    result = ESTIMATORS[settings.method](settings, data).of(data)
+    if not (changing := sex_change_warning(data)):
+        return result
+    finding = f"Unless the fish change sex, as they seem to: {result.finding[0].lower()}{result.finding[1:]}"
+    return replace(result, finding=finding, warnings=[*changing, *result.warnings])
 
 
 def _has_years(data: Dataset) -> bool:

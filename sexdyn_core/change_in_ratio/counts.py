@@ -72,6 +72,12 @@ def by_year(settings: Settings, data: Dataset) -> tuple[pd.DataFrame, list[str]]
             f"Only one sex was counted in {text.listed(lopsided)}, so the ratio has no logarithm there and "
             "the least-squares fit leaves that out."
         )
+    span = years["year"][chosen].to_numpy()
+    if len(span) > 3 and (gaps := np.diff(span)).max() > max(10, gaps.sum() / 2):
+        warnings.append(
+            f"The years jump from {span[gaps.argmax()]} to {span[gaps.argmax() + 1]}, and the fit leans heavily on "
+            "that gap. Check for a mistyped year."
+        )
     if data.has("month"):
         years["month"] = years["year"].map(_mean_month(fish))
         warnings += _drift(years[chosen].dropna(subset="month"))

@@ -60,21 +60,28 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     estimates |= catch_estimates
     years["unfished_fitted"] = catch
     warnings += catch_warnings
-    if line is None:
-        warnings.append("Fewer than three years hold both sexes, so the answer is the logistic fit's.")
-    else:
+    doubt = _doubt(line, chosen, used) if logistic else ""
+    if doubt:
+        warnings.append(f"{doubt}, so the finding is the logistic fit's.")
+    if line is not None:
         estimates["years_to_detect"], tables["planning"] = _planning(settings, line.dispersion**0.5)
-        warnings += _too_smooth(line, used)
+    if not _are_counts(chosen):
+        warnings.append(
+            "The numbers are not whole counts, so the points' intervals and the logistic fit mean little. "
+            "The trend holds."
+        )
     if data.raised:
         warnings.append("The counts are raised to the catch, so each year's own interval is too narrow.")
     tables["assumptions"] = counts.assumptions(*ASSUMPTIONS)
 
-    span, ratio = (used, "mortality_ratio") if line else (chosen, "logistic.mortality_ratio")
+    span, ratio = (chosen, "logistic.mortality_ratio") if doubt else (used, "mortality_ratio")
     first, last = span["year"].min(), span["year"].max()
     finding = (
         f"{settings.fished_sex.capitalize()} mortality in {last} was "
         f"{counts.times(estimates[ratio], f'that in {first}')}."
     )
+    if doubt:
+        finding = f"By the logistic fit, {finding[0].lower()}{finding[1:]}"
     settings = settings.changed({"first_year": int(start), "last_year": int(chosen["year"].max())})
     return Result("change-in-ratio", settings, finding, estimates, tables, warnings)
 
@@ -136,14 +143,24 @@ def _unfished_catch(years: pd.DataFrame, sex: str) -> tuple[dict[str, Estimate],
     return estimates, fitted, [warning]
 
 
-def _too_smooth(line: Regression, years: pd.DataFrame) -> list[str]:
-    counting = float(np.mean(1 / years["females"] + 1 / years["males"]))
-    if line.dispersion >= counting / 2:
-        return []
-    return [
-        "The years lie closer to the line than counting error alone would put them, so the trend's interval "
-        "is too narrow. Prefer the logistic fit's."
-    ]
+def _are_counts(years: pd.DataFrame) -> bool:
+    return bool((years[["females", "males"]] % 1 == 0).all(axis=None))
+
+
+def _doubt(line: Regression | None, chosen: pd.DataFrame, used: pd.DataFrame) -> str:
+    """Why the trend should not be the headline, if there is a reason."""
+    if line is None:
+        return "Fewer than three years hold both sexes"
+    if not _are_counts(chosen):
+        return ""
+    if len(used) < len(chosen):
+        return "Leaving out the most lopsided years biases the trend"
+    if line.dispersion < float(np.mean(1 / used["females"] + 1 / used["males"])) / 2:
+        return (
+            "The years lie closer to the trend than counting error would put them, which makes its "
+            "interval too narrow"
+        )
+    return ""
 
 
 def detection_power(scatter: float, ratio: float, years: Array) -> Array:

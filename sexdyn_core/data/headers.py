@@ -23,7 +23,9 @@ _NAMES = {
 }
 _LENGTH_NAMES = {name: label for label, names in LENGTHS.items() for name in names.split()}
 _COUNT_WORDS = {"n", "no", "nr", "nb", "of", "de", "total", "catch", *HEADERS["count"].split()}
-_AGE_WORDS = {"in", "y", "yr", "yrs", "year", "years", "ans", "anos", "jahre", "ar"}
+# How many make a year.
+AGE_UNITS = {"months": 12.0, "mo": 12.0, "weeks": 365.25 / 7, "days": 365.25, "d": 365.25}
+_AGE_WORDS = {"in", "y", "yr", "yrs", "year", "years", "ans", "anos", "jahre", "ar", *AGE_UNITS}
 _UNITS = {"length": MILLIMETRES, "size_limit": MILLIMETRES, "weight": KILOGRAMS}
 _GLUED_UNIT = re.compile(r"(.+?)(mm|cm|kg|lbs?|g)")
 _NUMBER = re.compile(r"[-+−]?\d[\d.,/: -]*")

@@ -42,17 +42,59 @@ _LONGEST = 40
 
 
 def read_plain(column: Column, role: str, numerals: Numerals, log: Log) -> np.ndarray:
-    """A measure that has no unit to convert."""
-    texts = column.values
+    """A measure that has no unit of length or weight."""
     if role == "age":
-        texts = [found[1] if (found := _AGE.fullmatch(text)) else text for text in texts]
-        if plus := [text for text in column.values if text.endswith("+") and _AGE.fullmatch(text)]:
-            log.warnings.append(f"Ages such as {quoted(plus[-1])} were read without their plus sign.")
-    elif role in ("year", "cohort"):
+        return _read_ages(column, numerals, log)
+    texts = column.values
+    if role in ("year", "cohort"):
         texts = [_first_year(text) for text in texts]
         if split := [text for text, first in zip(column.values, texts, strict=True) if text != first]:
             log.notes.append(f"Years such as {quoted(split[0])} were read as the year in which they begin.")
-    return _checked(column, numerals.read(column, texts, counts=role == "year"), role, log)
+    values = _checked(column, numerals.read(column, texts, counts=role == "year"), role, log)
+    return _with_century(values, column, log) if role in ("year", "cohort") else values
+
+
+def _with_century(years: np.ndarray, column: Column, log: Log) -> np.ndarray:
+    """Years such as 98, 99, 00, 01 would otherwise run backwards. The jump between them shows where."""
+    known = np.unique(years[~np.isnan(years)])
+    if len(known) < 2 or known[-1] > 99 or np.diff(known).max() < 30:
+        return years
+    earliest = known[np.diff(known).argmax() + 1]
+    years = years + np.where(years >= earliest, 1900, 2000)
+    log.warnings.append(
+        f"The two-digit years in {quoted(column.header)} were read as {np.nanmin(years):.0f} to {np.nanmax(years):.0f}."
+    )
+    return years
+
+
+def _read_ages(column: Column, numerals: Numerals, log: Log) -> np.ndarray:
+    """In years."""
+    found = [_AGE.fullmatch(text) for text in column.values]
+    values = numerals.read(
+        column,
+        [age[1] if age else text for age, text in zip(found, column.values, strict=True)],
+        counts=False,
+    )
+    if unit := next((word for word in headers.words(column.header) if word in headers.AGE_UNITS), None):
+        values = values / headers.AGE_UNITS[unit]
+        log.notes.append(f"The ages in {quoted(column.header)} were converted from {unit} to years.")
+    ages, plus = (
+        _checked(column, values, "age", log),
+        np.array([bool(age and age[2] == "+") for age in found]),
+    )
+    if not plus.any() or np.isnan(values[plus]).all():
+        return ages
+    example = quoted(column.values[int(plus.argmax())])
+    # On the oldest age alone it means "or older". On the others too, as in 0+ and 1+, it is just the age.
+    if np.nanmin(values[plus]) < np.nanmax(values) or not (values < np.nanmax(values)).any():
+        log.warnings.append(f"Ages such as {example} were read without their plus sign.")
+        return ages
+    grouped = column.spread(plus.astype(float)) == 1
+    log.warnings.append(
+        f"Fish of the plus group {example} have no exact age, so theirs is taken as missing "
+        f"({name_rows(column.rows[grouped])}). The oldest age that is left understates the life span."
+    )
+    return np.where(grouped, np.nan, ages)
 
 
 def _first_year(text: str) -> str:

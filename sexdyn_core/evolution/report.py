@@ -67,11 +67,16 @@ def _fate(rule: str, tally: Tally, estimates: dict[str, Estimate], with_interval
     ]
     if not shifts:
         return f"{rule} rule {deaths if tally.extinct else 'no fish was maturing or changing sex'}"
+    if 0 < tally.replicates - tally.extinct < 3 and tally.extinct:
+        # One or two survivors are no ground for a figure.
+        return f"{rule} rule {deaths}"
     return f"{rule} rule {f'{deaths} and the rest' if tally.extinct else 'fish'} {' and '.join(shifts)}"
 
 
 def _shift(estimate: Estimate, with_interval: bool) -> str:
     value = estimate.value or 0.0
+    if estimate.lower is not None and estimate.upper is not None and estimate.lower < 0 < estimate.upper:
+        return "at no clearly different length"
     if abs(value) < 0.05:
         return "at the same length"
     words = f"{abs(value):.1f} cm {'shorter' if value < 0 else 'longer'}"

@@ -72,7 +72,7 @@ class Settings(BaseSettings):
     f: tuple[float, ...] = setting(
         (0.0, 0.2, 0.4),
         "Fishing mortality F",
-        "One value, or a list with commas between.",
+        "One value, or a list such as 0, 0.2, 0.4. Decimals take a point.",
         unit="per year",
         limits=(0, 5),
     )

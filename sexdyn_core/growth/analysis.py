@@ -15,7 +15,7 @@ from sexdyn_core.growth.report import Report, draws_table
 from sexdyn_core.growth.settings import Settings
 from sexdyn_core.result import Estimate, Progress, Result, converged, no_progress, suggestions
 
-FEWEST_FISH = 8
+FEWEST_FISH, SMALL_SAMPLE = 8, 50
 FEWEST_AGES = {"von-bertalanffy": 3, "biphasic": 4, "triphasic": 6}
 
 
@@ -45,8 +45,8 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
     if suggested and fish["sex"].isin(("female", "male")).any():
         notes.insert(
             0,
-            f"Taken as “{curves.SEX_CHANGE[sex_change].lower()}”. {suggested['sex_change'][1]} Set "
-            "sex_change if that is wrong.",
+            f"Taken as “{curves.SEX_CHANGE[sex_change].lower()}”. {suggested['sex_change'][1]} Change "
+            "that setting if it is wrong.",
         )
     report = Report(data.length_unit or "")
     for group, rows in groups.items():
@@ -58,6 +58,8 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
         if not report.estimates:
             raise InputError(f"Nothing can be fitted. {' '.join(dict.fromkeys(report.warnings))}", "data")
         finding = _finding(report.estimates, tables, report.tables["checks"])
+        if (count := fish["count"].sum()) < SMALL_SAMPLE:
+            finding = f"From only {count:,.0f} fish: {finding[0].lower()}{finding[1:]}"
     tables = report.tables | tables
     warnings = [*filter(None, tables["checks"]["advice"]), *dict.fromkeys(report.warnings), *notes, *left_out]
     return Result("growth", settings, finding, report.estimates, tables, warnings).of(data)
@@ -193,7 +195,11 @@ def _finding(
             if name := next(
                 (n for by in ("age", "length") if (n := f"{prefix}{by}_at_{event}") in estimates), None
             ):
-                parts.append(f"{who} {verb} at {said(name)}")
+                lower, upper = estimates[name].lower, estimates[name].upper
+                settled = lower is not None and upper is not None and 0 < upper < 10 * lower
+                parts.append(
+                    f"{who} {verb} at {said(name)}" if settled else f"when {who} {verb} is not determined"
+                )
     if "ranking" in tables and len(parts) < 3:
         if checks["passed"][checks["check"].str.contains("L∞")].all():
             sexes = (("linf", ""), ("female.linf", " in females"), ("male.linf", " in males"))

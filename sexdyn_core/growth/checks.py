@@ -85,14 +85,15 @@ def _asymptote(fit: Fit, found: pd.DataFrame, unit: str) -> Check:
     longest, faults = found["length"].max(), []
     for name in (name for name in ("linf", "linf_second") if name in fit.point):
         value, lower, upper = fit.interval(name)
-        if value > 1.2 * longest or (upper or np.inf) > 1.5 * (lower or 0):
-            faults.append(f"{text.number(value)} {unit}".strip())
+        if value > 1.2 * longest:
+            faults.append(
+                f"{text.number(value)} is far beyond the longest fish ({f'{longest:g} {unit}'.strip()})"
+            )
+        elif (upper or np.inf) > 1.5 * (lower or 0):
+            faults.append(f"{text.number(value)} has a wide interval")
     advice = (
-        "The asymptote is poorly determined: the lengths show no clear plateau, and L∞ "
-        f"({text.listed(faults)}) lies far "
-        f"beyond the longest fish ({f'{longest:g} {unit}'.strip()}) or has a wide interval. Use the curve "
-        "only within the sampled ages, "
-        "and do not take L∞ or k as facts about the species."
+        f"The asymptote is poorly determined: an L∞ of {text.listed(faults)}. Use the curve only within the "
+        "sampled ages, and do not take L∞ or k as facts about the species."
     )
     return "L∞ is within reach of the data", not faults, advice
 

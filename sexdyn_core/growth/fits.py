@@ -10,7 +10,7 @@ from scipy import stats
 
 from sexdyn_core.biology import Array
 from sexdyn_core.growth import curves, maximum
-from sexdyn_core.growth.likelihood import LINEAR, Likelihood, Sums
+from sexdyn_core.growth.likelihood import LINEAR, OGIVES, Likelihood, Sums
 from sexdyn_core.growth.settings import Settings
 from sexdyn_core.result import Progress
 
@@ -59,6 +59,11 @@ class Fit:
         half = self.maximum.quantile * error
         if name in LINEAR:
             return value, value - half, value + half
+        # An ogive that has collapsed to a step says only between which two ages the step lies.
+        if (spread := dict(OGIVES.values()).get(name)) in self.point and self.interval(str(spread))[
+            1
+        ] is None:
+            return np.exp(value), None, None
         # Past a hundredfold either way, limits would only dress up ignorance.
         return (
             (np.exp(value), np.exp(value - half), np.exp(value + half))

@@ -21,7 +21,7 @@ def point_and_sample(fit: Result) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def warnings(fit: Result) -> list[str]:
-    return [f"From the growth fit: {advice}" for advice in fit.tables["checks"]["advice"] if advice]
+    return [f"From the growth fit: {warning}" for warning in fit.warnings]
 
 
 def suggest(sample: dict[str, Any]) -> dict[str, tuple[float, str]]:

@@ -1,5 +1,7 @@
 """From a data set to the fish that a growth fit uses, with an account of those that it does not."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -107,6 +109,21 @@ def suggest_sex_change(data: Dataset) -> tuple[str, str]:
     if data.table["transitional"].any():
         return ("female-first" if young > old else "male-first"), f"Some fish are transitional. {reason}"
     return "none", reason
+
+
+@lru_cache(maxsize=4)
+def sex_change_warning(data: Dataset) -> list[str]:
+    """For the analyses that take the sexes as separate."""
+    if not (data.has("age") or data.has("length")):
+        changing, reason = data.table["transitional"].any(), "Some fish are transitional."
+    else:
+        direction, reason = suggest_sex_change(data)
+        changing = direction != "none"
+    warning = (
+        f"These fish seem to change sex. {reason} This method takes the sexes as separate, so it "
+        "would mistake that for a difference in growth or mortality."
+    )
+    return [warning] if changing else []
 
 
 def groups(fish: pd.DataFrame, sex_change: str) -> tuple[dict[str, pd.DataFrame], list[str]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,7 @@ def run(
     if isinstance(data, Dataset):
         if data.kind == "table" or uploaded.has_schedules(data):
             return _from_table(settings, data)
-        wanted = {"model": settings.model or "best", "sex_change": settings.given().get("sex_change")}
-        data = growth.run(growth.Settings.build(wanted), data, progress)
+        data = _growth_fit(data, settings.model or "best", settings.given().get("sex_change"))
     source = sources.gag(settings) if data is None else sources.fitted(settings, data)
     values = source.values
     if values["conventions"] == "published":
@@ -44,6 +44,13 @@ def run(
     by_age = _by_age(values, source, schedule)
     limits = np.linspace(0, by_age.filter(like="length").to_numpy().max(), 25)
     over_limits = schedules.from_growth(values | {"size_limit": limits}, source.parameters)
+    if values["size_limit"] > limits[-1]:
+        source.warnings.insert(
+            0,
+            f"The size limit is above the mean length of even the oldest fish ({text.number(limits[-1])} "
+            f"{source.length_unit or 'in the unit of the file'}), so hardly any can be landed. Check "
+            "its unit.",
+        )
     others = {} if data is not None else _other_models(settings, values)
     # One search for all, since its cost is nearly all overhead at this size.
     together = [
@@ -79,6 +86,12 @@ def run(
     if source.suggestions:
         finding = f"If the suggested values hold, {finding[0].lower()}{finding[1:]}"
     return replace(result, finding=finding, tables=tables, warnings=[*source.warnings, *result.warnings])
+
+
+# Cached, since a slider asks again at every step.
+@lru_cache(maxsize=2)
+def _growth_fit(fish: Dataset, model: str, sex_change: str | None) -> Result:
+    return growth.run(growth.Settings(model=model, sex_change=sex_change), fish)
 
 
 def _rules(values: Mapping[str, Any]) -> model.Rules:
@@ -169,8 +182,10 @@ def _finding(estimates: Mapping[str, Estimate], target: float, population: model
     if not reached:
         return f"Neither sex falls to {target:.0%} of its unfished spawning biomass at any F up to 10."
     sex, fmax = min(reached, key=lambda name: reached[name]), estimates["fmax"].value
+    alike = len(reached) == 2 and np.isclose(reached["female"], reached["male"], rtol=1e-4)
     finding = (
-        f"{sex.capitalize()}s run short first: their spawning biomass falls to {target:.0%} at F = "
+        f"{'Both sexes fare alike' if alike else f'{sex.capitalize()}s run short first'}: their spawning "
+        f"biomass falls to {target:.0%} at F = "
         f"{text.with_interval(estimates[f'f_spr_{sex}'])}"
     )
     if fmax is None:

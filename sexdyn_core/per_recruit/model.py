@@ -147,11 +147,11 @@ def _reference_points(population: Population, target: float) -> Array:
     yields, slopes = np.moveaxis(np.array(grid), 1, 0)
     tenth = 0.1 * slopes[0]
 
-    # Each bracket is where a slope first falls through its goal; for Fmax, beside the highest yield.
+    # Each bracket is where a slope falls through its goal. Fmax is the highest peak, even if yield climbs
+    # again at an F so large that the few undersized fish that are landed come to matter.
     turns = (slopes[:-1] > 0) & (slopes[1:] <= 0)
     peak = np.where(turns, np.maximum(yields[:-1], yields[1:]), -1).argmax(axis=0)
-    draws = np.arange(count)
-    has_peak = turns.any(axis=0) & (np.maximum(yields[peak, draws], yields[peak + 1, draws]) >= yields[-1])
+    has_peak = turns.any(axis=0)
     flattens = slopes[1:] < tenth
     first = flattens.argmax(axis=0)
     lower = np.stack([F_SEARCH[peak], F_SEARCH[first], *[population.zero] * 3])

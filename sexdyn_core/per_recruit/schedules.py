@@ -56,7 +56,7 @@ def _at_age(values: Mapping[str, Any], p: curves.Parameters, history: int) -> tu
         return share * weight * (length / p["linf"]) ** (exponent - values["weight_b"])
 
     return (
-        _natural_mortality(values, p, age, length),
+        natural_mortality(values, p, age, length),
         *fishing(values, length, p["cv"]),
         weight,
         output(female, values["female_exponent"]),
@@ -78,7 +78,7 @@ def shares(values: Mapping[str, Any], p: curves.Parameters, history: int = 0) ->
     return (first, second) if values["sex_change"] == "female-first" else (second, first)
 
 
-def _natural_mortality(values: Mapping[str, Any], p: curves.Parameters, age: Array, length: Array) -> Array:
+def natural_mortality(values: Mapping[str, Any], p: curves.Parameters, age: Array, length: Array) -> Array:
     linf, k = p["linf"], p["k"]
     if values["model"] == "triphasic" and values["m_shape"] == "lorenzen":
         changed = age > p["age_at_sex_change"]

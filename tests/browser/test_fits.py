@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from sexdyn_core.growth.examples import simulate
 from tests.support import ROOT, pick, settle, traces, type_in, upload
 
 
@@ -76,3 +77,16 @@ def test_flathead_with_its_settings_to_the_biomass_figure(page, public_data):
     females = next(trace for trace in traces(page, "biomass") if trace["name"] == "Females")
     assert females["x"][-1] == 2024
     assert abs(females["y"][-1] / 185_493 - 1) < 0.05
+
+
+def test_aged_fish_uploaded_for_advice_are_asked_about_in_their_own_unit(page):
+    fish = simulate(2000, gonads=0.5).eval("length_cm = length_mm / 10").drop(columns="length_mm")
+    page.goto("/per-recruit")
+    upload(page, "aged.csv", fish.to_csv(index=False))
+    expect(page.locator("#problem")).to_contain_text("do not carry over")
+    expect(page.locator("#unit-size_limit")).to_have_text("(cm)")
+    page.get_by_role("switch", name="Use the suggestions").check()
+    expect(page.locator("#source")).to_contain_text("aged.csv")
+    page.get_by_role("button", name="Reset").click()
+    settle(page)
+    expect(page.locator("#problem")).to_be_hidden()

@@ -144,6 +144,7 @@ def test_an_index_alone_fits_once_the_rest_is_fixed():
     ("changes", "words"),
     [
         ({"dome": "Seine"}, "names no fleet"),
+        ({"maturity.age": 40}, "not as a length"),
         ({"blocks": "Trawl=2030"}, "no compositions"),
         ({"weight.by_fleet": "Survey.keys=x"}, "positive number"),
     ],

@@ -9,6 +9,7 @@ from scipy.stats import linregress
 
 from sexdyn_core import InputError, change_in_ratio, read
 from sexdyn_core.change_in_ratio import examples, removal, seasonal, theory, trend
+from sexdyn_core.growth.examples import simulate
 from tests.support import assert_presentable, covers, slider_values, values
 
 
@@ -200,3 +201,28 @@ def test_any_counts_give_a_result_or_a_refusal(counts, method):
         assert_presentable(run(table, method=method, z_unfished=0.3))
     except InputError as refusal:
         assert refusal.setting  # noqa: PT017
+
+
+def test_two_digit_years_keep_their_order():
+    counts = {"males": [100, 130, 120, 170, 160, 210], "females": 200}
+    short, full = (
+        run(counts | {"year": years}) for years in (["97", "98", "99", "00", "01", "02"], range(1997, 2003))
+    )
+    assert short.finding == full.finding
+    assert "1997 to 2002" in " ".join(short.warnings)
+    assert "mistyped year" in run(counts | {"year": [2001, 2002, 2003, 2004, 2005, 2030]}).warnings[0]
+
+
+def test_the_headline_is_never_an_interval_that_a_warning_disowns():
+    flat = run({"year": range(2000, 2006), "males": 100, "females": 100})
+    vanishing = run({"year": range(2000, 2007), "males": 50, "females": [50, 70, 30, 45, 0, 0, 0]})
+    assert flat.finding.startswith("By the logistic fit")
+    assert "1 to 1" not in flat.finding
+    assert "in 2006" in vanishing.finding
+    rates = run({"year": range(2000, 2005), "males": [0.5, 0.61, 0.7, 0.82, 0.9], "females": 1.2})
+    assert rates.finding.startswith("Female mortality")
+
+
+def test_sex_change_is_not_passed_off_as_mortality():
+    result = run(read(simulate(3000, gonads=1)), method="cohort")
+    assert result.finding.startswith("Unless the fish change sex")

@@ -87,7 +87,7 @@ def test_black_sea_bass_joint_fit(bass):
     assert list(map(round, found, [1, 3, 3, 2, 2, 3])) == [48.8, 0.122, 0.167, 0.70, 4.28, 0.140]
     assert "asymptote is poorly determined" in said(result)
     assert "misses its own data" in said(result)
-    assert "L∞ (828)" in said(run(bass, model="von-bertalanffy"))
+    assert "L∞ of 828 is far beyond" in said(run(bass, model="von-bertalanffy"))
 
 
 @pytest.mark.parametrize(("transitional", "age"), [("first", 4.28), ("exclude", 3.95), ("second", 3.63)])
@@ -185,3 +185,28 @@ def test_any_small_sample_gives_a_result_or_a_refusal(size, seed, shuffled, sex_
         assert_presentable(run(fish, sex_change=sex_change))
     except InputError as refusal:
         assert "Nothing can be fitted" in refusal.message  # noqa: PT017
+
+
+def test_a_plus_group_is_no_exact_age_but_age_classes_with_a_plus_are():
+    fish = simulate(4000, per_year=1)[["age", "length_mm"]].astype({"age": int})
+    grouped = run(fish.assign(age=fish["age"].astype(str).mask(fish["age"] >= 12, "12+")))
+    assert values(grouped, "linf") == approx(values(run(fish.query("age < 12")), "linf"))
+    assert "plus group" in said(grouped)
+    assert values(run(fish.assign(age=fish["age"].astype(str) + "+")), "linf") == approx(
+        values(run(fish), "linf")
+    )
+
+
+@pytest.mark.parametrize(("header", "per_year"), [("Age (months)", 12), ("age_days", 365.25)])
+def test_ages_in_other_units_become_years(header, per_year):
+    fish = SMALL[["age", "length_mm"]]
+    other = fish.assign(age=fish["age"] * per_year).rename(columns={"age": header})
+    assert values(run(other), "k") == approx(values(run(fish), "k"))
+
+
+def test_an_ogive_that_is_a_clean_step_gets_no_interval():
+    fish = simulate(14, per_year=1, z=0.3)[["age", "length_mm"]]
+    result = run(fish.assign(maturity=np.where(fish["age"] > 2, "mature", "immature")), model="biphasic")
+    assert result.estimates["age_at_maturity"].lower is None
+    assert result.finding.startswith("From only 14 fish")
+    assert "not determined" in result.finding

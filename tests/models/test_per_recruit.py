@@ -130,12 +130,47 @@ def test_the_map_and_the_template_agree_with_a_plain_run():
 
 
 def test_a_fit_never_inherits_gags_fishery(fit):
-    with pytest.raises(InputError, match="Give m, max_age, size_limit, weight_a and weight_b"):
+    with pytest.raises(
+        InputError, match=r"natural mortality M .* oldest age 30, size limit .* weight exponent"
+    ):
         run(fit)
     result = run(fit, use_suggestions=True)
-    assert (result.settings.m, result.settings.max_age) == (0.18, 30)
+    assert result.tables["by_age"]["m"][1:].mean() == approx(5.4 / 30, rel=0.03)
     assert result.settings.weight_b == approx(3.02, abs=0.01)
     assert result.finding.startswith("If the suggested values hold")
+
+
+def test_typing_a_suggested_value_changes_nothing(fit):
+    suggested = run(fit, use_suggestions=True)
+    for name in ("m", "max_age", "size_limit", "weight_a", "weight_b"):
+        assert (
+            run(fit, use_suggestions=True, **{name: suggested.settings.flat()[name]}).estimates
+            == suggested.estimates
+        )
+
+
+def test_a_suggested_weight_follows_the_users_exponent(fit):
+    usual, steeper = (
+        run(fit, use_suggestions=True, **given).tables["by_age"]["weight"][8]
+        for given in ({}, {"weight_b": 3.2})
+    )
+    assert steeper == approx(usual, rel=0.05)
+
+
+def test_findings_for_alike_sexes_an_early_peak_and_a_limit_in_the_wrong_unit():
+    assert run(model="biphasic", sex_change="none").finding.startswith("Both sexes fare alike")
+    assert "Check its unit" in run(size_limit=5600).warnings[0]
+    # The young are barely vulnerable but heavy, so yield climbs again at an absurd F.
+    table = {
+        "age": [1, 2, 3],
+        "m": 0.1,
+        "weight": [60, 1, 9],
+        "vulnerability": [0.003, 1, 1],
+        "mature_female": 1,
+        "mature_male": 1,
+    }
+    result = run(read(pd.DataFrame(table)), plus_group=True)
+    assert values(result, "fmax")[0] < 2
 
 
 def test_a_fit_carries_its_uncertainty_into_the_advice(fit):
