@@ -216,8 +216,8 @@ window.sexdyn = (() => {
     choose(name, withUnit(name, number), true);
   }
 
-  // A slider in the hand is read from its thumb. Passing each step through Dash would double the wait,
-  // so Dash hears only where it is let go.
+  // A slider in the hand is read from its thumb, so that the request is under way while Dash is still
+  // working out which callbacks to run.
   const inHand = new MutationObserver((changes) => {
     const thumb = changes.at(-1).target;
     const {name} = thumb.closest(".control").dataset;

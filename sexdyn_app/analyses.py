@@ -71,8 +71,8 @@ class Analysis:
         return [need for need, columns in self.needs.items() if not set(columns) & set(holds)]
 
     def takes(self, slot: str, holds: Collection[str]) -> bool:
-        """Whether to offer such a file. A second file is a table of anything by year."""
-        return not self.lacks(holds) if slot == "data" else {"table", "year"} <= set(holds)
+        """Whether to offer such a file. A second file is a table of anything."""
+        return not self.lacks(holds) if slot == "data" else "table" in holds
 
 
 ANALYSES = {

@@ -95,6 +95,7 @@ def _inputs(name: str, spec: Spec) -> list[Any]:
             max=high,
             step=step,
             value=low,
+            updatemode="drag",
             size="sm",
             thumbSize=14,
             thumbLabel=spec.label,

@@ -8,7 +8,7 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jax.scipy.special import ndtr, xlogy
+from jax.scipy.special import erf, xlogy
 
 from sexdyn_core.assessment.design import ROBUSTNESS
 from sexdyn_core.biology import Array, beverton_holt, grow
@@ -45,7 +45,7 @@ def at_length(p: Arrays, d: Arrays) -> Array:
     mean = tiny + tiny * jax.nn.softplus(mean / tiny - 1)
     cv_young, cv_old = (jnp.exp(p["spread"][:, index, None]) for index in range(2))
     sd = mean * (cv_young + (cv_old - cv_young) * jnp.clip((mean - young) / (old - young), 0, 1))
-    below = ndtr((d["edges"][1:-1] - mean[..., None]) / sd[..., None])
+    below = 0.5 + 0.5 * erf((d["edges"][1:-1] - mean[..., None]) / (2**0.5 * sd[..., None]))
     return jnp.diff(below, prepend=0.0, append=1.0) + FLOOR
 
 

@@ -10,8 +10,13 @@ def test_dragging_redraws_the_curve_and_the_address_holds_it(page):
     settle(page)
     before = traces(page, "ratio")[0]["y"]
     page.get_by_role("button", name="Pin this curve").click()
-    drag(page, "Male L∞", 0.55, 0.9, 15)
+    asked = []
+    page.on("request", lambda request: asked.append(request.post_data))
+    drag(page, "Male L∞", 0.55, 0.9, 15, pause=0.05)
     settle(page)
+    assert len({body for body in asked if '"quick":true' in (body or "")}) > 1, (
+        "the curve must follow the drag"
+    )
     after, pinned = traces(page, "ratio")
     assert after["y"] != before == pinned["y"]
     value = page.input_value('input[name="male.linf"]')

@@ -14,6 +14,7 @@ from sexdyn_core.cohort_growth.analysis import prepare
 from sexdyn_core.cohort_growth.design import met
 from sexdyn_core.cohort_growth.examples import SETTINGS, TRUTH, simulate
 from sexdyn_core.cohort_growth.report import Report
+from tests.documented import assert_result_names
 from tests.support import assert_presentable, covers
 
 PLAIN = {"cohort_spread": False, "year_spread": False, "sample_spread": False}
@@ -57,6 +58,7 @@ def test_a_fit_passes_its_checklist_and_speaks_in_the_covariates_own_units():
     assert f"{-np.expm1(beta):.0%} less growth" in result.finding
     assert "associations" in result.finding
     assert result.tables["by_cohort"]["fish"].sum() == 6195
+    assert_result_names(result)
     warm = result.tables["predicted"].query("covariate == 'temperature'")
     assert warm["length"].is_monotonic_decreasing
     k, t0, linf = (result.estimates[name].value for name in ("k", "t0", "linf"))
