@@ -31,7 +31,7 @@ def user(url: str, number: int) -> tuple[list[float], list[float]]:
             reply = ask("at-length", {"male.linf": str(linf)}, quick=True)
             steps.append(time.perf_counter() - began)
             assert reply["figures"][0]["data"][0]["y"][59] == own
-        last, name = 2010 + 10 * number + round, f"user-{number}-.csv"
+        last, name = 1950 + 3 * number + round, f"user-{number}-.csv"
         counts = "year,males,females\n" + "".join(
             f"{year},{100 + year % 7},200\n" for year in range(last - 9, last + 1)
         )

@@ -13,7 +13,7 @@ BIOMASSES = ("total", "female", "male")
 POINTS = ("fmax", "f01", "f_spr_total", "f_spr_female", "f_spr_male")
 F_SEARCH = np.append(0, np.geomspace(0.03, 10, 11))
 # Draws worked on together: few enough that their arrays stay in the processor's cache.
-CHUNK = 1024
+CHUNK = 2048
 
 
 @dataclass(frozen=True)
@@ -143,19 +143,18 @@ def reference_points(schedule: Schedule, rules: Rules, target: float) -> dict[st
 
 def _reference_points(population: Population, target: float) -> Array:
     count = len(population.schedule)
-    grid = [population.yield_and_slope(population.zero + f) for f in F_SEARCH]
-    yields, slopes = np.moveaxis(np.array(grid), 1, 0)
+    slopes = [population.yield_and_slope(population.zero)[1]]
     tenth = 0.1 * slopes[0]
+    for f in F_SEARCH[1:]:
+        slopes.append(population.yield_and_slope(population.zero + f)[1])
+        if (slopes[-1] <= 0).all():
+            break
 
-    # Each bracket is where a slope falls through its goal. Fmax is the highest peak, even if yield climbs
-    # again at an F so large that the few undersized fish that are landed come to matter.
-    turns = (slopes[:-1] > 0) & (slopes[1:] <= 0)
-    peak = np.where(turns, np.maximum(yields[:-1], yields[1:]), -1).argmax(axis=0)
-    has_peak = turns.any(axis=0)
-    flattens = slopes[1:] < tenth
-    first = flattens.argmax(axis=0)
-    lower = np.stack([F_SEARCH[peak], F_SEARCH[first], *[population.zero] * 3])
-    upper = np.stack([F_SEARCH[peak + 1], F_SEARCH[first + 1], *[population.zero + F_SEARCH[-1]] * 3])
+    # Each bracket is where the slope first falls through its goal. So Fmax is the first peak, even if yield
+    # climbs again at an F so large that the few undersized fish that are landed come to matter.
+    falls = np.array([np.array(slopes[1:]) <= goal for goal in (0, tenth)])
+    first, wide = falls.argmax(axis=1), np.zeros((3, count))
+    lower, upper = np.vstack([F_SEARCH[first], wide]), np.vstack([F_SEARCH[first + 1], wide + F_SEARCH[-1]])
 
     def gap(f: Array, point: Array, draw: Array) -> Array:
         found = np.empty_like(f)
@@ -175,6 +174,5 @@ def _reference_points(population: Population, target: float) -> Array:
     with np.errstate(invalid="ignore"):
         roots = find_root(gap, (lower, upper), args=(point, draw), tolerances={"xatol": 1e-9, "xrtol": 1e-7})
     found = np.where(roots.success, roots.x, np.nan)
-    found[0, ~has_peak] = np.nan
-    found[1, ~(flattens.any(axis=0) & (tenth > 0))] = np.nan
+    found[:2][~(falls.any(axis=1) & (tenth > 0))] = np.nan
     return found
