@@ -97,6 +97,8 @@ class Job:
                 f"{slot} = {reader}({upload.name!r}{''.join(f', {k}={v!r}' for k, v in options.items())})"
             )
             inputs = [*inputs, slot]
+        if inputs and len(self.analysis.files) > 1:
+            inputs = [slot if slot in inputs else "None" for slot in self.analysis.files]
         typed = self.settings().flat()
         values = pformat({name: typed[name] for name in self.values}, sort_dicts=False, width=80)
         preset = f", preset={self.query['preset']!r}" if self.query.get("preset") else ""

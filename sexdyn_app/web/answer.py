@@ -167,9 +167,11 @@ def _result(page: Page, view: View, result: Result) -> Iterator[controls.Update]
             f"download/{page.name}/{name}", {"run": view.run.id} if view.run else _query(page, view)
         )
 
-    saved = f"Saved as “{view.run.title}”. {view.run.note or ''} " if view.run and view.run.title else ""
+    saved = (
+        f"Saved as “{view.run.title}”. {view.run.note or ''}".strip() if view.run and view.run.title else ""
+    )
     summary = tables.data_summary(result)
-    yield "source", {"children": saved + (f"Data: {summary}." if summary else "")}
+    yield "source", {"children": " · ".join(filter(None, [saved, summary and f"Data: {summary}."]))}
     yield "warnings", {"children": _warnings(result)}
     onward = [
         dcc.Link(label, href=href, className="link-button filled")

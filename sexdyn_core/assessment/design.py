@@ -266,6 +266,10 @@ class Design:
             "spans": _padded(self._ranges(spans).T, 16).T,
             "span": _padded(span),
             "sample": _padded(sample),
+            "rescale": 1
+            / (1 + ROBUSTNESS * width * _padded(np.bincount(sample, slots["active"].astype(float))[sample]))[
+                :, None
+            ],
             "samples": _padded(np.zeros(len(samples)), 256),
             "sex": _padded(sexes * slots["active"].to_numpy(dtype=float)[:, None]),
             "observed": _padded(cells["robust"].to_numpy(dtype=float).reshape(-1, width)),

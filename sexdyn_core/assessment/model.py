@@ -8,7 +8,7 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jax.scipy.special import erf, xlogy
+from jax.scipy.special import erf
 
 from sexdyn_core.assessment.design import ROBUSTNESS
 from sexdyn_core.biology import Array, beverton_holt, grow
@@ -154,12 +154,9 @@ def expected_index(s: Arrays, index: Arrays) -> Array:
 
 def shares_of(expected: Array, c: Arrays) -> Array:
     """Each cell's robust share of its sample."""
-    active = c["sex"].any(axis=1)
-    total, count = (
-        c["samples"].at[c["sample"]].add(part)[c["sample"], None]
-        for part in (expected.sum(axis=1), active * expected.shape[1])
-    )
-    return (expected / jnp.where(total > 0, total, 1) + ROBUSTNESS) / (1 + ROBUSTNESS * count)
+    total = c["samples"].at[c["sample"]].add(expected.sum(axis=1))
+    scale = (1 / jnp.where(total > 0, total, 1))[c["sample"], None]
+    return (expected * scale + ROBUSTNESS) * c["rescale"]
 
 
 def expected_lengths(s: Arrays, c: Arrays) -> Array:
@@ -195,13 +192,13 @@ def expectations(s: Arrays, d: Arrays) -> Arrays:
 
 
 def misfit(expected: Arrays, d: Arrays) -> Array:
-    """The negative log-likelihood of the data, counted from a perfect fit."""
+    """The negative log-likelihood of the data, less a constant."""
     total: Array = 0.0
     for name, found in expected.items():
         if name == "index":
             total += 0.5 * d[name]["precision"] @ (d[name]["log"] - found) ** 2
         else:
-            total -= xlogy(d[name]["observed"], found).sum()
+            total -= (d[name]["observed"] * jnp.log(found)).sum()
     return total
 
 

@@ -4,7 +4,6 @@ import contextlib
 import io
 import itertools
 import os
-import resource
 import signal
 import subprocess
 import threading
@@ -114,11 +113,9 @@ def test_hostile_files_are_refused_under_a_2_gb_cap(data_folder):
         "long.csv": b"sex\n" + b"F\n" * 2_100_000,
     }
 
-    def cap():
-        resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
-
     port = free_port()
-    with serving(data_folder, gunicorn(port, 1), port, preexec_fn=cap) as server:
+    capped = ["sh", "-c", 'ulimit -v 2097152 && exec "$@"', "sh", *gunicorn(port, 1)]
+    with serving(data_folder, capped, port) as server:
         said = [upload(server, content, name)["error"] for name, content in hostile.items()]
         assert all(
             words in error for words, error in zip(("50 MB", "500 MB", "TOML", "rows"), said, strict=True)

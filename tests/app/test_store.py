@@ -183,3 +183,19 @@ def test_formulas_and_markup_stay_text(client):
         "cod,-1",
     ]
     assert style.plain("<a>$x$%{y}") == "&lt;a&gt;&#36;x&#36;%&#123;y}"
+
+
+@pytest.mark.parametrize("analysis", ["at-length", "change-in-ratio", "per-recruit"])
+def test_copied_python_gives_the_same_finding(analysis, tmp_path, monkeypatch):
+    run = runs.get(exchange.import_(next(FORMATS.glob(f"export-*-{analysis}.sexdyn")).read_bytes()))
+    job = Job.of(run.analysis, run.query)
+    fit = job.fit()
+    if fit:
+        # A stored fit may be an older version's, so it is made afresh.
+        earlier = Job.of(fit.analysis, fit.query)
+        job = Job.of(run.analysis, run.query | {"fit": library.save(earlier, earlier.run(), "Fit")})
+    for upload in (earlier if fit else job).uploads().values():
+        (tmp_path / upload.name).write_bytes(upload.content())
+    monkeypatch.chdir(tmp_path)
+    exec(job.as_python(), scope := {})
+    assert scope["result"].finding == job.run().finding

@@ -1,3 +1,5 @@
+"""From upload to answer. The first three follow the guides from the home page; test_lab_server has the fourth."""
+
 from playwright.sync_api import expect
 
 from sexdyn_core.growth.examples import simulate
@@ -10,17 +12,19 @@ def test_datras_hake_from_upload_to_a_fitted_curve(page, public_data):
     expect(page.get_by_role("link", name="survey counts by sex")).to_contain_text("Your file lacks")
     page.get_by_text("I have sexes and lengths but no ages").click()
     expect(page.locator("#note-male-k")).to_contain_text("Suggested")
-    page.get_by_role("button", name="Hake 3").click()
+    page.get_by_role("button", name="Hake 1").click()
     settle(page)
     page.get_by_role("radiogroup").get_by_text("per year").click()
     settle(page)
     type_in(page, "f", "0.95")
-    page.get_by_role("checkbox", name="Male L∞", exact=True).check()
+    for name in ("Female L∞", "Female k", "Male k"):
+        page.get_by_role("checkbox", name=name, exact=True).uncheck()
+        settle(page)
     page.click("#start")
     expect(page.locator("#finding")).to_contain_text("male L∞ is")
     settle(page)
     fitted = page.input_value('input[name="male.linf"]')
-    assert 90 < float(fitted) < 112
+    assert round(float(fitted), 1) == 113.7
     assert traces(page, "profile-male-linf")
     # The sliders carry on from the answer.
     type_in(page, "male.k", 0.15)
@@ -39,11 +43,13 @@ def test_lingcod_gives_a_trend_and_is_on_offer_elsewhere(page, public_data):
 
 
 def test_black_sea_bass_through_a_bayesian_fit_to_male_spr(page, public_data):
-    page.goto("/growth?model=triphasic")
+    page.goto("/")
     upload(page, public_data / "black-sea-bass/BSB.csv")
+    expect(page.locator("#summary-data")).to_contain_text("22,859 females")
+    page.get_by_text("My species changes sex").click()
     expect(page.locator("#finding")).to_contain_text("33,297 fish")
     pick(page, "Growth model", "Triphasic")
-    page.get_by_text("Bayesian", exact=True).click()
+    page.get_by_role("radiogroup").get_by_text("Bayesian").click()
     page.click("#start")
     page.click("#cancel")
     expect(page.locator("#run-text")).to_have_text("The run was cancelled.")

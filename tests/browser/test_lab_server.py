@@ -92,13 +92,17 @@ def test_the_library_keeps_text_as_text_through_rename_export_import_and_delete(
 
     page.get_by_role("link", name="Library").click()
     expect(page.locator(".entry", has_text="Survey counts")).to_be_visible()
-    page.locator(".entry", has_text="Change in ratio").get_by_role("button", name="Rename").click()
+    page.locator(".entry", has_text="Change in ratio").filter(has_text="onerror").get_by_role(
+        "button", name="Rename"
+    ).click()
     expect(page.locator("#name-note")).to_have_value(MARKUP)
     page.fill("#name-title", "New name")
     page.keyboard.press("Enter")
     entry = page.locator(".entry", has_text="New name")
     expect(entry).to_contain_text(MARKUP)
-    exported = downloaded(page, "Export")
+    with page.expect_download() as download:
+        entry.get_by_role("link", name="Export").click()
+    exported = download.value.path()
     entry.get_by_role("button", name="Delete").click()
     page.get_by_role("button", name="Keep it").click()
     entry.get_by_role("button", name="Delete").click()

@@ -48,9 +48,10 @@ def test_without_noise_the_fit_recovers_a_truth_simulated_by_other_code():
 
 def test_intervals_cover_simulated_stocks():
     errors, covered = study(12)
-    # A dozen stocks can only show that coverage is not clearly under 85%. The benchmark runs fifty.
+    # A dozen stocks can only show a clear bias, or coverage clearly under 85%. The benchmark runs fifty.
     assert binomtest(int(covered.sum()), 12, 0.85, "less").pvalue > 0.2
-    assert abs(np.median(errors)) < 0.05
+    assert abs(np.median(errors)) < 2 * 1.253 * errors.std(ddof=1) / 12**0.5, "a bias beyond sampling error"
+    assert errors.std() < 0.15
 
 
 def test_gradients_match_finite_differences():
