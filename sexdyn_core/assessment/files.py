@@ -65,6 +65,7 @@ def from_content(content: bytes, name: str, sheets: Sequence[str] | None = None)
         except InputError as error:
             if not re.search("is empty|no rows of data", error.message):
                 refuse(f"“{sheet}”: {error.message}")
+            unused.append(f"“{sheet}” (empty)")
     return template.read(tables, name, [f"Not used: {text.listed(unused)}."] if unused else [])
 
 

@@ -150,7 +150,7 @@ def test_the_template_reads_the_same_as_a_workbook_and_as_european_csv_files(tmp
     book = assessment.read(tmp_path / "stock.xlsx")
     assert same(book, examples.as_stock(TABLES))
     assert same(assessment.read(tmp_path), book)
-    assert book.warnings == ("Not used: “notes”.",)
+    assert book.warnings == ("Not used: “ageing_error” (empty) and “notes”.",)
 
 
 def test_bins_that_are_left_out_held_no_fish():
