@@ -34,7 +34,7 @@ window.sexdyn = (() => {
   function opened(config) {
     // Mail programs add their own tracking keys to a link.
     const query = Object.fromEntries([...new URLSearchParams(location.search)].filter(([name]) => !/^(utm_|fbclid|gclid)/.test(name)));
-    page = {...config, query, path: location.pathname, version: 0, sent: {}, held: {}, timers: {}, last: {}};
+    page = {...config, query, path: location.pathname, version: 0, sent: {}, held: {}, inputs: {}, timers: {}, last: {}};
     // The store's callback can run before React has put the frame in the document.
     const mine = page;
     const begin = () => {
@@ -90,6 +90,7 @@ window.sexdyn = (() => {
       byId("finding").textContent = reply.finding;
       return sexdynFigures.redraw(byId("figures"), reply.figures[0]);
     }
+    catchUp();
     if (stale()) return;
     if (reply.error) {
       byId("problem").textContent = reply.error;
@@ -140,8 +141,10 @@ window.sexdyn = (() => {
         changed[name] = value;
       }
     }
-    if (typeof id !== "string") page.held[key] = props.value ?? props.checked;
-    else if (page.typing === id && document.activeElement?.id === id) delete changed.value;
+    if (typeof id !== "string") {
+      page.held[key] = props.value ?? props.checked;
+      page.inputs[key] = id;
+    } else if (page.typing === id && document.activeElement?.id === id) delete changed.value;
     if ("open" in changed) {
       byId(id).open = true;
       delete changed.open;
@@ -189,9 +192,16 @@ window.sexdyn = (() => {
   }
 
   function moved() {
-    for (const {prop_id: changed} of window.dash_clientside.callback_context.triggered) {
-      if (!changed.startsWith("{") || !page) continue;
-      const id = JSON.parse(changed.slice(0, changed.lastIndexOf(".")));
+    const changed = window.dash_clientside.callback_context.triggered.map((entry) => entry.prop_id);
+    const inputs = changed.filter((name) => name.startsWith("{"));
+    if (page) notice(inputs.map((name) => JSON.parse(name.slice(0, name.lastIndexOf(".")))));
+  }
+
+  // Dash reports a change a moment late. A reply or a run that came in between would otherwise lose it.
+  const catchUp = () => notice(Object.values(page.inputs));
+
+  function notice(ids) {
+    for (const id of ids) {
       const props = propsOf(id);
       const value = id.switch ? props?.checked : props?.value;
       // Dash reports the script's own changes too.
@@ -259,7 +269,10 @@ window.sexdyn = (() => {
   });
 
   Object.assign(actions, {
-    start: () => ask({action: "start"}),
+    start: () => {
+      catchUp();
+      ask({action: "start"});
+    },
     cancel: () => ask({action: "cancel"}),
     preset: (name) => edit((query) => {
       page.presetSets.forEach((setting) => delete query[setting]);
