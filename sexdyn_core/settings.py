@@ -3,6 +3,7 @@
 import difflib
 import math
 from collections.abc import Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from types import UnionType
@@ -13,6 +14,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from sexdyn_core.errors import InputError
 
 Kind = Literal["number", "numbers", "integer", "multiple", "choice", "choices", "names", "switch", "text"]
+_LIMIT_LISTS = ContextVar("limit_lists", default=True)
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Spec:
     when: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     # A number may instead be a multiple of this quantity, as in "2fmax".
     multiple_of: str = ""
+    # The longest that a list may be. A list of choices is limited by its options.
+    most: int | None = None
     kind: Kind = "number"
     optional: bool = False
 
@@ -43,6 +47,8 @@ class Preset:
 
 def setting(default: Any, label: str, help: str, **details: Any) -> Any:
     """Declare a field. `details` are the other attributes of `Spec`."""
+    if "most" in details:
+        help = f"{help.removesuffix('.')}. At most {details['most']}."
     return Field(default, title=label, description=help, json_schema_extra=details)
 
 
@@ -92,6 +98,15 @@ class BaseSettings(Group):
             group, _, leaf = name.rpartition(".")
             (nested.setdefault(group, {}) if group else nested)[leaf] = value
         return cls(**nested)
+
+    @classmethod
+    def stored(cls, values: Mapping[str, Any], preset: str | None = None) -> Self:
+        """As `build`, for a stored result's settings, whose lists may be longer than today's limits."""
+        before = _LIMIT_LISTS.set(False)
+        try:
+            return cls.build(values, preset)
+        finally:
+            _LIMIT_LISTS.reset(before)
 
     def flat(self) -> dict[str, Any]:
         """Every setting, by dotted name."""
@@ -162,6 +177,8 @@ def _checked(spec: Spec, value: Any) -> Any:
     """A value from a link, a flag or a box, as its field's type. Raises what the value must be."""
     if isinstance(value, str):
         value = value.strip()
+    if spec.most is not None and _LIMIT_LISTS.get() and (count := _count(value)) > spec.most:
+        raise _TooLong(f"lists {count:,} values. Give at most {spec.most}.")
     if spec.kind == "names":
         return None if spec.optional and value in (None, "null") else _names(value)
     is_blank = value is None or (isinstance(value, str) and value.lower() in ("", "null"))
@@ -180,6 +197,16 @@ def _checked(spec: Spec, value: Any) -> Any:
     if spec.kind in ("number", "integer", "multiple"):
         return _number(spec, value)
     return value
+
+
+class _TooLong(ValueError):
+    """A list over its limit."""
+
+
+def _count(value: Any) -> int:
+    if isinstance(value, str):
+        return sum(bool(part.strip()) for part in value.split(","))
+    return len(value) if isinstance(value, list | tuple) else 1
 
 
 def escaped(name: str) -> str:
@@ -240,6 +267,8 @@ def _explained(model: type[Group], error: ValidationError) -> InputError:
     name = ".".join(str(part) for part in first["loc"])
     if (spec := specs(model).get(name)) is None:
         return _unknown(model, name)
+    if isinstance(cause, _TooLong):
+        return InputError(f"{spec.label} ({name}) {cause}", name)
     wanted = cause or ("must be true or false" if spec.kind == "switch" else "must be text")
     given = first["input"]
     shown = "it is empty" if given is None or given == "" else f"it is “{str(given)[:60]}”"

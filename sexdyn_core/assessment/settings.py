@@ -105,7 +105,7 @@ class Weight(Group):
     ages: float = _weight("ages")
     sexes: float = _weight("sexes")
     by_fleet: str = setting(
-        "", "Weights by fleet", "Further multipliers, as in: Survey.lengths=0.1, Survey.keys=0.5"
+        "", "Weights by fleet", "Further multipliers, as in: Survey.lengths=0.1, Survey.keys=0.5", most=200
     )
 
 
@@ -146,15 +146,17 @@ class Settings(BaseSettings):
     )
     recruitment: Recruitment = Recruitment()
     dome: str = setting(
-        "", "Dome-shaped fleets", "Their names, with commas between. The others are logistic."
+        "", "Dome-shaped fleets", "Their names, with commas between. The others are logistic.", most=40
     )
     blocks: str = setting(
-        "", "Selectivity changes", "The first year of each new block, as in: Trawl=1988, Trawl=2005"
+        "", "Selectivity changes", "The first year of each new block, as in: Trawl=1988, Trawl=2005", most=100
     )
     selectivity: str = setting(
-        "", "Fixed selectivity", "The length in cm at half selection, as in: Longline=60"
+        "", "Fixed selectivity", "The length in cm at half selection, as in: Longline=60", most=40
     )
-    catchability: str = setting("", "Fixed catchability", "As in: Survey=1. The others are solved for.")
+    catchability: str = setting(
+        "", "Fixed catchability", "As in: Survey=1. The others are solved for.", most=40
+    )
     length_sexes: str = setting(
         "apart",
         "Sexes in length compositions",

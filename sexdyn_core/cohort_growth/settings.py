@@ -5,15 +5,27 @@ from pydantic import field_validator
 from sexdyn_core.cohort_growth import times
 from sexdyn_core.settings import BaseSettings, setting
 
+MOST_COVARIATES = 100
+
 
 class Settings(BaseSettings):
-    use: tuple[str, ...] | None = setting(None, "Covariates to fit", "Columns of the covariate table.")
-    squared: tuple[str, ...] = setting((), "With a squared term", "Lets growth peak at a middling value.")
+    use: tuple[str, ...] | None = setting(
+        None, "Covariates to fit", "Columns of the covariate table.", most=MOST_COVARIATES
+    )
+    squared: tuple[str, ...] = setting(
+        (), "With a squared term", "Lets growth peak at a middling value.", most=MOST_COVARIATES
+    )
     survey_index: tuple[str, ...] | None = setting(
-        None, "Survey indices", "Such as density: they take the sampling year's value, and are not averaged."
+        None,
+        "Survey indices",
+        "Such as density: they take the sampling year's value, and are not averaged.",
+        most=MOST_COVARIATES,
     )
     cohort_values: tuple[str, ...] | None = setting(
-        None, "Values of a cohort", "Such as its density at age 0: they stay with the cohort for life."
+        None,
+        "Values of a cohort",
+        "Such as its density at age 0: they stay with the cohort for life.",
+        most=MOST_COVARIATES,
     )
     birthday: str | None = setting(None, "Birthday", "Month-day of hatching, as 05-01.")
     sampling_day: str | None = setting(None, "Sampling day", "Month-day, for fish with only a year.")

@@ -6,6 +6,7 @@ A file is a line that names the format, a SHA-256 of its name and record, and th
 import contextlib
 import hashlib
 import json
+import re
 import secrets
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from sexdyn_core.evolution.replicate import Replicate, code
 from sexdyn_core.evolution.state import YEAR
 
 HEADER = b"sexdyn replicate, format 1\n"
+# Of a replicate, or of a draft of one.
+NAME = re.compile(r"[0-9a-f]{40}\.(replicate|[0-9a-f]{8}\.part)")
 _ON_DISK = YEAR.newbyteorder("<")
 
 

@@ -14,7 +14,6 @@ RULES = {
     "social-mixed": "Social, mixed",
     "social-lag": "Social, lag",
 }
-MOST_LISTED = {"rule": len(RULES), "delta": 5, "f": 12}
 _SPREAD = "Its mean at the start, and its standard deviation among offspring."
 
 
@@ -68,6 +67,7 @@ class Settings(BaseSettings):
         "Mating advantage δ",
         "A male's share of the eggs goes as length to this power. One value, or a list such as 1, 4, 8.",
         limits=(0, 20),
+        most=5,
     )
     f: tuple[float, ...] = setting(
         (0.0, 0.2, 0.4),
@@ -75,6 +75,7 @@ class Settings(BaseSettings):
         "One value, or a list such as 0, 0.2, 0.4. Decimals take a point.",
         unit="per year",
         limits=(0, 5),
+        most=12,
     )
     replicates: int = setting(
         4,
@@ -181,14 +182,10 @@ class Settings(BaseSettings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for name, most in MOST_LISTED.items():
-            label, count = type(self).model_fields[name].title, len(getattr(self, name))
-            if not count:
+        for name in ("rule", "delta", "f"):
+            if not getattr(self, name):
+                label = type(self).model_fields[name].title
                 raise InputError(f"{label} ({name}) is empty. Choose at least one.", name)
-            if count > most:
-                raise InputError(
-                    f"{label} ({name}) lists {count} values. Give at most {most}, or split the design.", name
-                )
         if self.fishing_stops is not None and not self.last_unfished + 1 < self.fishing_stops <= self.years:
             raise InputError(
                 f"Fishing cannot stop in year {self.fishing_stops}: it starts in year "

@@ -1,5 +1,6 @@
 """A sex-changing stock by age, with two sexes and with one. Arrays have axes (year, age)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,7 +45,7 @@ def lengths(settings: Settings, k: Array) -> Array:
     return length
 
 
-def selectivities(settings: Settings, length: Array, at_age: Array) -> list[Array]:
+def selectivities(settings: Settings, length: Array, at_age: Array) -> Iterator[Array]:
     """Each fishery's, scaled to peak at 1 over the average lengths `at_age`."""
     fishery = settings.fishery
     shapes = (fishery.rise_slope, fishery.rise_length, fishery.fall_slope, fishery.fall_length)
@@ -58,10 +59,8 @@ def selectivities(settings: Settings, length: Array, at_age: Array) -> list[Arra
     def log_curve(x: Array, b1: float, b2: float, b3: float, b4: float) -> Array:
         return log_expit(b1 * (x - b2)) + log_expit(-b3 * (x - b4))
 
-    return [
-        np.exp(np.minimum(log_curve(length, *b) - log_curve(at_age, *b).max(), 1))
-        for b in zip(*shapes, strict=True)
-    ]
+    for b in zip(*shapes, strict=True):
+        yield np.exp(np.minimum(log_curve(length, *b) - log_curve(at_age, *b).max(), 1))
 
 
 def world(settings: Settings, rng: np.random.Generator | None) -> World:
@@ -96,8 +95,12 @@ def world(settings: Settings, rng: np.random.Generator | None) -> World:
     shocks[1:] *= np.sqrt(1 - rho**2)
     recruit_error = with_mean_1(draws(noise.recruits)[0], noise.recruits)
     efforts = settings.effort_factor * np.array(settings.fishery.effort)
-    f = efforts[:, None, None] * np.reshape(selectivities(settings, length, length[0]), (-1, *length.shape))
     catch_error = with_mean_1(draws(noise.catch, len(efforts)), noise.catch)
+    # Summed one fishery at a time, so that memory does not grow with their number.
+    f, observed_f = np.zeros_like(length), np.zeros_like(length)
+    for index, selected in enumerate(selectivities(settings, length, length[0])):
+        f += efforts[index] * selected
+        observed_f += efforts[index] * selected * catch_error[index, :, None]
     return World(
         length=length,
         weight=settings.weight_a * length**settings.weight_b,
@@ -106,8 +109,8 @@ def world(settings: Settings, rng: np.random.Generator | None) -> World:
         female=np.exp(log_female),
         stayed=np.exp(log_curve[0, :-2] if change.given_as == "yearly" else np.diff(log_curve[0, :-1])),
         m=settings.m * with_mean_1(lfilter([1], [1, -rho], shocks), noise.m)[:, None],
-        f=f.sum(axis=0),
-        observed_f=(f * catch_error[..., None]).sum(axis=0),
+        f=f,
+        observed_f=observed_f,
         recruit_error=recruit_error,
     )
 

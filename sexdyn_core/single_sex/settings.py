@@ -9,6 +9,7 @@ from sexdyn_core.errors import InputError
 from sexdyn_core.settings import BaseSettings, Group, Preset, setting
 
 LENGTHS = (0.01, 1e5)
+MOST_FISHERIES = 50
 
 
 def _length(default: float, label: str, help: str, slider: tuple[float, float, float]) -> Any:
@@ -46,21 +47,25 @@ class SexChange(Group):
     )
 
 
+def _each(default: tuple[float, ...], label: str, help: str, unit: str, highest: float) -> Any:
+    return setting(default, label, help, unit=unit, limits=(0, highest), most=MOST_FISHERIES)
+
+
 class Fishery(Group):
-    effort: tuple[float, ...] = setting(
-        (0.10, 0.08), "Effort", "One value a fishery, with commas between.", unit="per year", limits=(0, 5)
+    effort: tuple[float, ...] = _each(
+        (0.10, 0.08), "Effort", "One value a fishery, with commas between.", "per year", 5
     )
-    rise_length: tuple[float, ...] = setting(
-        (28.0, 33.0), "Selection rises at", "β2 of each fishery.", unit="cm", limits=(0, 1e5)
+    rise_length: tuple[float, ...] = _each(
+        (28.0, 33.0), "Selection rises at", "β2 of each fishery.", "cm", 1e5
     )
-    rise_slope: tuple[float, ...] = setting(
-        (0.5, 0.4), "Slope of the rise", "β1 of each fishery.", unit="per cm", limits=(0, 100)
+    rise_slope: tuple[float, ...] = _each(
+        (0.5, 0.4), "Slope of the rise", "β1 of each fishery.", "per cm", 100
     )
-    fall_length: tuple[float, ...] = setting(
-        (45.0, 75.0), "Selection falls at", "β4 of each fishery.", unit="cm", limits=(0, 1e5)
+    fall_length: tuple[float, ...] = _each(
+        (45.0, 75.0), "Selection falls at", "β4 of each fishery.", "cm", 1e5
     )
-    fall_slope: tuple[float, ...] = setting(
-        (0.3, 0.1), "Slope of the fall", "β3 of each. 0 is no fall.", unit="per cm", limits=(0, 100)
+    fall_slope: tuple[float, ...] = _each(
+        (0.3, 0.1), "Slope of the fall", "β3 of each. 0 is no fall.", "per cm", 100
     )
 
 
