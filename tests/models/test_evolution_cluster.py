@@ -7,6 +7,7 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from sexdyn_core import InputError, evolution
@@ -23,15 +24,17 @@ def cluster(folder, workers):
     port, started = free_port(), []
     address = f"tcp://127.0.0.1:{port}"
 
-    def start(*words):
-        private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    def start(role, *more):
+        """With the manual's own line."""
+        line = re.search(f"^dask ({role} .*)", (ROOT / "docs/cluster.md").read_text(), re.M)[1]
+        words = re.sub(r"\w+_NODE", "127.0.0.1", line).replace("8786", str(port)).split()
         env = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(folder)}
-        started.append(subprocess.Popen([BIN / "dask", *words, *private], env=env, stderr=subprocess.DEVNULL))
+        started.append(subprocess.Popen([BIN / "dask", *words, *more], env=env, stderr=subprocess.DEVNULL))
         return started[-1]
 
     try:
         scheduler = start("scheduler", "--port", str(port))
-        team = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(workers)]
+        team = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(workers)]
         with Client(address, timeout=60, set_as_default=False) as client:
             until(lambda: len(client.nthreads()) == workers)
             yield SimpleNamespace(address=address, scheduler=scheduler, workers=team, client=client)
@@ -100,6 +103,9 @@ def test_the_manuals_examples_run_with_a_small_design_on_loopback(tmp_path, monk
     monkeypatch.chdir(tmp_path)
     manual = (ROOT / "docs/cluster.md").read_text()
     with cluster(tmp_path, workers=1) as running:
+        for process in (running.scheduler, *running.workers):
+            ports = [c for c in psutil.Process(process.pid).net_connections() if c.status == "LISTEN"]
+            assert {port.laddr.ip for port in ports} == {"127.0.0.1"}
         manual = manual.replace("tcp://HEAD_NODE:8786", running.address)
         jobs = SimpleNamespace(scheduler_address=running.address, scale=lambda jobs: None)
         slurm = SimpleNamespace(SLURMCluster=lambda **options: contextlib.nullcontext(jobs))
