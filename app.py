@@ -8,6 +8,8 @@ if __name__ == "__main__":
     sys.argv.insert(1, "serve")
     main()
 else:
+    from sexdyn_app.store import upkeep
     from sexdyn_app.web.server import create_app
 
+    upkeep.begin()
     server = create_app().server

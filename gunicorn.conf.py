@@ -1,6 +1,7 @@
 """Gunicorn reads this by itself when it starts in this folder."""
 
 import os
+import sys
 from typing import Any
 
 from sexdyn_app.config import config as _config
@@ -16,9 +17,17 @@ control_socket_disable = True
 
 def on_starting(server: Any) -> None:
     """Tell the workers where they listen, since --bind overrides SEXDYN_HOST, and print the address."""
+    from sexdyn_app import log
+    from sexdyn_app.store import database
     from sexdyn_app.web import access
 
+    log.start()
+    try:
+        database.check()
+    except database.UnusableFolder as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
     addresses = [address if isinstance(address, tuple) else ("0.0.0.0", 0) for address in server.cfg.address]
     host, port = min(addresses, key=lambda address: access.is_loopback(address[0]))
     os.environ["SEXDYN_HOST"] = host or "0.0.0.0"
-    print(access.greeting(port), flush=True)
+    access.announce(port)

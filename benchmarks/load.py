@@ -54,9 +54,10 @@ def crowd(url: str, users: int) -> list[np.ndarray]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as server:
+        browser = requests.Session()
 
         def growth(action: str | None, query: dict[str, str]) -> dict:
-            return requests.post(
+            return browser.post(
                 f"{server.url}/_answer/growth", json={"query": query, "action": action}
             ).json()
 

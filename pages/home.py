@@ -41,7 +41,7 @@ def question(analysis: Analysis, upload: datasets.Upload | None) -> Any:
 def layout(data: str = "", **query: str) -> Any:
     upload, summary, problem = None, "", ""
     try:
-        upload = datasets.get(str(data)) if data else datasets.latest(visitor())
+        upload = datasets.get(str(data)) if data else datasets.latest(visitor().name)
         summary = f"{upload.title or upload.name}: {data_box.summary(upload)}" if upload else ""
     except InputError as error:
         upload, problem = None, error.message

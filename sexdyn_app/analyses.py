@@ -12,6 +12,9 @@ from sexdyn_core import InputError, Result
 from sexdyn_core.result import Progress
 from sexdyn_core.settings import BaseSettings
 
+# Keys of an address that are not settings, besides each analysis's files.
+RESERVED = ("preset", "run", "fit")
+
 
 @dataclass(frozen=True)
 class Analysis:
@@ -41,6 +44,18 @@ class Analysis:
     @property
     def settings(self) -> type[BaseSettings]:
         return self.core.Settings
+
+    def values_in(self, query: Mapping[str, str]) -> dict[str, str]:
+        """The settings in a page's address."""
+        return {name: value for name, value in query.items() if name not in (*RESERVED, *self.files)}
+
+    def settings_in(self, query: Mapping[str, str], stored: bool = False) -> BaseSettings:
+        build = self.settings.stored if stored else self.settings.build
+        return build(self.values_in(query), query.get("preset"))
+
+    def inputs_in(self, query: Mapping[str, str]) -> dict[str, str]:
+        """The ids of the uploads and the fit in a page's address."""
+        return {name: query[name] for name in ("fit", *self.files) if name in query}
 
     @property
     def method(self) -> str:

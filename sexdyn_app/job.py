@@ -6,32 +6,33 @@ from pprint import pformat
 from typing import Any
 
 from sexdyn_app.analyses import Analysis, analysis_named
-from sexdyn_app.store import datasets, runs
+from sexdyn_app.store import datasets, files, runs
 from sexdyn_core import InputError, Result
 from sexdyn_core.result import Progress, no_progress
 from sexdyn_core.settings import BaseSettings
-
-# Keys of an address that are not settings, besides each analysis's files.
-RESERVED = ("preset", "run", "fit")
 
 
 @dataclass(frozen=True)
 class Job:
     analysis: Analysis
     query: dict[str, str]
+    # Whether it has a stored answer, which must open even if today's limits would refuse the question.
+    is_answered: bool = False
 
     @classmethod
     def of(cls, analysis: str, query: Mapping[str, str]) -> "Job":
         return cls(analysis_named(analysis), {name: value for name, value in query.items() if name != "run"})
 
+    @classmethod
+    def behind(cls, run: runs.Run) -> "Job":
+        return cls(analysis_named(run.analysis), run.query, run.state == "done")
+
     @property
     def values(self) -> dict[str, str]:
-        return {
-            name: value for name, value in self.query.items() if name not in (*RESERVED, *self.analysis.files)
-        }
+        return self.analysis.values_in(self.query)
 
     def settings(self) -> BaseSettings:
-        return self.analysis.settings.build(self.values, self.query.get("preset"))
+        return self.analysis.settings_in(self.query, stored=self.is_answered)
 
     def uploads(self) -> dict[str, datasets.Upload]:
         return {
@@ -50,6 +51,14 @@ class Job:
             raise InputError("This link does not lead to a finished growth fit. Fit the fish again.", "fit")
         return run
 
+    def check_inputs(self) -> None:
+        """Raise if a file or fit that the question rests on is gone or damaged."""
+        for upload in self.uploads().values():
+            upload.content()
+        if fit := self.fit():
+            fit.result()
+            Job.behind(fit).check_inputs()
+
     def data(self) -> Any:
         """What `run` takes as its data: nothing, a fit, one data set or several."""
         if fit := self.fit():
@@ -58,6 +67,8 @@ class Job:
         for slot, upload in self.uploads().items():
             try:
                 found[slot] = upload.dataset()
+            except files.DamagedFile as error:
+                raise InputError(error.message, slot) from None
             except InputError as error:
                 raise InputError(f"{upload.name}: {error.message}", slot) from None
             if "assessment" in upload.holds and self.analysis.name != "assess":
@@ -76,7 +87,7 @@ class Job:
     def as_python(self) -> str:
         """A few lines that give the same result."""
         fit = self.fit()
-        earlier = Job.of(fit.analysis, fit.query) if fit else None
+        earlier = Job.behind(fit) if fit else None
         jobs = [job for job in (earlier, self) if job]
         names = {job.analysis.module_name for job in jobs} | {
             "read" for job in jobs if job.uploads() and job.analysis.name != "assess"

@@ -1,6 +1,7 @@
 """The commands: one for each analysis, made from its settings, and a few of their own."""
 
 import os
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +11,8 @@ from typer.core import TyperCommand
 from sexdyn_app import settings_file, tables
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.cli import inputs, options, output
-from sexdyn_core import InputError, __version__, read
+from sexdyn_app.config import config
+from sexdyn_core import InputError, __version__, read, text
 from sexdyn_core.settings import specs
 
 app = Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -45,6 +47,32 @@ def serve(
         }
     )
     serve()
+
+
+@app.command()
+def backup(file: Path) -> None:
+    """Write all of the data folder to one new file. The server may keep running."""
+    from sexdyn_app.store.backup import back_up
+
+    made = back_up(file)
+    print(f"Backed up {_counts(made.entries, made.files)} to {output.printable(str(file))}.")
+    for part in made.damaged:
+        print(f"Damaged or missing, and so left out: {output.printable(part)}.", file=sys.stderr)
+    if made.damaged:
+        raise Exit(1)
+
+
+@app.command()
+def restore(file: Path) -> None:
+    """Fill an empty data folder from a backup."""
+    from sexdyn_app.store.backup import restore
+
+    found = restore(file)
+    print(f"Restored {_counts(found.entries, found.files)} to {output.printable(str(config().data_dir))}.")
+
+
+def _counts(entries: int, files: int) -> str:
+    return f"{text.counted(entries, 'saved entry', 'saved entries')} and {text.counted(files, 'file')}"
 
 
 @app.command("read")

@@ -1,14 +1,13 @@
-"""Clears what nobody saved, once it has gone unused for long enough."""
+"""Empties the trash, and clears what nobody saved, each once its time is up."""
 
-import contextlib
-import json
-import threading
 import time
+from contextlib import suppress
 
+from sexdyn_app import log
 from sexdyn_app.config import config
-from sexdyn_app.store import database, runs
+from sexdyn_app.store import database, folder, sweeping, wanted
 
-EVERY_SECONDS = 3600
+TRASH_DAYS = 30
 
 
 def clear(grace: float = 30) -> None:
@@ -16,46 +15,32 @@ def clear(grace: float = 30) -> None:
     now = time.time()
     stale = now - config().keep_days * 86400
     with database.connect(write=True) as db:
-        rows = {row["id"]: row for row in db.execute("SELECT id, query, used, saved FROM runs")}
-        waiting = [id for id, row in rows.items() if row["saved"] or row["used"] >= stale]
-        waiting += [row["id"] for row in runs.active(db)]
-        # A run holds on to whatever its address names: its uploads, and the fit that it started from.
-        needed = set()
-        while waiting:
-            if (id := waiting.pop()) not in needed:
-                needed.add(id)
-                waiting += json.loads(rows[id]["query"]).values() if id in rows else ()
-        unused = [
-            row["id"]
-            for row in db.execute("SELECT id FROM datasets WHERE saved IS NULL AND used < ?", (stale,))
-        ]
-        db.executemany("DELETE FROM runs WHERE id = ?", [(id,) for id in rows if id not in needed])
-        db.executemany("DELETE FROM datasets WHERE id = ?", [(id,) for id in unused if id not in needed])
-        db.execute("DELETE FROM offers WHERE dataset NOT IN (SELECT id FROM datasets)")
-        db.execute(
-            "DELETE FROM files WHERE created <= ? AND id NOT IN "
-            "(SELECT file FROM datasets UNION SELECT result FROM runs WHERE result IS NOT NULL)",
-            (now - grace,),
-        )
-    # Only after that is committed. Files are written under this same lock, so none is caught half-way.
-    with database.connect(write=True) as db:
-        known = {row["id"] for row in db.execute("SELECT id FROM files")}
-        for path in (config().data_dir / "files").iterdir():
-            if path.name not in known:
-                path.unlink()
-    for path in config().data_dir.glob("replicates/*"):
-        with contextlib.suppress(OSError):
-            if path.stat().st_mtime < stale:
-                path.unlink()
+        for table in ("runs", "datasets"):
+            expired = f"SELECT id FROM {table} WHERE deleted < ?"
+            for row in db.execute(expired, (now - TRASH_DAYS * 86400,)).fetchall():
+                unsave(db, table, row["id"])
+        items = wanted.items(db)
+        unwanted = [id for id, item in items.items() if item.last_wanted < stale]
+        wanted.forget(db, items, unwanted)
+    if unwanted:
+        log.event("cleared", unsaved=len(unwanted))
+    # Only after that is committed.
+    sweeping.sweep(grace)
+    for file in list(folder.replicates()):
+        with suppress(OSError):
+            if file.stat().st_mtime < stale:
+                file.unlink()
 
 
-def keep_clear() -> None:
-    """Clear now and then hourly, for as long as the server runs."""
-
-    def loop() -> None:
-        while True:
-            with contextlib.suppress(database.StorageError):
-                clear()
-            time.sleep(EVERY_SECONDS)
-
-    threading.Thread(target=loop, daemon=True).start()
+def unsave(db: database.Index, table: str, id: str) -> None:
+    """Take an entry out of the trash for good. Its row stays while something else needs it."""
+    row = db.execute(f"SELECT * FROM {table} WHERE id = ? AND deleted IS NOT NULL", (id,)).fetchone()
+    if row is None:
+        return
+    # A data set saved in format 1 is the upload itself, which somebody else may be using.
+    used = row["used"] if table == "datasets" and row["source"] is None else 0
+    db.execute(
+        f"UPDATE {table} SET title = NULL, note = NULL, saved = NULL, deleted = NULL, used = ? WHERE id = ?",
+        (used, id),
+    )
+    db.after_commit.append(lambda: log.event("deleted-for-good", kind=table, id=id, title=row["title"]))

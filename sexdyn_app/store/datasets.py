@@ -4,12 +4,13 @@ import hashlib
 import json
 import sqlite3
 import time
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 from sexdyn_app.config import config
-from sexdyn_app.store import database
+from sexdyn_app.store import database, files
 from sexdyn_core import Dataset, InputError
 from sexdyn_core.assessment.files import from_content
 from sexdyn_core.assessment.stock import Stock
@@ -31,8 +32,9 @@ class Upload:
 
     @classmethod
     def from_row(cls, row: sqlite3.Row) -> "Upload":
+        title = row["title"] if row["deleted"] is None else None
         return cls(
-            row["id"], row["file"], row["name"], row["reading"], tuple(json.loads(row["holds"])), row["title"]
+            row["id"], row["file"], row["name"], row["reading"], tuple(json.loads(row["holds"])), title
         )
 
     @property
@@ -40,18 +42,25 @@ class Upload:
         return Reading.model_validate_json(self.options)
 
     def content(self) -> bytes:
-        return database.get_file(self.file)
+        return _content(self.file, self.name)
 
     def sheet(self) -> Sheet:
         return load(self.content(), self.name, self.reading)
 
     def dataset(self) -> Dataset | Stock:
-        return _read(self.file, self.name, self.options)
+        return _read(self.file, self.name, self.options, files.stamp(self.file))
+
+
+def _content(file: str, name: str) -> bytes:
+    return files.get(file, f"The stored copy of “{name}”", "Upload the same file again to mend it")
 
 
 @lru_cache(maxsize=4)
-def _read(file: str, name: str, options: str) -> Dataset | Stock:
-    content, reading = database.get_file(file), Reading.model_validate_json(options)
+def _read(file: str, name: str, options: str, stamp: object) -> Dataset | Stock:
+    return _parsed(_content(file, name), name, Reading.model_validate_json(options))
+
+
+def _parsed(content: bytes, name: str, reading: Reading) -> Dataset | Stock:
     try:
         sheet = load(content, name, reading)
     except InputError as error:
@@ -63,25 +72,38 @@ def _read(file: str, name: str, options: str) -> Dataset | Stock:
 
 def add(content: bytes, name: str, reading: Reading | None = None, visitor: str | None = None) -> Upload:
     """Keep a file, even one that cannot be read yet: its owner may only need to answer a question."""
-    name = "".join(letter for letter in name if letter.isprintable())[-150:] or "upload"
-    options = (reading or Reading()).model_dump_json(exclude_defaults=True)
     with database.connect(write=True) as db:
-        file = database.put_file(db, content)
-        id = hashlib.sha256(json.dumps([file, name, options]).encode()).hexdigest()[:24]
-        db.execute(
-            "INSERT INTO datasets (id, file, name, reading, holds, used) VALUES (?, ?, ?, ?, '[]', ?) "
-            "ON CONFLICT (id) DO UPDATE SET used = excluded.used",
-            (id, file, name, options, time.time()),
-        )
+        upload = insert(db, content, name, reading or Reading())
         if visitor:
-            db.execute("INSERT OR REPLACE INTO offers VALUES (?, ?, ?, ?)", (visitor, file, id, time.time()))
+            offer = (visitor, upload.file, upload.id, time.time())
+            db.execute("INSERT OR REPLACE INTO offers VALUES (?, ?, ?, ?)", offer)
+    return examined(upload)
+
+
+def insert(
+    db: database.Index, content: bytes, name: str, reading: Reading, spare: Collection[str] = ()
+) -> Upload:
+    name = "".join(letter for letter in name if letter.isprintable())[-150:] or "upload"
+    options = reading.model_dump_json(exclude_defaults=True)
+    file = files.put(db, content, spare)
+    id = hashlib.sha256(json.dumps([file, name, options]).encode()).hexdigest()[:24]
+    db.execute(
+        "INSERT INTO datasets (id, file, name, reading, holds, used) VALUES (?, ?, ?, ?, '[]', ?) "
+        "ON CONFLICT (id) DO UPDATE SET used = excluded.used",
+        (id, file, name, options, time.time()),
+    )
+    return Upload(id, file, name, options)
+
+
+def examined(upload: Upload) -> Upload:
+    """Note what it holds. Apart from `insert`, since reading a large file must not hold up other writers."""
     try:
-        holds = columns_held(_read(file, name, options))
+        holds = columns_held(upload.dataset())
     except InputError:
         holds = []
     with database.connect(write=True) as db:
-        db.execute("UPDATE datasets SET holds = ? WHERE id = ?", (json.dumps(holds), id))
-    return Upload(id, file, name, options, tuple(holds))
+        db.execute("UPDATE datasets SET holds = ? WHERE id = ?", (json.dumps(holds), upload.id))
+    return replace(upload, holds=tuple(holds))
 
 
 def columns_held(data: Dataset | Stock) -> list[str]:
@@ -104,8 +126,7 @@ def get(id: str, slot: str = "data") -> Upload:
     if row is None:
         raise InputError(
             "This link's data are not on this server. Unsaved uploads are cleared after "
-            f"{config().keep_days:g} "
-            "days without use. Upload the file again.",
+            f"{config().keep_days:g} days without use, or sooner to make room. Upload the file again.",
             slot,
         )
     database.touch("datasets", row)
@@ -131,5 +152,7 @@ def on_offer(visitor: str) -> list[Upload]:
             "DESC LIMIT ?",
             (visitor, MOST_OFFERED),
         ).fetchall()
-        saved = db.execute("SELECT * FROM datasets WHERE saved IS NOT NULL ORDER BY saved DESC").fetchall()
+        saved = db.execute(
+            "SELECT * FROM datasets WHERE saved IS NOT NULL AND deleted IS NULL ORDER BY saved DESC"
+        ).fetchall()
     return list({row["id"]: Upload.from_row(row) for row in own + saved}.values())

@@ -12,11 +12,11 @@ from pydantic import BaseModel, ValidationError
 from sexdyn_app import tables
 from sexdyn_app.analyses import analysis_named
 from sexdyn_app.job import Job
-from sexdyn_app.store import database, datasets, library, results, runs
+from sexdyn_app.store import database, datasets, files, library, results, runs
 from sexdyn_core import InputError, Result, __version__
 from sexdyn_core.data import MAX_BYTES, Reading
 
-FORMAT = 1
+FORMAT = 2
 MOST_BYTES = 3 * MAX_BYTES
 MOST_MANIFEST_BYTES = 1_000_000
 MOST_RESULT_BYTES = 30_000_000
@@ -44,6 +44,14 @@ class Manifest(BaseModel):
     analysis: Step
     # The growth fit that the analysis started from.
     fit: Step | None
+    # A hash of the two steps, from format 2 on. The other members are named by their own hashes.
+    seal: str = ""
+
+
+def _seal(manifest: dict[str, Any]) -> str:
+    return hashlib.sha256(
+        json.dumps([manifest["analysis"], manifest["fit"]], sort_keys=True).encode()
+    ).hexdigest()
 
 
 def export(job: Job, result: Result, title: str | None, note: str | None) -> bytes:
@@ -70,8 +78,9 @@ def export(job: Job, result: Result, title: str | None, note: str | None) -> byt
         title=title or job.analysis.title,
         note=note or "",
         analysis=step(job, result),
-        fit=step(Job.of(fit.analysis, fit.query), fit.result()) if fit else None,
+        fit=step(Job.behind(fit), fit.result()) if fit else None,
     )
+    manifest.seal = _seal(manifest.model_dump(mode="json"))
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("manifest.json", manifest.model_dump_json(indent=1))
@@ -84,7 +93,9 @@ def import_(content: bytes) -> str:
     """Save an exported analysis here, and return its id. All is checked before anything is kept."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            manifest = _manifest(_member(archive, "manifest.json", MOST_MANIFEST_BYTES))
+            manifest = _manifest(
+                _member(archive, "manifest.json", "its list of contents", MOST_MANIFEST_BYTES)
+            )
             title, note = library.checked(manifest.title, manifest.note)
             steps = [_unpacked(archive, step) for step in (manifest.fit, manifest.analysis) if step]
     except InputError:
@@ -92,33 +103,48 @@ def import_(content: bytes) -> str:
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError, RuntimeError, OSError):
         raise InputError(DAMAGED) from None
 
+    kept: list[datasets.Upload] = []
     earlier: dict[str, str] = {}
-    for step, result, files in steps:
-        ids = {
-            slot: datasets.add(files[slot], upload.name, upload.reading).id
-            for slot, upload in step.uploads.items()
-        }
-        job = Job.of(step.analysis, step.query | ids | earlier)
-        if step is manifest.fit:
-            with database.connect(write=True) as db:
-                earlier = {
-                    "fit": runs.insert(
-                        db, step.analysis, job.query, database.put_file(db, results.to_json(result))
-                    )
-                }
-    return library.save(job, result, title, note)
+    with database.connect(write=True) as db:
+        spare: list[str] = []
+        for step, result, contents in steps:
+            query = step.query | earlier
+            for slot, upload in step.uploads.items():
+                kept.append(datasets.insert(db, contents[slot], upload.name, upload.reading, spare))
+                query[slot] = kept[-1].id
+                spare.append(kept[-1].id)
+            id = runs.insert(db, step.analysis, query, files.put(db, results.to_json(result), spare))
+            spare.append(id)
+            earlier = {"fit": id}
+        library.enter(db, "runs", id, title, note)
+    for stored in kept:
+        datasets.examined(stored)
+    return id
 
 
-def _member(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
+def _damaged(part: str, how: str) -> InputError:
+    return InputError(f"This export is damaged: {part} {how}. Nothing was imported. Export it again.")
+
+
+def _member(archive: zipfile.ZipFile, name: str, part: str, most: int) -> bytes:
+    """A member's content, checked against its hash. `part` says what it is."""
+    is_manifest = name == "manifest.json"
+    if name not in archive.namelist():
+        raise InputError(DAMAGED) if is_manifest else _damaged(part, "is missing")
     # Other methods of compression can expand without limit in one step.
     if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError(DAMAGED)
-    with archive.open(name) as file:
-        content = file.read(most + 1)
+    try:
+        with archive.open(name) as file:
+            content = file.read(most + 1)
+    except (zipfile.BadZipFile, zlib.error, EOFError):
+        raise _damaged(part, "cannot be unpacked") from None
     if len(content) > most:
         raise InputError(
             f"A part of this file unpacks to over {most / 1e6:g} MB, which no export from sexdyn does."
         )
+    if not is_manifest and hashlib.sha256(content).hexdigest() != name:
+        raise _damaged(part, "has changed since it was exported")
     return content
 
 
@@ -131,29 +157,35 @@ def _manifest(content: bytes) -> Manifest:
             "Nothing was imported. Upgrade sexdyn to open it."
         )
     try:
-        return Manifest.model_validate(stated)
+        manifest = Manifest.model_validate(stated)
     except ValidationError:
         raise InputError(DAMAGED) from None
+    if manifest.format > 1 and manifest.seal != _seal(stated):
+        raise _damaged(
+            "its list of contents and settings, manifest.json,", "has changed since it was exported"
+        )
+    return manifest
 
 
 def _unpacked(archive: zipfile.ZipFile, step: Step) -> tuple[Step, Result, dict[str, bytes]]:
     analysis = analysis_named(step.analysis)
-    result = results.from_json(_member(archive, step.result, MOST_RESULT_BYTES))
+    part = f"the result of “{analysis.title}”"
+    result = results.from_json(_member(archive, step.result, part, MOST_RESULT_BYTES))
     if (
         result.analysis != analysis.name
         or set(step.uploads) - set(analysis.files)
         or {"fit", *analysis.files} & set(step.query)
     ):
         raise InputError(DAMAGED)
-    Job.of(step.analysis, step.query).settings()
+    analysis.settings_in(step.query, stored=True)
     try:
         analysis.figures(result)
         tables.data_summary(result)
     except Exception:
         # Whatever is wrong with its tables, a result that cannot be drawn must not enter the library.
         raise InputError(DAMAGED) from None
-    return (
-        step,
-        result,
-        {slot: _member(archive, upload.member, MAX_BYTES) for slot, upload in step.uploads.items()},
-    )
+    contents = {
+        slot: _member(archive, upload.member, f"the data file “{upload.name[:150]}”", MAX_BYTES)
+        for slot, upload in step.uploads.items()
+    }
+    return step, result, contents

@@ -41,7 +41,7 @@ def _result(stored: Mapping[str, Any]) -> Result:
     labels = stored.get("labels", {})
     return Result(
         analysis=stored["analysis"],
-        settings=analysis_named(stored["analysis"]).settings.build(stored["settings"]),
+        settings=analysis_named(stored["analysis"]).settings.stored(stored["settings"]),
         finding=str(stored["finding"]),
         estimates={
             name: Estimate(found["value"], found["lower"], found["upper"], *map(str, labels.get(name, ())))

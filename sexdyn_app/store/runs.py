@@ -1,29 +1,28 @@
-"""Long runs: a fresh process each, with their state on disk so that any worker, tab or restart finds them."""
+"""Long runs, with their state on disk so that any worker, tab or restart finds them.
 
-import contextlib
+Everyone who asks the same question watches the same run, and it goes on while anyone does.
+"""
+
 import hashlib
 import json
-import os
 import secrets
 import sqlite3
-import subprocess
-import sys
-import threading
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 
-import psutil
-
 import sexdyn_core
+from sexdyn_app.analyses import analysis_named
 from sexdyn_app.config import config
-from sexdyn_app.store import database, results
+from sexdyn_app.store import database, dispatch, files, results
 from sexdyn_core import InputError, Result
 
 ACTIVE = ("queued", "running")
-MOST_QUEUED = 20
+MOST_QUEUED_EACH, MOST_QUEUED = 20, 200
+CANCELLED = "The run was cancelled."
 
 
 @dataclass(frozen=True)
@@ -39,102 +38,95 @@ class Run:
     file: str | None
     title: str | None
     note: str | None
+    in_trash: bool
+    # When it ended or, until then, when it was asked for.
+    time: float
 
     @classmethod
     def from_row(cls, row: sqlite3.Row) -> "Run":
         state, doing = row["state"], row["doing"]
-        if state in ACTIVE and process(row) is None:
-            state, doing = "failed", "The run was interrupted before it finished."
-        query = json.loads(row["query"])
+        if state == "running" and dispatch.process(row) is None:
+            state, doing = "failed", dispatch.INTERRUPTED
         return cls(
-            row["id"],
-            row["analysis"],
-            query,
-            state,
-            row["share"],
-            doing,
-            row["result"],
-            row["title"],
-            row["note"],
+            id=row["id"],
+            analysis=row["analysis"],
+            query=json.loads(row["query"]),
+            state=state,
+            share=row["share"],
+            doing=doing,
+            file=row["result"],
+            title=row["title"],
+            note=row["note"],
+            in_trash=row["deleted"] is not None,
+            time=row["ended"] or row["created"],
         )
 
     def result(self) -> Result:
         """The answer; or, for a run that reports as it goes, the answer so far."""
         if self.file is None:
             raise InputError("That run has no result. Start it again.", "run")
-        return _stored(self.file)
+        return _stored(self.file, self.title or analysis_named(self.analysis).title, files.stamp(self.file))
 
 
 @lru_cache(maxsize=8)
-def _stored(file: str) -> Result:
-    return results.from_json(database.get_file(file))
-
-
-def process(row: sqlite3.Row) -> psutil.Process | None:
-    """A run's process if it lives. Ids are reused, so its start time must match too."""
-    with contextlib.suppress(psutil.Error):
-        found = psutil.Process(row["pid"]) if row["pid"] else None
-        if found and abs(found.create_time() - row["born"]) < 2 and found.status() != psutil.STATUS_ZOMBIE:
-            return found
-    return None
+def _stored(file: str, title: str, stamp: object) -> Result:
+    return results.from_json(files.get(file, f"The stored result of “{title}”", "Run the analysis again"))
 
 
 @cache
 def _code() -> str:
     """Stands for the models' source, so that a corrected model never reuses an old answer."""
-    files = sorted(Path(sexdyn_core.__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+    sources = sorted(Path(sexdyn_core.__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()
 
 
 def digest(analysis: str, query: Mapping[str, str]) -> str:
-    return hashlib.sha256(json.dumps([_code(), analysis, query], sort_keys=True).encode()).hexdigest()
+    """The same for equal questions, however their numbers are written and whichever preset set them."""
+    asked = analysis_named(analysis)
+    question = [_code(), analysis, asked.settings_in(query).given(), asked.inputs_in(query)]
+    return hashlib.sha256(json.dumps(question, sort_keys=True).encode()).hexdigest()
 
 
 def insert(db: sqlite3.Connection, analysis: str, query: Mapping[str, str], file: str | None = None) -> str:
     """A new row: queued, or already done where there is a result `file`."""
     id, now = secrets.token_hex(12), time.time()
+    question, state = ("", "done") if file else (digest(analysis, query), "queued")
     db.execute(
-        "INSERT INTO runs (id, analysis, query, digest, state, result, created, used) VALUES (?, ?, ?, ?, "
-        "?, ?, ?, ?)",
-        (
-            id,
-            analysis,
-            json.dumps(query),
-            "" if file else digest(analysis, query),
-            "done" if file else "queued",
-            file,
-            now,
-            now,
-        ),
+        "INSERT INTO runs (id, analysis, query, digest, state, result, created, used) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        (id, analysis, json.dumps(query), question, state, file, now, now),
     )
     return id
 
 
-def active(db: sqlite3.Connection) -> list[sqlite3.Row]:
-    """The runs that are really queued or running, oldest first."""
-    rows = db.execute("SELECT * FROM runs WHERE state IN ('queued', 'running') ORDER BY created").fetchall()
-    return [row for row in rows if process(row)]
-
-
-def start(analysis: str, query: Mapping[str, str]) -> str:
+def start(analysis: str, query: Mapping[str, str], visitor: str = "") -> str:
+    """The id of a run of this question: one that is under way already, or else a new one."""
+    question = digest(analysis, query)
     with database.connect(write=True) as db:
-        if len(active(db)) >= MOST_QUEUED:
-            raise InputError(
-                f"{MOST_QUEUED} runs are already waiting. Cancel one, or try again when they finish."
-            )
-        id = insert(db, analysis, query)
-        # Spawned, never forked: a fork hangs once JAX has run. Its own session lets it outlive the server.
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-m", "sexdyn_app.store.worker", id],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            start_new_session=True,
-            env=os.environ | {"SEXDYN_DATA_DIR": str(config().data_dir)},
-        )
-        threading.Thread(target=child.wait, daemon=True).start()
-        born = psutil.Process(child.pid).create_time()
-        db.execute("UPDATE runs SET pid = ?, born = ? WHERE id = ?", (child.pid, born, id))
+        dispatch.count_running(db)
+        same = "SELECT id FROM runs WHERE digest = ? AND state IN ('queued', 'running')"
+        if row := db.execute(same, (question,)).fetchone():
+            id = row["id"]
+        else:
+            _refuse_if_crowded(db, visitor)
+            id = insert(db, analysis, query)
+        db.execute("INSERT OR REPLACE INTO watchers VALUES (?, ?, 0)", (id, visitor))
+    dispatch.advance()
     return id
+
+
+def _refuse_if_crowded(db: sqlite3.Connection, visitor: str) -> None:
+    waiting, own = db.execute(
+        "SELECT count(*), count(visitor) FROM runs "
+        "LEFT JOIN watchers ON run = id AND visitor = ? AND NOT cancelled WHERE state = 'queued'",
+        (visitor,),
+    ).fetchone()
+    if own >= MOST_QUEUED_EACH:
+        raise InputError(
+            f"You have {own} runs waiting already. Cancel one in the library, or try again when one finishes."
+        )
+    if waiting >= MOST_QUEUED:
+        raise InputError(f"{waiting} runs are waiting on this server. Try again when some have finished.")
 
 
 def get(id: str) -> Run:
@@ -143,55 +135,87 @@ def get(id: str) -> Run:
             found = db.execute("SELECT * FROM runs WHERE id = ?", (id,)).fetchone()
         if found is None:
             raise InputError(
-                "This link's result is not on this server. It was deleted, or was never saved and "
-                "was cleared "
-                f"after {config().keep_days:g} days.",
+                "This link's result is not on this server. It was deleted, or was never saved and was "
+                f"cleared after {config().keep_days:g} days, or sooner to make room.",
                 "run",
             )
         return found
 
     found = row()
-    # A process that has just gone may have finished between the two looks.
-    if found["state"] in ACTIVE and process(found) is None:
+    # The queue may have a free core by now; and a process that has just gone may have finished first.
+    if found["state"] in ACTIVE and dispatch.process(found) is None:
+        dispatch.advance()
         found = row()
     database.touch("runs", found)
     return Run.from_row(found)
 
 
+def watch(id: str, visitor: str) -> Run:
+    """A run as this visitor sees it. Looking at one that is under way keeps it going."""
+    run = get(id)
+    if run.state not in ACTIVE or not visitor:
+        return run
+    with database.connect() as db:
+        row = db.execute("SELECT * FROM watchers WHERE run = ? AND visitor = ?", (id, visitor)).fetchone()
+    if row is None:
+        with suppress(database.StorageError), database.connect(write=True) as db:
+            db.execute("INSERT OR IGNORE INTO watchers VALUES (?, ?, 0)", (id, visitor))
+    elif row["cancelled"]:
+        return replace(run, state="cancelled", doing=f"{CANCELLED} It goes on for a colleague who asked too.")
+    return run
+
+
 def finished(analysis: str, query: Mapping[str, str]) -> str | None:
-    """A finished run of this very question by this code, if there is one."""
+    """A finished run of this very question by this code, if there is one and its result is whole."""
     with database.connect() as db:
         row = db.execute(
-            "SELECT id FROM runs WHERE digest = ? AND state = 'done' ORDER BY created DESC",
+            "SELECT * FROM runs WHERE digest = ? AND state = 'done' AND deleted IS NULL "
+            "ORDER BY created DESC",
             (digest(analysis, query),),
         ).fetchone()
-    return row["id"] if row else None
+    with suppress(files.DamagedFile):
+        if row and Run.from_row(row).result():
+            return row["id"]
+    return None
 
 
-def cancel(id: str) -> None:
+def cancel(id: str, visitor: str = "") -> None:
+    """Leave a run, which stops when nobody is left. Without a `visitor`, it stops unless it is shared."""
+    everyone = "SELECT visitor FROM watchers WHERE run = ? AND NOT cancelled"
     with database.connect() as db:
-        row = db.execute(
-            "SELECT * FROM runs WHERE id = ? AND state IN ('queued', 'running')", (id,)
-        ).fetchone()
-    if row is None:
-        return
-    # Stopped first, so that Cancel works even when the disk is too full to record it.
-    if found := process(row):
-        with contextlib.suppress(psutil.Error):
-            for member in [found, *found.children(recursive=True)]:
-                with contextlib.suppress(psutil.Error):
-                    member.kill()
-    update(id, state="cancelled", doing="The run was cancelled.")
+        watchers = {row["visitor"] for row in db.execute(everyone, (id,))}
+    if watchers - {visitor} if visitor else len(watchers) > 1:
+        with database.connect(write=True) as db:
+            db.execute("INSERT OR REPLACE INTO watchers VALUES (?, ?, 1)", (id, visitor))
+            # The others may have cancelled in the same moment.
+            if db.execute(everyone, (id,)).fetchone():
+                return
+    stop(id)
 
 
-def update(id: str, result: Result | None = None, **columns: object) -> None:
-    """Change a run that has not ended."""
-    content = None if result is None else results.to_json(result)
+def stop(id: str) -> None:
+    """End a run for everyone."""
+    active = "SELECT * FROM runs WHERE id = ? AND state IN ('queued', 'running')"
     with database.connect(write=True) as db:
-        if content is not None:
-            columns["result"] = database.put_file(db, content)
-        changes = ", ".join(f"{name} = ?" for name in columns)
+        # Killed before anything is written, so that this works even on a full disk.
+        if row := db.execute(active, (id,)).fetchone():
+            dispatch.kill(row)
+            dispatch.end(db, id, "cancelled", CANCELLED)
+    dispatch.advance()
+
+
+def report(id: str, share: float, doing: str) -> None:
+    with database.connect(write=True) as db:
         db.execute(
-            f"UPDATE runs SET {changes} WHERE id = ? AND state IN ('queued', 'running')",
-            (*columns.values(), id),
+            "UPDATE runs SET share = ?, doing = ? WHERE id = ? AND state = 'running'", (share, doing, id)
         )
+
+
+def keep_result(id: str, result: Result, is_final: bool) -> None:
+    content = results.to_json(result)
+    with database.connect(write=True) as db:
+        if db.execute("SELECT 1 FROM runs WHERE id = ? AND state = 'running'", (id,)).fetchone():
+            db.execute("UPDATE runs SET result = ? WHERE id = ?", (files.put(db, content), id))
+            if is_final:
+                db.execute("UPDATE runs SET share = 1 WHERE id = ?", (id,))
+                dispatch.end(db, id, "done")

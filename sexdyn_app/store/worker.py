@@ -1,29 +1,16 @@
 """The process of one long run: `python -m sexdyn_app.store.worker ID`."""
 
-import logging
 import os
 import sys
 import time
 
-from sexdyn_app.config import config
+from sexdyn_app import log
 from sexdyn_app.job import Job
-from sexdyn_app.store import clearing, database, runs
+from sexdyn_app.store import database, dispatch, runs, sweeping
 from sexdyn_core import InputError, Result
 
 REPORT_EVERY = 0.25
-
-
-def take_turn(id: str) -> bool:
-    """Wait for a free core. False if the run ended meanwhile."""
-    while True:
-        with database.connect(write=True) as db:
-            order = [row["id"] for row in runs.active(db)]
-            if id not in order:
-                return False
-            if id in order[: config().max_runs]:
-                db.execute("UPDATE runs SET state = 'running', doing = 'Starting' WHERE id = ?", (id,))
-                return True
-        time.sleep(0.5)
+NICENESS = 10
 
 
 def work(id: str) -> None:
@@ -32,32 +19,38 @@ def work(id: str) -> None:
     def progress(share: float, doing: str) -> None:
         nonlocal last
         if time.monotonic() - last > REPORT_EVERY:
-            runs.update(id, share=share, doing=doing)
+            runs.report(id, share, doing)
             last = time.monotonic()
 
     def partial(result: Result) -> None:
-        runs.update(id, result)
-        clearing.clear()
+        runs.keep_result(id, result, is_final=False)
+        sweeping.sweep()
 
-    run = runs.get(id)
+    # Taking the lock waits for the transaction that started this process.
+    with database.connect(write=True) as db:
+        row = db.execute("SELECT * FROM runs WHERE id = ? AND state = 'running'", (id,)).fetchone()
+    if row is None:
+        return
+    run = runs.Run.from_row(row)
     try:
-        result = Job.of(run.analysis, run.query).run(progress, partial)
-        runs.update(id, result, state="done", share=1.0, doing="")
-    except database.StorageError as error:
-        runs.update(id, state="failed", doing=error.message)
+        runs.keep_result(id, Job.of(run.analysis, run.query).run(progress, partial), is_final=True)
+        return
     except InputError as error:
-        runs.update(id, state="refused", doing=error.message)
-    except Exception:
-        logging.exception("Run %s failed", id)
-        runs.update(
-            id,
-            state="failed",
-            doing="The run failed from a fault in sexdyn. The server's log has the details.",
-        )
+        state, why = "failed" if isinstance(error, database.StorageError) else "refused", error.message
+    except Exception as error:
+        log.fault(error, run=id)
+        state, why = "failed", "The run failed from a fault in sexdyn. The server's log has the details."
+    with database.connect(write=True) as db:
+        dispatch.end(db, id, state, why)
 
 
 if __name__ == "__main__":
-    if take_turn(sys.argv[1]):
-        if hasattr(os, "nice"):
-            os.nice(10)
+    log.start()
+    if hasattr(os, "nice"):
+        # One run starts the next, which must not end up ever nicer.
+        os.nice(max(NICENESS - os.nice(0), 0))
+    try:
         work(sys.argv[1])
+    except database.StorageError as error:
+        log.fault(error, run=sys.argv[1])
+    dispatch.advance()

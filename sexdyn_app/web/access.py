@@ -7,17 +7,20 @@ import re
 import secrets
 import socket
 import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode, urlsplit
 
-from flask import Flask, Response, g, jsonify, make_response, redirect, request
+from flask import Flask, Response, g, has_request_context, jsonify, make_response, redirect, request
 from itsdangerous import TimestampSigner
 
+from sexdyn_app import log
 from sexdyn_app.config import address, config
 from sexdyn_app.exports import templates
 from sexdyn_app.store import database
+from sexdyn_core import __version__
 
 VISITOR, SESSION = "sexdyn_visitor", "sexdyn_session"
 SESSION_SECONDS = 30 * 86400
@@ -28,6 +31,17 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
+
+
+class Visitor(NamedTuple):
+    """A browser, by a random name under which its own uploads and runs are listed."""
+
+    name: str
+    # False on its first request, and always for a client that keeps no cookies.
+    is_returning: bool
+
+
+NOBODY = Visitor("", False)
 
 
 def is_loopback(host: str | None) -> bool:
@@ -50,6 +64,10 @@ def _needs_login() -> bool:
     return config().password is not None or (exposed and not config().open)
 
 
+def can_log_out() -> bool:
+    return has_request_context() and _needs_login()
+
+
 @cache
 def _secret(folder: Path, name: str) -> str:
     """Made once and kept in the data folder, so that all workers share it and it survives a restart."""
@@ -63,7 +81,9 @@ def _secret(folder: Path, name: str) -> str:
 
 def _credential() -> str:
     password = config().password
-    return password.get_secret_value() if password else _secret(config().data_dir, "token")
+    credential = password.get_secret_value() if password else _secret(config().data_dir, "token")
+    log.hide(credential)
+    return credential
 
 
 def greeting(port: int) -> str:
@@ -89,6 +109,12 @@ def greeting(port: int) -> str:
     )
 
 
+def announce(port: int) -> None:
+    """The token goes to standard output alone, never to the log."""
+    log.event("start", version=__version__, host=config().host, port=int(port), folder=config().data_dir)
+    print(greeting(port), flush=True)
+
+
 def _signer() -> TimestampSigner:
     # Salted with the password, so that changing it logs everyone out.
     return TimestampSigner(
@@ -103,12 +129,11 @@ def _set_cookie(response: Any, name: str, value: str, seconds: int) -> None:
     )
 
 
-def visitor() -> str:
-    """A random name for this browser, under which its own uploads are offered."""
+def visitor() -> Visitor:
+    sent = request.cookies.get(VISITOR, "")
     if "visitor" not in g:
-        sent = request.cookies.get(VISITOR, "")
         g.visitor = sent if re.fullmatch(r"[0-9a-f]{32}", sent) else secrets.token_hex(16)
-    return g.visitor
+    return Visitor(g.visitor, g.visitor == sent)
 
 
 def _is_foreign(local_only: bool) -> bool:
@@ -140,14 +165,28 @@ def _guard() -> Any:
         return None
     others = {name: value for name, value in request.args.items() if name != "token"}
     here = quote(request.path.lstrip("/")) + (f"?{urlencode(others)}" if others else "")
-    logged_in = _signer().validate(request.cookies.get(SESSION, ""), max_age=SESSION_SECONDS)
+    logged_in = _is_logged_in()
     if "token" in request.args and request.method == "GET":
         return redirect(address(here)) if logged_in else _attempt(request.args["token"], here)
     if logged_in:
         return None
     if request.method == "GET" and "text/html" in request.headers.get("Accept", ""):
         return redirect(address("login", {"next": here} if here else None))
+    if request.path == "/logout" and "text/html" in request.headers.get("Accept", ""):
+        return redirect(address("login"), 303)
     return jsonify(error="Log in first."), 401
+
+
+def _session() -> str:
+    """The login cookie without its signature, which can be spelt in more than one way."""
+    return request.cookies.get(SESSION, "").rpartition(".")[0]
+
+
+def _is_logged_in() -> bool:
+    if not _signer().validate(request.cookies.get(SESSION, ""), max_age=SESSION_SECONDS):
+        return False
+    with database.connect() as db:
+        return db.execute("SELECT 1 FROM logouts WHERE session = ?", (_session(),)).fetchone() is None
 
 
 def _attempt(given: str, onward: str) -> Any:
@@ -159,18 +198,20 @@ def _attempt(given: str, onward: str) -> Any:
             db.execute("SELECT count(*) FROM attempts WHERE client = ?", (client,)).fetchone()[0]
             >= MOST_ATTEMPTS
         ):
+            log.warning("login-failed", client=client, why="too many attempts")
             return _login_page(onward, "Too many attempts. Wait five minutes, then try again.", 429)
         digests = (
             hashlib.sha256(words.encode(errors="replace")).digest() for words in (given, _credential())
         )
         if not hmac.compare_digest(*digests):
             db.execute("INSERT INTO attempts VALUES (?, ?)", (client, now))
+            log.warning("login-failed", client=client, why="not right")
             return _login_page(onward, "That is not right. Check it and try again.", 401)
     # Only ever a page of this dashboard.
     response = redirect(
         address(onward if re.fullmatch(r"[\w-]+(/[\w.%-]+)*(\?[\x21-\x7e]*)?", onward, re.ASCII) else ""), 303
     )
-    _set_cookie(response, SESSION, _signer().sign("lab").decode(), SESSION_SECONDS)
+    _set_cookie(response, SESSION, _signer().sign(secrets.token_hex(12)).decode(), SESSION_SECONDS)
     return response
 
 
@@ -191,9 +232,25 @@ def _login() -> Any:
     return _attempt(request.form.get("password", ""), request.form.get("next", ""))
 
 
+def _logout() -> Any:
+    """Void the cookie on the server too, so that a copy of it is no use."""
+    if _needs_login():
+        with suppress(database.StorageError), database.connect(write=True) as db:
+            db.execute("DELETE FROM logouts WHERE at < ?", (time.time() - SESSION_SECONDS,))
+            db.execute("INSERT OR IGNORE INTO logouts VALUES (?, ?)", (_session(), time.time()))
+    response = redirect(address("login"), 303)
+    _set_cookie(response, SESSION, "", 0)
+    return response
+
+
 def _health() -> Any:
     with database.connect():
         return jsonify(status="ok")
+
+
+def _unavailable(error: database.StorageError) -> Any:
+    log.fault(error, path=request.path)
+    return jsonify(error=error.message), 503
 
 
 def _finish(response: Response) -> Response:
@@ -210,5 +267,6 @@ def protect(server: Flask) -> None:
     server.before_request_funcs.setdefault(None, []).insert(0, _guard)
     server.after_request(_finish)
     server.add_url_rule("/login", "login", _login, methods=["GET", "POST"])
+    server.add_url_rule("/logout", "logout", _logout, methods=["POST"])
     server.add_url_rule("/health", "health", _health)
-    server.register_error_handler(database.StorageError, lambda error: (jsonify(error=error.message), 503))
+    server.register_error_handler(database.StorageError, _unavailable)

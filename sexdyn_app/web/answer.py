@@ -10,8 +10,9 @@ from pydantic import BaseModel
 from sexdyn_app import tables
 from sexdyn_app.config import address
 from sexdyn_app.job import Job
-from sexdyn_app.store import runs
+from sexdyn_app.store import files, runs
 from sexdyn_app.web import controls, data_box, parts
+from sexdyn_app.web.access import NOBODY, Visitor
 from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core import InputError, Result
 
@@ -31,21 +32,17 @@ class Ask(BaseModel):
     stamp: str | None = None
 
 
-def resolve(page: Page, ask: Ask) -> View:
+def resolve(page: Page, ask: Ask, visitor: Visitor = NOBODY) -> View:
     view = View(Job.of(page.analysis.name, {**ask.query, **page.fixed}))
     try:
         if "run" in ask.query:
-            if ask.action == "cancel":
-                runs.cancel(ask.query["run"])
-            run = runs.get(ask.query["run"])
-            if run.analysis != page.analysis.name:
-                raise InputError("This link's result belongs to another analysis.", "run")
-            view = View(Job.of(run.analysis, run.query), run=run)
+            run = _linked_run(page, ask, visitor)
+            view = View(Job.behind(run), run=run)
         view = replace(view, settings=view.job.settings())
         if slow := page.analysis.slow(view.settings):
             page.forecast(view.settings)
         if slow and not ask.quick and (view.run is None or ask.action == "start"):
-            view = replace(view, run=_run_for(page, view.job, ask))
+            view = replace(view, run=_run_for(page, view.job, ask, visitor))
         if view.run and ask.action == "poll" and view.run.file == ask.stamp and view.run.state in runs.ACTIVE:
             return view
         if view.run and view.run.file:
@@ -59,18 +56,31 @@ def resolve(page: Page, ask: Ask) -> View:
         return replace(view, error=error)
 
 
-def _run_for(page: Page, job: Job, ask: Ask) -> runs.Run | None:
+def _linked_run(page: Page, ask: Ask, visitor: Visitor) -> runs.Run:
+    # A client that keeps no cookie would count as one more watcher each time it asked.
+    watcher = visitor.name if visitor.is_returning else ""
+    if ask.action == "cancel":
+        runs.cancel(ask.query["run"], watcher)
+    run = runs.watch(ask.query["run"], watcher)
+    if run.analysis != page.analysis.name:
+        raise InputError("This link's result belongs to another analysis.", "run")
+    if run.in_trash:
+        raise InputError(f"“{run.title}” was deleted. Restore it from the library's trash to open it.", "run")
+    return run
+
+
+def _run_for(page: Page, job: Job, ask: Ask, visitor: Visitor) -> runs.Run | None:
     id = runs.finished(page.analysis.name, job.query)
     if id is None and (ask.action == "start" or (page.starts_example and not job.query and not ask.showing)):
         # What can be refused at once is, beside its control.
         if page.preview:
             page.preview(job.settings(), job.data())
-        id = runs.start(page.analysis.name, job.query)
+        id = runs.start(page.analysis.name, job.query, visitor.name)
     return runs.get(id) if id else None
 
 
-def answer(page: Page, ask: Ask, visitor: str) -> dict[str, Any]:
-    view = resolve(page, ask)
+def answer(page: Page, ask: Ask, visitor: Visitor) -> dict[str, Any]:
+    view = resolve(page, ask, visitor)
     if ask.quick:
         figures = page.analysis.figures(view.result)[:1] if view.result else []
         return {"finding": view.result.finding, "figures": figures} if view.result else {}
@@ -85,7 +95,7 @@ def answer(page: Page, ask: Ask, visitor: str) -> dict[str, Any]:
         shown = _without_faults(page, view)
         view = replace(view, settings=shown.settings, result=shown.result)
     tweaks = page.tweaks(view)
-    reply["props"] += [*controls.states(page, view, tweaks), *data_box.states(page, view, visitor)]
+    reply["props"] += [*controls.states(page, view, tweaks), *data_box.states(page, view, visitor.name)]
     reply["problem"] = _problem(view, ask.showing)
     reply["props"].append(("presets", {"hidden": tweaks.get("preset", Tweak()).hidden}))
     reply["preset"] = _matching_preset(page, view)
@@ -135,6 +145,8 @@ def _without_faults(page: Page, view: View) -> View:
 def _problem(view: View, showing: bool) -> str:
     if view.error is None:
         return ""
+    if isinstance(view.error, files.DamagedFile):
+        return view.error.message
     if showing:
         return f"{view.error.message} The last good result is still shown."
     return f"This link cannot be used as it is. {view.error.message}" + (
@@ -148,7 +160,7 @@ def _run_bar(page: Page, view: View) -> Iterator[controls.Update]:
     forecast = page.forecast(view.settings) if slow and view.error is None else ""
     words = {
         "new": f"Press {page.start} when the settings are right. {forecast}",
-        "queued": "Waiting for a free core. You can leave this page and come back by its address.",
+        "queued": "Waiting for a free core. You can close this page: the library lists the run.",
         "done": "Finished.",
     }
     again = state in ("failed", "cancelled", "refused")
@@ -185,11 +197,11 @@ def _result(page: Page, view: View, result: Result) -> Iterator[controls.Update]
         if len(result.tables.get(name, ())):
             shown.append(parts.table(title, *tables.shown(result.tables[name])))
     yield "tables", {"children": shown}
-    files = [
+    links = [
         parts.download(tables.heading(name), file(f"{name}.csv"), className="")
         for name in tables.every(result)
     ]
-    yield "downloads", {"children": ["Tables as CSV:", *files]}
+    yield "downloads", {"children": ["Tables as CSV:", *links]}
     keep = [
         parts.download("Report (HTML)", file("report.html")),
         parts.download("Workbook (Excel)", file("tables.xlsx")),

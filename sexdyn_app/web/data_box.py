@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from sexdyn_app.config import address
-from sexdyn_app.store import datasets
+from sexdyn_app.store import datasets, files
 from sexdyn_app.web import controls
 from sexdyn_app.web.page import Page, View
 from sexdyn_app.web.parts import button, download
@@ -67,7 +67,7 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
         # The example's second file does not go with a user's first.
         built_in = "None" if index and query.keys() & page.files.keys() else page.example
         options = {EXAMPLE: built_in} | {upload.id: upload.title or upload.name for upload in usable}
-        chosen, words = query.get(slot, EXAMPLE), page.hint or HINT
+        chosen, words, damage = query.get(slot, EXAMPLE), page.hint or HINT, ""
         if FIT in query:
             chosen, options[FIT] = FIT, "A growth fit"
         elif slot in query:
@@ -76,6 +76,8 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
                 upload = datasets.get(chosen)
                 options[chosen] = upload.title or upload.name
                 words = summary(upload)
+            except files.DamagedFile as error:
+                words, damage = "", error.message
             except InputError:
                 words = ""
         setting = view.error.setting if view.error else None
@@ -86,7 +88,7 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
         yield f"template-{slot}", {"href": address(f"download/{page.name}/template-{slot}", view.job.values)}
         yield (
             controls.element("error", slot),
-            {"children": controls.error_for(str(setting) if general else slot, view)},
+            {"children": damage or controls.error_for(str(setting) if general else slot, view)},
         )
 
 

@@ -1,23 +1,25 @@
-"""The library's list, its dialogs, and the routes that change it."""
+"""The library's dialogs, and the routes that list and change it."""
 
-from datetime import datetime
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 from flask import Blueprint, Response, abort, request
 from pydantic import BaseModel
 
-from sexdyn_app.analyses import ANALYSES
-from sexdyn_app.config import address
 from sexdyn_app.store import exchange, library, runs
+from sexdyn_app.web.access import visitor
 from sexdyn_app.web.answer import Ask, resolve
-from sexdyn_app.web.page import PAGES
-from sexdyn_app.web.parts import button, dialog, download
+from sexdyn_app.web.listing import listing
+from sexdyn_app.web.parts import button, dialog
 from sexdyn_app.web.routes import page_named, parsed, refuse, reply
 
 library_routes = Blueprint("library", __name__)
 library_routes.register_error_handler(Exception, refuse)
+
+
+class Search(BaseModel):
+    search: str = ""
 
 
 class Naming(BaseModel):
@@ -44,44 +46,6 @@ def naming_dialog() -> Any:
     return dialog("naming", "Save to the library", fields)
 
 
-def listing() -> list[Any]:
-    saved, shown = library.entries(), []
-    empty = {
-        "runs": ("Analyses", "None yet. Under any result, press “Save to the library”."),
-        "datasets": (
-            "Data sets",
-            "None yet. After an upload, press “Check reading”, then “Save these data to the library”.",
-        ),
-    }
-    for kind, (title, hint) in empty.items():
-        cards = [_card(entry) for entry in saved if entry.kind == kind]
-        shown += [html.H2(title), *(cards or [html.P(hint, className="lead")])]
-    return shown
-
-
-def _card(entry: library.Entry) -> Any:
-    what, link, actions = entry.of, address("", {"data": entry.id}), []
-    if entry.kind == "runs":
-        query = runs.get(entry.id).query
-        # The page that fixes the most of these settings, as the theory tab does.
-        pages = [
-            page
-            for page in PAGES.values()
-            if page.analysis.name == entry.of and page.fixed.items() <= query.items()
-        ]
-        name = max(pages, key=lambda page: len(page.fixed)).name
-        what, link = ANALYSES[entry.of].title, address(name, {"run": entry.id})
-        actions = [download("Export", address(f"download/{name}/analysis.sexdyn", {"run": entry.id}))]
-    key = f"{entry.kind}/{entry.id}"
-    words = [
-        html.H3(dcc.Link(entry.title, href=link)),
-        html.P(f"{what} · saved {datetime.fromtimestamp(entry.saved):%Y-%m-%d %H:%M}", className="help"),
-        html.P(entry.note, className="entry-note"),
-    ]
-    actions += [button("Rename", "rename", value=key), button("Delete", "delete", value=key)]
-    return html.Div([html.Div(words), html.Div(actions, className="actions")], className="card entry")
-
-
 @library_routes.post("/_save/<name>")
 def save(name: str) -> Response:
     naming = parsed(Naming)
@@ -89,18 +53,47 @@ def save(name: str) -> Response:
     return reply({"run": library.save(view.job, view.finished(), naming.title, naming.note)})
 
 
-@library_routes.post("/_library/<any(runs, datasets):kind>/<id>/<any(name, delete):change>")
-def edit(kind: library.Kind, id: str, change: str) -> Response:
+@library_routes.post("/_library")
+def list_() -> Response:
+    return reply(listing(parsed(Search).search))
+
+
+@library_routes.post("/_library/datasets/<id>/save")
+def save_data(id: str) -> Response:
     naming = parsed(Naming)
-    if change == "name":
-        library.name(kind, id, naming.title, naming.note)
+    return reply({"id": library.save_data(id, naming.title, naming.note)})
+
+
+@library_routes.post("/_library/<any(runs, datasets):kind>/<id>/name")
+def rename(kind: library.Kind, id: str) -> Response:
+    naming = parsed(Naming)
+    return reply({"id": library.name(kind, id, naming.title, naming.note)})
+
+
+@library_routes.post("/_library/<any(runs, datasets):kind>/<id>/<any(delete, undelete, destroy):change>")
+def edit(kind: library.Kind, id: str, change: str) -> Response:
+    if change == "delete":
+        undo = button("Undo", "undelete", value=f"{kind}/{id}", id="undo")
+        return reply({"notice": [html.Span(f"“{library.delete(kind, id)}” is in the trash."), undo]})
+    if change == "undelete":
+        return reply({"notice": f"“{library.undelete(kind, id)}” is back in the library."})
+    library.delete_for_good(kind, id)
+    return reply({"notice": "Deleted for good."})
+
+
+@library_routes.post("/_library/runs/<id>/<any(cancel, stop):change>")
+def end_run(id: str, change: str) -> Response:
+    if change == "stop":
+        runs.stop(id)
     else:
-        library.delete(kind, id)
-    return reply({"entries": listing()})
+        runs.cancel(id, visitor().name)
+    goes_on = runs.get(id).state in runs.ACTIVE
+    return reply({"notice": "It goes on for a colleague who asked too." if goes_on else runs.CANCELLED})
 
 
 @library_routes.post("/_import")
 def import_() -> Response:
     request.max_content_length = exchange.MOST_BYTES
     file = request.files.get("files") or abort(400)
-    return reply({"run": exchange.import_(file.read()), "entries": listing()})
+    run = runs.get(exchange.import_(file.read()))
+    return reply({"run": run.id, "notice": f"“{run.title}” was imported."})

@@ -265,7 +265,7 @@ def change(values: list[Any], previewed: dict[str, Any], drawn: dict[str, Any]) 
                 adding = value
             else:
                 options = _changed(upload, options, option, key, value)
-        upload = datasets.add(upload.content(), upload.name, to_reading(options), visitor())
+        upload = datasets.add(upload.content(), upload.name, to_reading(options), visitor().name)
     except InputError:
         return dict(previewed)
     return {"slot": previewed["slot"], "id": upload.id, "filter": adding, "readable": bool(upload.holds)}

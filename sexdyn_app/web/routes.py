@@ -2,7 +2,6 @@
 
 import io
 import json
-import logging
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -11,8 +10,8 @@ from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.utils import secure_filename
 
-from sexdyn_app import exports, settings_file, tables
-from sexdyn_app.store import datasets, exchange
+from sexdyn_app import exports, log, settings_file, tables
+from sexdyn_app.store import database, datasets, exchange
 from sexdyn_app.web.access import visitor
 from sexdyn_app.web.answer import Ask, answer, resolve
 from sexdyn_app.web.page import PAGES, Page
@@ -38,13 +37,15 @@ def attachment(content: bytes, name: str) -> Response:
 
 @routes.errorhandler(Exception)
 def refuse(error: Exception) -> Response:
+    if isinstance(error, database.StorageError):
+        log.fault(error, path=request.path)
     if isinstance(error, InputError):
         return reply({"error": error.message}, 400)
     if isinstance(error, RequestEntityTooLarge):
         return reply({"error": TOO_LARGE}, 413)
     if isinstance(error, HTTPException):
         return reply({"error": error.description}, error.code or 400)
-    logging.exception("Could not answer %s", request.path)
+    log.fault(error, path=request.path)
     return reply({"error": "sexdyn met a fault of its own. The server's log has the details."}, 500)
 
 
@@ -81,12 +82,14 @@ def upload() -> Response:
         if files:
             found |= _stored(*together(files))
     except InputError as error:
+        if isinstance(error, database.StorageError):
+            log.fault(error, path=request.path)
         found = {"error": error.message}
     return reply(found)
 
 
 def _stored(content: bytes, name: str) -> dict[str, Any]:
-    kept = datasets.add(content, name, visitor=visitor())
+    kept = datasets.add(content, name, visitor=visitor().name)
     try:
         if not kept.holds:
             kept.dataset()

@@ -7,10 +7,12 @@ from typing import Any
 
 import dash
 import waitress
+from flask import request
 from werkzeug.middleware.proxy_fix import ProxyFix
 
+from sexdyn_app import log
 from sexdyn_app.config import address, bundled, config
-from sexdyn_app.store import clearing
+from sexdyn_app.store import upkeep
 from sexdyn_app.web import access, shell
 from sexdyn_app.web.library import library_routes
 from sexdyn_app.web.routes import routes
@@ -43,13 +45,14 @@ def create_app() -> dash.Dash:
         index_string=INDEX.replace("ICON", address("assets/icon.svg")),
         suppress_callback_exceptions=True,
     )
-    app.layout = shell.layout()
+    app.layout = shell.layout
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_BYTES + 1_000_000
     app.server.register_blueprint(routes)
     app.server.register_blueprint(library_routes)
     access.protect(app.server)
     app.server.wsgi_app = _mounted(app.server.wsgi_app)
-    clearing.keep_clear()
+    # Flask's own record of a fault takes many lines.
+    app.server.log_exception = lambda raised: log.fault(raised[1], path=request.path)
     return app
 
 
@@ -67,6 +70,7 @@ def _mounted(application: Any) -> Any:
 
 def serve() -> None:
     host, port = config().host, config().port
+    upkeep.begin()
     app = create_app()
     try:
         server = waitress.create_server(
@@ -79,5 +83,6 @@ def serve() -> None:
         ) from None
     # A few waiting requests are normal while a page loads.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    print(f"{access.greeting(getattr(server, 'effective_port', port))}\nCtrl-C stops it.", flush=True)
+    access.announce(getattr(server, "effective_port", port))
+    print("Ctrl-C stops it.", flush=True)
     server.run()

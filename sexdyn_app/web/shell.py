@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, dcc, html
 
 from sexdyn_app.config import address
+from sexdyn_app.web.access import can_log_out
 
 NAVIGATION = {
     "at-length": "Ratio at length",
@@ -47,6 +48,11 @@ def layout() -> Any:
             dcc.Link("sexdyn", href=address(), className="brand"),
             html.Nav(links, **{"aria-label": "Analyses"}),
             dcc.Link("Library", href=address("library")),
+            *(
+                [html.Form(html.Button("Log out"), action=address("logout"), method="POST")]
+                if can_log_out()
+                else []
+            ),
         ]
     )
     return dmc.MantineProvider(

@@ -7,7 +7,7 @@ import pytest
 import requests
 
 from sexdyn_app.web import access
-from tests.support import answers, free_port, gunicorn, serving
+from tests.support import answers, free_port, gunicorn, serving, until
 
 OUTSIDE = {"REMOTE_ADDR": "192.0.2.7"}
 
@@ -117,3 +117,39 @@ def test_python_app_py_listens_on_loopback_only_and_without_jax(tmp_path):
             for found in process.memory_maps()
             if "jaxlib" in found.path or "llvmlite" in found.path
         ]
+
+
+def test_logging_out_voids_that_cookie_and_no_other(browsers, monkeypatch):
+    assert "Log out" not in browsers().get("/_dash-layout").text
+    monkeypatch.setenv("SEXDYN_PASSWORD", "roe")
+    leaving, staying = browsers(), browsers()
+    for browser in (leaving, staying):
+        browser.post("/login", data={"password": "roe"})
+    cookie = leaving.get_cookie(access.SESSION).value
+    assert "Log out" in leaving.get("/_dash-layout").text
+    assert leaving.post("/logout").location == "/login"
+    assert leaving.get_cookie(access.SESSION) is None
+    leaving.set_cookie(access.SESSION, cookie)
+    assert [browser.get("/_dash-layout").status_code for browser in (leaving, staying)] == [401, 200]
+
+
+def test_the_log_has_a_line_for_each_event_and_no_password(tmp_path):
+    password, log = "roe & milt", tmp_path / "log"
+    with (
+        log.open("w") as file,
+        serving(tmp_path / "data", env={"SEXDYN_PASSWORD": password}, stderr=file) as server,
+    ):
+        session = requests.Session()
+        session.post(f"{server.url}/login", data={"password": "a near miss"})
+        session.get(f"{server.url}/", params={"token": password})
+        session.post(f"{server.url}/_answer/at-length-fit", json={"query": {}, "action": "start"})
+        id = session.post(f"{server.url}/_save/at-length", json={"title": f"Password: {password}"}).json()[
+            "run"
+        ]
+        session.post(f"{server.url}/_library/runs/{id}/delete", json={})
+        # Dash cannot answer for a callback that it does not have.
+        session.post(f"{server.url}/_dash-update-component", json={"output": "no\nsuch", "inputs": []})
+        until(lambda: 'state="done"' in log.read_text())
+    own = [line.split()[2] for line in log.read_text().splitlines() if not line.startswith("[")]
+    assert sorted(own) == ["deleted", "fault", "login-failed", "run", "start"]
+    assert not re.search("milt|near miss", log.read_text())

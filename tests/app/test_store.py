@@ -1,104 +1,71 @@
+"""The library and exports."""
+
+import hashlib
 import io
 import json
-import sqlite3
-import time
 import zipfile
-from pathlib import Path
 
 import openpyxl
 import pandas as pd
-import psutil
 import pytest
 
 from sexdyn_app import tables
 from sexdyn_app.figures import style
 from sexdyn_app.job import Job
-from sexdyn_app.store import clearing, database, datasets, exchange, library, runs
+from sexdyn_app.store import clearing, datasets, exchange, library, runs
 from sexdyn_core import InputError
-from tests.support import until
-
-COUNTS = "year,males,females\n2000,10,30\n2001,20,31\n2002,25,28\n2003,33,30\n"
-FORMATS = Path(__file__).parent / "formats"
-SLOW = {"method": "bayes", "draws": "20000"}
+from tests.app.storing import COUNTS, FORMATS, contents, counts_until, repacked, saved
 
 
-def saved(title="Survey", counts=COUNTS, name="survey.csv"):
-    job = Job.of("change-in-ratio", {"data": datasets.add(counts.encode(), name).id})
-    return library.save(job, job.run(), title, title)
-
-
-def process_of(id):
-    with database.connect() as db:
-        return psutil.Process(db.execute("SELECT pid FROM runs WHERE id = ?", (id,)).fetchone()[0])
-
-
-def test_runs_queue_and_cancel_really_stops_them(monkeypatch):
-    monkeypatch.setenv("SEXDYN_MAX_RUNS", "1")
-    first, second = runs.start("growth", SLOW), runs.start("at-length-fit", {})
-    until(lambda: runs.get(first).share > 0)
-    assert (runs.get(first).state, runs.get(second).state) == ("running", "queued")
-    worker = process_of(first)
-    runs.cancel(first)
-    until(lambda: not worker.is_running())
-    until(lambda: runs.get(second).state == "done")
-    assert runs.get(first).state == "cancelled"
-    assert runs.finished("at-length-fit", {}) == second
-
-
-def test_a_run_that_dies_says_so_and_starts_again(client):
-    id = runs.start("growth", {"model": "biphasic"})
-    process_of(id).kill()
-    until(lambda: runs.get(id).state == "failed")
-    assert "interrupted" in json.dumps(client.ask("growth", run=id))
-    again = client.ask("growth", "start", run=id)["query"]["run"]
-    until(lambda: runs.get(again).state == "done")
-    assert "biphasic" in client.ask("growth", run=again)["finding"]
-
-
-def test_uploads_are_offered_only_to_their_own_browser(client):
+def test_uploads_are_offered_only_to_their_own_browser(client, browsers):
     id = client.upload(COUNTS)["id"]
     assert id in json.dumps(client.ask("change-in-ratio"))
     assert id not in json.dumps(client.ask("per-recruit"))
-    assert (
-        id not in client.application.test_client().post("/_answer/change-in-ratio", json={"query": {}}).text
-    )
+    assert id not in json.dumps(browsers().ask("change-in-ratio"))
 
 
-def test_unsaved_things_are_cleared_and_saved_ones_never(monkeypatch, data_folder):
-    id, loose = saved(), datasets.add(b"year,males,females\n1,2,3\n", "loose.csv")
-    (data_folder / "files/crashed.part").write_text("half")
-    later = time.time() + 8 * 86400
-    monkeypatch.setattr(time, "time", lambda: later)
+def test_two_colleagues_who_save_one_file_get_an_entry_each(browsers, days_pass):
+    ids = []
+    for title in ("Spring", "Autumn"):
+        upload = (colleague := browsers()).upload(COUNTS)["id"]
+        ids.append(colleague.post(f"/_library/datasets/{upload}/save", json={"title": title}).json["id"])
+    assert [entry.title for entry in library.entries()] == ["Autumn", "Spring"]
+    library.delete("datasets", ids[0])
+    days_pass(40)
     clearing.clear()
-    assert len(list((data_folder / "files").iterdir())) == 2
-    with pytest.raises(InputError, match="cleared after 7 days"):
-        datasets.get(loose.id)
-    library.delete("runs", id)
-    assert list((data_folder / "files").iterdir()) == []
+    assert [entry.title for entry in library.entries()] == ["Autumn"]
+    # The address that the page had when it was saved lasts as long.
+    assert datasets.get(ids[1]).content() == datasets.get(upload).content() == COUNTS.encode()
 
 
-def test_deleting_a_data_set_spares_the_analysis_that_rests_on_it():
-    run = runs.get(saved())
-    library.name("datasets", run.query["data"], "Counts")
-    library.delete("datasets", run.query["data"])
-    assert [entry.kind for entry in library.entries()] == ["runs"]
-    assert Job.of(run.analysis, run.query).run().finding == run.result().finding
+def test_deleting_a_data_set_spares_the_analysis_that_rests_on_it(days_pass):
+    data = library.save_data(datasets.add(COUNTS.encode(), "survey.csv").id, "Counts")
+    job = Job.of("change-in-ratio", {"data": data})
+    run = runs.get(library.save(job, job.run(), "Survey"))
+    library.delete("datasets", data)
+    days_pass(40)
+    clearing.clear()
+    assert [entry.kind for entry in library.entries() + library.entries(in_trash=True)] == ["runs"]
+    assert job.run().finding == run.result().finding
 
 
-def test_the_disk_cap_refuses_new_files(client, monkeypatch):
-    id = saved()
-    monkeypatch.setenv("SEXDYN_DISK_MB", "0.001")
-    assert "SEXDYN_DISK_MB" in client.upload(COUNTS + "2004,1,1\n")["error"]
-    assert "2003" in client.ask("change-in-ratio", run=id)["finding"]
+def test_a_deleted_link_says_where_its_result_is(client, logged):
+    library.delete("runs", id := saved("Our survey"))
+    assert "Restore it from the library's trash" in client.ask("change-in-ratio", run=id)["problem"]
+    assert logged() == [f'deleted kind="runs" id="{id}" title="Our survey"']
+    library.undelete("runs", id)
+    library.delete_for_good("runs", id)
+    assert "in 2003" in client.ask("change-in-ratio", run=id)["finding"]
 
 
-def test_a_newer_data_folder_is_refused_and_left_untouched(data_folder):
-    saved()
-    sqlite3.connect(data_folder / "index.sqlite").execute("PRAGMA user_version = 99").connection.close()
-    before = (data_folder / "index.sqlite").read_bytes()
-    with pytest.raises(InputError, match="newer sexdyn"):
-        library.entries()
-    assert (data_folder / "index.sqlite").read_bytes() == before
+@pytest.mark.parametrize(
+    ("search", "found"),
+    [("", 2), ("CÔTE", 1), ("cote nord", 1), ("nord lump", 0), ("gillnet", 1), ("in ratio", 2), ("%", 0)],
+)
+def test_search_takes_names_files_and_analyses_in_any_case_or_accent(client, search, found):
+    saved("Côte-Nord", name="gillnet.csv")
+    saved("Lumpfish")
+    assert json.dumps(client.library(search)["entries"]).count("card entry") == found
 
 
 @pytest.mark.parametrize("version", range(1, exchange.FORMAT + 1))
@@ -116,25 +83,19 @@ def test_every_export_format_opens_whole(client, version):
         assert client.ask(run.analysis, **run.query)["problem"] == ""
 
 
-@pytest.mark.parametrize("version", range(1, database.FORMAT + 1))
-def test_every_data_folder_format_opens_whole(client, data_folder, version):
-    zipfile.ZipFile(FORMATS / f"folder-{version}.zip").extractall(data_folder)
-    clearing.clear()
-    analysis, counts = sorted(library.entries(), key=lambda entry: entry.kind, reverse=True)
-    assert (analysis.title, counts.title) == ("Made-up survey", "Made-up counts")
-    assert "in 2003" in client.ask(analysis.of, run=analysis.id)["finding"]
-    assert datasets.get(counts.id).dataset().to_dict()["males"] == 88
+def with_result(content):
+    """An export whose hashes and seal are right, with this as its result."""
+
+    def change(manifest):
+        manifest["analysis"]["result"] = name = hashlib.sha256(content.encode()).hexdigest()
+        return {"manifest.json": json.dumps(manifest | {"seal": exchange._seal(manifest)}), name: content}
+
+    return change
 
 
-def repacked(content, change):
-    with zipfile.ZipFile(io.BytesIO(content)) as old:
-        members = {name: old.read(name) for name in old.namelist()}
-    manifest = json.loads(members["manifest.json"])
-    members |= change(manifest)
-    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as new:
-        for name, member in members.items():
-            new.writestr(name, member)
-    return packed.getvalue()
+def with_query(manifest, query, format=exchange.FORMAT):
+    changed = manifest | {"format": format, "analysis": manifest["analysis"] | {"query": query}}
+    return {"manifest.json": json.dumps(changed)}
 
 
 @pytest.mark.parametrize(
@@ -142,21 +103,31 @@ def repacked(content, change):
     [
         (lambda m: {"manifest.json": json.dumps({"format": 99})}, "newer sexdyn"),
         (lambda m: {"manifest.json": "[" * 500_000}, "damaged"),
-        (lambda m: {m["analysis"]["result"]: "[" * 500_000}, "damaged"),
+        (with_result("[" * 500_000), "damaged"),
         (lambda m: {m["analysis"]["result"]: "0" * 100_000_000}, "unpacks to over"),
+        (lambda m: with_query(m, {"fit": "other"}, format=1), "damaged"),
+        (lambda m: with_query(m, {"first_year": "2001"}), "manifest.json, has changed"),
+        (lambda m: {m["analysis"]["result"]: "{}"}, "the result of “Change in ratio” has changed"),
         (
-            lambda m: {
-                "manifest.json": json.dumps(m | {"analysis": m["analysis"] | {"query": {"fit": "other"}}})
-            },
-            "damaged",
+            lambda m: {m["analysis"]["uploads"]["data"]["member"]: counts_until(2004)},
+            "the data file “survey.csv” has changed",
         ),
+        (lambda m: {m["analysis"]["uploads"]["data"]["member"]: None}, "“survey.csv” is missing"),
     ],
 )
-def test_a_bad_export_is_refused_and_nothing_is_kept(client, change, words):
+def test_a_bad_export_is_refused_and_nothing_is_kept(client, data_folder, change, words):
     content = client.get(f"/download/change-in-ratio/analysis.sexdyn?run={saved()}").data
+    before = contents(data_folder)
     with pytest.raises(InputError, match=words):
         exchange.import_(repacked(content, change))
-    assert len(library.entries()) == 1
+    assert contents(data_folder) == before
+
+
+def test_an_import_that_does_not_fit_keeps_no_part_of_itself(data_folder, monkeypatch):
+    monkeypatch.setenv("SEXDYN_DISK_MB", "0.001")
+    with pytest.raises(InputError, match="SEXDYN_DISK_MB"):
+        exchange.import_((FORMATS / "export-1-change-in-ratio.sexdyn").read_bytes())
+    assert set(contents(data_folder)) == {"index.sqlite"}
 
 
 def test_formulas_and_markup_stay_text(client):
@@ -187,7 +158,7 @@ def test_formulas_and_markup_stay_text(client):
 
 @pytest.mark.parametrize("analysis", ["at-length", "change-in-ratio", "per-recruit"])
 def test_copied_python_gives_the_same_finding(analysis, tmp_path, monkeypatch):
-    run = runs.get(exchange.import_(next(FORMATS.glob(f"export-*-{analysis}.sexdyn")).read_bytes()))
+    run = runs.get(exchange.import_((FORMATS / f"export-1-{analysis}.sexdyn").read_bytes()))
     job = Job.of(run.analysis, run.query)
     fit = job.fit()
     if fit:

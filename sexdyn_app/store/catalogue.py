@@ -1,0 +1,92 @@
+"""What the library shows one visitor: entries and recent runs, with the files behind them, as searched."""
+
+import json
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from sexdyn_app.analyses import analysis_named
+from sexdyn_app.store import database, dispatch, library, runs
+
+MOST_FINISHED = 20
+
+
+@dataclass(frozen=True)
+class Saved:
+    entry: library.Entry
+    query: Mapping[str, str]
+    files: list[str]
+
+
+@dataclass(frozen=True)
+class Recent:
+    run: runs.Run
+    files: list[str]
+    is_own: bool
+    # A colleague's run on a file that they have not saved: it shows that a core is busy, and no more.
+    is_private: bool
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    saved: list[Saved]
+    trash: list[Saved]
+    recent: list[Recent]
+
+
+def of(visitor: str, search: str = "") -> Catalogue:
+    dispatch.advance()
+    entries = [*library.entries(), *library.entries(in_trash=True)]
+    with database.connect() as db:
+        queries = {row["id"]: json.loads(row["query"]) for row in db.execute("SELECT id, query FROM runs")}
+        names = dict(db.execute("SELECT id, name FROM datasets").fetchall())
+        watched = db.execute("SELECT run, cancelled FROM watchers WHERE visitor = ?", (visitor,)).fetchall()
+        rows = db.execute(
+            "SELECT * FROM runs WHERE digest != '' AND saved IS NULL "
+            "ORDER BY state != 'running', state != 'queued', ended DESC, created"
+        ).fetchall()
+    shared = {entry.id for entry in entries}
+    own = {id: not cancelled for id, cancelled in watched}
+
+    def inputs(query: Mapping[str, str]) -> list[str]:
+        return [id for id in query.values() if id in names or id in queries]
+
+    def files(query: Mapping[str, str]) -> list[str]:
+        """Their names, by way of a growth fit too."""
+        return [name for id in inputs(query) for name in ([names[id]] if id in names else files(queries[id]))]
+
+    saved = []
+    for entry in entries:
+        query = queries.get(entry.id, {})
+        what = analysis_named(entry.of).title if entry.kind == "runs" else entry.of
+        if _matches(search, [entry.title, entry.note, what, *files(query)]):
+            saved.append(Saved(entry, query, files(query)))
+
+    active, finished = [], []
+    for run in map(runs.Run.from_row, rows):
+        is_private = run.id not in own and not shared.issuperset(inputs(run.query))
+        found = Recent(run, [] if is_private else files(run.query), own.get(run.id, False), is_private)
+        if not _matches(search, [analysis_named(run.analysis).title, *found.files]):
+            continue
+        if run.state in runs.ACTIVE:
+            active.append(found)
+        elif run.id in own or (run.state == "done" and not is_private):
+            finished.append(found)
+    # Colleagues' runs must not crowd out the visitor's own.
+    finished.sort(key=lambda found: found.run.id not in own)
+    return Catalogue(
+        saved=[found for found in saved if found.entry.deleted is None],
+        trash=[found for found in saved if found.entry.deleted is not None],
+        recent=active + finished[:MOST_FINISHED],
+    )
+
+
+def _matches(search: str, texts: Iterable[str]) -> bool:
+    """Whether every word of the search is there, whatever its case and accents."""
+    everything = _folded(" ".join(texts))
+    return all(word in everything for word in _folded(search).split())
+
+
+def _folded(words: str) -> str:
+    letters = unicodedata.normalize("NFKD", words.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
