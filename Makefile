@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench reference
 
 run: $(VENV)/installed
 	$(BIN)/sexdyn serve
@@ -16,6 +16,11 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno lint --quiet
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno check --quiet assets/*.js
+
+reference: $(VENV)/installed
+	$(BIN)/python -m tools.reference
 
 bench: $(VENV)/installed-dev
 	$(BIN)/python tests/get_chromium.py

@@ -1,3 +1,4 @@
+// @ts-check
 // Draws figures into cards. The dashboard and the HTML report share it.
 window.sexdynFigures = (() => {
   // Plotly's own bar would offer to upload the figure to its cloud.

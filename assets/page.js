@@ -1,3 +1,4 @@
+// @ts-check
 // Keeps an analysis page, its address and the server in step.
 //
 // The address holds only what the user chose. One request is in flight at a time and the latest choice wins:
@@ -87,7 +88,7 @@ window.sexdyn = (() => {
   async function show(reply, {quick, action}, stale) {
     if (quick) {
       if (!reply.figures?.length) return;
-      byId("finding").textContent = reply.finding;
+      headline(reply);
       return sexdynFigures.redraw(byId("figures"), reply.figures[0]);
     }
     catchUp();
@@ -108,18 +109,24 @@ window.sexdyn = (() => {
     writeAddress();
     for (const [id, props] of reply.props) update(id, props);
     for (const chip of document.querySelectorAll('[data-action="preset"]')) {
-      chip.setAttribute("aria-pressed", chip.dataset.value === page.last.preset);
+      chip.setAttribute("aria-pressed", String(chip.dataset.value === page.last.preset));
     }
     byId("analysis").classList.add("ready");
     if (reply.figures) {
       Object.assign(page, {showing: true, stamp: reply.stamp});
       byId("analysis").classList.add("answered");
-      byId("finding").textContent = reply.finding;
+      headline(reply);
       await sexdynFigures.draw(byId("figures"), reply.figures, {pins: page.pins, stale});
     }
     if (stale()) return;
     byId("analysis").dataset.state = reply.poll ? "running" : "idle";
     if (reply.poll) later("next", reply.poll, () => ask({action: "poll"}));
+  }
+
+  function headline({finding, verdict, badge}) {
+    byId("finding").textContent = finding;
+    Object.assign(byId("verdict"), {textContent: badge.label, title: badge.meaning});
+    byId("verdict").parentElement.dataset.verdict = verdict ?? "";
   }
 
   // Writing dcc.Location instead would rebuild the page and fill the history.

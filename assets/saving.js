@@ -1,3 +1,4 @@
+// @ts-check
 // Saving, and the library: its lists, search, trash and imports.
 (() => {
   const {actions, set, send, post, propsOf, ask, current} = window.sexdyn;
@@ -101,13 +102,13 @@
       });
       set("preview", {opened: false});
     },
-    rename: (key, event, button) => askName(wordsOf(button, "h3"), wordsOf(button, ".entry-note"), `_library/${key}/name`, {}, show),
+    rename: (key, _event, button) => askName(wordsOf(button, "h3"), wordsOf(button, ".entry-note"), `_library/${key}/name`, {}, show),
     delete: async (key) => {
       await change(`${key}/delete`);
       byId("undo")?.focus();
     },
     undelete: (key) => change(`${key}/undelete`),
-    destroy: (key, event, button) => askFirst(
+    destroy: (key, _event, button) => askFirst(
       "Delete for good?",
       `“${wordsOf(button, "h3")}” will be gone for everyone, and links to it will stop working. This cannot be undone.`,
       "Delete for good",

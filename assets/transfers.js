@@ -1,3 +1,4 @@
+// @ts-check
 // Files in and out: uploads, pasted cells, the reading dialog and downloads.
 (() => {
   const {actions, set, send, propsOf, useData, current} = window.sexdyn;
@@ -79,7 +80,7 @@
       set("paste", {opened: false});
     },
     // Fetched rather than followed, so that a refusal is a message and not a page of its own.
-    download: async (value, event, link) => {
+    download: async (_value, event, link) => {
       event.preventDefault();
       const response = await fetch(link.href).catch(() => null);
       if (response?.status === 401) return location.reload();

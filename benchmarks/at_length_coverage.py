@@ -14,7 +14,10 @@ FREE = ("male.linf", "male.lmat")
 def study(data_sets: int, fish: int = 5000) -> dict[str, float]:
     # Started well away from the truth.
     start = at_length_fit.Settings.build(HAKE | {"free": FREE, "male.linf": 120, "male.lmat": 50})
-    fits = [at_length_fit.run(start, read(simulate(HAKE, fish, seed))) for seed in range(data_sets)]
+    fits = [
+        at_length_fit.run(start, read(simulate(at_length_fit.Settings.build(HAKE), fish, seed)))
+        for seed in range(data_sets)
+    ]
     return {name: float(np.mean([covers(fit.estimates[name], HAKE[name]) for fit in fits])) for name in FREE}
 
 

@@ -7,6 +7,7 @@ from scipy.stats import binom
 from benchmarks.measure import report
 from sexdyn_core import cohort_growth, read
 from sexdyn_core.cohort_growth.examples import SETTINGS, TRUTH, simulate
+from tests.support import failed
 
 LAKES = 20
 
@@ -17,7 +18,7 @@ def main() -> None:
         fish, covariates = simulate(seed, idle=True)
         settings = cohort_growth.Settings(**SETTINGS, draws=300, seed=seed)
         result = cohort_growth.run(settings, (read(fish), read(covariates)))
-        divergent += any("diverged" in warning for warning in result.warnings)
+        divergent += "no_divergences" in failed(result)
         for name, truth in (TRUTH | {"length_effect.idle": 0, "weight_effect.idle": 0}).items():
             rows.append((name, result.estimates[name].lower <= truth <= result.estimates[name].upper))
         jax.clear_caches()

@@ -5,11 +5,12 @@ import numpy as np
 from benchmarks.measure import best_time, report
 from sexdyn_core import at_length
 from sexdyn_core.at_length import model
+from sexdyn_core.at_length.inputs import Inputs
 
 
 def main() -> None:
-    values = at_length.Settings().flat()
-    stock = model.stock(values)
+    inputs = Inputs.of(at_length.Settings())
+    stock = model.stock(inputs)
     matrix = np.zeros((2, 130, 130))
     for step in range(stock.steps.shape[-1]):
         matrix[:, np.arange(step, 130), np.arange(130 - step)] = stock.steps[:, : 130 - step, step]
@@ -31,7 +32,7 @@ def main() -> None:
         detail=f"solve {solve * 1e6:.0f} µs",
     )
     for name, work in (
-        ("Growth matrix", lambda: model.stock(values)),
+        ("Growth matrix", lambda: model.stock(inputs)),
         ("Fmax", stock.fmax),
         ("Whole update", at_length.run),
     ):

@@ -45,7 +45,7 @@ def fish_of(count: int) -> pd.DataFrame:
 
 def ours(fish: pd.DataFrame) -> tuple[float, float]:
     began = time.perf_counter()
-    from sexdyn_core import sampling
+    from sexdyn_core.fitting import sampling
     from sexdyn_core.growth import bayes
 
     likelihood = Likelihood(Sums.of(fish, ("mature", "changed")), "triphasic", "cv")

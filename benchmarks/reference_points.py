@@ -7,7 +7,9 @@ from scipy.optimize import brentq, minimize_scalar
 
 from benchmarks.measure import best_time, report
 from sexdyn_core import per_recruit
+from sexdyn_core.growth.curves import GAG
 from sexdyn_core.per_recruit import model, schedules, sources
+from sexdyn_core.per_recruit.inputs import Inputs, Rules
 
 DRAWS = 10_500
 
@@ -44,11 +46,11 @@ def one_draw(schedule: model.Schedule) -> list[float]:
 
 def main() -> None:
     source, rng = sources.gag(per_recruit.Settings()), np.random.default_rng(0)
-    draws = {name: value * rng.normal(1, 0.02, DRAWS) for name, value in source.parameters.items()}
-    schedule = schedules.from_growth(source.values, draws)
+    draws = {name: value * rng.normal(1, 0.02, DRAWS) for name, value in GAG["triphasic"].items()}
+    schedule = schedules.from_growth(Inputs.of(source.settings, draws))
 
     def together() -> dict[str, np.ndarray]:
-        return model.reference_points(schedule, model.Rules(), 0.35)
+        return model.reference_points(schedule, Rules(), 0.35)
 
     began = time.perf_counter()
     looped = [one_draw(schedule[index : index + 1]) for index in range(DRAWS)]

@@ -47,7 +47,7 @@ layout = register_page(
             ),
             Section("Comparisons", ["retrospective", "compare_pooled"], folded=True),
         ],
-        tables={"sources": "Fit to each source", "checks": "Checklist"},
+        tables={"sources": "Fit to each source"},
         example="A simulated hake-like stock",
         hint="A Stock Synthesis 3.30 data file, or the template as a workbook or CSV files. Add a .toml "
         "for its settings.",

@@ -41,11 +41,7 @@ layout = register_page(
         ],
         presets={"Hake's values": list(Settings.presets)},
         tabs=TABS,
-        tables={
-            "parameters": "What the data pin down",
-            "comparison": "Against a flat line",
-            "checks": "Checklist",
-        },
+        tables={"parameters": "What the data pin down", "comparison": "Against a flat line"},
         example="Simulated hake",
         template=lambda settings, file: example().source,
         keeps=("free", "objective"),

@@ -47,7 +47,6 @@ layout = register_page(
         ],
         tables={
             "effects": "Change for one standard deviation more, in percent",
-            "checks": "Checklist",
             "covariates": "The covariates",
             "left_out": "Fish left out",
             "by_cohort": "The cohorts",

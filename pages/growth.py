@@ -5,13 +5,10 @@ from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
 from sexdyn_core.growth.analysis import look
 from sexdyn_core.growth.examples import example
-from sexdyn_core.result import converged
 
 
 def onward(view: View) -> dict[str, str]:
-    if not (
-        view.run and view.result and "draws" in view.result.tables and converged(view.result.tables["checks"])
-    ):
+    if not (view.run and view.result and "draws" in view.result.tables):
         return {}
     links = {
         "Yield and SPR from this fit →": address(
@@ -34,7 +31,6 @@ layout = register_page(
         tables={
             "ranking": "Ranking of the models (lower is better)",
             "sex_differences": "Which parameters differ between the sexes",
-            "checks": "Checklist",
             "diagnostics": "The sampler",
         },
         example="Simulated Gag",

@@ -54,7 +54,7 @@ def layout(data: str = "", **query: str) -> Any:
         [
             html.H1("What the sex of a fish can tell you"),
             html.P(lead, className="lead"),
-            data_box.for_home(summary, problem),
+            data_box.for_home(upload, summary, problem),
             html.Div([question(analysis, upload) for analysis in ANALYSES.values()], className="questions"),
             library.naming_dialog(),
             *preview.dialogs(),

@@ -7,7 +7,6 @@ from types import ModuleType
 from typing import Any
 
 from sexdyn_app.config import bundled, config
-from sexdyn_app.figures.style import Figure
 from sexdyn_core import InputError, Result
 from sexdyn_core.result import Progress
 from sexdyn_core.settings import BaseSettings
@@ -21,6 +20,8 @@ class Analysis:
     name: str
     title: str
     question: str
+    # Its name in the menu. Without one, it is reached from another page.
+    menu: str = ""
     # Its files, in order: the key in the page's address, and a label.
     files: Mapping[str, str] = field(default_factory=dict)
     bring: str = "No data needed."
@@ -78,9 +79,6 @@ class Analysis:
         }
         return self.core.run(settings, data, progress, **spread)
 
-    def figures(self, result: Result) -> list[Figure]:
-        return import_module(f"sexdyn_app.figures.{self.module_name}").figures(result)
-
     def lacks(self, holds: Collection[str]) -> list[str]:
         """What a file that `holds` these columns is missing for this analysis."""
         return [need for need, columns in self.needs.items() if not set(columns) & set(holds)]
@@ -98,6 +96,7 @@ ANALYSES = {
             "Sex ratio at length",
             "If the sexes grow or die differently after maturity, what sex ratio should I see at "
             "each length?",
+            menu="Ratio at length",
         ),
         Analysis(
             "at-length-fit",
@@ -112,6 +111,7 @@ ANALYSES = {
             "change-in-ratio",
             "Change in ratio",
             "I have survey counts by sex. Has the fishery raised the mortality of one sex?",
+            menu="Change in ratio",
             files={"data": "Counts by sex"},
             bring="Bring counts of each sex by year, or a row for each fish.",
             needs={
@@ -123,6 +123,7 @@ ANALYSES = {
             "growth",
             "Growth and sex change",
             "I have aged fish. How do they grow, and when do they mature and change sex?",
+            menu="Growth",
             files={"data": "Sampled fish"},
             bring="Bring ages and lengths, with sex and maturity if you have them.",
             needs={"lengths": ("length", "age"), "ages or gonad readings": ("age", "mature", "both sexes")},
@@ -132,6 +133,7 @@ ANALYSES = {
             "per-recruit",
             "Yield and spawning biomass",
             "My species changes sex. What fishing rate and size limit keep enough males?",
+            menu="Yield and SPR",
             files={"data": "Schedules at age"},
             bring="Start from Gag grouper, a growth fit, or your own schedules at age.",
             needs={"ages with lengths, or schedules at age": ("schedules",)},
@@ -141,12 +143,14 @@ ANALYSES = {
             "The one-sex shortcut",
             "My assessment program has no sex change. What maturity curve makes up for it, and when does "
             "that fail?",
+            menu="One-sex shortcut",
         ),
         Analysis(
             "evolve",
             "Evolution under fishing",
             "Will years of fishing change the size at which fish mature and change sex, or collapse "
             "the stock?",
+            menu="Evolution",
             slow=lambda settings: True,
             replicated=True,
             module="evolution",
@@ -156,6 +160,7 @@ ANALYSES = {
             "Two-sex assessment",
             "I have catches, surveys and compositions. How large is each sex's spawning stock, and does "
             "pooling hide it?",
+            menu="Assessment",
             files={"data": "Assessment data"},
             bring="Bring a Stock Synthesis data file, or fill in the template.",
             needs={"catches and surveys in an assessment's layout": ("assessment",)},
@@ -166,6 +171,7 @@ ANALYSES = {
             "cohort-growth",
             "Growth in good and bad years",
             "I have aged fish over many years, and temperatures or densities. What makes them grow?",
+            menu="Cohort growth",
             files={"data": "Aged fish", "covariates": "Covariates over time"},
             bring="Bring aged fish from several years, and a table of covariates.",
             needs={"ages": ("age",), "lengths": ("length",), "several years": ("years",)},

@@ -11,7 +11,7 @@ import xlsxwriter
 from jinja2 import Environment, PackageLoader
 from markdown_it import MarkdownIt
 
-from sexdyn_app import tables
+from sexdyn_app import figures, tables, verdicts
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.config import bundled
 from sexdyn_app.store import results
@@ -35,10 +35,13 @@ def report(result: Result, title: str | None = None, note: str | None = None) ->
         note=note,
         analysis=analysis,
         result=result,
+        verdict=verdicts.look(result),
+        warnings=verdicts.warnings(result),
+        for_diagnosis=verdicts.FOR_DIAGNOSIS,
         today=date.today(),
         data=tables.data_summary(result),
         tables=shown,
-        figures=analysis.figures(result),
+        figures=figures.of(result),
         method=MarkdownIt("js-default").render(analysis.method),
         style=(bundled("assets") / "style.css").read_text(encoding="utf-8"),
         scripts=[
@@ -53,9 +56,11 @@ def workbook(result: Result, title: str | None = None, note: str | None = None) 
         ("Analysis", ANALYSES[result.analysis].title),
         ("Name", title),
         ("Note", note),
+        ("Verdict", result.verdict),
         ("Finding", result.finding),
         ("Data", tables.data_summary(result)),
-        *(("Warning", warning) for warning in result.warnings),
+        *(("Warning", warning) for warning in verdicts.warnings(result)),
+        ("Warning", verdicts.FOR_DIAGNOSIS if result.verdict == "unsupported" else None),
         ("Version", f"sexdyn {result.version}"),
     ]
     summary = pd.DataFrame([fact for fact in facts if fact[1]], columns=["item", "text"])

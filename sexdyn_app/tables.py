@@ -52,6 +52,8 @@ def cell(value: Any) -> str:
 
 def shown(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
     """Headings and rows as text, with the one rounding."""
+    if "severity" in table:
+        table = table[["check", "passed", "advice"]]
 
     def column(name: str) -> list[str]:
         if name == "passed":

@@ -1,4 +1,4 @@
-"""Curves that several models share.
+"""Curves that several models share. Lengths are in any one unit, and times in years.
 
 Arguments broadcast. Where a function takes `xp`, pass `jax.numpy` to get gradients through it.
 """
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+# A number, or an array of NumPy, pandas or JAX.
 Array = Any
 
 
@@ -16,22 +17,55 @@ def logistic(x: Array, xp: Any = np) -> Array:
 
 
 def von_bertalanffy(age: Array, linf: Array, k: Array, t0: Array, xp: Any = np) -> Array:
-    """L = linf (1 − exp(−k (age − t0))), with k per year and ages in years."""
+    """Mean length at age: L = L∞ (1 − exp(−k (a − t0))).
+
+    Args:
+        age: a, in years.
+        linf: L∞, the length that growth tends to.
+        k: How fast length closes in on L∞, per year.
+        t0: The age at which the curve meets zero length, in years.
+
+    Source: Kimura (1980).
+    """
     return -linf * xp.expm1(xp.minimum(-k * (age - t0), 50.0))
 
 
 def grow(length: Array, linf: Array, k: Array, years: Array, xp: Any = np) -> Array:
-    """The length that a fish of `length` reaches after `years` of von Bertalanffy growth."""
+    """The length reached after von Bertalanffy growth for a time: L + (L∞ − L) (1 − exp(−k t)).
+
+    Args:
+        length: L, at the start.
+        linf: L∞, the length that growth tends to.
+        k: How fast length closes in on L∞, per year.
+        years: t, the time spent growing.
+    """
     return length - (linf - length) * xp.expm1(-k * years)
 
 
 def adult_growth(h: Array, g: Array, xp: Any = np) -> tuple[Array, Array]:
-    """Lester's linf = 3h / g and k = ln(1 + g / 3), from juvenile growth h and reproductive investment g."""
+    """An adult's von Bertalanffy parameters: L∞ = 3 h / g and k = ln(1 + g / 3).
+
+    Args:
+        h: Juvenile growth, in length per year.
+        g: The yearly investment in reproduction, as a share of body weight.
+
+    Source: Lester et al. (2004).
+    """
     return 3 * h / g, xp.log1p(g / 3)
 
 
 def biphasic(age: Array, h: Array, t1: Array, g: Array, maturity: Array, xp: Any = np) -> Array:
-    """L = h (age − t1) up to the age at `maturity`, then adult growth."""
+    """Mean length at age: L = h (a − t1) up to the age T, and then `adult_growth` from L(T).
+
+    Args:
+        age: a, in years.
+        h: Juvenile growth, in length per year.
+        t1: The age at which the juvenile line meets zero length, in years.
+        g: The yearly investment in reproduction, as a share of body weight.
+        maturity: T, the age at maturity, in years.
+
+    Source: Lester et al. (2004).
+    """
     juvenile = h * (xp.minimum(age, maturity) - t1)
     return grow(juvenile, *adult_growth(h, g, xp), xp.maximum(age - maturity, 0.0), xp)
 
@@ -39,16 +73,70 @@ def biphasic(age: Array, h: Array, t1: Array, g: Array, maturity: Array, xp: Any
 def triphasic(
     age: Array, h: Array, t1: Array, g: Array, maturity: Array, g_second: Array, change: Array, xp: Any = np
 ) -> Array:
-    """Biphasic up to the age at sex `change`, then adult growth with the second sex's investment."""
+    """Mean length at age: `biphasic` up to the age τ, and then the second sex's `adult_growth` from L(τ).
+
+    Args:
+        age, h, t1, g, maturity: As in `biphasic`.
+        g_second: The second sex's yearly investment in reproduction.
+        change: τ, the age at sex change, in years.
+
+    Source: Matthias (dissertation), chapter 3.
+    """
     first = biphasic(xp.minimum(age, change), h, t1, g, maturity, xp)
     return grow(first, *adult_growth(h, g_second, xp), xp.maximum(age - change, 0.0), xp)
 
 
+def weight_at_length(length: Array, a: Array, b: Array) -> Array:
+    """W = a L^b, in the units that `a` was fitted in."""
+    return a * length**b
+
+
 def lorenzen(length: Array, m: Array, linf: Array, k: Array) -> Array:
-    """A year's natural mortality from `length` on: (m / k) ln(1 + (linf / length) (exp(k) − 1))."""
+    """A year's natural mortality of a growing fish, where it goes as 1 / L: (m / k) ln(1 + (L∞ / L) (exp(k) − 1)).
+
+    Args:
+        length: L, at the start of the year.
+        m: The natural mortality of a fish of length L∞, per year.
+        linf: L∞, the length that growth tends to.
+        k: How fast length closes in on L∞, per year.
+
+    Source: Lorenzen (2000).
+    """
     return m / k * np.log1p(linf / length * np.expm1(k))
 
 
+def survivorship(z: Array) -> Array:
+    """The share of recruits alive at the start of each age: l(a) = exp(−Σ Z over the ages before a).
+
+    Args:
+        z: Z, total mortality per year, with age on the last axis.
+    """
+    return np.exp(z - z.cumsum(axis=-1))
+
+
 def beverton_holt(eggs: Array, r0: Array, unfished_eggs: Array, steepness: Array) -> Array:
-    """Recruits, where `unfished_eggs` give `r0` and a fifth of them give `steepness` × `r0`."""
+    """Recruits from eggs: R = 4 h R0 E / (E0 (1 − h) + (5 h − 1) E).
+
+    Args:
+        eggs: E, the stock's spawning output, in any unit.
+        r0: R0, the recruits of the unfished stock.
+        unfished_eggs: E0, its spawning output.
+        steepness: h, the share of R0 that a fifth of E0 gives.
+
+    Source: Methot and Wetzel (2013).
+    """
     return 4 * steepness * r0 * eggs / (unfished_eggs * (1 - steepness) + (5 * steepness - 1) * eggs)
+
+
+def equilibrium_recruits(spr: Array, steepness: Array) -> Array:
+    """Recruits as a share of the unfished number, under `beverton_holt`: (4 h S − (1 − h)) / ((5 h − 1) S).
+
+    It is 0 where the stock cannot replace itself.
+
+    Args:
+        spr: S, spawning output per recruit as a share of its unfished value.
+        steepness: h, the share of unfished recruits that a fifth of the unfished spawners give.
+    """
+    return np.maximum(4 * steepness * spr - (1 - steepness), 0) / (
+        (5 * steepness - 1) * np.maximum(spr, 1e-300)
+    )

@@ -1,9 +1,9 @@
-"""What every analysis returns."""
+"""What every analysis returns, and the one place where its verdict is decided."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, Literal, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,12 @@ import pandas as pd
 from sexdyn_core._version import __version__
 from sexdyn_core.settings import BaseSettings
 
-if TYPE_CHECKING:
-    from sexdyn_core.assessment.stock import Stock
-    from sexdyn_core.data import Dataset
-
+Verdict = Literal["supported", "caution", "unsupported"]
+# The best verdict that a result can have once a check has failed.
+Severity = Literal["caution", "unsupported"]
 # Called by a slow analysis with the share done, 0 to 1, and what it is doing.
 Progress = Callable[[float, str], None]
+AnySettings = TypeVar("AnySettings", bound=BaseSettings)
 
 
 def no_progress(share: float, doing: str) -> None:
@@ -40,10 +40,70 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class Check:
+    """One thing that must hold for an answer to be trusted. Code reads its key, and never its words.
+
+    Attributes:
+        key: Its name, which never changes. A prefix says whose it is, as in `female.converged`.
+        claim: What holds if it passes.
+        problem: One sentence on what is wrong if it fails. It may end up in the finding, so where the
+            severity is "unsupported" it quotes no estimate.
+        remedy: What would help.
+    """
+
+    key: str
+    claim: str
+    passed: bool
+    problem: str
+    remedy: str = ""
+    severity: Severity = "caution"
+
+    @property
+    def advice(self) -> str:
+        return "" if self.passed else f"{self.problem} {self.remedy}".strip()
+
+    def of(self, owner: str, who: str) -> "Check":
+        """The same check as one of several, such as the females' or the growth fit's."""
+        if not owner:
+            return self
+        return replace(
+            self, key=f"{owner}.{self.key}", claim=f"{who}: {self.claim}", problem=f"{who}: {self.problem}"
+        )
+
+
+@dataclass(frozen=True)
+class Names:
+    """The names in a result that every later release keeps, `when` a setting is so."""
+
+    estimates: tuple[str, ...] = ()
+    # Each table's columns.
+    tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    when: str = ""
+    note: str = ""
+
+
+class Source(Protocol):
+    """Data that a result can come from."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def warnings(self) -> Sequence[str]: ...
+
+    def totals(self) -> dict[str, Any]:
+        """The numbers of rows, females, males, unsexed and transitional fish."""
+
+    def checks(self, using: Collection[str]) -> list[Check]:
+        """The reader's doubts that bear on these columns."""
+
+
+@dataclass(frozen=True)
 class Result:
     """The answer of an analysis. Figures and reports are drawn from this alone.
 
-    `settings` are those that were really used, with every suggestion filled in.
+    `settings` are those that were really used, with every suggestion filled in. `verdict` is None until
+    `judged` has given one: in a first look at the data, and in a result stored before there were verdicts.
     """
 
     analysis: str
@@ -53,14 +113,45 @@ class Result:
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     version: str = __version__
+    checks: Sequence[Check] = ()
+    verdict: Verdict | None = None
 
-    def of(self, *datasets: "Dataset | Stock") -> "Result":
-        """This result with a `data` table that says what it came from, and with the reader's warnings."""
-        counts = ("rows", "females", "males", "unsexed", "transitional")
-        totals = [(data.name, data.to_dict()) for data in datasets]
-        rows = [{"name": name} | {count: found[count] for count in counts} for name, found in totals]
-        warnings = [*self.warnings, *(warning for data in datasets for warning in data.warnings)]
-        return replace(self, tables={**self.tables, "data": pd.DataFrame(rows)}, warnings=warnings)
+    def of(self, data: Source, using: Collection[str], owner: str = "file") -> "Result":
+        """This result with a row in its `data` table, and the reader's doubts about the columns it is `using`."""
+        rows = self.tables["data"].to_dict("records") if "data" in self.tables else []
+        return replace(
+            self,
+            tables={**self.tables, "data": pd.DataFrame([*rows, {"name": data.name, **data.totals()}])},
+            warnings=[*self.warnings, *data.warnings],
+            checks=[*self.checks, *(replace(c, key=f"{owner}.{c.key}") for c in data.checks(using))],
+        )
+
+    def judged(self) -> "Result":
+        """This result with the verdict that follows from its checks, and a finding that agrees with it.
+
+        Of several failed checks, the gravest and then the earliest gives the main reason.
+        """
+        failed = [check for check in self.checks if not check.passed]
+        failed.sort(key=lambda check: check.severity != "unsupported")
+        verdict: Verdict = failed[0].severity if failed else "supported"
+        finding = self.finding
+        if verdict == "unsupported":
+            finding = failed[0].advice
+        elif verdict == "caution":
+            finding = f"{finding} {failed[0].problem}"
+        return replace(
+            self,
+            verdict=verdict,
+            finding=finding,
+            tables={**self.tables, "checks": _checklist([*failed, *(c for c in self.checks if c.passed)])},
+            warnings=list(dict.fromkeys([*(check.advice for check in failed), *self.warnings])),
+        )
+
+    def settings_as(self, kind: type[AnySettings]) -> AnySettings:
+        """The settings, for code that knows which analysis this is."""
+        if not isinstance(self.settings, kind):
+            raise TypeError(f"This is a result of {self.analysis}.")
+        return self.settings
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -68,6 +159,7 @@ class Result:
             "analysis": self.analysis,
             "version": self.version,
             "settings": self.settings.model_dump(mode="json"),
+            "verdict": self.verdict,
             "finding": self.finding,
             "estimates": {
                 name: {"value": estimate.value, "lower": estimate.lower, "upper": estimate.upper}
@@ -78,6 +170,28 @@ class Result:
         }
 
 
+def _checklist(checks: Iterable[Check]) -> pd.DataFrame:
+    rows = [
+        (c.claim, bool(c.passed), c.advice, c.key, c.severity, "" if c.passed else c.problem) for c in checks
+    ]
+    return pd.DataFrame(rows, columns=["check", "passed", "advice", "key", "severity", "problem"])
+
+
+def checks_in(table: pd.DataFrame) -> list[Check]:
+    """The checks that a `checks` table was made from."""
+    return [
+        Check(
+            key=str(row["key"]),
+            claim=str(row["check"]),
+            passed=bool(row["passed"]),
+            problem=str(row["problem"]),
+            remedy=str(row["advice"])[len(row["problem"]) :].strip(),
+            severity="unsupported" if row["severity"] == "unsupported" else "caution",
+        )
+        for row in table.to_dict("records")
+    ]
+
+
 def is_number(value: Any) -> bool:
     return value is not None and math.isfinite(value)
 
@@ -86,19 +200,6 @@ def with_nulls(table: pd.DataFrame) -> pd.DataFrame:
     """Plain Python values, with None for what is missing or infinite."""
     plain = table.replace([np.inf, -np.inf], np.nan).astype(object)
     return plain.where(plain.notna(), None)
-
-
-def checklist(checks: Sequence[tuple[str, bool, str]]) -> pd.DataFrame:
-    """The `checks` table: what was checked, whether it passed, and the advice if not. Failures come first."""
-    rows = [(check, bool(passed), "" if passed else advice) for check, passed, advice in checks]
-    return pd.DataFrame(sorted(rows, key=lambda row: row[1]), columns=["check", "passed", "advice"])
-
-
-def converged(checks: pd.DataFrame) -> bool:
-    """Whether a checklist lets its fit be quoted at all."""
-    return all(
-        row.passed for row in checks.itertuples() if "converged" in row.check or "chains agree" in row.check
-    )
 
 
 def suggestions(found: Mapping[str, tuple[Any, str]]) -> pd.DataFrame:

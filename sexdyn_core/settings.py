@@ -7,13 +7,14 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from types import UnionType
-from typing import Any, ClassVar, Literal, Self, Union, get_args, get_origin
+from typing import Any, ClassVar, Literal, Self, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from sexdyn_core.errors import InputError
 
 Kind = Literal["number", "numbers", "integer", "multiple", "choice", "choices", "names", "switch", "text"]
+Value = TypeVar("Value")
 _LIMIT_LISTS = ContextVar("limit_lists", default=True)
 
 
@@ -108,6 +109,19 @@ class BaseSettings(Group):
         finally:
             _LIMIT_LISTS.reset(before)
 
+    @classmethod
+    def or_defaults(cls, settings: object) -> Self:
+        """What a caller passed to `run` as its settings."""
+        if settings is None:
+            return cls()
+        if not isinstance(settings, cls):
+            raise InputError(
+                f"The first argument of run must be this analysis's own Settings, or None; it is a "
+                f"{type(settings).__name__}. Pass the data second or as data=…, and make settings from a "
+                "dictionary with Settings.build."
+            )
+        return settings
+
     def flat(self) -> dict[str, Any]:
         """Every setting, by dotted name."""
         return flatten(self.model_dump(mode="json"))
@@ -123,6 +137,13 @@ class BaseSettings(Group):
     def changed(self, values: Mapping[str, Any]) -> Self:
         """A copy with these settings replaced."""
         return self.build({**self.given(), **values})
+
+
+def settled(value: Value | None) -> Value:
+    """A setting that may be left empty, once a suggestion or a preset has filled it in."""
+    if value is None:
+        raise ValueError("A setting was used before it was filled in.")
+    return value
 
 
 def flatten(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,12 +14,18 @@ def names(cell):
     return re.findall("`(.*?)`", cell)
 
 
+def column(section, index):
+    return {name for row in rows(section) for name in names(row[index])}
+
+
 def first_column(section):
-    return {name for row in rows(section) for name in names(row[0])}
+    return column(section, 0)
 
 
 def assert_result_names(result, key=None):
     (row,) = (row for row in rows("Result names") if names(row[0]) == [key or result.analysis])
     assert set(names(row[1])) <= set(result.estimates)
+    assert result.verdict in first_column("Verdicts")
+    assert {"check", "passed", "advice", "key", "severity"} <= set(result.tables["checks"])
     for table, columns in re.findall(r"`(\w+)` \((.*?)\)", row[2]):
         assert set(columns.split(", ")) <= set(result.tables[table])

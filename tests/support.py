@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from sexdyn_core.settings import specs
 
 ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests/cases"
 BIN = Path(sys.executable).parent
 IDLE = "#analysis[data-state=idle]"
 
@@ -114,13 +115,18 @@ def slider_values(settings, leave_out=()):
 
 def assert_presentable(result):
     """It can be stored, drawn and printed, with no NaN in sight."""
-    from sexdyn_app.analyses import ANALYSES
+    from sexdyn_app import figures
     from sexdyn_app.store import results
 
     stored = results.from_json(results.to_json(result))
     assert stored.to_dict() == json.loads(json.dumps(result.to_dict(), allow_nan=False))
     for version in (result, stored):
-        assert json.dumps(ANALYSES[result.analysis].figures(version), allow_nan=False) != "[]"
+        assert json.dumps(figures.of(version), allow_nan=False) != "[]"
+    keys = [check.key for check in result.checks]
+    assert len(set(keys)) == len(keys)
+    assert {c.key: c.advice for c in stored.checks} == {c.key: c.advice for c in result.checks}
+    if result.verdict == "unsupported":
+        assert "95% interval" not in result.finding
     words = " ".join([result.finding, *result.warnings])
     assert not {"nan", "inf", "None", "–"} & set(words.replace(",", " ").replace(")", " ").split()), words
 
@@ -130,9 +136,15 @@ def values(result, *names):
 
 
 def covers(estimate, truth):
-    return (estimate.lower is None or estimate.lower <= truth) and (
-        estimate.upper is None or truth <= estimate.upper
-    )
+    """An interval may be open at one end. With no end at all there is no interval, and so no cover."""
+    lower, upper = estimate.lower, estimate.upper
+    if lower is None and upper is None:
+        return False
+    return (lower is None or lower <= truth) and (upper is None or truth <= upper)
+
+
+def failed(result):
+    return {check.key for check in result.checks if not check.passed}
 
 
 def upload(page, file, text=None, index=0):

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from sexdyn_app import tables
+from sexdyn_app import tables, verdicts
 from sexdyn_core import Dataset, Result, text
 from sexdyn_core.result import Progress as Report
 
@@ -45,16 +45,20 @@ def as_json(found: dict[str, Any]) -> None:
 
 
 def result(found: Result) -> None:
+    if verdict := verdicts.look(found):
+        _say(f"Verdict: {found.verdict}. {verdict.meaning}", f"bold {verdict.colour}")
     _say(found.finding, "bold")
     if summary := tables.data_summary(found):
         _say(f"Data: {summary}")
-    if found.estimates:
-        _table("", *tables.shown_estimates(found, names=True))
     short = tables.short(found)
+    if found.verdict == "unsupported":
+        short = {name: table for name, table in short.items() if name == "checks"}
+    elif found.estimates:
+        _table("", *tables.shown_estimates(found, names=True))
     for name, table in short.items():
         _table(tables.heading(name), *tables.shown(table))
     others = [name for name in tables.every(found) if name not in (*short, "estimates", "data", "units")]
-    for warning in found.warnings:
+    for warning in verdicts.warnings(found):
         _say(f"Warning: {warning}", "yellow")
     if others:
         _say(f"More tables, with --json or --out: {text.listed(others)}.", "dim")

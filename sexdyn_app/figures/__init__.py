@@ -1,1 +1,11 @@
-"""Figures as plain dictionaries, drawn from a Result alone. One module an analysis."""
+"""The figures of each analysis, in a module of its name, drawn from its Result alone."""
+
+from importlib import import_module
+
+from sexdyn_app.analyses import ANALYSES
+from sexdyn_app.figures.style import Figure
+from sexdyn_core import Result
+
+
+def of(result: Result) -> list[Figure]:
+    return import_module(f"{__name__}.{ANALYSES[result.analysis].module_name}").figures(result)

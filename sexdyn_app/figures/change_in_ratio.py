@@ -22,12 +22,13 @@ from sexdyn_app.figures.style import (
     rule,
 )
 from sexdyn_core import Result
+from sexdyn_core.change_in_ratio import Settings
 
 RATIO = "Females per male"
 
 
 def figures(result: Result) -> list[Figure]:
-    method = result.settings.flat()["method"]
+    method = result.settings_as(Settings).method
     draw = {"theory": _theory, "cohort": _cohort, "seasonal": _seasonal, "removal": _removal}.get(
         method, _by_year
     )
@@ -56,24 +57,24 @@ def _fitted(x: Any, table: pd.DataFrame, name: str) -> list[Trace]:
 
 
 def _by_year(result: Result) -> list[Figure]:
-    table, values = result.tables["by_year"], result.settings.flat()
+    table, values = result.tables["by_year"], result.settings_as(Settings)
     used, unused, year = table[table["used"]], table[~table["used"]], table["year"]
-    traces = _fitted(year, table, "Trend" if values["method"] == "trend" else "Step model")
+    traces = _fitted(year, table, "Trend" if values.method == "trend" else "Step model")
     if "logistic" in table:
         traces.append(line(year, table["logistic"], "Logistic fit", SERIES[1]))
     traces.append(_observed(used["year"], used, "Counted"))
     if len(unused):
         traces.append(_observed(unused["year"], unused, "Not used", QUIET))
-    step = [rule(x=values["step_year"], label="Step")] if values["method"] == "transition" else []
+    step = [rule(x=values.step_year, label="Step")] if values.method == "transition" else []
     found = [
         figure(
             "ratio", "Sex ratio by year, with 95% intervals", traces, style.years(), _ratio_axis(table), step
         )
     ]
 
-    if values["method"] == "trend":
+    if values.method == "trend":
         found.append(_both_fits(result))
-    sex = "male" if values["fished_sex"] == "female" else "female"
+    sex = "male" if values.fished_sex == "female" else "female"
     catch = [points(year, table[f"{sex}s"], look=SEXES[sex])]
     if "unfished_fitted" in table:
         catch.append(line(year, table["unfished_fitted"], look=SEXES[sex]))
@@ -94,11 +95,11 @@ def _by_year(result: Result) -> list[Figure]:
         found.append(
             figure(
                 "planning",
-                f"Planning: detecting a {values['detect_ratio']:g}-fold change",
+                f"Planning: detecting a {values.detect_ratio:g}-fold change",
                 [line(plan["years"], plan["power"])],
                 axis("Length of a yearly survey", "years"),
                 axis("Chance of detecting it", span=(0, 1)),
-                [rule(y=values["power"], label="Wanted")],
+                [rule(y=values.power, label="Wanted")],
             )
         )
     return found
@@ -165,7 +166,7 @@ def _removal(result: Result) -> list[Figure]:
 
 
 def _theory(result: Result) -> list[Figure]:
-    values = result.settings.flat()
+    values = result.settings_as(Settings)
     panels = (
         ("after_step", "After a step in the fished sex's mortality", "years", "Time since the step"),
         ("by_season", "Through the year", "season", "Time since the pulse"),
@@ -176,5 +177,7 @@ def _theory(result: Result) -> list[Figure]:
         table = result.tables[name]
         ratio = axis(RATIO, span=(0, style.ceiling(1.05 * table["ratio"].max())))
         curve = line(table[column], table["ratio"], mode="lines+markers" if name == "after_step" else "lines")
-        found.append(figure(name, title, [curve], axis(label, "years"), ratio, [rule(x=values[column])]))
+        found.append(
+            figure(name, title, [curve], axis(label, "years"), ratio, [rule(x=getattr(values, column))])
+        )
     return found

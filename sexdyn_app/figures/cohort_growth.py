@@ -22,6 +22,7 @@ from sexdyn_app.figures.style import (
     rule,
 )
 from sexdyn_core import Result
+from sexdyn_core.cohort_growth import Settings
 
 LONGEST_LABEL = 22
 HOLLOW = Look(BOTH.colour, symbol="circle-open")
@@ -182,7 +183,7 @@ def _asymptotes(table: pd.DataFrame, unit: str) -> Figure:
 
 def _predicted(result: Result, index: int, name: str, unit: str, look: Look, length_unit: str) -> Figure:
     table = result.tables["predicted"]
-    rows, age = table[table["covariate"] == name], result.settings.flat()["at_age"]
+    rows, age = table[table["covariate"] == name], result.settings_as(Settings).at_age
     # One scale for all the covariates, so that the slopes can be compared.
     span = (0.97 * table["lower"].min(), 1.03 * table["upper"].max())
     mean = result.tables["covariates"]["mean"].iloc[index]

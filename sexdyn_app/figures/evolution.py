@@ -10,7 +10,7 @@ import pandas as pd
 from sexdyn_app.figures import style
 from sexdyn_app.figures.style import Figure, Trace, axis, band, figure, line, points
 from sexdyn_core import Result
-from sexdyn_core.evolution.settings import RULES
+from sexdyn_core.evolution.settings import RULES, Settings
 
 # A title, and the words on its axis.
 NAMES = {
@@ -53,20 +53,18 @@ class _Panels:
     """Small multiples: a column for each rule, a row for each mating advantage, and a line for each F."""
 
     def __init__(self, result: Result) -> None:
-        s, table = result.settings.flat(), result.tables["by_year"]
+        s, table = result.settings_as(Settings), result.tables["by_year"]
         # From the settings, so that the frame holds still while a run fills it in.
-        self.rules = [rule for rule in RULES if rule in s["rule"]]
-        self.deltas, self.rates = sorted(s["delta"]), sorted(s["f"])
+        self.rules = [rule for rule in RULES if rule in s.rule]
+        self.deltas, self.rates = sorted(s.delta), sorted(s.f)
         self.span = (int(table["year"].min()), int(table["year"].max()))
-        self.events = [
-            year for year in (s["last_unfished"] + 1, s["fishing_stops"]) if year and year <= s["years"]
-        ]
+        self.events = [year for year in (s.last_unfished + 1, s.fishing_stops) if year and year <= s.years]
         self.banded = bool(result.tables["outcomes"]["replicates"].max() > 1)
         count = len(self.rules) * len(self.deltas) * len(self.rates)
         most = MOST_POINTS // 2 if count > LARGE_DESIGN else MOST_POINTS
         self.block = -(-(self.span[1] - self.span[0] + 1) // most)
         # Blocks meet where fishing starts, so that its first effect is not smeared over earlier years.
-        blocks = ((table["year"] - s["last_unfished"] - 1) // self.block).rename("block")
+        blocks = ((table["year"] - s.last_unfished - 1) // self.block).rename("block")
         wanted = [
             name
             for name in table
@@ -179,10 +177,10 @@ def _label(words: str, x: float, y: float, **place: Any) -> dict[str, Any]:
 
 
 def _against_f(result: Result, name: str) -> Figure:
-    s, table = result.settings.flat(), result.tables["by_period"]
+    s, table = result.settings_as(Settings), result.tables["by_period"]
     table = table[(table["period"] == "end") & (table["quantity"] == name)]
-    deltas, rules = sorted(s["delta"]), [rule for rule in RULES if rule in s["rule"]]
-    width = max(s["f"]) - min(s["f"]) or 0.2
+    deltas, rules = sorted(s.delta), [rule for rule in RULES if rule in s.rule]
+    width = max(s.f) - min(s.f) or 0.2
     traces = []
     for at, rule in enumerate(rules):
         # Set a little apart, or rules with the same outcome would hide each other.
@@ -191,13 +189,13 @@ def _against_f(result: Result, name: str) -> Figure:
             rows = table[(table["rule"] == rule) & (table["delta"] == delta)]
             traces.append(_series(rows, rule, delta, dash, apart, len(deltas) == 1))
     title, words = NAMES[name]
-    x = axis("F", "per year", (min(s["f"]) - 0.07 * width, max(s["f"]) + 0.07 * width))
+    x = axis("F", "per year", (min(s.f) - 0.07 * width, max(s.f) + 0.07 * width))
     y = axis(
         words,
         span=(-0.05, 1.05) if name in SHARES else None,
         rangemode="normal" if name in LENGTHS else "tozero",
     )
-    when = f"by year {s['years']}" if name == "collapse_risk" else "at the end"
+    when = f"by year {s.years}" if name == "collapse_risk" else "at the end"
     drawn = figure(f"final-{name.replace('_', '-')}", f"{title} {when}", traces, x, y)
     drawn["layout"]["annotations"] = [_key(rules, deltas)]
     drawn["layout"]["margin"] |= {"t": 34 if len(deltas) > 1 else 22}

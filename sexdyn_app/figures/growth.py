@@ -19,6 +19,7 @@ from sexdyn_app.figures.style import (
     rule,
 )
 from sexdyn_core import Result
+from sexdyn_core.growth import Settings
 from sexdyn_core.growth.curves import MODELS
 from sexdyn_core.growth.report import MOST_DOTS
 
@@ -29,7 +30,7 @@ AGE = axis("Age", "years", rangemode="tozero")
 
 
 def figures(result: Result) -> list[Figure]:
-    if result.settings.flat()["published"]:
+    if result.settings_as(Settings).published:
         return _published(result)
     unit = result.tables["units"]["length"].fillna("")[0]
     found = [_growth(result, unit)] if len(result.tables["fish"]) else []
@@ -79,7 +80,7 @@ def _growth(result: Result, unit: str) -> Figure:
 
 
 def _ogive(result: Result, trait: str, by: str, unit: str) -> list[Figure]:
-    second = "female" if result.settings.flat()["sex_change"] == "male-first" else "male"
+    second = "female" if result.settings_as(Settings).sex_change == "male-first" else "male"
     traces = []
     for table in ("ogives", "shares"):
         for name, look, rows in _groups(result, table):
@@ -162,7 +163,7 @@ def _posteriors(result: Result) -> list[Figure]:
 
 
 def _published(result: Result) -> list[Figure]:
-    table, model = result.tables["by_age"], result.settings.flat()["model"]
+    table, model = result.tables["by_age"], result.settings_as(Settings).model
     curve = line(table["age"], table["length"], MODELS[model], MODEL_LOOKS[model], 3)
     return [
         figure("growth", "Length at age, as published", [curve], AGE, axis("Length", "mm", (0, 1400))),

@@ -24,6 +24,7 @@ from sexdyn_app.figures.style import (
 )
 from sexdyn_core import Result
 from sexdyn_core.growth.curves import MODELS
+from sexdyn_core.per_recruit import Settings
 
 BIOMASSES = {
     "female": ("Females", SEXES["female"]),
@@ -33,7 +34,7 @@ BIOMASSES = {
 
 
 def figures(result: Result) -> list[Figure]:
-    table, target = result.tables["by_f"], result.settings.flat()["spr_target"]
+    table, target = result.tables["by_f"], result.settings_as(Settings).spr_target
     units = (
         result.tables["units"].iloc[0].to_dict() if "units" in result.tables else {"length": "", "weight": ""}
     )
@@ -112,7 +113,7 @@ def _at_age(result: Result, unit: str) -> list[Figure]:
     table, ages, chosen = (
         result.tables["by_age"],
         axis("Age", "years", rangemode="tozero"),
-        result.settings.flat()["model"],
+        result.settings_as(Settings).model,
     )
     if "growth" in result.tables:
         every = result.tables["growth"]
@@ -159,5 +160,5 @@ def _map(result: Result, fishing: dict[str, Any], units: dict[str, str]) -> Figu
         [shading, *lines],
         fishing,
         axis("Size limit", units["length"], (0, edges["size_limit"].max())),
-        [rule(y=result.settings.flat()["size_limit"], label="This limit")],
+        [rule(y=result.settings_as(Settings).size_limit, label="This limit")],
     )

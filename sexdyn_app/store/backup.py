@@ -5,6 +5,7 @@ import re
 import shutil
 import sqlite3
 import tempfile
+import time
 import zipfile
 import zlib
 from contextlib import closing, suppress
@@ -160,16 +161,25 @@ def restore(source: Path) -> Summary:
             with tempfile.TemporaryDirectory(prefix="sexdyn-restore-", dir=home) as stage:
                 for name, sha256 in contents.members.items():
                     _unpack(archive, name, sha256, Path(stage, name))
+                _wind_clocks_on(Path(stage, folder.INDEX))
                 # The index goes last: until it is there, a server refuses the folder.
                 for part in sorted(Path(stage).iterdir(), key=lambda part: part.name == folder.INDEX):
                     part.rename(home / part.name)
-    except zipfile.BadZipFile:
+    except (zipfile.BadZipFile, sqlite3.DatabaseError):
         raise _not_a_backup(source) from None
     except OSError as error:
         raise InputError(
             f"Nothing was restored: {(error.strerror or str(error)).lower()} ({error.filename or home})."
         ) from None
     return Summary(contents.entries, len(contents.members) - 1)
+
+
+def _wind_clocks_on(index: Path) -> None:
+    """Or the first clearing would take the trash and the unsaved work of an old backup."""
+    with closing(sqlite3.connect(index, isolation_level=None)) as db:
+        schema.upgrade(db)
+        for table in ("runs", "datasets"):
+            db.execute(f"UPDATE {table} SET used = :now, deleted = max(deleted, :now)", {"now": time.time()})
 
 
 def _not_a_backup(source: Path) -> InputError:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from sexdyn_app.config import config
-from sexdyn_app.store import database, files
+from sexdyn_app.store import database, files, room
 from sexdyn_core import Dataset, InputError
 from sexdyn_core.assessment.files import from_content
 from sexdyn_core.assessment.stock import Stock
@@ -67,7 +67,7 @@ def _parsed(content: bytes, name: str, reading: Reading) -> Dataset | Stock:
         if stock := from_content(content, name, error.choices if error.setting == "sheet" else ()):
             return stock
         raise
-    return from_content(content, name, sheet.sheets) or interpret(sheet, reading)
+    return from_content(content, name, sheet.sheets) or interpret(sheet, reading).sealed()
 
 
 def add(content: bytes, name: str, reading: Reading | None = None, visitor: str | None = None) -> Upload:
@@ -78,6 +78,18 @@ def add(content: bytes, name: str, reading: Reading | None = None, visitor: str 
             offer = (visitor, upload.file, upload.id, time.time())
             db.execute("INSERT OR REPLACE INTO offers VALUES (?, ?, ?, ?)", offer)
     return examined(upload)
+
+
+def refuse_if_useless(content: bytes, name: str) -> None:
+    """At the cap, others' work must not make way for a file that cannot be read."""
+    with database.connect() as db:
+        if room.shortfall(db, len(content)) <= 0:
+            return
+    try:
+        _parsed(content, name, Reading())
+    except InputError as error:
+        if error.setting in (None, "columns", "encoding"):
+            raise InputError(f"{name}: {error.message}") from None
 
 
 def insert(

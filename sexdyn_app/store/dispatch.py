@@ -15,14 +15,16 @@ from sexdyn_app.config import config
 from sexdyn_app.store import database
 
 INTERRUPTED = "The run was interrupted before it finished."
-# Visitors take turns: next is the run of whoever has gone longest without one of theirs starting.
+# Visitors take turns: next is the run of whoever has gone longest without one of theirs starting, and does not
+# have as many running as one visitor may.
 _NEXT = """
     WITH turns AS (
-        SELECT visitor, coalesce(max(started), 0) AS last FROM watchers JOIN runs ON run = id GROUP BY visitor)
+        SELECT visitor, coalesce(max(started), 0) AS last, total(state = 'running' AND NOT cancelled) AS running
+        FROM watchers JOIN runs ON run = id GROUP BY visitor)
     SELECT id FROM runs
-    LEFT JOIN watchers ON run = id AND NOT cancelled
-    LEFT JOIN turns USING (visitor)
-    WHERE state = 'queued' GROUP BY id ORDER BY min(last), created LIMIT 1
+    JOIN watchers ON run = id AND NOT cancelled
+    JOIN turns USING (visitor)
+    WHERE state = 'queued' AND running < ? GROUP BY id ORDER BY min(last), created LIMIT 1
 """
 
 
@@ -76,7 +78,7 @@ def advance() -> None:
         if _has_work():
             with database.connect(write=True) as db:
                 for _ in range(config().max_runs - count_running(db)):
-                    if row := db.execute(_NEXT).fetchone():
+                    if row := db.execute(_NEXT, (max(config().max_runs - 1, 1),)).fetchone():
                         _launch(db, row["id"])
 
 
@@ -103,7 +105,7 @@ def _launch(db: database.Index, id: str) -> None:
 def spawn(id: str) -> psutil.Process:
     # Spawned, never forked: a fork hangs once JAX has run. Its own session lets it outlive the server.
     child = subprocess.Popen(
-        [sys.executable, "-P", "-m", "sexdyn_app.store.worker", id],
+        [sys.executable, "-P", "-m", "sexdyn_app.running.worker", id],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         start_new_session=True,

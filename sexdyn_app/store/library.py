@@ -3,11 +3,12 @@
 import secrets
 import sqlite3
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from sexdyn_app import log
-from sexdyn_app.job import Job
+from sexdyn_app.analyses import analysis_named
 from sexdyn_app.store import clearing, database, datasets, files, results, runs, sweeping
 from sexdyn_core import InputError, Result
 
@@ -47,16 +48,15 @@ def enter(db: database.Index, kind: Kind, id: str, title: str, note: str) -> Non
     sweeping.count_save(db)
 
 
-def save(job: Job, result: Result, title: str, note: str = "") -> str:
+def save(result: Result, query: Mapping[str, str], title: str, note: str = "") -> str:
     """Keep the result itself, so that it reads the same whatever later versions would compute."""
     title, note = checked(title, note)
     content = results.to_json(result)
-    job.check_inputs()
-    inputs = list(job.analysis.inputs_in(job.query).values())
+    inputs = list(analysis_named(result.analysis).inputs_in(query).values())
     with database.connect(write=True) as db:
         if not all(_exists(db, id) for id in inputs):
             raise InputError("The data of this result have just been cleared. Upload the file again.")
-        id = runs.insert(db, job.analysis.name, job.query, files.put(db, content, spare=inputs))
+        id = runs.insert(db, result.analysis, query, files.put(db, content, spare=inputs))
         enter(db, "runs", id, title, note)
     return id
 

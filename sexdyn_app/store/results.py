@@ -3,15 +3,15 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 
 from sexdyn_app.analyses import analysis_named
+from sexdyn_app.store import upgrade
+from sexdyn_app.store.upgrade import FORMAT
 from sexdyn_core import Estimate, InputError, Result
-from sexdyn_core.result import with_nulls
-
-FORMAT = 1
+from sexdyn_core.result import Verdict, with_nulls
 
 
 def to_json(result: Result) -> bytes:
@@ -27,10 +27,7 @@ def to_json(result: Result) -> bytes:
 def from_json(content: bytes) -> Result:
     """Read what `to_json` or `--json` wrote."""
     try:
-        stored = json.loads(content)
-        if stored.get("format", FORMAT) > FORMAT:
-            raise InputError("This result is from a newer sexdyn. Upgrade to open it.")
-        return _result(stored)
+        return _result(upgrade.result(json.loads(content)))
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
@@ -39,6 +36,9 @@ def from_json(content: bytes) -> Result:
 
 def _result(stored: Mapping[str, Any]) -> Result:
     labels = stored.get("labels", {})
+    tables = {name: _table(rows) for name, rows in stored["tables"].items()}
+    if stored["verdict"] not in (None, *get_args(Verdict)):
+        raise ValueError(stored["verdict"])
     return Result(
         analysis=stored["analysis"],
         settings=analysis_named(stored["analysis"]).settings.stored(stored["settings"]),
@@ -47,9 +47,11 @@ def _result(stored: Mapping[str, Any]) -> Result:
             name: Estimate(found["value"], found["lower"], found["upper"], *map(str, labels.get(name, ())))
             for name, found in stored["estimates"].items()
         },
-        tables={name: _table(rows) for name, rows in stored["tables"].items()},
+        tables=tables,
         warnings=[str(warning) for warning in stored["warnings"]],
         version=str(stored["version"]),
+        checks=upgrade.checks(tables["checks"]) if "checks" in tables else (),
+        verdict=stored["verdict"],
     )
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from sexdyn_app import log
 from sexdyn_app.config import config
 from sexdyn_app.store import database, folder, sweeping, wanted
+from sexdyn_core import InputError
 
 
 class Candidate(NamedTuple):
@@ -18,24 +19,35 @@ class Candidate(NamedTuple):
     file: Path
 
 
+def shortfall(db: database.Index, size: int) -> float:
+    """The bytes by which `size` more would pass the cap."""
+    return sum(_sizes(db).values()) + sum(file.size for file in _replicates()) + size - config().disk_mb * 1e6
+
+
+def _sizes(db: database.Index) -> dict[str, int]:
+    # A file that was made at time 0 has made way already, and awaits the sweep.
+    return dict(db.execute("SELECT id, size FROM files WHERE created > 0").fetchall())
+
+
 def make(db: database.Index, size: int, spare: Collection[str] = ()) -> None:
     """Room for `size` more bytes, keeping the data sets and runs in `spare`. Nothing goes in vain."""
-    # A file that was made at time 0 has made way already, and awaits the sweep.
-    sizes = dict(db.execute("SELECT id, size FROM files WHERE created > 0").fetchall())
-    replicates = _replicates()
-    short = sum(sizes.values()) + sum(file.size for file in replicates) + size - config().disk_mb * 1e6
+    short = shortfall(db, size)
     if short <= 0:
         return
 
+    sizes, replicates = _sizes(db), _replicates()
     items, going = wanted.items(db, spare), []
     for candidate in sorted(_unsaved(items, sizes) + replicates):
         if short > 0:
             going.append(candidate)
             short -= candidate.size
     if short > 0:
-        raise folder.StorageError(
-            f"Saved work fills the data folder's cap of {config().disk_mb:g} MB. Delete something for good "
-            "from the library's trash, or have the server's manager raise SEXDYN_DISK_MB."
+        cap, fix = config().disk_mb, "have the server's manager raise SEXDYN_DISK_MB"
+        raise InputError(
+            f"This needs {size / 1e6:.2g} MB, more than the data folder's whole cap of {cap:g} MB. Zip it, or {fix}."
+            if size > cap * 1e6
+            else f"This needs {size / 1e6:.2g} MB, and saved work leaves less than that of the data folder's cap "
+            f"of {cap:g} MB. Delete something for good from the library's trash, or {fix}."
         )
 
     files = {candidate.file.name for candidate in going} & sizes.keys()

@@ -25,6 +25,8 @@ STEPS = (
     (
         # Set on the files of an index that was found to be behind. They are set aside, not deleted.
         "ALTER TABLE files ADD COLUMN doubted INTEGER NOT NULL DEFAULT 0",
+        # Format 1 kept no count of saves, so nothing would give away an index that has missed one.
+        "UPDATE files SET doubted = 1 WHERE id IN (SELECT file FROM datasets WHERE saved IS NULL)",
         # The upload that a saved data set is a copy of.
         "ALTER TABLE datasets ADD COLUMN source TEXT",
         # When a saved entry went into the trash.

@@ -7,9 +7,9 @@ from typing import Any, Literal
 from dash import dcc, html
 from pydantic import BaseModel
 
-from sexdyn_app import tables
+from sexdyn_app import figures, tables, verdicts
 from sexdyn_app.config import address
-from sexdyn_app.job import Job
+from sexdyn_app.running.job import Job
 from sexdyn_app.store import files, runs
 from sexdyn_app.web import controls, data_box, parts
 from sexdyn_app.web.access import NOBODY, Visitor
@@ -38,6 +38,8 @@ def resolve(page: Page, ask: Ask, visitor: Visitor = NOBODY) -> View:
         if "run" in ask.query:
             run = _linked_run(page, ask, visitor)
             view = View(Job.behind(run), run=run)
+            if ask.action == "start" and run.state == "done":
+                view = View(Job.of(run.analysis, run.query))
         view = replace(view, settings=view.job.settings())
         if slow := page.analysis.slow(view.settings):
             page.forecast(view.settings)
@@ -82,8 +84,7 @@ def _run_for(page: Page, job: Job, ask: Ask, visitor: Visitor) -> runs.Run | Non
 def answer(page: Page, ask: Ask, visitor: Visitor) -> dict[str, Any]:
     view = resolve(page, ask, visitor)
     if ask.quick:
-        figures = page.analysis.figures(view.result)[:1] if view.result else []
-        return {"finding": view.result.finding, "figures": figures} if view.result else {}
+        return _headline(view.result) | {"figures": figures.of(view.result)[:1]} if view.result else {}
     reply: dict[str, Any] = {"query": _query(page, view), "props": list(_run_bar(page, view))}
     if view.run and view.run.state in runs.ACTIVE:
         reply["poll"] = POLL_MS
@@ -107,7 +108,7 @@ def answer(page: Page, ask: Ask, visitor: Visitor) -> dict[str, Any]:
     )
     reply["outdated"] = shown.result is None and view.error is None
     if shown.result:
-        reply |= {"finding": shown.result.finding, "figures": page.analysis.figures(shown.result)}
+        reply |= _headline(shown.result) | {"figures": figures.of(shown.result)}
         reply["props"] += _result(page, shown, shown.result)
         reply["stamp"] = shown.run.file if shown.run else None
         if shown.run and shown.run.state == "done":
@@ -115,6 +116,12 @@ def answer(page: Page, ask: Ask, visitor: Visitor) -> dict[str, Any]:
                 name: tables.setting_text(value) for name, value in page.adopts(shown.result).items()
             }
     return reply
+
+
+def _headline(result: Result) -> dict[str, Any]:
+    look = verdicts.look(result)
+    badge = {"label": look.label, "meaning": look.meaning} if look else {"label": "", "meaning": ""}
+    return {"finding": result.finding, "verdict": result.verdict, "badge": badge}
 
 
 def _matching_preset(page: Page, view: View) -> str | None:
@@ -163,6 +170,8 @@ def _run_bar(page: Page, view: View) -> Iterator[controls.Update]:
         "queued": "Waiting for a free core. You can close this page: the library lists the run.",
         "done": "Finished.",
     }
+    if isinstance(view.error, files.DamagedFile):
+        state, slow = "failed", True
     again = state in ("failed", "cancelled", "refused")
     yield "run-bar", {"hidden": not slow or state == "done", "className": f"run-bar {state}"}
     yield (
@@ -187,7 +196,7 @@ def _result(page: Page, view: View, result: Result) -> Iterator[controls.Update]
     yield "warnings", {"children": _warnings(result)}
     onward = [
         dcc.Link(label, href=href, className="link-button filled")
-        for label, href in page.onward(view).items()
+        for label, href in (page.onward(view) if result.verdict != "unsupported" else {}).items()
     ]
     featured = [parts.download(label, file(f"{name}.csv")) for name, label in page.featured.items()]
     yield "onward", {"children": featured + onward}
@@ -196,6 +205,10 @@ def _result(page: Page, view: View, result: Result) -> Iterator[controls.Update]
     for name, title in page.tables.items():
         if len(result.tables.get(name, ())):
             shown.append(parts.table(title, *tables.shown(result.tables[name])))
+    if result.verdict == "unsupported" and shown:
+        shown = [html.Details([html.Summary(verdicts.FOR_DIAGNOSIS), *shown], className="card wide")]
+    if len(result.tables.get("checks", ())):
+        shown.append(parts.table("Checklist", *tables.shown(result.tables["checks"])))
     yield "tables", {"children": shown}
     links = [
         parts.download(tables.heading(name), file(f"{name}.csv"), className="")
@@ -219,7 +232,7 @@ def _result(page: Page, view: View, result: Result) -> Iterator[controls.Update]
 
 
 def _warnings(result: Result) -> list[Any]:
-    items = [html.Li(warning) for warning in result.warnings]
+    items = [html.Li(warning) for warning in verdicts.warnings(result)]
     if len(items) <= WARNINGS_IN_VIEW + 1:
         return [html.Ul(items)] if items else []
     more = html.Summary(f"{len(items) - WARNINGS_IN_VIEW} more warnings")

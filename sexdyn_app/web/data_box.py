@@ -15,20 +15,23 @@ from sexdyn_core.data import Reading
 
 EXAMPLE = "example"
 FIT = "fit"
-# Such a file has a fixed layout, and so no reading to check.
-ASSESSMENT = "An assessment of"
 HINT = "Or drop one here: CSV, Excel, ODS or DATRAS, up to 50 MB."
 
 
-def _box(slot: str, above: list[Any], template: list[Any], summary: str = "", problem: str = "") -> Any:
+def _box(
+    slot: str,
+    above: list[Any],
+    template: list[Any],
+    summary: str = "",
+    problem: str = "",
+    has_reading: bool = False,
+) -> Any:
     actions = [
         button("Upload a file", "upload", "light", slot),
         button("Paste", "paste", "subtle", slot),
         *template,
         html.Span(
-            button("Check reading", "preview", "subtle", slot),
-            id=f"check-{slot}",
-            hidden=not summary or summary.startswith(ASSESSMENT),
+            button("Check reading", "preview", "subtle", slot), id=f"check-{slot}", hidden=not has_reading
         ),
     ]
     return html.Div(
@@ -55,8 +58,13 @@ def frame(page: Page, slot: str) -> Any:
     )
 
 
-def for_home(summary: str, problem: str) -> Any:
-    return _box("data", [], [], summary, problem)
+def for_home(upload: datasets.Upload | None, summary: str, problem: str) -> Any:
+    return _box("data", [], [], summary, problem, _has_reading(upload))
+
+
+def _has_reading(upload: datasets.Upload | None) -> bool:
+    """An assessment has a fixed layout, and so no reading to check."""
+    return upload is not None and "assessment" not in upload.holds
 
 
 def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
@@ -68,6 +76,7 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
         built_in = "None" if index and query.keys() & page.files.keys() else page.example
         options = {EXAMPLE: built_in} | {upload.id: upload.title or upload.name for upload in usable}
         chosen, words, damage = query.get(slot, EXAMPLE), page.hint or HINT, ""
+        upload = None
         if FIT in query:
             chosen, options[FIT] = FIT, "A growth fit"
         elif slot in query:
@@ -84,7 +93,7 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
         general = index == 0 and setting in (FIT, *Reading.model_fields)
         yield controls.part(slot, "data"), {"data": controls.choices(options), "value": chosen}
         yield f"summary-{slot}", {"children": words}
-        yield f"check-{slot}", {"hidden": slot not in query or words.startswith(ASSESSMENT)}
+        yield f"check-{slot}", {"hidden": not _has_reading(upload)}
         yield f"template-{slot}", {"href": address(f"download/{page.name}/template-{slot}", view.job.values)}
         yield (
             controls.element("error", slot),
@@ -102,7 +111,7 @@ def totals(data: Dataset) -> str:
 def summary(upload: datasets.Upload) -> str:
     data = upload.dataset()
     if not isinstance(data, Dataset):
-        return f"{ASSESSMENT} {data.describe()}"
+        return f"An assessment of {data.describe()}"
     if "schedules" in upload.holds:
         return f"Schedules for {text.counted(len(data.source), 'age')}."
     left_out = sum(rows.rows for rows in data.left_out)

@@ -83,7 +83,12 @@ def _results(page: Page) -> Any:
         html.Progress(id="progress", max="1", value="0", **{"aria-label": "Progress"}),
         html.Span(id="run-text", role="status"),
     ]
-    finding = [html.P(id="finding", **{"aria-live": "polite"}), html.P(id="source"), html.Div(id="onward")]
+    finding = [
+        html.Span(id="verdict"),
+        html.P(id="finding", **{"aria-live": "polite"}),
+        html.P(id="source"),
+        html.Div(id="onward"),
+    ]
     method = dcc.Markdown(page.analysis.method, className="prose")
     return html.Section(
         [

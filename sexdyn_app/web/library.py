@@ -7,7 +7,8 @@ from dash import html
 from flask import Blueprint, Response, abort, request
 from pydantic import BaseModel
 
-from sexdyn_app.store import exchange, library, runs
+from sexdyn_app.running import exchange
+from sexdyn_app.store import library, runs
 from sexdyn_app.web.access import visitor
 from sexdyn_app.web.answer import Ask, resolve
 from sexdyn_app.web.listing import listing
@@ -50,7 +51,7 @@ def naming_dialog() -> Any:
 def save(name: str) -> Response:
     naming = parsed(Naming)
     view = resolve(page_named(name), Ask(query=naming.query))
-    return reply({"run": library.save(view.job, view.finished(), naming.title, naming.note)})
+    return reply({"run": view.job.save(view.finished(), naming.title, naming.note)})
 
 
 @library_routes.post("/_library")

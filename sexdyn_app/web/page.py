@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from sexdyn_app.analyses import ANALYSES, Analysis
-from sexdyn_app.job import Job
+from sexdyn_app.running.job import Job
 from sexdyn_app.store.runs import Run
 from sexdyn_core import Dataset, InputError, Result
 from sexdyn_core.settings import BaseSettings

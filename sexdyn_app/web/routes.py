@@ -11,7 +11,8 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.utils import secure_filename
 
 from sexdyn_app import exports, log, settings_file, tables
-from sexdyn_app.store import database, datasets, exchange
+from sexdyn_app.running import exchange
+from sexdyn_app.store import database, datasets
 from sexdyn_app.web.access import visitor
 from sexdyn_app.web.answer import Ask, answer, resolve
 from sexdyn_app.web.page import PAGES, Page
@@ -89,6 +90,7 @@ def upload() -> Response:
 
 
 def _stored(content: bytes, name: str) -> dict[str, Any]:
+    datasets.refuse_if_useless(content, name)
     kept = datasets.add(content, name, visitor=visitor().name)
     try:
         if not kept.holds:

@@ -6,19 +6,10 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, dcc, html
 
+from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.config import address
 from sexdyn_app.web.access import can_log_out
 
-NAVIGATION = {
-    "at-length": "Ratio at length",
-    "change-in-ratio": "Change in ratio",
-    "growth": "Growth",
-    "per-recruit": "Yield and SPR",
-    "single-sex": "One-sex shortcut",
-    "evolve": "Evolution",
-    "assess": "Assessment",
-    "cohort-growth": "Cohort growth",
-}
 # Apart from the sexes' orange and blue, so that no button looks like data.
 GREENS = [
     "#EAF5F1",
@@ -42,7 +33,7 @@ THEME = {
 
 
 def layout() -> Any:
-    links = [dcc.Link(label, href=address(name)) for name, label in NAVIGATION.items()]
+    links = [dcc.Link(found.menu, href=address(name)) for name, found in ANALYSES.items() if found.menu]
     header = html.Header(
         [
             dcc.Link("sexdyn", href=address(), className="brand"),

@@ -3,5 +3,23 @@
 from sexdyn_core.assessment.analysis import run
 from sexdyn_core.assessment.files import read
 from sexdyn_core.assessment.settings import Settings
+from sexdyn_core.result import Names
 
 __all__ = ["Settings", "read", "run"]
+
+RESULT_NAMES = (
+    Names(
+        estimates=(
+            "female.k",
+            "male.k",
+            "female.linf",
+            "male.linf",
+            "ssb_female",
+            "ssb_unfished",
+            "depletion",
+            "msy",
+        ),
+        tables={"by_year": ("year", "ssb_female", "ssb_male", "recruits", "fished_share")},
+        note="(none if the fit did not converge)",
+    ),
+)

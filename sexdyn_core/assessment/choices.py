@@ -1,20 +1,18 @@
 """Fills the empty settings from the data, and reads those that name fleets."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
 from sexdyn_core import text
-from sexdyn_core.assessment.settings import SOURCES
+from sexdyn_core.assessment.settings import SOURCES, Settings
 from sexdyn_core.assessment.stock import Stock
 from sexdyn_core.biology import von_bertalanffy
 from sexdyn_core.errors import InputError
 
 # No data file holds these, and the answer rests on them.
 BIOLOGY = ("m", "weight_a", "weight_b", "maturity.age", "maturity.slope")
+GROWTH = tuple(f"{sex}.{name}" for sex in ("female", "male") for name in ("linf", "k", "t0"))
 
 
 def middles(cells: pd.DataFrame) -> pd.Series:
@@ -36,8 +34,8 @@ def quantiles(cells: pd.DataFrame, shares: list[float]) -> np.ndarray | None:
     )
 
 
-def suggest(stock: Stock, values: Mapping[str, Any]) -> dict[str, tuple[float, str]]:
-    oldest = values["max_age"] or stock.max_age or 20
+def suggest(stock: Stock, settings: Settings) -> dict[str, tuple[float, str]]:
+    oldest = settings.max_age or stock.max_age or 20
     found: dict[str, tuple[float, str]] = {
         "m": (round(5.4 / (1.3 * oldest), 3), "A placeholder, from the oldest age."),
         "weight_a": (1e-5, "A placeholder."),
@@ -48,21 +46,21 @@ def suggest(stock: Stock, values: Mapping[str, Any]) -> dict[str, tuple[float, s
         "recruitment.first_year": (stock.first_year, "The first year of the data."),
         "recruitment.last_year": (stock.last_year, "The last year of the data."),
     }
-    for sex in ("female", "male"):
-        if any(values[f"{sex}.{name}"] is None for name in ("linf", "k", "t0")):
-            growth = zip(("linf", "k", "t0"), _rough_growth(stock, sex, oldest, values), strict=True)
+    for sex, given in (("female", settings.female), ("male", settings.male)):
+        if None in (given.linf, given.k, given.t0):
+            growth = zip(("linf", "k", "t0"), _rough_growth(stock, sex, oldest, given.linf), strict=True)
             found |= {
                 f"{sex}.{name}": (float(f"{value:.3g}"), "A rough fit to the data.") for name, value in growth
             }
-    return {name: suggestion for name, suggestion in found.items() if values[name] is None}
+    return {name: suggestion for name, suggestion in found.items() if name not in settings.chosen()}
 
 
 def _rough_growth(
-    stock: Stock, sex: str, oldest: int, values: Mapping[str, Any]
+    stock: Stock, sex: str, oldest: int, given_linf: float | None
 ) -> tuple[float, float, float]:
     cells = stock.cells[stock.cells["sex"].isin((sex, "both"))]
     longest = quantiles(cells if len(cells) else stock.cells, [0.99])
-    linf = values[f"{sex}.linf"] if longest is None else longest[0]
+    linf = given_linf if longest is None else longest[0]
     if linf is None:
         raise InputError(
             f"The data hold no lengths, so growth cannot be estimated. Give {sex}.linf and {sex}.k.",
@@ -83,10 +81,10 @@ def _rough_growth(
     return fit.x[0], fit.x[1], fit.x[2]
 
 
-def by_fleet(stock: Stock, values: Mapping[str, Any], name: str) -> list[tuple[str, str, float]]:
+def by_fleet(stock: Stock, entries: str, name: str) -> list[tuple[str, str, float]]:
     """The fleet, source and number in each entry of a setting such as "Survey.lengths=0.1, Trawl.keys=2"."""
     fleets, found = {fleet.lower(): fleet for fleet in stock.fleets["fleet"]}, []
-    for entry in filter(None, map(str.strip, values[name].split(","))):
+    for entry in filter(None, map(str.strip, entries.split(","))):
         fleet, _, number = entry.partition("=")
         fleet, _, source = fleet.rpartition(".") if name == "weight.by_fleet" else (fleet, "", "index")
         try:

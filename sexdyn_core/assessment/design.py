@@ -4,7 +4,6 @@ A retrospective or a pooled fit changes only the numbers in these arrays, never 
 compilation serves them all.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,9 @@ from scipy.special import expit, ndtr
 
 from sexdyn_core import text
 from sexdyn_core.assessment import choices
+from sexdyn_core.assessment.inputs import Inputs
 from sexdyn_core.assessment.stock import Stock
-from sexdyn_core.biology import Array
+from sexdyn_core.biology import Array, weight_at_length
 from sexdyn_core.errors import InputError
 
 SEX_WEIGHTS = {"female": (1.0, 0.0), "male": (0.0, 1.0), "both": (1.0, 1.0)}
@@ -36,28 +36,32 @@ def _padded(array: Array, step: int = 128) -> Array:
 
 
 class Design:
-    def __init__(self, stock: Stock, values: Mapping[str, Any]) -> None:
-        self.stock, self.values, self.warnings = stock, values, list[str]()
+    def __init__(self, stock: Stock, inputs: Inputs) -> None:
+        self.stock, self.inputs, self.warnings = stock, inputs, list[str]()
         self.years, self.ages = (
             np.arange(stock.first_year, stock.last_year + 1),
-            np.arange(values["max_age"] + 1.0),
+            np.arange(inputs.max_age + 1.0),
         )
         self.fleets = stock.fleets.set_index("fleet")
         self.fisheries = list(self.fleets.index[self.fleets["fishes"]])
-        self.young = max(values["linear_below"], 1.0)
-        if self.young > self.ages[-1] - 2 or values["maturity.first_age"] > self.ages[-1]:
+        self.young = max(inputs.linear_below, 1.0)
+        if self.young > self.ages[-1] - 2 or inputs.maturity.first_age > self.ages[-1]:
             raise InputError(
                 "The plus group must be well above the first mature age and the end of linear growth.",
                 "max_age",
             )
-        if values["maturity.age"] > self.ages[-1]:
+        if inputs.maturity.age > self.ages[-1]:
             raise InputError(
                 f"The age at maturity is beyond the plus group of {self.ages[-1]:.0f} years. Give it in "
                 "years, not as a length.",
                 "maturity.age",
             )
-        length = values["female.linf"]
-        if not 1e-7 < (weight := values["weight_a"] * length ** values["weight_b"]) / length**3 < 2e-4:
+        length = inputs.female.linf
+        if (
+            not 1e-7
+            < (weight := weight_at_length(length, inputs.female.weight_a, inputs.female.weight_b)) / length**3
+            < 2e-4
+        ):
             self.warnings.append(
                 f"A fish of {length:g} cm would weigh {text.number(weight)} kg. Check that the weight "
                 "coefficient is for cm and kg."
@@ -76,8 +80,10 @@ class Design:
         self._by_age = self.cells[self.cells["age"].notna()]
 
     def _weighted(self, table: pd.DataFrame, source: pd.Series) -> pd.DataFrame:
-        weight = source.map(lambda name: self.values[f"weight.{name}"]).astype(float)
-        for fleet, name, factor in choices.by_fleet(self.stock, self.values, "weight.by_fleet"):
+        weight = source.map(self.inputs.weight.model_dump()).astype(float)
+        for fleet, name, factor in choices.by_fleet(
+            self.stock, self.inputs.weight.by_fleet, "weight.by_fleet"
+        ):
             weight = weight.mask((table["fleet"] == fleet) & (source == name), weight * factor)
         return table.assign(weight=weight)
 
@@ -89,9 +95,7 @@ class Design:
             edges = np.union1d(np.append(own, 2 * own[-1] - own[-2]).round(6), of_data.round(6))
         else:
             top = max(
-                1.3 * self.values["female.linf"],
-                1.3 * self.values["male.linf"],
-                1.02 * of_data.max(initial=0),
+                1.3 * self.inputs.female.linf, 1.3 * self.inputs.male.linf, 1.02 * of_data.max(initial=0)
             )
             top = 1.2 ** np.ceil(np.log(top) / np.log(1.2))
             coarse = np.concatenate([[0], of_data.round(6), [top]])
@@ -110,10 +114,12 @@ class Design:
 
     def _blocks(self) -> tuple[pd.DataFrame, dict[str, Array]]:
         """Each selectivity curve, and the curve of each fleet in each year."""
-        values, stock = self.values, self.stock
-        domes = {fleet for fleet, _, _ in choices.by_fleet(stock, values, "dome")}
-        fixed = {fleet: length for fleet, _, length in choices.by_fleet(stock, values, "selectivity")}
-        changes, block_at = choices.by_fleet(stock, values, "blocks"), {}
+        inputs, stock = self.inputs, self.stock
+        domes = {fleet for fleet, _, _ in choices.by_fleet(stock, inputs.dome, "dome")}
+        fixed = {
+            fleet: length for fleet, _, length in choices.by_fleet(stock, inputs.selectivity, "selectivity")
+        }
+        changes, block_at = choices.by_fleet(stock, inputs.blocks, "blocks"), {}
         rows: list[tuple[Any, ...]] = []
         sampled = stock.cells[stock.cells["source"].isin(("lengths", "ages"))]
         own = [fleet for fleet in self.fleets.index if fleet in fixed or fleet in set(sampled["fleet"])]
@@ -141,7 +147,7 @@ class Design:
                     )
                 spread = choices.quantiles(cells, [0.2, 0.5, 0.8])
                 low, middle, high = (
-                    np.array([0.3, 0.5, 0.7]) * values["female.linf"] if spread is None else spread
+                    np.array([0.3, 0.5, 0.7]) * inputs.female.linf if spread is None else spread
                 )
                 dome, width = fleet in domes and fleet not in fixed, max(high - low, self.edges[-1] / 20)
                 start = (
@@ -189,7 +195,7 @@ class Design:
         found = []
         for cells in (self._by_length, self._by_age):
             cells = cells.assign(count=cells["count"] * (cells["year"] <= last_year), active=True)
-            merging = pooled | ((cells["source"] == "lengths") & (self.values["length_sexes"] == "pooled"))
+            merging = pooled | ((cells["source"] == "lengths") & (self.inputs.length_sexes == "pooled"))
             cells = _pooled(cells, merging, across_samples=pooled)
             by_sample = cells.groupby("sample")
             size, count = by_sample["count"].transform("sum"), by_sample["active"].transform("sum")
@@ -202,18 +208,14 @@ class Design:
         return found[0], found[1]
 
     def arrays(self, last_year: int | None = None, pooled: bool = False) -> dict[str, Any]:
-        values, stock, last_year = self.values, self.stock, last_year or int(self.years[-1])
+        inputs, stock, last_year = self.inputs, self.stock, last_year or int(self.years[-1])
         by_length, by_age = self.observed(last_year, pooled)
         catch = stock.catch.pivot(index="year", columns="fleet", values="catch").reindex(
             index=self.years, columns=self.fisheries
         )
         length = (self.edges[1:] + self.edges[:-1]) / 2
-        weight = [
-            (values[f"{sex}weight_a"] or values["weight_a"])
-            * length ** (values[f"{sex}weight_b"] or values["weight_b"])
-            for sex in ("", "male.")
-        ]
-        known_q = {fleet: q for fleet, _, q in choices.by_fleet(stock, values, "catchability")}
+        weight = [weight_at_length(length, sex.weight_a, sex.weight_b) for sex in inputs.sexes.values()]
+        known_q = {fleet: q for fleet, _, q in choices.by_fleet(stock, inputs.catchability, "catchability")}
         indices = self.indices
         if idle := set(known_q) - set(indices["fleet"]):
             raise InputError(
@@ -225,10 +227,10 @@ class Design:
             "edges": self.edges,
             "weight": np.array(weight),
             "young": self.young,
-            "linear_below": values["linear_below"],
-            "sigma": values["recruitment.sigma"],
-            "mature": expit(values["maturity.slope"] * (self.ages - values["maturity.age"]))
-            * (self.ages >= values["maturity.first_age"]),
+            "linear_below": inputs.linear_below,
+            "sigma": inputs.recruitment.sigma,
+            "mature": expit(inputs.maturity.slope * (self.ages - inputs.maturity.age))
+            * (self.ages >= inputs.maturity.first_age),
             "dome": self.blocks["dome"].to_numpy(dtype=bool),
             "catch": catch.fillna(0).to_numpy(dtype=float) * (self.years <= last_year)[:, None],
             "catch_block": np.column_stack([self.block_at[fleet] for fleet in self.fisheries]),

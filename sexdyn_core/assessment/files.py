@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Mapping, Sequence
+from os import PathLike
 from pathlib import Path, PurePath
 
 from sexdyn_core import text
@@ -11,6 +12,7 @@ from sexdyn_core.assessment import synthesis, template
 from sexdyn_core.assessment.stock import Stock, refuse
 from sexdyn_core.data import MAX_BYTES, Reading, load
 from sexdyn_core.data.reader import file_content
+from sexdyn_core.data.sheet import EmptyTable
 from sexdyn_core.errors import InputError
 
 _BINARY = (b"PK", b"\xd0\xcf")
@@ -27,6 +29,19 @@ def read(*paths: str | Path) -> Stock:
     return from_content(content, name) or refuse(
         f"{name} is neither a Stock Synthesis 3.30 data file nor our template, which needs the tables "
         "fleets and catch."
+    )
+
+
+def as_stock(data: object) -> Stock:
+    """What a caller gave `run`, read if it has not been."""
+    if isinstance(data, Stock):
+        return data
+    paths = data if isinstance(data, list | tuple) else [data]
+    if paths and all(isinstance(path, str | PathLike) for path in paths):
+        return read(*paths)
+    return refuse(
+        f"One table, such as this {type(data).__name__}, holds no assessment. Use a Stock Synthesis 3.30 data "
+        "file or the filled-in template: by its path, or as `assessment.read` returns it."
     )
 
 
@@ -62,10 +77,10 @@ def from_content(content: bytes, name: str, sheets: Sequence[str] | None = None)
             continue
         try:
             tables[kind] = load(content, name, Reading(sheet=sheet))
-        except InputError as error:
-            if not re.search("is empty|no rows of data", error.message):
-                refuse(f"“{sheet}”: {error.message}")
+        except EmptyTable:
             unused.append(f"“{sheet}” (empty)")
+        except InputError as error:
+            refuse(f"“{sheet}”: {error.message}")
     return template.read(tables, name, [f"Not used: {text.listed(unused)}."] if unused else [])
 
 

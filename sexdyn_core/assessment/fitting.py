@@ -7,20 +7,17 @@ from typing import Any
 
 import jax
 import numpy as np
-from scipy.optimize import minimize
 
 from sexdyn_core.assessment import model
 from sexdyn_core.assessment.design import Design
 from sexdyn_core.assessment.parameters import lay_out
 from sexdyn_core.biology import Array
+from sexdyn_core.fitting import optimiser
+from sexdyn_core.fitting.convergence import Convergence
 
-# Compiled once for each shape of data. Second derivatives are differences of these exact gradients,
-# which takes less time than compiling them would.
+# Compiled once for each shape of data.
 value_and_gradient = jax.jit(jax.value_and_grad(model.objective))
 quantities, details = jax.jit(model.quantities), jax.jit(model.details)
-STEP = 1e-5
-# A Newton step must promise less than this much log-likelihood.
-SETTLED = 1e-4
 
 
 class Problem:
@@ -41,15 +38,11 @@ class Problem:
             float(value) + away @ away / 2,
             (parameters.flat(gradient) + away / parameters.prior_sd) @ parameters.freedom,
         )
-        # A wild trial step must look bad, not undefined, or the line search gives up.
-        return (value, gradient) if np.isfinite(value + gradient.sum()) else (1e30, np.zeros_like(x))
-
-    def hessian(self, x: Array, central: bool = False) -> Array:
-        here, steps = self(x)[1], STEP * np.eye(len(x))
-        rows = np.array([self(x + step)[1] - (self(x - step)[1] if central else here) for step in steps]) / (
-            STEP * (1 + central)
+        return (
+            (value, gradient)
+            if np.isfinite(value + gradient.sum())
+            else (optimiser.HOPELESS, np.zeros_like(x))
         )
-        return (rows + rows.T) / 2
 
 
 @dataclass(frozen=True)
@@ -57,7 +50,7 @@ class Fit:
     problem: Problem
     x: Array
     hessian: Array
-    converged: bool
+    convergence: Convergence
 
     @cached_property
     def values(self) -> dict[str, Array]:
@@ -84,19 +77,6 @@ class Fit:
         return jax.device_get(details(self.problem.named(self.x), self.problem.data))
 
 
-def _descend(problem: Problem, x: Array, hessian: Array, steps: int) -> Array:
-    """L-BFGS in coordinates in which the valley is round. Plain BFGS diverges from a rough start."""
-    curvature, directions = np.linalg.eigh(hessian)
-    shape = directions / np.sqrt(np.maximum(np.abs(curvature), 1.0))
-
-    def rounded(z: Array) -> tuple[float, Array]:
-        value, gradient = problem(x + shape @ z)
-        return value, gradient @ shape
-
-    options = {"maxiter": steps, "ftol": 1e-15, "gtol": 1e-4, "maxcor": 30}
-    return x + shape @ minimize(rounded, np.zeros(len(x)), jac=True, method="L-BFGS-B", options=options).x
-
-
 def first_guess(problem: Problem) -> Array:
     """Nobody can guess a stock's size, so it is scanned for, and set a little high: too small a stock crashes."""
     labels = problem.parameters.labels
@@ -114,22 +94,11 @@ def fit(
 ) -> Fit:
     """`near` is a fit of nearly the same problem, to start from."""
     if near is None:
-        x = first_guess(problem)
-        hessian = problem.hessian(x)
+        x, hessian = first_guess(problem), None
     else:
         own, other = problem.parameters, near.problem.parameters
         x = np.linalg.lstsq(own.freedom, other.start + other.freedom @ near.x - own.start)[0]
         carried = np.linalg.lstsq(other.freedom, own.freedom)[0]
         hessian = carried.T @ near.hessian @ carried
-    for attempt in range(12):
-        report(1 - 0.6**attempt)
-        x = _descend(problem, x, hessian, 60)
-        hessian = problem.hessian(x, central=attempt > 3)
-        value, gradient = problem(x)
-        if (
-            value < 1e30
-            and np.linalg.eigvalsh(hessian)[0] > 0
-            and gradient @ np.linalg.solve(hessian, gradient) < 2 * SETTLED
-        ):
-            return Fit(problem, x, hessian, True)
-    return Fit(problem, x, hessian, False)
+    found = optimiser.minimise(problem, x, hessian=hessian, progress=report)
+    return Fit(problem, found.x, found.hessian, found.convergence)

@@ -8,6 +8,7 @@ from scipy.special import logit
 from sexdyn_core.assessment.design import Design
 from sexdyn_core.biology import Array, von_bertalanffy
 from sexdyn_core.errors import InputError
+from sexdyn_core.settings import settled
 
 SEXES = ("female", "male")
 # The s.d. of each prior, on the log scale. Only those of M, steepness and the year classes say much.
@@ -35,40 +36,37 @@ class Parameters:
 
 
 def _growth(design: Design, sex: str) -> list[float]:
-    linf, k, t0 = (design.values[f"{sex}.{name}"] for name in ("linf", "k", "t0"))
-    young, old = von_bertalanffy(np.array([design.young, design.ages[-1]]), linf, k, t0)
+    own = design.inputs.sexes[sex]
+    young, old = von_bertalanffy(np.array([design.young, design.ages[-1]]), own.linf, own.k, own.t0)
     if young <= 0:
         raise InputError(f"This t0 leaves {sex}s no length at age {design.young:g}. Lower it.", f"{sex}.t0")
-    return [young, old - young, k]
+    return [young, old - young, own.k]
 
 
 def lay_out(design: Design, last_year: int | None = None, pooled: bool = False) -> Parameters:
-    values, estimated, blocks = design.values, design.values["estimate"], design.blocks
-    if "r0" not in estimated and values["recruitment.r0"] is None:
+    inputs, estimated, blocks = design.inputs, design.inputs.estimate, design.blocks
+    if "r0" not in estimated and inputs.recruitment.r0 is None:
         raise InputError(
             "Stock size is not estimated, so give the unfished recruits, or tick it.", "recruitment.r0"
         )
     cohorts = np.arange(design.years[0] - len(design.ages) + 2, design.years[-1] + 1)
-    varying = (cohorts >= values["recruitment.first_year"]) & (
-        cohorts <= min(values["recruitment.last_year"], last_year or np.inf)
+    varying = (cohorts >= settled(inputs.recruitment.first_year)) & (
+        cohorts <= min(settled(inputs.recruitment.last_year), last_year or np.inf)
     )
     varying &= "recruitment" in estimated
-    sigma = values["recruitment.sigma"]
-    growth, m = (
-        np.log([_growth(design, sex) for sex in SEXES]),
-        np.log([values["m"], values["male.m"] or values["m"]]),
-    )
+    sigma = inputs.recruitment.sigma
+    growth, m = (np.log([_growth(design, sex) for sex in SEXES]), np.log([inputs.female.m, inputs.male.m]))
     parts = {
         "growth": (np.tile(growth.mean(axis=0), (2, 1)) if pooled else growth, WEAK),
-        "spread": (np.log([[values["cv_young"], values["cv_old"]]] * 2), WEAK),
+        "spread": (np.log([[inputs.cv_young, inputs.cv_old]] * 2), WEAK),
         "m": (np.full(2, m.mean()) if pooled else m, M_SD),
-        "r0": (np.log([values["recruitment.r0"] or 20 * design.stock.catch["catch"].max()]), VAGUE),
-        "steepness": (np.array([logit(min((values["steepness"] - 0.2) / 0.8, 1 - 1e-12))]), STEEPNESS_SD),
+        "r0": (np.log([inputs.recruitment.r0 or 20 * design.stock.catch["catch"].max()]), VAGUE),
+        "steepness": (np.array([logit(min((inputs.steepness - 0.2) / 0.8, 1 - 1e-12))]), STEEPNESS_SD),
         "selectivity": (np.log(blocks[["centre", "width", "fall"]].to_numpy(dtype=float)), WEAK),
         "initial": (np.full(len(design.fisheries), np.log(0.03)), VAGUE),
-        "recruitment": (-values["recruitment.bias_adjustment"] * sigma**2 / 2 * varying, sigma),
+        "recruitment": (-inputs.recruitment.bias_adjustment * sigma**2 / 2 * varying, sigma),
     }
-    if "steepness" in estimated and values["steepness"] > 0.99:
+    if "steepness" in estimated and inputs.steepness > 0.99:
         raise InputError("Steepness cannot be estimated from a start of 1. Lower it.", "steepness")
     sizes = [start.size for start, _ in parts.values()]
     unit = np.eye(sum(sizes))
@@ -101,7 +99,7 @@ def lay_out(design: Design, last_year: int | None = None, pooled: bool = False) 
     for index, fleet in enumerate(design.fisheries):
         if design.fleets["equilibrium_catch"][fleet] > 0:
             free[f"{fleet} equilibrium fishing"] = at["initial"][index]
-    centred = varying & (cohorts >= (values["recruitment.centred_from"] or np.inf))
+    centred = varying & (cohorts >= (inputs.recruitment.centred_from or np.inf))
     # Taking the mean off each makes them sum to zero, and leaves one fewer to estimate.
     mean = at["recruitment"][centred].mean(axis=0) if centred.any() else 0
     for index in np.setdiff1d(np.flatnonzero(varying), np.flatnonzero(centred)[-1:]):

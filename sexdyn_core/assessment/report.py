@@ -9,13 +9,12 @@ from sexdyn_core import text
 from sexdyn_core.assessment.design import Design
 from sexdyn_core.assessment.parameters import SEXES
 from sexdyn_core.biology import Array
-from sexdyn_core.proportions import Z95
-from sexdyn_core.result import Estimate
+from sexdyn_core.fitting.intervals import Z95
+from sexdyn_core.result import Check, Estimate
 
 if TYPE_CHECKING:
     from sexdyn_core.assessment.fitting import Fit
 
-Check = tuple[str, bool, str]
 SERIES = ("ssb_female", "ssb_male", "recruits", "fished_share")
 
 
@@ -124,31 +123,34 @@ def checks(fit: "Fit", sources: pd.DataFrame, rho: float | None) -> list[Check]:
         f"{row.fleet}.{row.source}" for row in sources.itertuples() if row.scatter > 2 and row.years > 2
     ]
     found = [
-        ("The fit converged to a true minimum", True, ""),
-        ("The stock can supply every catch", True, ""),
-        (
-            "Every parameter is determined",
-            not loose,
-            f"The data barely determine {text.listed(loose, most=5)}. Consider fixing that or "
-            "simplifying it.",
-        ),
-        (
+        Check(
+            "size_determined",
             "The stock's size is determined",
             fit.log_errors["ssb_female"][-1] < 0.5,
-            "The data say little about the stock's size, so do not quote its biomass. An index with "
-            "contrast, or a known catchability, would help.",
+            "The data say too little about the stock's size to give its biomass.",
+            "An index with contrast, or a known catchability, would help.",
+            "unsupported",
         ),
-        (
+        Check(
+            "scatter",
             "Each source scatters as its errors say",
             not missed,
             f"The model misses {text.listed(missed)} by over twice the stated errors, so the intervals are "
-            "too narrow. Look at the residuals, or apply the suggested multipliers.",
+            "too narrow.",
+            "Look at the residuals, or apply the suggested multipliers.",
+        ),
+        Check(
+            "determined",
+            "Every parameter is determined",
+            not loose,
+            f"The data barely determine {text.listed(loose, most=5)}.",
+            "Consider fixing that or simplifying it.",
         ),
     ]
     if rho is not None:
-        advice = (
+        problem = (
             f"Leaving out recent years moves the last biomass by {rho:+.0%} on average (Mohn's rho), "
             "so the newest estimates will probably be revised."
         )
-        found.append(("No retrospective pattern beyond 20%", abs(rho) <= 0.2, advice))
+        found.append(Check("retrospective", "No retrospective pattern beyond 20%", abs(rho) <= 0.2, problem))
     return found

@@ -1,5 +1,6 @@
 """An assessment's data, in one form whatever file they came from."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 from sexdyn_core import text
 from sexdyn_core.biology import Array
 from sexdyn_core.errors import InputError
+from sexdyn_core.result import Check
 
 FLEET = ["fleet", "fishes", "catch_in_numbers", "index_in_numbers", "equilibrium_catch"]
 # `where` is the row's place in the file, for messages. `time` is the fraction of the year.
@@ -95,7 +97,14 @@ class Stock:
             ignore_index=True
         )
 
+    def checks(self, using: Collection[str]) -> list[Check]:
+        """There are none: what cannot be read for certain is refused."""
+        return []
+
     def to_dict(self) -> dict[str, Any]:
+        return self.totals()
+
+    def totals(self) -> dict[str, Any]:
         rows = len(self.catch) + len(self.indices) + self.cells["sample"].nunique()
         return {"rows": rows, "females": 0, "males": 0, "unsexed": 0, "transitional": 0}
 

@@ -2,29 +2,31 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
 from sexdyn_core.at_length import model
+from sexdyn_core.at_length.inputs import Inputs
 from sexdyn_core.at_length.settings import Settings
 from sexdyn_core.errors import InputError
-from sexdyn_core.result import Estimate, Progress, Result, no_progress
+from sexdyn_core.result import Check, Estimate, Progress, Result, no_progress
 from sexdyn_core.settings import split_multiple
 
 
 def run(settings: Settings | None = None, data: None = None, progress: Progress = no_progress) -> Result:
     """The share of females at each length, at equilibrium."""
-    settings = settings or Settings()
+    settings = Settings.or_defaults(settings)
     if data is not None:
         raise InputError("This analysis takes no file. To compare the curve with fish, use at-length-fit.")
-    values = model.linked(settings.flat())
-    estimates, tables, warnings = describe(values)
-    if values != settings.flat():
+    inputs = Inputs.of(settings)
+    estimates, tables, warnings = describe(inputs, settings.f)
+    used = settings.build(settings.flat() | inputs.adult_settings())
+    if used.male != settings.male:
         warnings.append("The sexes are linked, so adult males take the females' L∞, k and M.")
-    return Result("at-length", settings.build(values), _finding(estimates), estimates, tables, warnings)
+    checks = plausible(inputs, settings.reproduction_cost)
+    return Result("at-length", used, _finding(estimates), estimates, tables, warnings, checks=checks).judged()
 
 
 def fishing_mortality(f: float | str, fmax: float | None) -> float:
@@ -41,12 +43,12 @@ def fishing_mortality(f: float | str, fmax: float | None) -> float:
 
 
 def describe(
-    values: Mapping[str, Any], longest: float = 0.0
+    inputs: Inputs, fishing: float | str, longest: float = 0.0
 ) -> tuple[dict[str, Estimate], dict[str, pd.DataFrame], list[str]]:
     """The estimates, tables and warnings of one curve."""
-    stock = model.stock(values, longest)
+    stock = model.stock(inputs, longest)
     fmax = stock.fmax()
-    f = fishing_mortality(values["f"], fmax)
+    f = fishing_mortality(fishing, fmax)
     numbers = stock.numbers(f)
     share = model.proportion_female(numbers)
     # Rounded, so that a flat curve does not find its lowest point in rounding error.
@@ -65,17 +67,23 @@ def describe(
             all_female[0] if all_female.size else None, label="At least 99% female from", unit="cm"
         ),
     }
-    ages = np.linspace(0, math.ceil(3 / values["juvenile.k"]), 61)
+    ages = np.linspace(0, math.ceil(3 / inputs.juvenile.k), 61)
     tables = {
         "at_length": pd.DataFrame(
             {"length": stock.lengths, "females": numbers[0], "males": numbers[1], "proportion_female": share}
         ),
         "growth": pd.DataFrame(
-            {"age": ages, **{f"{sex}_length": model.mean_length(ages, values, sex) for sex in model.SEXES}}
+            {
+                "age": ages,
+                **{
+                    f"{sex}_length": model.mean_length(ages, inputs.juvenile, adult)
+                    for sex, adult in inputs.adults.items()
+                },
+            }
         ),
         "by_f": _by_f(stock, max(2, math.ceil(max(f, fmax or 0)))),
     }
-    warnings = _against_cost(values)
+    warnings = []
     if fmax is None:
         warnings.append(f"Yield has no peak at any F up to {model.F_SEARCH[-1]:g}, so there is no Fmax.")
     return estimates, tables, warnings
@@ -90,18 +98,30 @@ def _by_f(stock: model.Stock, highest: float) -> pd.DataFrame:
     return pd.DataFrame({"f": levels, "relative_yield": catch / (catch.max() or 1), "osr": osr})
 
 
-def _against_cost(values: Mapping[str, Any]) -> list[str]:
-    gains = [
-        f"{sex}.{name}"
-        for sex in model.SEXES
-        for name, sign in (("linf", 1), ("k", 1), ("m", -1))
-        if sign * (values[f"{sex}.{name}"] - values[f"juvenile.{name}"]) > 1e-9
-    ]
-    if not gains or not values["reproduction_cost"]:
-        return []
+def plausible(inputs: Inputs, reproduction_cost: bool) -> list[Check]:
+    """Whether the settings make a life history. They are used as given even if they do not."""
+    juvenile, gains, late = inputs.juvenile, [], []
+    for sex, adult in inputs.adults.items():
+        better = {"linf": adult.linf - juvenile.linf, "k": adult.k - juvenile.k, "m": juvenile.m - adult.m}
+        gains += [f"{sex}.{name}" for name, by in better.items() if by > 1e-9]
+        if adult.lmat >= min(adult.linf, juvenile.linf):
+            late.append(f"{sex}.lmat")
     return [
-        f"Adults do better than juveniles in {text.listed(gains)}, although reproduction is normally a cost. "
-        "The values are used as given."
+        Check(
+            "matures_below_linf",
+            "Each sex matures below its L∞",
+            not late,
+            f"The length at maturity ({text.listed(late)}) is not below L∞, so those fish never mature or stop "
+            "growing when they do.",
+            "Lower it, or raise L∞.",
+        ),
+        Check(
+            "reproduction_cost",
+            "Adults do no better than juveniles",
+            not (gains and reproduction_cost),
+            f"Adults do better than juveniles in {text.listed(gains)}, although reproduction is normally a cost.",
+            "The values are used as given.",
+        ),
     ]
 
 

@@ -1,24 +1,27 @@
-"""Equilibrium numbers at length by sex, a quarter a step (Cerviño 2014).
+"""Equilibrium numbers at length by sex, a quarter of a year at a step. The source is Cerviño (2014).
 
-Arrays have the sex first (female, male) and the length class second. Class l is centred on l × `width`.
+In each quarter recruits enter, fish die, and the survivors grow. Arrays have the sex first (female, male) and
+the length class second. Class l is centred on l × `width`.
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.linalg.blas import dtbsv
 from scipy.optimize import minimize_scalar
 from scipy.special import expit, ndtr
 
+from sexdyn_core.at_length.inputs import Adult, Inputs, Stage
 from sexdyn_core.biology import Array, grow, von_bertalanffy
 from sexdyn_core.errors import InputError
 
-SEXES = ("female", "male")
+QUARTERS = 4
+# Up to the juveniles' L∞, so that the grid scales with the species.
 CLASSES = 130
 MOST_CLASSES = 4 * CLASSES
+# In classes.
+RECRUIT_SD = 2
 F_SEARCH = np.geomspace(0.002, 20, 15)
 
 
@@ -37,21 +40,33 @@ class Stock:
     weight: Array
 
     def numbers(self, f: float) -> Array:
-        """Numbers at length, summed over a year: N = r/2 + G (s N).
+        """Numbers at length, summed over a year: N = r + G (s N), with survival s = exp(−(F S + M) / 4).
 
-        Solved for the survivors s N, where fishing touches only the diagonal of a banded triangular
-        matrix. No fish leaves the top class, so both sexes go through one solve.
+        r are the `recruits`, G the growth `steps` and S the `selectivity`. It is solved for the survivors s N,
+        where fishing touches only the diagonal of a banded triangular matrix. No fish leaves the top class, so
+        both sexes go through one solve.
+
+        Args:
+            f: F, fishing mortality at full selection, per year.
         """
-        inverse_survival = np.exp((f * self.selectivity + self.m) / 4).ravel()
+        inverse_survival = np.exp((f * self.selectivity + self.m) / QUARTERS).ravel()
         band = -self.steps.reshape(inverse_survival.size, -1)
         band[:, 0] += inverse_survival
         survivors = dtbsv(band.shape[1] - 1, band.T, self.recruits.ravel(), lower=1)
         return (survivors * inverse_survival).reshape(2, -1)
 
     def catch_weight(self, f: float, numbers: Array) -> float:
-        return float((numbers @ (self.weight * -np.expm1(-f / 4 * self.selectivity))).sum())
+        """Yield, in relative units: Σ N W (1 − exp(−F S / 4)).
+
+        Args:
+            f: F, fishing mortality at full selection, per year.
+            numbers: N, at that F.
+        """
+        caught = -np.expm1(-f / QUARTERS * self.selectivity)
+        return float((numbers @ (self.weight * caught)).sum())
 
     def operational_sex_ratio(self, numbers: Array) -> float:
+        """Mature females over all mature fish."""
         females, males = (numbers * self.mature).sum(axis=1)
         return float(females / (females + males)) if females + males > 0 else math.nan
 
@@ -68,54 +83,83 @@ class Stock:
         return float(minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-6}).x)
 
 
-def linked(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings with `link_sexes` carried out."""
-    shared = ("linf", "k", "m") if values["link_sexes"] else ()
-    return {**values, **{f"male.{name}": values[f"female.{name}"] for name in shared}}
-
-
-def stock(values: Mapping[str, Any], longest: float = 0.0) -> Stock:
-    """The stock for settings by dotted name, with classes up to at least the `longest` fish."""
-    width = values["juvenile.linf"] / CLASSES
-    top = max(longest, values["female.linf"], values["male.linf"])
-    if top / width > MOST_CLASSES:
-        raise InputError(
-            f"Juvenile L∞ is {values['juvenile.linf']:g} cm, under a quarter of the largest adult length "
-            f"({top:g} cm). Raise it, or check that all lengths are in the same unit.",
-            "juvenile.linf",
-        )
-    classes = np.arange(1.0, max(CLASSES, math.ceil(top / width - 1e-9)) + 1)
-    mature = np.clip(classes + 0.5 - np.array([[values[f"{sex}.lmat"] / width] for sex in SEXES]), 0, 1)
-
-    stages = ("juvenile", *SEXES)
-    linf, k, m = (np.array([[values[f"{stage}.{name}"]] for stage in stages]) for name in ("linf", "k", "m"))
-    mean = np.maximum(linf / width - classes, 0) * -np.expm1(-k / 4)
-    mean[1:] *= mature > 0
-    largest = mean.max(axis=1)
-    if largest.max() >= 0.999 * values["max_step"]:
-        stage = stages[int(largest.argmax())]
-        raise InputError(
-            f"{stage.capitalize()}s would grow {largest.max():.1f} classes a quarter, but the longest growth "
-            f"step (max_step) is {values['max_step']}. Raise that, or lower {stage}.k.",
-            "max_step",
-        )
-    steps = step_chances(mean, values["max_step"], values["beta"])
-    blend = steps[0] + mature[..., None] * (steps[1:] - steps[0])
+def stock(inputs: Inputs, longest: float = 0.0) -> Stock:
+    """The stock, with classes up to at least the `longest` fish. Maturity blends the juvenile and the adult."""
+    width = inputs.juvenile.linf / CLASSES
+    classes = _classes(inputs, width, longest)
     lengths = classes * width
+    mature = np.array([mature_share(classes, adult.lmat / width) for adult in inputs.adults.values()])
+
+    stages = {"juvenile": inputs.juvenile, **inputs.adults}
+    mean = np.array([mean_step(classes, stage.linf / width, stage.k) for stage in stages.values()])
+    mean[1:] *= mature > 0
+    _refuse_long_steps(dict(zip(stages, mean.max(axis=1), strict=True)), inputs.max_step)
+    steps = step_chances(mean, inputs.max_step, inputs.beta)
+    adult_m = np.array([[inputs.female.m], [inputs.male.m]])
     return Stock(
         width=width,
         lengths=lengths,
         mature=mature,
-        m=m[0] + mature * (m[1:] - m[0]),
-        steps=_keep_in_top_class(blend),
-        recruits=np.tile(_recruits(classes, values["juvenile.k"]) / 2, (2, 1)),
-        selectivity=expit(values["selectivity.slope"] * (lengths - values["selectivity.l50"])),
-        weight=lengths ** values["weight_exponent"],
+        m=inputs.juvenile.m + mature * (adult_m - inputs.juvenile.m),
+        steps=_keep_in_top_class(steps[0] + mature[..., None] * (steps[1:] - steps[0])),
+        recruits=np.tile(recruit_shares(classes, inputs.juvenile.k) / 2, (2, 1)),
+        selectivity=expit(inputs.selectivity.slope * (lengths - inputs.selectivity.l50)),
+        weight=lengths**inputs.weight_exponent,
     )
 
 
+def _classes(inputs: Inputs, width: float, longest: float) -> Array:
+    top = max(longest, inputs.female.linf, inputs.male.linf)
+    if top / width > MOST_CLASSES:
+        raise InputError(
+            f"Juvenile L∞ is {inputs.juvenile.linf:g} cm, under a quarter of the largest adult length "
+            f"({top:g} cm). Raise it, or check that all lengths are in the same unit.",
+            "juvenile.linf",
+        )
+    return np.arange(1.0, max(CLASSES, math.ceil(top / width - 1e-9)) + 1)
+
+
+def _refuse_long_steps(largest: dict[str, float], max_step: int) -> None:
+    stage = max(largest, key=lambda name: largest[name])
+    if largest[stage] >= 0.999 * max_step:
+        raise InputError(
+            f"{stage.capitalize()}s would grow {largest[stage]:.1f} classes a quarter, but the longest growth "
+            f"step (max_step) is {max_step}. Raise that, or lower {stage}.k.",
+            "max_step",
+        )
+
+
+def mature_share(classes: Array, lmat: float) -> Array:
+    """The part of each class that lies above the length at maturity: clip(l + 0.5 − Lmat, 0, 1).
+
+    Args:
+        classes: l, each class's number.
+        lmat: Lmat, the length at maturity, in classes.
+    """
+    return np.clip(classes + 0.5 - lmat, 0, 1)
+
+
+def mean_step(classes: Array, linf: float, k: float) -> Array:
+    """A quarter's mean growth, in classes: μ = max(L∞ − l, 0) (1 − exp(−k / 4)).
+
+    Args:
+        classes: l, each class's number.
+        linf: L∞, in classes.
+        k: The growth rate, per year.
+    """
+    return np.maximum(linf - classes, 0) * -math.expm1(-k / QUARTERS)
+
+
 def step_chances(mean: Array, most: int, beta: float) -> Array:
-    """The beta-binomial on 0 … `most` with this `mean`, by a recurrence that spares gamma functions."""
+    """The chance of growing 0 … n classes: beta-binomial with shapes β μ / (n − μ) and β.
+
+    A recurrence spares the gamma functions.
+
+    Args:
+        mean: μ, the mean step, in classes.
+        most: n, the longest step, in classes.
+        beta: β. A larger one narrows the spread.
+    """
     shape = (beta * mean / (most - mean))[..., None]
     j = np.arange(most)
     chances = np.ones((*mean.shape, most + 1))
@@ -133,23 +177,33 @@ def _keep_in_top_class(steps: Array) -> Array:
     return steps
 
 
-def _recruits(classes: Array, k: float) -> Array:
-    mean = -CLASSES * math.expm1(-k / 4)
+def recruit_shares(classes: Array, k: float) -> Array:
+    """The recruits' share in each class: normal, around a quarter's growth from nothing.
+
+    Args:
+        classes: l, each class's number.
+        k: The juveniles' growth rate, per year.
+    """
+    mean = -CLASSES * math.expm1(-k / QUARTERS)
     # Classes 2 to 19 in hake; a faster species needs room above its mean.
-    inside = (classes >= 2) & (classes <= max(19, mean + 8))
-    share = np.diff(ndtr((np.append(0.5, classes + 0.5) - mean) / 2)) * inside
+    inside = (classes >= 2) & (classes <= max(19, mean + 4 * RECRUIT_SD))
+    share = np.diff(ndtr((np.append(0.5, classes + 0.5) - mean) / RECRUIT_SD)) * inside
     return share / share.sum()
 
 
 def proportion_female(numbers: Array) -> Array:
-    """NaN where no fish reach the length."""
+    """Nf / (Nf + Nm) at each length; NaN where no fish reach it."""
     total = numbers.sum(axis=0)
     return np.divide(numbers[0], total, out=np.full_like(total, np.nan), where=total > 0)
 
 
-def mean_length(age: Array, values: Mapping[str, Any], sex: str) -> Array:
-    """The length of a fish that always takes the mean step."""
-    linf, k, lmat = values["juvenile.linf"], values["juvenile.k"], values[f"{sex}.lmat"]
-    matures = -math.log1p(-lmat / linf) / k if lmat < linf else age.max()
-    juvenile = von_bertalanffy(np.minimum(age, matures), linf, k, 0.0)
-    return grow(juvenile, max(values[f"{sex}.linf"], lmat), values[f"{sex}.k"], np.maximum(age - matures, 0))
+def mean_length(age: Array, juvenile: Stage, adult: Adult) -> Array:
+    """The length in cm of a fish that always takes the mean step: juvenile growth up to maturity, then adult.
+
+    Args:
+        age: In years.
+    """
+    is_reached = adult.lmat < juvenile.linf
+    matures = -math.log1p(-adult.lmat / juvenile.linf) / juvenile.k if is_reached else age.max()
+    before = von_bertalanffy(np.minimum(age, matures), juvenile.linf, juvenile.k, 0.0)
+    return grow(before, max(adult.linf, adult.lmat), adult.k, np.maximum(age - matures, 0))

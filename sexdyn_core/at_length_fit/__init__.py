@@ -2,5 +2,14 @@
 
 from sexdyn_core.at_length_fit.analysis import run
 from sexdyn_core.at_length_fit.settings import Settings
+from sexdyn_core.result import Names
 
 __all__ = ["Settings", "run"]
+
+RESULT_NAMES = (
+    Names(
+        estimates=("osr", "fmax", "negative_log_likelihood", "dispersion"),
+        tables={"at_length": ("length", "proportion_female"), "profiles": ("setting", "value", "rise")},
+        note="and each freed setting",
+    ),
+)

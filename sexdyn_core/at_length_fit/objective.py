@@ -1,6 +1,7 @@
 """How far a curve lies from the counts, as residuals of the free settings."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,24 +10,25 @@ from scipy import stats
 from scipy.special import rel_entr, xlogy
 
 from sexdyn_core.at_length import model
-from sexdyn_core.at_length.settings import Settings
+from sexdyn_core.at_length.inputs import Inputs
 from sexdyn_core.at_length_fit.observed import pooled
+from sexdyn_core.at_length_fit.settings import Settings
 from sexdyn_core.biology import Array
 from sexdyn_core.errors import InputError
-from sexdyn_core.profiles import LogRange
+from sexdyn_core.fitting.profiles import LogRange
 from sexdyn_core.settings import specs
 
 # Or one large male would make the likelihood infinite.
 FLOOR = 1e-9
 
 
-def search_range(name: str, values: Mapping[str, Any]) -> LogRange:
+def search_range(name: str, settings: Settings) -> LogRange:
     """Where a free setting is looked for. It scales with the species."""
-    linf, k, m = (values[f"juvenile.{trait}"] for trait in ("linf", "k", "m"))
+    linf, k, m = settings.juvenile.linf, settings.juvenile.k, settings.juvenile.m
     stage, _, trait = name.rpartition(".")
-    gain = 1 if values["reproduction_cost"] and stage != "juvenile" else 2
+    gain = 1 if settings.reproduction_cost and stage != "juvenile" else 2
     # Growth so fast that its mean step nears the longest step has no distribution.
-    fastest = -4 * np.log1p(-0.9 * values["max_step"] / model.CLASSES)
+    fastest = -4 * np.log1p(-0.9 * settings.max_step / model.CLASSES)
     low, high = {
         "lmat": (0.08 * linf, 0.8 * linf),
         "linf": (0.5 * linf, 2 * linf) if stage == "juvenile" else (0.15 * linf, gain * linf),
@@ -40,25 +42,28 @@ def search_range(name: str, values: Mapping[str, Any]) -> LogRange:
     return LogRange(max(low, least), min(high, most))
 
 
-def tied(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings with adult L∞ tied to maturity, and the sexes linked, as far as asked for."""
-    sexes = model.SEXES if values["linf_tie"] == "exact" else ()
-    return model.linked(
-        {**values, **{f"{sex}.linf": values["linf_ratio"] * values[f"{sex}.lmat"] for sex in sexes}}
-    )
+def tied(inputs: Inputs, settings: Settings) -> Inputs:
+    """With adult L∞ tied to maturity, and the sexes linked, as far as asked for."""
+    if settings.linf_tie == "exact":
+        female, male = (replace(sex, linf=settings.linf_ratio * sex.lmat) for sex in inputs.adults.values())
+        inputs = replace(inputs, female=female, male=male)
+    return inputs.linked() if settings.link_sexes else inputs
 
 
 class Objective:
+    """The residuals of the counts, for the `free` settings each scaled from 0 to 1. `f` is F as a rate."""
+
     def __init__(
-        self, values: Mapping[str, Any], free: Sequence[str], counts: pd.DataFrame, width: float
+        self, settings: Settings, f: float, free: Sequence[str], counts: pd.DataFrame, width: float
     ) -> None:
-        self.values, self.free = values, list(free)
-        self.ranges = [search_range(name, values) for name in free]
+        self.settings, self.free = settings, list(free)
+        self.inputs, self.f = tied(Inputs.of(settings), settings), f
+        self.ranges = [search_range(name, settings) for name in free]
         self.lengths, self.width = counts["length"].to_numpy(), width
         self.females, self.males = counts["females"].to_numpy(), counts["males"].to_numpy()
         self.total = self.females + self.males
         self.longest = float(self.lengths.max() + width / 2)
-        self.binomial = values["objective"] == "binomial"
+        self.binomial = settings.objective == "binomial"
         # The variance of a residual. It matters to the fit only in weighing the data against a prior.
         self.scale = 1.0
         self.evaluations = 0
@@ -66,24 +71,28 @@ class Objective:
         self._overlap: tuple[Any, Array] = (None, None)
 
     def start(self) -> Array:
-        return np.array(
-            [span.position(self.values[name]) for name, span in zip(self.free, self.ranges, strict=True)]
-        )
+        values = [self.f if name == "f" else self.inputs.value(name) for name in self.free]
+        return np.array([span.position(value) for span, value in zip(self.ranges, values, strict=True)])
 
-    def settings(self, x: Array) -> dict[str, Any]:
-        free = {name: float(span.value(at)) for name, span, at in zip(self.free, self.ranges, x, strict=True)}
-        return tied({**self.values, **free})
+    def values(self, x: Array) -> dict[str, float]:
+        return {name: float(span.value(at)) for name, span, at in zip(self.free, self.ranges, x, strict=True)}
 
-    def proportions(self, values: Mapping[str, Any]) -> Array:
+    def at(self, x: Array) -> tuple[Inputs, float]:
+        """The stock and its F."""
+        values = self.values(x)
+        f = values.pop("f", self.f)
+        return tied(self.inputs.changed(values), self.settings), f
+
+    def proportions(self, inputs: Inputs, f: float) -> Array:
         """The curve, summed into the data's bins."""
         self.evaluations += 1
         self.on_evaluation()
-        stock = model.stock(values, self.longest)
+        stock = model.stock(inputs, self.longest)
         if self._overlap[0] != (grid := (stock.width, len(stock.lengths))):
             apart = np.abs(stock.lengths[:, None] - self.lengths)
             shared = np.clip((stock.width + self.width) / 2 - apart, 0, min(stock.width, self.width))
             self._overlap = grid, np.where(shared > 1e-9 * stock.width, shared, 0)
-        share = model.proportion_female(stock.numbers(values["f"]) @ self._overlap[1])
+        share = model.proportion_female(stock.numbers(f) @ self._overlap[1])
         # Where the model has no fish, it keeps the ratio of the nearest length that has some.
         known = np.isfinite(share)
         share = (
@@ -94,9 +103,9 @@ class Objective:
         return np.clip(share, FLOOR, 1 - FLOOR)
 
     def __call__(self, x: Array) -> Array:
-        values = self.settings(x)
+        inputs, f = self.at(x)
         try:
-            share = self.proportions(values)
+            share = self.proportions(inputs, f)
         except InputError:
             # An impossible mix of free settings, such as growth beyond the longest step.
             share = np.full(len(self.total), FLOOR)
@@ -106,11 +115,11 @@ class Objective:
                 self.males, self.total * (1 - share)
             )
             residuals = np.sign(residuals) * np.sqrt(2 * np.maximum(deviance, 0))
-        if values["linf_tie"] != "prior":
+        if self.settings.linf_tie != "prior":
             return residuals
-        ratios = np.array([values[f"{sex}.linf"] / values[f"{sex}.lmat"] for sex in model.SEXES])
+        ratios = np.array([adult.linf / adult.lmat for adult in inputs.adults.values()])
         return np.append(
-            residuals, np.sqrt(self.scale) * (ratios - values["linf_ratio"]) / values["linf_ratio_se"]
+            residuals, np.sqrt(self.scale) * (ratios - self.settings.linf_ratio) / self.settings.linf_ratio_se
         )
 
     def negative_log_likelihood(self, share: Array) -> float:

@@ -1,18 +1,17 @@
 """The user's fish as counts in their own length bins, in cm."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
 from sexdyn_core.biology import Array
-from sexdyn_core.data import Dataset
+from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.data.dataset import MILLIMETRES
 from sexdyn_core.data.tally import require, require_both_sexes, tally
 from sexdyn_core.errors import InputError
-from sexdyn_core.proportions import wilson
+from sexdyn_core.fitting.intervals import wilson
 
 MOST_BINS = 400
 
@@ -46,8 +45,7 @@ def bin_width(lengths: pd.Series, counts: pd.Series) -> float:
     return float(steps[-1])
 
 
-# Cached, since a slider asks again at every step.
-@lru_cache(maxsize=4)
+@remembered
 def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
     require(data, "sex", "length")
     fish = data.table.assign(length=in_cm(data))
@@ -56,10 +54,6 @@ def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
         warnings.append(
             "The file does not say what unit its lengths are in, so they are labelled cm. Set the unit if "
             "that is wrong."
-        )
-    if data.raised:
-        warnings.append(
-            "The counts are raised to the catch. They are no sample size, so the intervals are a rough guide."
         )
     short = fish["length"] < min_length
     if short.any():

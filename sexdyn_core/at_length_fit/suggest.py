@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,8 @@ from scipy.optimize import least_squares
 from sexdyn_core.at_length.model import CLASSES
 from sexdyn_core.at_length_fit.observed import in_cm
 from sexdyn_core.biology import von_bertalanffy
-from sexdyn_core.data import Dataset
-from sexdyn_core.growth import ogives
-from sexdyn_core.growth.likelihood import yes_and_no
+from sexdyn_core.data import Dataset, remembered
+from sexdyn_core.fitting import ogives
 
 Suggestions = dict[str, tuple[float, str]]
 
@@ -56,7 +54,7 @@ def suggest(data: Dataset, given: Mapping[str, Any]) -> Suggestions:
     return found
 
 
-@lru_cache(maxsize=4)
+@remembered
 def _from_lengths(data: Dataset) -> tuple[float, float, float, dict[str, float]]:
     fish = data.table.assign(length=in_cm(data)).dropna(subset="length")
     fish = fish[fish["count"] > 0]
@@ -84,12 +82,12 @@ def _from_lengths(data: Dataset) -> tuple[float, float, float, dict[str, float]]
 def _length_at_maturity(fish: pd.DataFrame) -> float | None:
     if "mature" not in fish:
         return None
-    lengths, mature, immature = yes_and_no(fish, "length", "mature")
+    lengths, mature, immature = ogives.yes_and_no(fish, "length", "mature")
     found = ogives.fit(lengths, mature, immature) if min(mature.sum(), immature.sum()) >= 10 else None
     return found.half if found and lengths.min() < found.half < lengths.max() else None
 
 
-@lru_cache(maxsize=16)
+@remembered
 def _growth_rate(data: Dataset, linf: float) -> float | None:
     if not data.has("age"):
         return None

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from sexdyn_core.change_in_ratio import cohort, examples, removal, seasonal, theory, transition, trend
 from sexdyn_core.change_in_ratio.settings import METHODS, Settings
-from sexdyn_core.data import Dataset
+from sexdyn_core.data import Dataset, Table, as_dataset
 from sexdyn_core.errors import InputError
-from sexdyn_core.growth.sample import sex_change_warning
 from sexdyn_core.result import Progress, Result, no_progress, suggestions
+from sexdyn_core.sex_change import separate_sexes
 
 ESTIMATORS = {
     "trend": trend.estimate,
@@ -16,20 +16,29 @@ ESTIMATORS = {
     "seasonal": seasonal.estimate,
     "removal": removal.estimate,
 }
+# The columns that each reads.
+USES = {
+    "trend": ("sex", "year"),
+    "transition": ("sex", "year"),
+    "cohort": ("sex", "year", "age", "cohort"),
+    "seasonal": ("sex", "year", "month", "season"),
+    "removal": ("sex", "stage"),
+}
 
 
 def run(
-    settings: Settings | None = None, data: Dataset | None = None, progress: Progress = no_progress
+    settings: Settings | None = None, data: Table | None = None, progress: Progress = no_progress
 ) -> Result:
     """Estimate from counts by sex. Without `data`, run the method's worked example."""
-    settings = settings or Settings()
+    settings = Settings.or_defaults(settings)
     if settings.method == "theory":
         if data is not None:
             raise InputError("The theory calculator takes no file. Choose another method.", "method")
-        return theory.calculate(settings)
+        return theory.calculate(settings).judged()
     if data is None:
         settings = settings.build({**examples.SETTINGS.get(settings.method, {}), **settings.chosen()})
         return _estimate(settings, examples.example(settings.method))
+    data = as_dataset(data, "counts or fish by sex")
     method, reason = suggest(data)
     if "method" not in settings.given() and not _has_years(data):
         settings = settings.changed({"method": method})
@@ -45,11 +54,9 @@ def _estimate(settings: Settings, data: Dataset) -> Result:
         and settings.method in ("cohort", "seasonal")
     ):
         raise InputError("The file has no years to choose from. Empty the first and last year.", "first_year")
-    result = ESTIMATORS[settings.method](settings, data).of(data)
-    if not (changing := sex_change_warning(data)):
-        return result
-    finding = f"Unless the fish change sex, as they seem to: {result.finding[0].lower()}{result.finding[1:]}"
-    return replace(result, finding=finding, warnings=[*changing, *result.warnings])
+    result = ESTIMATORS[settings.method](settings, data)
+    result = replace(result, checks=[separate_sexes(data), *result.checks])
+    return result.of(data, using=USES[settings.method]).judged()
 
 
 def _has_years(data: Dataset) -> bool:

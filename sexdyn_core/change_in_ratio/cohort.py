@@ -9,8 +9,8 @@ from sexdyn_core.change_in_ratio.settings import Settings
 from sexdyn_core.data.dataset import Dataset
 from sexdyn_core.data.tally import require
 from sexdyn_core.errors import InputError
-from sexdyn_core.proportions import quasi_binomial
-from sexdyn_core.result import Estimate, Result
+from sexdyn_core.fitting.regression import quasi_binomial
+from sexdyn_core.result import Check, Estimate, Result
 
 MOST_COHORTS = 300
 ASSUMPTIONS = (
@@ -27,7 +27,7 @@ ASSUMPTIONS = (
 
 
 def estimate(settings: Settings, data: Dataset) -> Result:
-    fish, warnings = _followed(settings, data)
+    fish, assumed = _followed(settings, data)
     table, kept_out = counts.ratios(fish, ["cohort", "time"])
     groups = table.groupby("cohort")
     telling = groups["time"].transform("size") > 1
@@ -51,10 +51,10 @@ def estimate(settings: Settings, data: Dataset) -> Result:
             "Add later samples of the same cohorts.",
             "data",
         )
-    if fit.df == 0:
-        warnings.append(
-            "No residual is left to judge the scatter by, so the binomial interval is too narrow."
-        )
+    checks = [
+        counts.scatter_is_known(fit),
+        Check("cohorts_known", "Each fish's cohort is known", not assumed, assumed, "Add years and ages."),
+    ]
     value, lower, upper = fit.interval(np.eye(design.shape[1])[0])
     with np.errstate(over="ignore"):
         survival = np.exp([value, lower, upper])
@@ -68,35 +68,35 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         ),
     }
     table["fitted"] = np.exp(design @ fit.coefficients)
-    verdict = "; equal mortality cannot be ruled out" if lower <= 0 <= upper else ""
+    doubt = "; equal mortality cannot be ruled out" if lower <= 0 <= upper else ""
     finding = (
         "Females survive a year "
         f"{text.with_interval(estimates['survival_ratio'], 'times as well as males')}, "
-        f"so male Z less female Z is {text.number(value)}{verdict}."
+        f"so male Z less female Z is {text.number(value)}{doubt}."
     )
     tables = {"by_cohort": table, "assumptions": counts.assumptions(*ASSUMPTIONS)}
-    return Result("change-in-ratio", settings, finding, estimates, tables, warnings + kept_out)
+    return Result("change-in-ratio", settings, finding, estimates, tables, kept_out, checks=checks)
 
 
-def _followed(settings: Settings, data: Dataset) -> tuple[pd.DataFrame, list[str]]:
-    """The fish with their `cohort` and the `time`, in years, for which it has been followed."""
+def _followed(settings: Settings, data: Dataset) -> tuple[pd.DataFrame, str]:
+    """The fish with their `cohort` and the `time` for which it has been followed, and what that assumes."""
     require(data, "sex")
     fish = counts.in_years(settings, data.table)
     if data.has("year", "cohort"):
-        return fish.assign(time=fish["year"] - fish["cohort"]), []
+        return fish.assign(time=fish["year"] - fish["cohort"]), ""
     if data.has("age", "cohort"):
-        return fish.assign(time=fish["age"].round(1)), []
+        return fish.assign(time=fish["age"].round(1)), ""
     if data.has("year", "age"):
         age = np.floor(fish["age"])
-        return fish.assign(cohort=np.floor(fish["year"]) - age, time=age), []
+        return fish.assign(cohort=np.floor(fish["year"]) - age, time=age), ""
     if data.has("age"):
         note = (
             "The file has no years, so its ages are read as one cohort: all must have begun with the "
             "same ratio."
         )
-        return fish.assign(cohort=0.0, time=np.floor(fish["age"])), [note]
+        return fish.assign(cohort=0.0, time=np.floor(fish["age"])), note
     require(data, "year")
     note = (
         "The file has no cohorts or ages, so it is read as one group that no fish joins, as with tag returns."
     )
-    return fish.assign(cohort=fish["year"].min(), time=fish["year"] - fish["year"].min()), [note]
+    return fish.assign(cohort=fish["year"].min(), time=fish["year"] - fish["year"].min()), note

@@ -11,11 +11,13 @@ from sexdyn_core.change_in_ratio.settings import Settings
 from sexdyn_core.data.dataset import Dataset
 from sexdyn_core.data.tally import require, require_both_sexes, tally
 from sexdyn_core.errors import InputError
-from sexdyn_core.proportions import wilson
-from sexdyn_core.result import Estimate
+from sexdyn_core.fitting.intervals import wilson
+from sexdyn_core.fitting.regression import Regression
+from sexdyn_core.result import Check, Estimate
 
 # Yearly mean sampling times further apart than this many months count as a drift.
 DRIFT = 1.5
+FEWEST_YEARS = 6
 
 
 def chosen_years(settings: Settings, years: pd.Series) -> pd.Series:
@@ -58,7 +60,7 @@ def _odds(share: Array) -> Array:
     return np.divide(share, 1 - share, out=np.full(share.shape, np.nan), where=share < 1)
 
 
-def by_year(settings: Settings, data: Dataset) -> tuple[pd.DataFrame, list[str]]:
+def by_year(settings: Settings, data: Dataset) -> tuple[pd.DataFrame, list[str], list[Check]]:
     """Every year's counts. `used` marks the chosen years in which both sexes were seen."""
     require(data, "sex", "year")
     fish = data.table.assign(year=np.floor(data.table["year"]))
@@ -73,15 +75,43 @@ def by_year(settings: Settings, data: Dataset) -> tuple[pd.DataFrame, list[str]]
             "the least-squares fit leaves that out."
         )
     span = years["year"][chosen].to_numpy()
-    if len(span) > 3 and (gaps := np.diff(span)).max() > max(10, gaps.sum() / 2):
-        warnings.append(
-            f"The years jump from {span[gaps.argmax()]} to {span[gaps.argmax() + 1]}, and the fit leans heavily on "
-            "that gap. Check for a mistyped year."
-        )
+    checks = [_no_gap(span), _enough_years(len(span))]
     if data.has("month"):
         years["month"] = years["year"].map(_mean_month(fish))
-        warnings += _drift(years[chosen].dropna(subset="month"))
-    return years, warnings
+        checks.append(_steady_timing(years[chosen].dropna(subset="month")))
+    return years, warnings, checks
+
+
+def _no_gap(years: Array) -> Check:
+    gaps = np.diff(years, append=years[-1])
+    before = years[gaps.argmax()]
+    return Check(
+        "no_gap",
+        "No long gap parts the years",
+        len(years) <= 3 or gaps.max() <= max(10, gaps.sum() / 2),
+        f"The years jump from {before} to {before + gaps.max()}, and the fit leans heavily on that gap.",
+        "Check for a mistyped year.",
+    )
+
+
+def _enough_years(count: int) -> Check:
+    return Check(
+        "enough_years",
+        f"At least {FEWEST_YEARS} years",
+        count >= FEWEST_YEARS,
+        f"With only {count} years, a strong year class cannot be told from a change in mortality.",
+        "Add years.",
+    )
+
+
+def scatter_is_known(fit: Regression) -> Check:
+    return Check(
+        "scatter_known",
+        "There are enough samples to judge their scatter",
+        fit.df > 0,
+        "No residual is left to judge the scatter by, so the interval is binomial, and too narrow.",
+        "Add samples from other times.",
+    )
 
 
 def _mean_month(fish: pd.DataFrame) -> pd.Series:
@@ -92,16 +122,19 @@ def _mean_month(fish: pd.DataFrame) -> pd.Series:
     return ((np.arctan2(sine, cosine) * 6 / np.pi) % 12 + 0.5).round(2)
 
 
-def _drift(years: pd.DataFrame) -> list[str]:
-    month = years["month"].to_numpy()
+def _steady_timing(years: pd.DataFrame) -> Check:
+    key, claim, month = "steady_timing", "The survey keeps to one time of year", years["month"].to_numpy()
     gaps = np.abs((month[:, None] - month + 6) % 12 - 6)
     if not gaps.size or gaps.max() <= DRIFT:
-        return []
+        return Check(key, claim, True, "")
     one, other = years["year"].to_numpy()[list(np.unravel_index(gaps.argmax(), gaps.shape))]
-    return [
-        f"The survey's timing drifts, by {gaps.max():.1f} months between {one} and {other}. The ratio also "
-        "moves through the season, so part of its change may come from the timing."
-    ]
+    return Check(
+        key,
+        claim,
+        False,
+        f"The survey's timing drifts, by {gaps.max():.1f} months between {one} and {other}.",
+        "The ratio also moves through the season, so part of its change may come from the timing.",
+    )
 
 
 def require_years(count: int, fewest: int, settings: Settings) -> None:

@@ -46,7 +46,7 @@ def example(method: str) -> Dataset:
         )
     else:
         table = pd.DataFrame(_LUMPFISH)
-    return read(table, name=NAMES[method])
+    return read(table, name=NAMES[method]).sealed()
 
 
 def _sampled(ratio: Array, fish: Array) -> dict[str, Array]:

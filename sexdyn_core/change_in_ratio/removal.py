@@ -10,8 +10,8 @@ from sexdyn_core.change_in_ratio.settings import Settings
 from sexdyn_core.data.dataset import Dataset
 from sexdyn_core.data.tally import require
 from sexdyn_core.errors import InputError
-from sexdyn_core.proportions import Z95
-from sexdyn_core.result import Estimate, Result
+from sexdyn_core.fitting.intervals import Z95
+from sexdyn_core.result import Check, Estimate, Result
 
 STAGES = ["before", "harvest", "after"]
 ASSUMPTIONS = (
@@ -28,7 +28,17 @@ ASSUMPTIONS = (
 def abundance(
     p1: float, p2: float, male_harvest: float, harvest: float, n1: float, n2: float
 ) -> tuple[float, float]:
-    """N before the harvest and its standard error, from the male shares p of two surveys of n animals."""
+    """The animals before the harvest, N = (Rm − p2 R) / (p1 − p2), and its standard error.
+
+    The variance is (N² var p1 + (N − R)² var p2) / (p1 − p2)².
+
+    Args:
+        p1, p2: The male share of the surveys before and after.
+        male_harvest, harvest: Rm and R, the males and all the animals harvested.
+        n1, n2: The animals in each survey.
+
+    Source: Kelker (1940).
+    """
     before = (male_harvest - p2 * harvest) / (p1 - p2)
     variance = before**2 * p1 * (1 - p1) / n1 + (before - harvest) ** 2 * p2 * (1 - p2) / n2
     return before, math.sqrt(variance) / abs(p1 - p2)
@@ -49,42 +59,47 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     p1, p2 = table["males"][0] / n1, table["males"][2] / n2
     v1, v2 = p1 * (1 - p1) / n1, p2 * (1 - p2) / n2
 
-    before = lower = upper = error = math.nan
-    shift = f"the male share went from {p1:.1%} to {p2:.1%}"
-    if abs(p1 - p2) <= Z95 * math.sqrt(v1 + v2):
-        finding = (
-            f"Abundance cannot be estimated: {shift}, which is within sampling error. "
-            "It takes larger surveys or a more one-sided harvest."
-        )
-    elif (found := abundance(p1, p2, male_harvest, harvest, n1, n2))[0] <= harvest:
-        finding = (
-            f"Abundance cannot be estimated: {shift}, which implies fewer animals than were harvested. "
-            "Check the harvest and the order of the surveys."
+    shift = f"Abundance cannot be estimated: the male share went from {p1:.1%} to {p2:.1%}, which"
+    has_moved = abs(p1 - p2) > Z95 * math.sqrt(v1 + v2)
+    before, error = abundance(p1, p2, male_harvest, harvest, n1, n2) if has_moved else (math.nan, math.nan)
+    checks = [
+        Check(
+            "ratio_moved",
+            "The harvest moved the ratio",
+            has_moved,
+            f"{shift} is within sampling error.",
+            "It takes larger surveys or a more one-sided harvest.",
+            "unsupported",
+        ),
+        Check(
+            "above_harvest",
+            "There were more animals than were harvested",
+            not before <= harvest,
+            f"{shift} implies fewer animals than were harvested.",
+            "Check the harvest and the order of the surveys.",
+            "unsupported",
+        ),
+    ]
+    lower = upper = math.nan
+    if before > harvest:
+        lower, upper = max(before - Z95 * error, harvest), before + Z95 * error
+        low, high = _fieller(before, harvest, p1 - p2, v1, v2)
+        checks.append(
+            Check(
+                "large_shift",
+                "The shift is large enough for an even interval",
+                error <= 0.15 * before,
+                "With so small a shift the true uncertainty leans upward.",
+                f"Fieller's interval, which allows for that, runs from {max(low, harvest):,.0f} to "
+                f"{high:,.0f} animals before the harvest.",
+            )
         )
     else:
-        before, error = found
-        lower, upper = max(before - Z95 * error, harvest), before + Z95 * error
-        finding = (
-            f"There were about {before:,.0f} animals before the harvest (95% interval {lower:,.0f} to "
-            f"{upper:,.0f}) and {before - harvest:,.0f} after it."
-        )
-        if error > 0.15 * before:
-            # The N for which N p1 − (N − harvest) p2 = male harvest is not rejected.
-            shift_squared, known = (p1 - p2) ** 2, Z95**2 * v2 * harvest
-            low, high = sorted(
-                np.roots(
-                    [
-                        shift_squared - Z95**2 * (v1 + v2),
-                        2 * (known - shift_squared * before),
-                        shift_squared * before**2 - known * harvest,
-                    ]
-                ).real
-            )
-            warnings.append(
-                "With so small a shift the true uncertainty leans upward. Fieller's interval, which "
-                "allows for "
-                f"that, runs from {max(low, harvest):,.0f} to {high:,.0f} animals before the harvest."
-            )
+        before = error = math.nan
+    finding = (
+        f"There were about {before:,.0f} animals before the harvest (95% interval {lower:,.0f} to "
+        f"{upper:,.0f}) and {before - harvest:,.0f} after it."
+    )
     estimates = {
         "abundance_before": Estimate(before, lower, upper, "Abundance before the harvest", "animals"),
         "abundance_after": Estimate(
@@ -93,4 +108,15 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         "abundance_se": Estimate(error, label="Standard error of either", unit="animals"),
     }
     tables = {"by_stage": table, "assumptions": counts.assumptions(*ASSUMPTIONS)}
-    return Result("change-in-ratio", settings, finding, estimates, tables, warnings)
+    return Result("change-in-ratio", settings, finding, estimates, tables, warnings, checks=checks)
+
+
+def _fieller(before: float, harvest: float, shift: float, v1: float, v2: float) -> list[float]:
+    """The limits of the N for which N p1 − (N − harvest) p2 = male harvest is not rejected."""
+    known = Z95**2 * v2 * harvest
+    quadratic = [
+        shift**2 - Z95**2 * (v1 + v2),
+        2 * (known - shift**2 * before),
+        shift**2 * before**2 - known * harvest,
+    ]
+    return sorted(np.roots(quadratic).real)

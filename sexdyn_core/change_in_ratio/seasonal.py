@@ -5,15 +5,16 @@ import math
 import numpy as np
 import pandas as pd
 
-from sexdyn_core import profiles, text
+from sexdyn_core import text
 from sexdyn_core.biology import Array
 from sexdyn_core.change_in_ratio import counts, theory
 from sexdyn_core.change_in_ratio.settings import Settings
 from sexdyn_core.data.dataset import Dataset
 from sexdyn_core.data.tally import require
 from sexdyn_core.errors import InputError
-from sexdyn_core.proportions import Regression, quasi_binomial
-from sexdyn_core.result import Estimate, Result
+from sexdyn_core.fitting import profiles
+from sexdyn_core.fitting.regression import Regression, quasi_binomial
+from sexdyn_core.result import Check, Estimate, Result
 
 Z = profiles.LogRange(0.001, 10)
 ASSUMPTIONS = (
@@ -30,7 +31,16 @@ ASSUMPTIONS = (
 
 
 def solve(intercept: float, slope: float) -> tuple[float, float] | None:
-    """Female and male Z from ln(Am / Af) and Zm − Zf, or None where no positive pair fits."""
+    """Female and male Z, per year, from the line of ln R through the year; None where no positive pair fits.
+
+    The females' survival is exp(−Zf) = (exp(a) − 1) / (exp(a) − exp(−b)), and Zm = Zf + b.
+
+    Args:
+        intercept: a = ln(Am / Af), where A is the share that dies in a year.
+        slope: b = Zm − Zf, per year.
+
+    Source: Hoenig and Hewitt (2005).
+    """
     if max(abs(intercept), abs(slope)) > 50 or abs(intercept + slope) < 1e-12:
         return None
     survival = math.expm1(intercept) / (math.exp(intercept) - math.exp(-slope))
@@ -52,34 +62,35 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         np.clip(fit.interval(design), -50, 50)
     )
     warnings.append("This method leans hard on recruits arriving in one pulse a year.")
-    if fit.df == 0:
-        warnings.append(
-            "Two times leave no residual to judge by. The intervals are binomial, and too narrow."
-        )
 
     line = fit.coefficients - [math.log(settings.recruit_ratio), 0]
     solution = solve(*line)
     estimates = _with_intervals(solution, line, fit)
     value, lower, upper = fit.interval([0, 1])
     estimates["z_difference"] = Estimate(value, lower, upper, "Male Z less female Z", "per year")
+    female, male = estimates["female.z"], estimates["male.z"]
+    finding = f"Male Z is {text.with_interval(male)} and female Z is {text.with_interval(female)}."
     if solution is None:
-        finding = (
-            "No pair of positive mortalities gives both this level and this slope of the ratio, so "
-            "only their "
-            "difference is estimated: male Z less female Z is "
-            f"{text.with_interval(estimates['z_difference'])}."
-        )
-    else:
-        finding = (
-            f"Male Z is {text.with_interval(estimates['male.z'])} and female Z is "
-            f"{text.with_interval(estimates['female.z'])}."
-        )
-        if any(estimates[name].upper is None for name in ("male.z", "female.z")):
-            warnings.append(
-                "The counts set no upper limit on Z: only the difference between the sexes is known."
-            )
+        finding = f"Male Z less female Z is {text.with_interval(estimates['z_difference'])}."
+    checks = [
+        Check(
+            "positive_mortality",
+            "Positive mortalities explain the ratios",
+            solution is not None,
+            "No pair of positive mortalities gives both this level and this slope of the ratio, so only their "
+            "difference is estimated.",
+            "Check the ratio at recruitment and the month in which recruits arrive.",
+        ),
+        counts.scatter_is_known(fit),
+        Check(
+            "determined",
+            "The counts set limits on each Z",
+            solution is None or None not in (female.upper, male.upper),
+            "The counts set no upper limit on Z: only the difference between the sexes is known.",
+        ),
+    ]
     tables = {"by_season": table, "assumptions": counts.assumptions(*ASSUMPTIONS)}
-    return Result("change-in-ratio", settings, finding, estimates, tables, warnings)
+    return Result("change-in-ratio", settings, finding, estimates, tables, warnings, checks=checks)
 
 
 def _with_intervals(

@@ -10,24 +10,41 @@ from sexdyn_core.result import Estimate, Result
 
 
 def share_dying(z: Array) -> Array:
-    """A = 1 − exp(−Z)."""
+    """The share that dies in a year: A = 1 − exp(−Z), with total mortality Z per year."""
     return -np.expm1(-z)
 
 
 def in_cohort(z_female: Array, z_male: Array, years: Array) -> Array:
+    """Females per male in one cohort: R = exp((Zm − Zf) t).
+
+    Args:
+        z_female, z_male: Zf and Zm, total mortality per year.
+        years: t, the time since it recruited.
+    """
     return np.exp((z_male - z_female) * years)
 
 
 def after_pulse(z_female: Array, z_male: Array, season: Array = 0.0) -> Array:
-    """The whole stock, a fraction `season` of a year after recruits arrive."""
+    """Females per male in a stock that recruits once a year: R = (Am / Af) exp((Zm − Zf) α).
+
+    Args:
+        z_female, z_male: Zf and Zm, total mortality per year. A is `share_dying`.
+        season: α, the fraction of a year since recruits arrived.
+    """
     return share_dying(z_male) / share_dying(z_female) * in_cohort(z_female, z_male, season)
 
 
 def after_step(z_unfished: Array, z_before: Array, z_after: Array, years: Array, delay: float = 0.0) -> Array:
-    """Fished per unfished fish just after a pulse, `years` after the fished sex's Z stepped.
+    """Fished per unfished fish after a step in Z: R = Au ((1 − sn^n) / (1 − sn) + sn^n / (1 − so)).
 
-    Counts only fish at least `delay` years past recruitment. Those younger than the step have met only
-    the new Z, and the older ones the old Z before it.
+    Here s = exp(−Z), just after a pulse. The first term holds the fish younger than the step, which have met
+    only the new Z. The second holds the older ones, which met the old Z before it.
+
+    Args:
+        z_unfished: The other sex's Z, per year, of which Au is the `share_dying`.
+        z_before, z_after: The fished sex's old and new Z, per year, which give so and sn.
+        years: n, the years since the step.
+        delay: Fish are counted only this many years past recruitment.
     """
     young = np.maximum(np.ceil(years - delay), 0)
     since = np.exp(-z_after * delay) * share_dying(z_after * young) / share_dying(z_after)

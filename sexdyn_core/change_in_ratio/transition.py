@@ -3,13 +3,14 @@
 import numpy as np
 from scipy import stats
 
-from sexdyn_core import profiles, text
+from sexdyn_core import text
 from sexdyn_core.biology import Array
 from sexdyn_core.change_in_ratio import counts, theory
 from sexdyn_core.change_in_ratio.settings import Settings
 from sexdyn_core.data.dataset import Dataset
 from sexdyn_core.errors import InputError
-from sexdyn_core.result import Estimate, Result
+from sexdyn_core.fitting import profiles
+from sexdyn_core.result import Check, Estimate, Result
 
 Z = profiles.LogRange(0.001, 10)
 RATIO = profiles.LogRange(0.01, 100)
@@ -28,7 +29,7 @@ ASSUMPTIONS = (
 
 
 def estimate(settings: Settings, data: Dataset) -> Result:
-    years, warnings = counts.by_year(settings, data)
+    years, warnings, checks = counts.by_year(settings, data)
     used = years[years["used"]]
     counts.require_years(len(used), 3, settings)
     step = _step_year(settings, used["year"].to_numpy())
@@ -81,20 +82,24 @@ def estimate(settings: Settings, data: Dataset) -> Result:
 
     spanned = years["year"].between(at.min(), at.max())
     years.loc[spanned, "fitted"] = np.exp(log_ratio(before, after, years["year"][spanned].to_numpy()))
-    if known:
-        finding = (
-            f"{settings.fished_sex.capitalize()} Z went from {text.number(before)} to {text.number(after)} "
-            f"after {step}: the share dying each year became "
-            f"{counts.times(estimates['mortality_ratio'], 'what it was')}."
+    finding = (
+        f"{settings.fished_sex.capitalize()} Z went from {text.number(before)} to {text.number(after)} "
+        f"after {step}: the share dying each year became "
+        f"{counts.times(estimates['mortality_ratio'], 'what it was')}."
+    )
+    checks.append(
+        Check(
+            "determined",
+            "A step in Z explains the ratios",
+            known,
+            "The step cannot be estimated: no plausible Z explains these ratios.",
+            "Check the unfished sex's Z, the ratio at recruitment and the year of the step.",
+            "unsupported",
         )
-    else:
-        finding = (
-            f"The step cannot be estimated: no Z between {Z.low:g} and {Z.high:g} explains these ratios. "
-            "Check the unfished sex's Z, the ratio at recruitment and the year of the step."
-        )
+    )
     resolved = settings.changed({"step_year": step, "first_year": int(at.min()), "last_year": int(at.max())})
     tables = {"by_year": years, "assumptions": counts.assumptions(*ASSUMPTIONS)}
-    return Result("change-in-ratio", resolved, finding, estimates, tables, warnings)
+    return Result("change-in-ratio", resolved, finding, estimates, tables, warnings, checks=checks)
 
 
 def _step_year(settings: Settings, years: Array) -> int:

@@ -9,8 +9,8 @@ from sexdyn_core.biology import Array
 from sexdyn_core.change_in_ratio import counts
 from sexdyn_core.change_in_ratio.settings import Settings
 from sexdyn_core.data.dataset import Dataset
-from sexdyn_core.proportions import Regression, linear, quasi_binomial
-from sexdyn_core.result import Estimate, Result
+from sexdyn_core.fitting.regression import Regression, linear, quasi_binomial
+from sexdyn_core.result import Check, Estimate, Result
 
 LONGEST_SURVEY = 200
 ASSUMPTIONS = (
@@ -32,7 +32,7 @@ ASSUMPTIONS = (
 
 
 def estimate(settings: Settings, data: Dataset) -> Result:
-    years, warnings = counts.by_year(settings, data)
+    years, warnings, checks = counts.by_year(settings, data)
     chosen, used = years[counts.chosen_years(settings, years["year"])], years[years["used"]]
     start = chosen["year"].min()
     logistic = None
@@ -56,10 +56,10 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     tables = {"by_year": years}
 
     unfished = "males" if settings.fished_sex == "female" else "females"
-    catch_estimates, catch, catch_warnings = _unfished_catch(chosen, unfished)
+    catch_estimates, catch, steady_catch = _unfished_catch(chosen, unfished)
     estimates |= catch_estimates
     years["unfished_fitted"] = catch
-    warnings += catch_warnings
+    checks.append(steady_catch)
     doubt = _doubt(line, chosen, used) if logistic else ""
     if doubt:
         warnings.append(f"{doubt}, so the finding is the logistic fit's.")
@@ -70,8 +70,6 @@ def estimate(settings: Settings, data: Dataset) -> Result:
             "The numbers are not whole counts, so the points' intervals and the logistic fit mean little. "
             "The trend holds."
         )
-    if data.raised:
-        warnings.append("The counts are raised to the catch, so each year's own interval is too narrow.")
     tables["assumptions"] = counts.assumptions(*ASSUMPTIONS)
 
     span, ratio = (chosen, "logistic.mortality_ratio") if doubt else (used, "mortality_ratio")
@@ -83,7 +81,7 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     if doubt:
         finding = f"By the logistic fit, {finding[0].lower()}{finding[1:]}"
     settings = settings.changed({"first_year": int(start), "last_year": int(chosen["year"].max())})
-    return Result("change-in-ratio", settings, finding, estimates, tables, warnings)
+    return Result("change-in-ratio", settings, finding, estimates, tables, warnings, checks=checks)
 
 
 def _design(years: Array, start: float) -> Array:
@@ -120,7 +118,7 @@ def _from_fit(
     return found
 
 
-def _unfished_catch(years: pd.DataFrame, sex: str) -> tuple[dict[str, Estimate], pd.Series, list[str]]:
+def _unfished_catch(years: pd.DataFrame, sex: str) -> tuple[dict[str, Estimate], pd.Series, Check]:
     """The trend in the unfished sex's catch, since falling recruitment mimics rising mortality."""
     steady = years[sex].nunique() == 1
     fit = stats.linregress(years["year"], years[sex])
@@ -133,14 +131,16 @@ def _unfished_catch(years: pd.DataFrame, sex: str) -> tuple[dict[str, Estimate],
         "unfished.r": Estimate(None if steady else fit.rvalue, label="Its correlation with year"),
         "unfished.p": Estimate(None if steady else fit.pvalue, label="Its p-value"),
     }
-    if steady or fit.pvalue >= 0.05:
-        return estimates, fitted, []
-    warning = (
+    check = Check(
+        "steady_recruitment",
+        "The catch of the unfished sex has no trend",
+        steady or fit.pvalue >= 0.05,
         f"The catch of {sex} {'fell' if fit.slope < 0 else 'rose'} over these years (p = "
-        f"{text.number(fit.pvalue, 2)}). Unless sampling effort explains it, recruitment changed, and that "
-        "moves the ratio without any change in mortality."
+        f"{text.number(fit.pvalue, 2)}).",
+        "Unless sampling effort explains it, recruitment changed, and that moves the ratio without any change "
+        "in mortality.",
     )
-    return estimates, fitted, [warning]
+    return estimates, fitted, check
 
 
 def _are_counts(years: pd.DataFrame) -> bool:
@@ -164,7 +164,15 @@ def _doubt(line: Regression | None, chosen: pd.DataFrame, used: pd.DataFrame) ->
 
 
 def detection_power(scatter: float, ratio: float, years: Array) -> Array:
-    """The chance that `years` yearly surveys find a steady change of `ratio` from first to last, at 5%."""
+    """The chance that yearly surveys find a steady change, in a two-sided test at 5%.
+
+    It is the tail of the noncentral F, with the shift b √(n (n² − 1) / 12) / σ and the slope b = ln c / (n − 1).
+
+    Args:
+        scatter: σ, the s.d. of ln R around its trend.
+        ratio: c, the last year's mortality over the first's.
+        years: n, the number of surveys.
+    """
     slope = np.log(ratio) / (years - 1)
     shift = np.minimum(slope * np.sqrt(years * (years**2 - 1) / 12) / max(scatter, 1e-9), 100)
     return stats.ncf.sf(stats.f.ppf(0.95, 1, years - 2), 1, years - 2, shift**2)

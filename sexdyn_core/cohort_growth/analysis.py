@@ -1,58 +1,51 @@
 """Lines up the two tables, fits the model, and says what was found."""
 
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.cohort_growth import covariates, design, examples, fish, lineup, verdict, weights
+from sexdyn_core.cohort_growth import checks, covariates, design, examples, fish, lineup, weights
 from sexdyn_core.cohort_growth.choices import Choices
+from sexdyn_core.cohort_growth.finding import finding
 from sexdyn_core.cohort_growth.model import Model
 from sexdyn_core.cohort_growth.report import Report
 from sexdyn_core.cohort_growth.settings import Settings
-from sexdyn_core.data import Dataset
+from sexdyn_core.data import Dataset, Table, as_dataset
 from sexdyn_core.errors import InputError
-from sexdyn_core.result import Progress, Result, checklist, converged, no_progress, suggestions
+from sexdyn_core.fitting.convergence import sampler_checks
+from sexdyn_core.result import Progress, Result, no_progress, suggestions
+from sexdyn_core.settings import settled
 
-Data = Dataset | tuple[Dataset | None, Dataset | None] | None
+Data: TypeAlias = Table | tuple[Table | None, Table | None] | None
+USES = ("length", "age", "weight", "year", "month", "date", "gear")
 
 
 def run(settings: Settings | None = None, data: Data = None, progress: Progress = no_progress) -> Result:
     """Fit by NUTS. `data` is the fish, or (fish, covariates). Without it, simulated Black Crappie."""
-    first, model, sampled = prepare(settings or Settings(), data)
+    first, model, sampled = prepare(Settings.or_defaults(settings), data)
     progress(0.0, "Finding where to start")
-    from sexdyn_core import sampling
     from sexdyn_core.cohort_growth import bayes
+    from sexdyn_core.fitting import sampling
 
-    used = first.settings.flat()
+    used = first.settings_as(Settings)
     posterior = bayes.posterior(
-        model, used["seed"], used["draws"], lambda share: progress(0.1 + 0.85 * share, "Sampling four chains")
+        model, used.seed, used.draws, lambda share: progress(0.1 + 0.85 * share, "Sampling four chains")
     )
     progress(0.95, "Checking the fit")
     report = Report(model, posterior.pooled, sampled)
     diagnostics = sampling.diagnostics(
         {name: draws.reshape(sampling.CHAINS, -1) for name, draws in report.draws.items()}
     )
-    checks = checklist([*sampling.checks(diagnostics, posterior.divergences), *verdict.checks(report)])
-    tables = report.tables(used["at_age"]) | {"checks": checks, "diagnostics": diagnostics}
-    finding = (
-        verdict.finding(report, tables.get("effects"))
-        if converged(checks)
-        else "The fit did not converge, so its numbers are not an answer. See the checklist."
-    )
-    warnings = [*filter(None, checks["advice"]), *first.warnings]
-    if model.design.terms and not used["year_spread"]:
-        warnings.append(
-            "The covariates are taken to be all that makes years differ. If not, the intervals are "
-            "too narrow."
-        )
+    tables = report.tables(settled(used.at_age)) | {"diagnostics": diagnostics}
     return replace(
         first,
-        finding=finding,
+        finding=finding(report, tables.get("effects")),
         estimates=report.estimates,
         tables=tables | dict(first.tables),
-        warnings=warnings,
-    )
+        checks=[*checks.of_fit(report), *first.checks, *sampler_checks(diagnostics, posterior.divergences)],
+    ).judged()
 
 
 def look(settings: Settings, data: Data) -> Result:
@@ -60,12 +53,15 @@ def look(settings: Settings, data: Data) -> Result:
     return prepare(settings, data)[0]
 
 
+def _pair(data: Data) -> tuple[Table | None, Table | None]:
+    return (data[0], data[1]) if isinstance(data, tuple | list) else (data, None)
+
+
 def files(data: Data) -> tuple[Dataset, Dataset | None]:
-    sampled, table = data if isinstance(data, tuple | list) else (data, None)
-    if not all(isinstance(given, Dataset | None) for given in (sampled, table)):
-        raise InputError(
-            "This analysis takes a table of fish and one of covariates, as `read` gives them.", "data"
-        )
+    wanted = "aged fish, or a pair of aged fish and covariates"
+    if isinstance(data, tuple | list) and len(data) != 2:
+        raise InputError(f"This analysis takes {wanted}, and was given {len(data)} things.", "data")
+    sampled, table = (None if given is None else as_dataset(given, wanted) for given in _pair(data))
     if sampled is not None:
         return sampled, table
     if table is not None:
@@ -76,7 +72,7 @@ def files(data: Data) -> tuple[Dataset, Dataset | None]:
 def prepare(settings: Settings, data: Data) -> tuple[Result, Model, Dataset]:
     """The first look, the model that is ready to fit, and the file of fish."""
     sampled, table = files(data)
-    is_example = not any(data if isinstance(data, tuple | list) else [data])
+    is_example = all(given is None for given in _pair(data))
     choices = Choices(settings.changed(examples.SETTINGS | settings.chosen()) if is_example else settings)
     placed = fish.place(sampled, choices)
     series = covariates.chosen(table, choices)
@@ -94,5 +90,13 @@ def prepare(settings: Settings, data: Data) -> tuple[Result, Model, Dataset]:
     }
     left_out = [f"Left out: {choices.left_out_in_words()}."] if choices.left_out else []
     warnings = [*left_out, *choices.warnings, *lineup.warnings(series, lined)]
-    first = Result("cohort-growth", choices.settings, lineup.inventory(lined), {}, tables, warnings)
-    return first.of(*filter(None, (sampled, table))), model, sampled
+    first = Result(
+        "cohort-growth",
+        choices.settings,
+        lineup.inventory(lined),
+        {},
+        tables,
+        warnings,
+        checks=checks.of_choices(choices, bool(lined.terms)),
+    ).of(sampled, USES)
+    return first.of(table, ("year", "month", "date"), "covariates") if table else first, model, sampled

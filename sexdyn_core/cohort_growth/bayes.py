@@ -8,9 +8,11 @@ import jax.numpy as jnp
 import numpy as np
 from scipy.linalg import block_diag
 
-from sexdyn_core import sampling
 from sexdyn_core.biology import Array
 from sexdyn_core.cohort_growth.model import SPREADS, Model
+from sexdyn_core.fitting import curvature, optimiser, sampling
+
+MOST_ROUNDS = 40
 
 
 @dataclass(frozen=True)
@@ -31,33 +33,31 @@ def _members(model: Model) -> Array:
 
 
 def approximate(model: Model) -> Laplace:
-    """Damped Newton steps on the parameters, in turn with fixed-point steps on the spreads."""
+    """Descents on the parameters, in turn with fixed-point steps on the spreads."""
     both = jax.jit(jax.value_and_grad(lambda vector: model.potential(vector, jnp)))
     members, scales = _members(model), np.array([SPREADS[name] for name in model.families])
-    vector, spreads, nudges = model.start(), scales / 3, 1e-6 * np.eye(model.size)
-    for _ in range(60):
+    vector, spreads = model.start(), scales / 3
+
+    def objective(at: Array) -> tuple[float, Array]:
+        value, gradient = jax.device_get(both(at))
+        return float(value) + precision @ at**2 / 2, gradient + precision * at
+
+    hessian = None
+    for _ in range(MOST_ROUNDS):
         precision = np.append(np.zeros(model.shared), members @ spreads**-2.0)
-        value, gradient = jax.device_get(both(vector))
-        # Differences of the gradient take less time than compiling a Hessian.
-        hessian = (np.array([np.asarray(both(vector + nudge)[1]) for nudge in nudges]) - gradient) / 1e-6
-        sizes, vectors = np.linalg.eigh((hessian + hessian.T) / 2 + np.diag(precision))
-        covariance = vectors / np.maximum(np.abs(sizes), 0.1) @ vectors.T
-        gradient, value = gradient + precision * vector, value + precision @ vector**2 / 2
-        step = -covariance @ gradient
-        for share in 0.5 ** np.arange(25):
-            tried = vector + share * step
-            if float(both(tried)[0]) + precision @ tried**2 / 2 <= value:
-                vector = tried
-                break
-        if -gradient @ step > 5:
-            continue
+        if hessian is None:
+            first = optimiser.minimise(objective, vector)
+            vector, hessian = first.x, first.hessian
+        vector = optimiser.descend(objective, vector, hessian, 60)[1]
+        hessian = curvature.from_gradient(lambda at: objective(at)[1], vector)
+        covariance = curvature.covariance(hessian, widest=3)
         informed = (1 - np.diag(covariance) * precision)[model.shared :].clip(0) @ members
         before = spreads
         spreads = np.sqrt(
             (vector[model.shared :] ** 2 @ members + before**2) / (informed + (before / scales) ** 2)
         )
         spreads = spreads.clip(before / 2, before * 2)
-        if -gradient @ step < 0.05 and np.allclose(spreads, before, rtol=0.05):
+        if np.allclose(spreads, before, rtol=0.05):
             return Laplace(vector, covariance, before)
     return Laplace(vector, covariance, spreads)
 

@@ -83,11 +83,6 @@ def _times(fish: pd.DataFrame, choices: Choices) -> pd.Series:
 def _cohorts(fish: pd.DataFrame, choices: Choices) -> pd.Series:
     if choices.settings.birthday is None:
         choices.settle("birthday", "01-01", "Only a convention: give your species' own.")
-        choices.warnings.insert(
-            0,
-            "No birthday was given, so growth is counted from 1 January. Set the birthday to the usual day "
-            "of hatching: it decides which conditions a young fish met.",
-        )
     day = str(choices.settings.birthday)
     since = fish["time"] - times.part_at(day)
     if (fish["age"] % 1 != 0).any():

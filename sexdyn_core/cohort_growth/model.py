@@ -1,7 +1,6 @@
-"""The likelihood and the priors. Pass `jax.numpy` as `xp` to get gradients."""
+"""The likelihood and the priors, after Matthias et al. (2018). Pass `jax.numpy` as `xp` to get gradients."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,11 +14,43 @@ SPREADS = {"cohort_linf": 0.2, "cohort_cv": 0.5, "year_growth": 0.3, "cohort_wei
 SAMPLE_SPREAD = 0.05
 # Years. γ / age² has no bound at hatching.
 YOUNGEST = 0.25
-Parameters = Mapping[str, Array]
+NONE = np.zeros(0)
+
+
+class Parameters(NamedTuple):
+    """The vector of parameters, cut into its parts along the last axis. A part that is not fitted is empty."""
+
+    # ln(L∞ k), ln k, the age at zero length, and ln of the cv of length.
+    log_slope: Array
+    log_k: Array
+    t0: Array
+    log_cv: Array
+    # β of each term, and γ of each gear but the reference.
+    length_effect: Array
+    gear_effect: Array
+    # Sets the s.d. of a sample's mean, beyond chance.
+    sample: Array
+    # The random effects.
+    cohort_linf: Array
+    cohort_cv: Array
+    year_growth: Array
+    # Weight at length: departures from the least-squares line, ln of its cv, α of each term, and random effects.
+    level: Array = NONE
+    exponent: Array = NONE
+    log_weight_cv: Array = NONE
+    weight_effect: Array = NONE
+    cohort_weight: Array = NONE
+    year_weight: Array = NONE
 
 
 def remaining(k: Array, years: Array, log_rate: Array, xp: Any = np) -> Array:
-    """ln of the share of linf − L that a step leaves: 1 − (1 − exp(−k Δt)) exp(Σ β x), kept just above 0."""
+    """ln of the share of L∞ − L that a step of growth leaves: 1 − (1 − exp(−k Δt)) exp(Σ β x), kept above 0.
+
+    Args:
+        k: The growth rate, per year.
+        years: Δt, the length of the step.
+        log_rate: Σ β x, the effect of the standardised covariates x during the step.
+    """
     share = 1 + xp.expm1(-k * years) * xp.exp(xp.minimum(log_rate, 5.0))
     return xp.log(xp.logaddexp(0.0, 200 * share) / 200 + 1e-12)
 
@@ -92,8 +123,8 @@ class Model:
         self.places = {name: slice(edges[i], edges[i + 1]) for i, name in enumerate([*priors, *families])}
         self.shared, self.size = sum(counts), int(edges[-1])
 
-    def named(self, vector: Array) -> dict[str, Array]:
-        return {name: vector[..., place] for name, place in self.places.items()}
+    def named(self, vector: Array) -> Parameters:
+        return Parameters(**{name: vector[..., place] for name, place in self.places.items()})
 
     def start(self) -> Array:
         """From the best plain curve on a coarse grid."""
@@ -111,28 +142,26 @@ class Model:
     def by_cohort(self, p: Parameters, xp: Any = np) -> tuple[Array, Array]:
         """Each cohort's linf and cv."""
         spread, none = "cohort_linf" in self.families, xp.zeros(len(self.design.cohorts))
-        linf = xp.exp(p["log_slope"] - p["log_k"]) * (1 + (p["cohort_linf"] if spread else none))
-        return linf, xp.exp(p["log_cv"] + (p["cohort_cv"] if spread else none))
+        linf = xp.exp(p.log_slope - p.log_k) * (1 + (p.cohort_linf if spread else none))
+        return linf, xp.exp(p.log_cv + (p.cohort_cv if spread else none))
 
     def lengths(self, p: Parameters, xp: Any = np) -> Array:
         """Each cohort's length (down) at the end of each step (across), for one set of parameters."""
-        k, log_rate = xp.exp(p["log_k"]), self.covariates @ p["length_effect"]
+        k, log_rate = xp.exp(p.log_k), self.covariates @ p.length_effect
         if "year_growth" in self.families:
-            log_rate = log_rate + self.in_year @ p["year_growth"]
+            log_rate = log_rate + self.in_year @ p.year_growth
         so_far = remaining(k, self.years, log_rate, xp) @ np.tri(self.years.shape[1]).T
-        return -self.by_cohort(p, xp)[0][:, None] * xp.expm1(k * p["t0"] + so_far)
+        return -self.by_cohort(p, xp)[0][:, None] * xp.expm1(k * p.t0 + so_far)
 
     def expected(self, p: Parameters, xp: Any = np) -> tuple[Array, Array]:
-        """The mean and s.d. of a fish's length in each group."""
+        """The mean and s.d. of a fish's length in each group: L exp(γ / age²), with its gear's γ, and cv × L."""
         length = self.lengths(p, xp)[self.cohort, self.step]
-        return length * xp.exp(self.by_gear @ p["gear_effect"]), self.by_cohort(p, xp)[1][
-            self.cohort
-        ] * length
+        return length * xp.exp(self.by_gear @ p.gear_effect), self.by_cohort(p, xp)[1][self.cohort] * length
 
     @staticmethod
     def sample_spread(p: Parameters, xp: Any = np) -> Array:
         """A softplus keeps it positive without the long tail that a logarithm has near zero."""
-        return 0.01 * xp.logaddexp(0.0, p["sample"]).sum(axis=-1)
+        return 0.01 * xp.logaddexp(0.0, p.sample).sum(axis=-1)
 
     def potential(self, vector: Array, xp: Any = np) -> Array:
         """−ln of the likelihood and of the shared parameters' priors."""
@@ -151,22 +180,21 @@ class Model:
             xp.sum(((vector[: self.shared] - self.prior_mean) / self.prior_sd) ** 2)
             + (spread / SAMPLE_SPREAD) ** 2
         )
-        jacobian = xp.logaddexp(0.0, -p["sample"]).sum()
+        jacobian = xp.logaddexp(0.0, -p.sample).sum()
         return (
             (twice.sum() + prior) / 2 + jacobian + (self._weights(self.weighed, p, xp) if self.weighed else 0)
         )
 
     def _weights(self, weighed: Weighed, p: Parameters, xp: Any) -> Array:
-        effect = weighed.covariates @ p["weight_effect"]
+        """−ln of the weights' likelihood: normal around a L^(b + Σ α x), with a constant cv."""
+        effect = weighed.covariates @ p.weight_effect
         # ln of the expected weight over the least-squares line's, at each group's mean ln L.
-        level = p["level"] + p["exponent"] * (weighed.size - weighed.centre) + effect * weighed.size
-        for family, index in (("cohort_weight", weighed.cohort), ("year_weight", weighed.year)):
-            if family in self.families:
-                level = level + p[family][index]
-        steeper, first, second = p["exponent"] + effect, 0.0, 0.0
+        level = p.level + p.exponent * (weighed.size - weighed.centre) + effect * weighed.size
+        for family, index in ((p.cohort_weight, weighed.cohort), (p.year_weight, weighed.year)):
+            if family.size:
+                level = level + family[index]
+        steeper, first, second = p.exponent + effect, 0.0, 0.0
         for j in reversed(range(TERMS)):
             first, second = first * steeper + weighed.first[:, j], second * steeper + weighed.second[:, j]
         squares = second * xp.exp(-2 * level) - 2 * first * xp.exp(-level) + weighed.fish
-        return xp.sum(
-            weighed.fish * (level + p["log_weight_cv"]) + squares * xp.exp(-2 * p["log_weight_cv"]) / 2
-        )
+        return xp.sum(weighed.fish * (level + p.log_weight_cv) + squares * xp.exp(-2 * p.log_weight_cv) / 2)

@@ -40,8 +40,8 @@ class Report:
         self.p = model.named(draws)
         self.spreads = dict(zip(model.families, draws[:, model.size :].T, strict=True))
         self.some = [model.named(draw) for draw in draws[:: max(1, len(draws) // CURVE_DRAWS)]]
-        self.k, self.t0 = np.exp(self.p["log_k"]), self.p["t0"]
-        self.linf = model.unit * np.exp(self.p["log_slope"]) / self.k
+        self.k, self.t0 = np.exp(self.p.log_k), self.p.t0
+        self.linf = model.unit * np.exp(self.p.log_slope) / self.k
         found = list(self._quantities())
         self.draws = {name: values.ravel() for name, values, _, _ in found}
         self.estimates = {
@@ -51,25 +51,22 @@ class Report:
 
     def _quantities(self) -> Iterator[tuple[str, Array, str, str]]:
         p, unit, weighed = self.p, self.data.length_unit or "", self.model.weighed
-        for term, values in zip(self.design.terms, p["length_effect"].T, strict=True):
+        for term, values in zip(self.design.terms, p.length_effect.T, strict=True):
             kind, per = ("length_effect", "per s.d.") if term.power == 1 else ("length_squared", "per s.d.²")
             yield f"{kind}.{term.covariate.name}", values, f"Effect on ln growth (β): {term.label}", per
         yield "linf", self.linf, "L∞, mean of the cohorts", unit
         yield "k", self.k, "k", "per year"
         yield "t0", self.t0, "t0", "years"
-        yield "cv", np.exp(p["log_cv"]), "cv of length, typical cohort", ""
-        for gear, values in zip(self.design.gears[1:], p["gear_effect"].T, strict=True):
+        yield "cv", np.exp(p.log_cv), "cv of length, typical cohort", ""
+        for gear, values in zip(self.design.gears[1:], p.gear_effect.T, strict=True):
             yield f"gear_effect.{gear}", values, f"Gear effect (γ): {gear}", ""
         if weighed:
-            for term, values in zip(self.design.linear, p["weight_effect"].T, strict=False):
+            for term, values in zip(self.design.linear, p.weight_effect.T, strict=False):
                 label = f"Effect on the weight exponent (α): {term.label}"
                 yield f"weight_effect.{term.covariate.name}", values, label, "per s.d."
-            b, mass = weighed.slope + p["exponent"], self.data.weight_unit
+            b, mass = weighed.slope + p.exponent, self.data.weight_unit
             log_a = (
-                weighed.level
-                + p["level"]
-                - b * weighed.centre
-                + (np.log(1000 * KILOGRAMS[mass]) if mass else 0)
+                weighed.level + p.level - b * weighed.centre + (np.log(1000 * KILOGRAMS[mass]) if mass else 0)
             )
             units = f"{'mm' if unit else 'length as given'}, {'g' if mass else 'weight as given'}"
             yield (
@@ -79,7 +76,7 @@ class Report:
                 units,
             )
             yield "b", b, "Weight exponent (b0)", ""
-            yield "weight_cv", np.exp(p["log_weight_cv"]), "cv of weight at length", ""
+            yield "weight_cv", np.exp(p.log_weight_cv), "cv of weight at length", ""
         for family, values in self.spreads.items():
             is_length = family == "cohort_linf"
             yield (
@@ -88,7 +85,7 @@ class Report:
                 SPREADS[family],
                 unit * is_length,
             )
-        if p["sample"].size:
+        if p.sample.size:
             yield (
                 "sd.sample",
                 self.model.sample_spread(p),
@@ -115,8 +112,8 @@ class Report:
             np.zeros(len(years)) if term.covariate.kind == "cohort value" else term.yearly(years)
             for term in self.design.terms
         ]
-        explained = self.p["length_effect"] @ np.reshape(values, (-1, len(years)))
-        whole = explained + (self.p["year_growth"] if "year_growth" in self.spreads else 0)
+        explained = self.p.length_effect @ np.reshape(values, (-1, len(years)))
+        whole = explained + (self.p.year_growth if "year_growth" in self.spreads else 0)
         table = {"year": years, **summary(100 * np.expm1(whole), "growth_percent")}
         return pd.DataFrame(
             table | {"from_covariates": np.median(100 * np.expm1(explained), axis=0)}
@@ -136,7 +133,7 @@ class Report:
     def log_rate(self, name: str, z: Array) -> Array:
         """Σ β x for each draw (down), with one covariate at `z` and the others at their means."""
         powers = [np.asarray(z) ** term.power * (term.covariate.name == name) for term in self.design.terms]
-        return self.p["length_effect"] @ np.array(powers)
+        return self.p.length_effect @ np.array(powers)
 
     def _effects(self) -> pd.DataFrame:
         """Percentage changes at one s.d. above the mean. Weight is that of the typical fish."""

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sexdyn_core.biology import Array
 from sexdyn_core.data import Dataset
+from sexdyn_core.data.dates import ORDER_IN_DOUBT
 from sexdyn_core.errors import InputError
 
 # A leap year, so that every day of the year exists.
@@ -40,11 +41,9 @@ def of_dates(dates: pd.Series) -> pd.Series:
 
 def refuse_doubtful_dates(data: Dataset, setting: str) -> None:
     """Other analyses can do with the year alone. Here the rest of the date matters."""
-    if doubt := next((warning for warning in data.warnings if "date order" in warning), None):
+    if doubt := next((doubt for doubt in data.doubts if doubt.key == ORDER_IN_DOUBT), None):
         raise InputError(
-            f"{data.name}: {doubt.partition('. ')[0]}. Choose the date order.",
-            setting,
-            "Use --date-order dmy or mdy.",
+            f"{data.name}: {doubt.problem} Choose the date order.", setting, "Use --date-order dmy or mdy."
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.data.column import Column, code, fold, is_missing
+from sexdyn_core.data.dataset import Doubt
 from sexdyn_core.data.headers import is_number
 from sexdyn_core.data.log import Log, quoted
 from sexdyn_core.data.words import MATURITY_WORDS, SEX_LETTERS, SEX_WORDS, STAGE_WORDS
@@ -125,9 +126,14 @@ def read_maturity(
     }
     if unknown := sorted(value for value, state in states.items() if state is None):
         rows = column.where(lambda value: states[value] is None).sum()
-        log.warnings.append(
+        problem = (
             f"Maturity is taken as missing in {counted(rows, 'row')}, where {header} holds "
-            f"{listed(map(quoted, unknown))}. To use them, give maturity codes that say which are mature."
+            f"{listed(map(quoted, unknown))}."
+        )
+        remedy = "To use them, give maturity codes that say which are mature."
+        log.doubt(
+            Doubt("maturity_codes", problem, remedy, ("maturity",)),
+            rows / column.where(lambda value: states[value] != "unknown").sum(),
         )
     mature = column.spread([MATURITIES[state or "unknown"] for state in states.values()])
     return mature, column.where(lambda value: states[value] == "transitional")
@@ -147,5 +153,5 @@ def _maturity_answer(name: str, answer: str) -> str:
 
 def read_stages(column: Column, log: Log) -> pd.api.extensions.ExtensionArray:
     stages = [STAGE_WORDS.get(word(value)) for value in column.values]
-    column.warn_unusable([stage is None for stage in stages], "before, harvest or after", log)
+    column.warn_unusable([stage is None for stage in stages], "stage", "before, harvest or after", log)
     return column.text(stages)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sexdyn_core.data.dataset import Doubt
 from sexdyn_core.data.log import Log, name_rows, quoted
 from sexdyn_core.text import counted
 
@@ -16,6 +17,7 @@ MISSING = {
     "missing", "unknown", "not recorded", "no data", "(blank)", "#n/a", "#na", "#nv", "k.a.", "\\n",
     ".", "..", "...", "-", "--", "---", "–", "—", "?", "*",
 }  # fmt: skip
+_BEARS_ON = {"date": ("date", "year", "month")}
 _SENTINEL = re.compile(r"-9{1,5}([.,]0*)?")
 _WHOLE = re.compile(r"([+-]?)0*(\d{1,30})([.,]0{1,2}|[.,]0{4,})?")
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "ð": "d", "þ": "th", "−": "-"})
@@ -83,13 +85,15 @@ class Column:
         position = int(chosen.argmax())
         return int(self.rows[position]), quoted(self.whole_file[self._codes[position]])
 
-    def warn_unusable(self, unusable: Sequence[bool] | np.ndarray, what: str, log: Log) -> None:
+    def warn_unusable(self, unusable: Sequence[bool] | np.ndarray, role: str, what: str, log: Log) -> None:
         """Count the cells that hold something, but not `what`. `unusable` follows `values`."""
         bad = (
             self.spread(unusable, False) & ~self.where(is_missing) if np.any(unusable) else np.zeros(0, bool)
         )
         if bad.any():
-            log.warnings.append(
+            problem = (
                 f"{counted(bad.sum(), 'value')} in {quoted(self.header)} cannot be {what}, such as "
                 f"{self.first(bad)[1]}: taken as missing ({name_rows(self.rows[bad])})."
             )
+            share = bad.sum() / self.where(lambda value: not is_missing(value)).sum()
+            log.doubt(Doubt(f"unusable_{role}", problem, about=_BEARS_ON.get(role, (role,))), share)

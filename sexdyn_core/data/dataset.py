@@ -1,11 +1,14 @@
 """A file as sexdyn understood it, and the choices that steer the reading."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from functools import wraps
+from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
 
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
+
+from sexdyn_core.result import Check
 
 # Role: what a column with that role holds.
 ROLES = {
@@ -69,6 +72,25 @@ class LeftOut:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """Something in a file that could change an answer.
+
+    Attributes:
+        key: Its name, which never changes.
+        about: The roles that it bears on. With none, it bears on every answer.
+    """
+
+    key: str
+    problem: str
+    remedy: str = ""
+    about: tuple[str, ...] = ()
+
+    @property
+    def words(self) -> str:
+        return f"{self.problem} {self.remedy}".strip()
+
+
+@dataclass(frozen=True)
 class Notation:
     """What is known, beyond the cells themselves, of how a file writes numbers such as 1.234."""
 
@@ -110,29 +132,73 @@ class Dataset:
     # True where counts were raised to a catch, and so are not a binomial sample size.
     raised: bool = False
     left_out: tuple[LeftOut, ...] = ()
-    # What was understood, in sentences. `warnings` are those that could change an answer, such as rows
-    # left out or species pooled; every analysis repeats them.
+    # What was understood, in sentences. Every analysis repeats the `warnings`, such as rows left out.
+    # Those that could change an answer are also among the `doubts`, which reach its verdict.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     notation: Notation = Notation()
+    doubts: tuple[Doubt, ...] = ()
+    _memory: dict[Any, Any] | None = field(default=None, init=False, repr=False)
+
+    def sealed(self) -> "Dataset":
+        """This data set, with the promise that nobody will change it, so that it can be `remembered`."""
+        object.__setattr__(self, "_memory", {})
+        return self
+
+    def checks(self, using: Collection[str]) -> list[Check]:
+        claim = "The file reads without doubt"
+        doubts = [doubt for doubt in self.doubts if not doubt.about or set(doubt.about) & set(using)]
+        return [Check(d.key, claim, False, d.problem, d.remedy) for d in doubts] or [
+            Check("read", claim, True, "")
+        ]
 
     def has(self, *columns: str) -> bool:
         """Whether each of these columns of `table` holds at least one value."""
         return all(name in self.table and self.table[name].notna().any() for name in columns)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The object that `sexdyn read --json` prints."""
+    def totals(self) -> dict[str, Any]:
         count, sex = self.table["count"], self.table["sex"]
-        totals = {
+        fish = {
             "females": count[sex == "female"].sum(),
             "males": count[sex == "male"].sum(),
             "unsexed": count[~sex.isin(("female", "male"))].sum(),
             "transitional": count[self.table["transitional"]].sum(),
         }
+        whole = {name: int(n) if float(n).is_integer() else round(float(n), 6) for name, n in fish.items()}
+        return {"rows": len(self.source), **whole}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `sexdyn read --json` prints."""
         return {
             "kind": self.kind,
-            "rows": len(self.source),
-            **{name: int(n) if float(n).is_integer() else round(float(n), 6) for name, n in totals.items()},
+            **self.totals(),
             "columns": dict(self.columns),
             "notes": [*self.warnings, *self.notes],
         }
+
+
+Arguments = ParamSpec("Arguments")
+Found = TypeVar("Found")
+MOST_REMEMBERED = 24
+
+
+def remembered(
+    work: Callable[Concatenate[Dataset, Arguments], Found],
+) -> Callable[Concatenate[Dataset, Arguments], Found]:
+    """Keep what `work` finds in a sealed data set, since a slider asks again at every step.
+
+    It is kept on the data set, and goes when that does. A caller's own may change, so it is never sealed.
+    """
+
+    @wraps(work)
+    def recall(data: Dataset, /, *arguments: Arguments.args, **named: Arguments.kwargs) -> Found:
+        memory, key = data._memory, (work, arguments, tuple(named.items()))
+        if memory is None:
+            return work(data, *arguments, **named)
+        found = memory.pop(key, None) or (work(data, *arguments, **named),)
+        memory[key] = found
+        for oldest in list(memory)[:-MOST_REMEMBERED]:
+            memory.pop(oldest, None)
+        return found[0]
+
+    return recall

@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from sexdyn_core.data.column import Column, code, fold
+from sexdyn_core.data.dataset import Doubt
 from sexdyn_core.data.log import Log, quoted
 from sexdyn_core.data.words import MONTH_WORDS
 
@@ -14,6 +15,7 @@ from sexdyn_core.data.words import MONTH_WORDS
 Parts = tuple[int, int, int]
 UNKNOWN = (0, 0, 0)
 YEARS = (1800, 2200)
+ORDER_IN_DOUBT = "date_order"
 
 _TIME = re.compile(r"(,? |t)\d{1,2}:\d\d.*")
 _TRIPLE = re.compile(r"(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\.?")
@@ -28,15 +30,14 @@ def read_dates(column: Column, order: str | None, log: Log) -> dict[str, np.ndar
     orders = [order] if order else _possible_orders(column)
     parsed = {text: [_parse(text, order) for order in orders] for text in set(texts)}
     agreed = {text: _agreed(readings) for text, readings in parsed.items()}
-    column.warn_unusable([set(parsed[text]) == {UNKNOWN} for text in texts], "a date", log)
+    column.warn_unusable([set(parsed[text]) == {UNKNOWN} for text in texts], "date", "a date", log)
     header = quoted(column.header)
     if doubt := next((text for text in texts if len(set(parsed[text])) > 1), None):
         kept = "Only their years are used" if agreed[doubt][0] else "They are not used"
         either = " or ".join(_ORDERS[order] for order in orders)
-        log.warnings.append(
-            f"Dates in {header}, such as {quoted(doubt)}, could be {either}. "
-            f"{kept} until you choose the date order."
-        )
+        problem = f"Dates in {header}, such as {quoted(doubt)}, could be {either}."
+        about = ("date", "month") if agreed[doubt][0] else ("date", "month", "year")
+        log.doubt(Doubt(ORDER_IN_DOUBT, problem, f"{kept} until you choose the date order.", about))
         # Keeping only the likes of 3/3/2020 would leave an odd sample of dates.
         agreed = {
             text: (parts[0], 0, 0) if _TRIPLE.fullmatch(text) else parts for text, parts in agreed.items()
@@ -65,7 +66,7 @@ def assemble(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray
 
 def read_months(column: Column, log: Log) -> np.ndarray:
     months = np.array([_month(value) for value in column.values], dtype=float)
-    column.warn_unusable(np.isnan(months), "a month", log)
+    column.warn_unusable(np.isnan(months), "month", "a month", log)
     return column.spread(months)
 
 

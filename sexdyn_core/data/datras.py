@@ -5,7 +5,7 @@ import pandas as pd
 
 from sexdyn_core.data import dates, limits
 from sexdyn_core.data.column import Column, code, is_missing
-from sexdyn_core.data.dataset import MILLIMETRES
+from sexdyn_core.data.dataset import MILLIMETRES, Doubt
 from sexdyn_core.data.headers import key
 from sexdyn_core.data.log import Log, name_rows, quoted
 from sexdyn_core.data.numerals import Numerals
@@ -94,10 +94,11 @@ def lengths_in_one_unit(
     width = column.spread([width for _, width in meanings])
     measured = ~np.isnan(classes)
     if (uncoded := measured & np.isnan(size)).any():
-        log.warnings.append(
+        problem = (
             f"Lengths without a known code in {quoted(column.header)} have no unit: taken as missing "
             f"({name_rows(column.rows[uncoded])})."
         )
+        log.doubt(Doubt("length_codes", problem, about=("length",)), uncoded.sum() / measured.sum())
         measured &= ~uncoded
     units = [unit for unit in ("mm", "cm") if (size[measured] == MILLIMETRES[unit]).any()]
     if not units:
@@ -117,7 +118,13 @@ def raising_factors(
     cells: pd.DataFrame, hauls: pd.DataFrame | None, numerals: Numerals, log: Log
 ) -> np.ndarray:
     """What an HL row's number is multiplied by to give the catch of its haul; NaN where that is unknown."""
-    log.warnings.append("HL numbers are raised to the catch of each haul, so they are not a sample size.")
+    log.doubt(
+        Doubt(
+            "raised_counts",
+            "HL numbers are raised to the catch of each haul, so they are not a sample size.",
+            "The intervals are too narrow.",
+        )
+    )
     factors = _numbers(field(cells, "subfactor", "subsamplingfactor"), numerals)
     factors = np.ones(len(cells)) if factors is None else np.where(factors > 0, factors, np.nan)
     kinds = None if hauls is None else field(hauls, "datatype")

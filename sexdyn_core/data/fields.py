@@ -8,7 +8,7 @@ import pandas as pd
 
 from sexdyn_core.data import codes, dates, datras, headers, measures
 from sexdyn_core.data.column import Column, code, is_missing
-from sexdyn_core.data.dataset import MILLIMETRES, Reading
+from sexdyn_core.data.dataset import MILLIMETRES, Doubt, Reading
 from sexdyn_core.data.log import Log, quoted
 from sexdyn_core.data.numerals import Numerals, parse
 from sexdyn_core.data.sheet import Sheet
@@ -51,7 +51,10 @@ class Fields:
                     f"{counted(gaps, 'row')} of {len(cells):,} {'has' if gaps == 1 else 'have'} no {role}."
                 )
                 # Fish often go unaged, but a year is seldom unknown: it was written once for several rows.
-                (log.warnings if role == "year" else log.notes).append(sentence)
+                if role == "year":
+                    log.doubt(Doubt("missing_years", sentence, about=("year",)), gaps / len(cells))
+                else:
+                    log.notes.append(sentence)
 
     def _column(self, role: str) -> Column | None:
         return Column(self._cells[self._roles[role]]) if role in self._roles else None
@@ -87,9 +90,8 @@ class Fields:
             sizes = sizes * MILLIMETRES[unit] / MILLIMETRES[self.length_unit]
             self._log.notes.append(f"Size limits were converted from {unit} to {self.length_unit}.")
         elif unit and not self.length_unit:
-            self._log.warnings.append(
-                f"Size limits are in {unit}. Give the length unit if the lengths are not."
-            )
+            remedy = "Give the length unit if the lengths are not."
+            self._log.doubt(Doubt("size_limit_unit", f"Size limits are in {unit}.", remedy, ("size_limit",)))
         self.columns["size_limit"] = sizes
 
     def _read_times(self) -> None:
@@ -129,7 +131,8 @@ class Fields:
                     [None if is_missing(v) else names[code(v)] for v in column.values]
                 )
                 if role == "species" and len(names) > 1:
-                    self._log.warnings.append(
-                        f"The file holds {len(names):,} species, which are pooled: "
-                        f"{listed(sorted(names.values()))}. Filter by {quoted(column.header)} to keep one."
+                    pooled = listed(sorted(names.values()))
+                    problem = f"The file holds {len(names):,} species, which are pooled: {pooled}."
+                    self._log.doubt(
+                        Doubt("several_species", problem, f"Filter by {quoted(column.header)} to keep one.")
                     )

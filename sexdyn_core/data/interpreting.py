@@ -9,7 +9,7 @@ import pandas as pd
 
 from sexdyn_core.data import codes, datras, headers
 from sexdyn_core.data.column import Column
-from sexdyn_core.data.dataset import Dataset, Reading
+from sexdyn_core.data.dataset import Dataset, Doubt, Reading
 from sexdyn_core.data.fields import Fields
 from sexdyn_core.data.headers import SEX_COUNTS
 from sexdyn_core.data.log import Log, quoted
@@ -53,9 +53,8 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
     frame = pd.DataFrame(table | fields.columns, copy=False)
     if kind == "counts-by-sex":
         frame = _one_row_per_sex(frame, counts)
-        log.warnings += [
-            f"No column gives the number of {role}." for role in ("females", "males") if role not in roles
-        ]
+        for role in {"females", "males"} - roles.keys():
+            log.doubt(Doubt(f"no_{role}", f"No column gives the number of {role}.", about=("sex",)))
     elif kind != "table" and "sex" not in roles:
         log.notes.append("No column gives the sex, so every fish is unsexed.")
     return Dataset(
@@ -73,6 +72,7 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
         notes=tuple(dict.fromkeys(log.notes)),
         warnings=tuple(dict.fromkeys(log.warnings)),
         notation=notation,
+        doubts=tuple(log.doubts.values()),
     )
 
 
@@ -134,10 +134,8 @@ def _counts(
     if sheet.record_type != "HL":
         for role in needed:
             if (counts[role] % 1 != 0).any():
-                log.warnings.append(
-                    f"{quoted(roles[role])} holds fractions. Intervals assume counts of fish, and are "
-                    "wrong for raised numbers, rates or shares."
-                )
+                remedy = "Intervals assume counts of fish, and are wrong for raised numbers, rates or shares."
+                log.doubt(Doubt("fractional_counts", f"{quoted(roles[role])} holds fractions.", remedy))
     return _any_left(cells, log), counts
 
 

@@ -133,4 +133,4 @@ def _no_such_sheet(wanted: str, names: Sequence[str]) -> InputError:
 def _try_another(error: InputError, used: str, names: Sequence[str]) -> InputError:
     others = listed((quoted(name) for name in names if name != used), "or")
     message = f"In {quoted(used)}: {error.message} You can also choose {others}."
-    return InputError(message, "sheet", "Name it with --sheet.", names)
+    return type(error)(message, "sheet", "Name it with --sheet.", names)

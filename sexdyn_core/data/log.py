@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sexdyn_core.data.dataset import LeftOut
+from sexdyn_core.data.dataset import Doubt, LeftOut
 from sexdyn_core.text import counted, listed
 
 FIRST_ROWS = 5
+# Of a column's values. Losing fewer than this is housekeeping.
+TELLING_SHARE = 0.05
 
 
 def name_rows(rows: np.ndarray) -> str:
@@ -27,9 +29,16 @@ class Log:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
+    doubts: dict[str, Doubt] = field(default_factory=dict)
 
     def copy(self) -> "Log":
-        return Log([*self.notes], [*self.warnings], [*self.left_out])
+        return Log([*self.notes], [*self.warnings], [*self.left_out], {**self.doubts})
+
+    def doubt(self, doubt: Doubt, share: float = 1.0) -> None:
+        """A warning that could change an answer, unless it touches only a small `share` of the values."""
+        self.warnings.append(doubt.words)
+        if share > TELLING_SHARE:
+            self.doubts.setdefault(doubt.key, doubt)
 
     def leave_out(self, rows: np.ndarray, reason: str, *, warn: bool = True) -> None:
         if len(rows):

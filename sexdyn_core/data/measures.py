@@ -9,7 +9,7 @@ import pandas as pd
 
 from sexdyn_core.data import headers
 from sexdyn_core.data.column import Column, fold
-from sexdyn_core.data.dataset import KILOGRAMS, MILLIMETRES
+from sexdyn_core.data.dataset import KILOGRAMS, MILLIMETRES, Doubt
 from sexdyn_core.data.dates import YEARS
 from sexdyn_core.data.log import Log, name_rows, quoted
 from sexdyn_core.data.numerals import Numerals
@@ -134,9 +134,8 @@ def read_sized(
                 if len(found) == 1
                 else "taken as missing until you choose one"
             )
-            log.warnings.append(
-                f"Values in {header} without a unit were {fate} ({name_rows(column.rows[bare])})."
-            )
+            problem = f"Values in {header} without a unit were {fate} ({name_rows(column.rows[bare])})."
+            log.doubt(Doubt(f"{role}_without_unit", problem, about=(role,)))
             values = values if len(found) == 1 else np.where(bare, np.nan, values)
     if others := [name for name in found if name != unit]:
         log.notes.append(f"Values of {header} in {listed(others)} were converted to {unit}.")
@@ -172,11 +171,12 @@ def warn_of_two_units(lengths: np.ndarray, rows: np.ndarray, log: Log) -> None:
         if 6.5 < 10 ** (high[split] - low[split]) < 16:
             edge = tally.index[split]
             fewer = lengths <= edge if below[split] < above[split] else lengths > edge
-            log.warnings.append(
+            problem = (
                 f"The lengths fall in two groups, around {number(10 ** low[split], 2)} and "
-                f"{number(10 ** high[split], 2)}, so they may be in two units, such as cm and mm. "
-                f"They were not converted: check {name_rows(rows[fewer])}."
+                f"{number(10 ** high[split], 2)}, so they may be in two units, such as cm and mm."
             )
+            remedy = f"They were not converted: check {name_rows(rows[fewer])}."
+            log.doubt(Doubt("length_in_two_units", problem, remedy, ("length",)))
             return
 
 
@@ -206,5 +206,5 @@ def _middles(column: Column, texts: list[str], numerals: Numerals, log: Log) -> 
 def _checked(column: Column, values: np.ndarray, role: str, log: Log) -> np.ndarray:
     what, test = _RULES[role]
     usable = test(values)
-    column.warn_unusable(~usable, what, log)
+    column.warn_unusable(~usable, role, what, log)
     return column.spread(np.where(usable, values, np.nan))

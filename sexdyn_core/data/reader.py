@@ -1,8 +1,9 @@
 """One call from a file to a checked table."""
 
 from collections.abc import Iterable, Mapping
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,9 @@ from sexdyn_core.data.roles import find_header, no_such_column
 from sexdyn_core.errors import InputError
 from sexdyn_core.text import listed
 
+# What an analysis takes as a table.
+Table: TypeAlias = Dataset | pd.DataFrame | str | PathLike[str]
+
 
 def read(source: str | Path | bytes | pd.DataFrame, *, name: str | None = None, **options: Any) -> Dataset:
     """Read a file by its path, its content or as a DataFrame. `options` are the fields of `Reading`."""
@@ -32,6 +36,19 @@ def read(source: str | Path | bytes | pd.DataFrame, *, name: str | None = None, 
     else:
         raise InputError(f"sexdyn cannot read a {type(source).__name__}. Give a path, bytes or a DataFrame.")
     return interpret(sheet, reading)
+
+
+def as_dataset(data: object, wanted: str) -> Dataset:
+    """What a caller gave an analysis, read if it has not been. `wanted` says what else the analysis takes."""
+    if isinstance(data, Dataset):
+        return data
+    if isinstance(data, pd.DataFrame | str | PathLike | bytes):
+        return read(Path(data) if isinstance(data, PathLike) else data)
+    raise InputError(
+        f"This analysis was given a {type(data).__name__} as its data. It takes {wanted}, as a path, a "
+        "DataFrame or what `read` returns.",
+        "data",
+    )
 
 
 def numbers(dataset: Dataset, header: str) -> pd.Series:

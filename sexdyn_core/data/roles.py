@@ -9,7 +9,7 @@ import pandas as pd
 from sexdyn_core.data import headers
 from sexdyn_core.data.codes import MOST_CODES, sex_named, word
 from sexdyn_core.data.column import Column, code, is_missing
-from sexdyn_core.data.dataset import ROLES, Reading
+from sexdyn_core.data.dataset import ROLES, Doubt, Reading
 from sexdyn_core.data.headers import SEX_COUNTS
 from sexdyn_core.data.log import Log, quoted
 from sexdyn_core.data.numerals import parse
@@ -90,7 +90,11 @@ def assign(cells: pd.DataFrame, reading: Reading, log: Log) -> dict[str, str]:
             alike = headers.recognise(first) == headers.recognise(others[0]) or role in SEX_COUNTS
             unused = listed(map(quoted, others), "or")
             sentence = f"The {role.replace('_', ' ')} column is {quoted(first)}, not {unused}."
-            (log.warnings if alike else log.notes).append(sentence)
+            if alike:
+                about = ("sex",) if role in SEX_COUNTS else () if role == "count" else (role,)
+                log.doubt(Doubt(f"two_{role}_columns", sentence, "Choose the column to settle it.", about))
+            else:
+                log.notes.append(sentence)
     return {role: roles[role] for role in ROLES if role in roles}
 
 

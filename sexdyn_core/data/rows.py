@@ -9,7 +9,7 @@ import pandas as pd
 
 from sexdyn_core.data.codes import sex_named
 from sexdyn_core.data.column import Column, code, fold, is_missing
-from sexdyn_core.data.dataset import Reading
+from sexdyn_core.data.dataset import Doubt, Reading
 from sexdyn_core.data.dates import read_dates
 from sexdyn_core.data.log import Log, quoted
 from sexdyn_core.data.numerals import parse
@@ -116,7 +116,9 @@ def filter_rows(cells: pd.DataFrame, roles: Mapping[str, str], reading: Reading,
             )
         present = {"", *map(spell, column.values)}
         if absent := [value for value in wanted if spell(value) not in present]:
-            log.warnings.append(f"No row has {listed(map(quoted, absent), 'or')} in {header}.")
+            log.doubt(
+                Doubt("filter_unmatched", f"No row has {listed(map(quoted, absent), 'or')} in {header}.")
+            )
         cells = drop(cells, ~kept, f"{column.header} is not {listed(wanted, 'or')}", log, warn=False)
     return cells
 

@@ -17,6 +17,10 @@ from sexdyn_core.errors import InputError
 _HEAD_ROWS = 100
 
 
+class EmptyTable(InputError):
+    """A file or sheet with no rows of data."""
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """A file's cells, before any meaning is given to them.
@@ -53,7 +57,7 @@ def find_header(grid: pd.DataFrame) -> int:
     """The position of the row that names the most roles, or else of the first full row."""
     positions = np.flatnonzero(filled(grid))[:_HEAD_ROWS]
     if not len(positions):
-        raise InputError("The file is empty. It needs a row of column names, with the data under it.")
+        raise EmptyTable("The file is empty. It needs a row of column names, with the data under it.")
     rows = [[cell for cell in row if cell] for row in texts(grid, positions)]
     usual = Counter(len(row) for row in reversed(rows)).most_common(1)[0][0]
     scores = [headers.header_score(row) for row in rows]
@@ -88,7 +92,7 @@ def cut_table(grid: pd.DataFrame, position: int, log: Log, fields: int | None = 
         body = body.iloc[1:]
     kept = filled(body) > 0
     if not kept.any():
-        raise InputError("The file has no rows of data under its first row. Check that it is the right file.")
+        raise EmptyTable("The file has no rows of data under its first row. Check that it is the right file.")
     last = len(kept) - int(kept[::-1].argmax())
     log.leave_out(body.index.to_numpy()[:last][~kept[:last]], "empty", warn=False)
     body = body if kept.all() else body[kept]

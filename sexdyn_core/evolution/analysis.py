@@ -38,7 +38,7 @@ def run(
         raise InputError(
             "Evolution under fishing takes no file: it simulates its own fish. Leave the file out."
         )
-    s = settings or Settings()
+    s = Settings.or_defaults(settings)
     design.cost(s)
     experiment = _Experiment(s, Shelf(keep), progress, partial)
     if missing := experiment.reuse():

@@ -32,7 +32,12 @@ def spawn(
 
 @compiled
 def recruits(fertilised: float, m: Model) -> int:
-    """Beverton and Holt's curve, with slope 4H / (1 - H) at the origin."""
+    """Beverton and Holt's curve: R = α Z / (1 + α Z / Rmax), with α = 4 H / (1 − H).
+
+    Args:
+        fertilised: Z, the fertilised eggs, in kg.
+        m: Gives the steepness H and the ceiling Rmax.
+    """
     unchecked = 4 * m.steepness / (1 - m.steepness) * fertilised
     return round(unchecked / (1 + unchecked / m.r_max))
 

@@ -1,6 +1,6 @@
-"""Survival, maturation, sex change and growth, compiled.
+"""Survival, maturation, sex change and growth, compiled. The source is Matthias (dissertation), chapter 4.
 
-Juveniles, females and males each have an array of FISH, filled from the front, and a count.
+Lengths are in cm. Juveniles, females and males each have an array of FISH, filled from the front, and a count.
 """
 
 import math
@@ -14,7 +14,15 @@ from sexdyn_core.evolution.state import Model
 
 @compiled
 def survival(length: float, investment: float, spared: float, mk: float, l_ref: float) -> float:
-    """(1 + max(1, l_ref / L) G / 3)^-mk, times the share `spared` by juvenile and fishing mortality."""
+    """The chance of surviving the year: s (1 + max(1, Lref / L) G / 3)^−(M/k).
+
+    Args:
+        length: L.
+        investment: G, the yearly investment in reproduction, as a share of body weight.
+        spared: s, the share that juvenile and fishing mortality spare.
+        mk: M/k, natural mortality over the growth rate.
+        l_ref: Lref, the length below which smaller fish die faster.
+    """
     base = 1 + max(1.0, l_ref / length) * investment / 3
     # A general power would take as long as the rest of a fish's year.
     return spared / (base * math.sqrt(base) if mk == 1.5 else base**mk)
@@ -22,6 +30,13 @@ def survival(length: float, investment: float, spared: float, mk: float, l_ref: 
 
 @compiled
 def eggs_of(length: float, g: float, w_a: float, w_b: float) -> float:
+    """A female's eggs, in kg: g a L^b.
+
+    Args:
+        length: L.
+        g: Her yearly investment in reproduction, as a share of body weight.
+        w_a, w_b: a and b, which give her weight in kg.
+    """
     return w_a * g * length * length * length if w_b == 3 else w_a * g * length**w_b
 
 
@@ -72,7 +87,11 @@ def _sink(heap: np.ndarray, lengths: np.ndarray, at: int, size: int) -> None:
 
 @compiled
 def change_socially(females: np.ndarray, count: int, males: np.ndarray, held: int, m: Model) -> int:
-    """From the longest female down, each turns male if that would pay. Returns how many did."""
+    """From the longest female down, each turns male if that would pay. Returns how many did.
+
+    It pays if her own eggs are fewer than those she would fertilise as a male: the other females' eggs times
+    L^δ / Σ L^δ over all the males, as far as her sperm would go.
+    """
     lengths, heap, leaves = np.empty(count), np.empty(count, np.int64), np.empty(count, np.bool_)
     all_eggs = rivals = 0.0
     for i in range(count):
@@ -109,6 +128,7 @@ def change_socially(females: np.ndarray, count: int, males: np.ndarray, held: in
 
 @compiled
 def grow_juveniles(fish: np.ndarray, count: int) -> None:
+    """L′ = L + h, with each fish's own yearly growth h, up to its L∞ of 3 h / g."""
     for i in range(count):
         one = fish[i]
         one.length = min(one.length + one.h, 3 * one.h / one.g)
@@ -116,6 +136,11 @@ def grow_juveniles(fish: np.ndarray, count: int) -> None:
 
 @compiled
 def grow_adults(fish: np.ndarray, count: int, cost: float) -> None:
+    """L′ = (L + h) / (1 + c g / 3), and never less than L (Lester et al. 2004).
+
+    Args:
+        cost: c, the sex's investment in reproduction over a female's.
+    """
     for i in range(count):
         one = fish[i]
         one.length = max(one.length, (one.length + one.h) / (1 + cost * one.g / 3))

@@ -6,7 +6,7 @@ from sexdyn_core import text
 from sexdyn_core.evolution.design import DELTAS, Cell
 from sexdyn_core.evolution.settings import RULES, Settings
 from sexdyn_core.evolution.tally import Tally, tables
-from sexdyn_core.result import Estimate, Result
+from sexdyn_core.result import Check, Estimate, Result
 
 SMALL_RUN = 10
 # The name of an estimate, then its period and quantity, label and unit.
@@ -45,7 +45,9 @@ def result(s: Settings, found: dict[Cell, Tally]) -> Result:
     if s.years <= s.last_unfished:
         outcome = f"It shows the unfished stock only, up to year {s.years}."
     finding = f"{_scope(s, found)} {outcome}"
-    return Result("evolve", s, finding, estimates, drawn, _warnings(s, drawn["outcomes"]))
+    return Result(
+        "evolve", s, finding, estimates, drawn, _warnings(s, drawn["outcomes"]), checks=_checks(s, found)
+    ).judged()
 
 
 def _scope(s: Settings, found: dict[Cell, Tally]) -> str:
@@ -55,7 +57,7 @@ def _scope(s: Settings, found: dict[Cell, Tally]) -> str:
     size = text.counted(s.replicates, "replicate") + (
         f" of {len(found)} combinations" if len(found) > 1 else ""
     )
-    return f"A small run, really computed: {size}." if s.replicates < SMALL_RUN else f"From {size}."
+    return f"From {size}."
 
 
 def _fate(rule: str, tally: Tally, estimates: dict[str, Estimate], with_intervals: bool) -> str:
@@ -98,11 +100,7 @@ def _warnings(s: Settings, outcomes: pd.DataFrame) -> list[str]:
             f"Stocks died out in {text.counted(collapsed, 'combination')}. There, lengths, male share and "
             "fertilisation describe the survivors, and SPR counts the dead as 0."
         )
-    if s.years <= s.last_unfished:
-        warnings.append(
-            f"The run ends before fishing starts in year {s.last_unfished + 1}. Add years to see its effect."
-        )
-    elif s.seed_years >= s.last_unfished:
+    if s.years > s.last_unfished and s.seed_years >= s.last_unfished:
         warnings.append(
             f"Recruitment is fixed until year {s.seed_years}, so until then fishing can neither change the "
             "inherited traits nor collapse the stock."
@@ -112,14 +110,37 @@ def _warnings(s: Settings, outcomes: pd.DataFrame) -> list[str]:
             f"SPR is undefined where no eggs were fertilised in year {s.last_unfished - 1}, before fishing. "
             "Check that fish can grow to their lengths of maturation and sex change."
         )
+    return warnings
+
+
+def _checks(s: Settings, found: dict[Cell, Tally]) -> list[Check]:
     uses_b3 = s.b3_start is None and {"static", "genetic"} & set(s.rule)
     borrowed = [
         *(["starting sex-change length"] if uses_b3 else []),
         *(["juvenile mortality"] if s.m_juv is None else []),
     ]
-    if borrowed and (others := [f"{delta:g}" for delta in s.delta if delta not in DELTAS]):
-        warnings.append(
-            f"The source gives the {text.listed(borrowed)} only at δ 1, 4 and 8. For δ {text.listed(others)} "
-            "its values were interpolated, or held level beyond that range. You can set your own."
-        )
-    return warnings
+    others = [f"{delta:g}" for delta in s.delta if delta not in DELTAS]
+    return [
+        Check(
+            "fished",
+            "The run lasts into the years of fishing",
+            s.years > s.last_unfished,
+            f"The run ends before fishing starts in year {s.last_unfished + 1}.",
+            "Add years to see its effect.",
+        ),
+        Check(
+            "enough_replicates",
+            f"At least {SMALL_RUN} replicates of each combination",
+            min(tally.replicates for tally in found.values()) >= SMALL_RUN,
+            "So few replicates give only a rough picture.",
+            f"Run {SMALL_RUN} or more of each combination before you quote it.",
+        ),
+        Check(
+            "nothing_guessed",
+            "No starting value is interpolated",
+            not (borrowed and others),
+            f"The source gives the {text.listed(borrowed)} only at δ 1, 4 and 8.",
+            f"For δ {text.listed(others)} its values were interpolated, or held level beyond that range. You "
+            "can set your own.",
+        ),
+    ]

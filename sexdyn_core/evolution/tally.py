@@ -7,7 +7,7 @@ from scipy.special import stdtrit
 from sexdyn_core.evolution.design import Cell, cells, first_reported
 from sexdyn_core.evolution.settings import Settings
 from sexdyn_core.evolution.state import RECORDED
-from sexdyn_core.proportions import wilson
+from sexdyn_core.fitting.intervals import wilson
 
 MAIN = ("length_at_maturity", "length_at_sex_change", "male_share", "fertilisation_rate", "spr")
 QUANTITIES = (*MAIN, "recruitment_failure", *(name for name in RECORDED if name not in MAIN))

@@ -2,5 +2,31 @@
 
 from sexdyn_core.growth.analysis import run
 from sexdyn_core.growth.settings import Settings
+from sexdyn_core.result import Names
 
 __all__ = ["Settings", "run"]
+
+RESULT_NAMES = (
+    Names(
+        estimates=(
+            "linf",
+            "k",
+            "h",
+            "g",
+            "g_second",
+            "t1",
+            "cv",
+            "age_at_maturity",
+            "age_at_sex_change",
+            "length_at_maturity",
+            "length_at_sex_change",
+        ),
+        tables={"ranking": ("model", "deviance", "aic")},
+        note="as far as the model and data allow",
+    ),
+    Names(
+        estimates=("linf", "k", "t0"),
+        when="model=von-bertalanffy",
+        note="(with separate sexes every name has a prefix, as in female.linf)",
+    ),
+)

@@ -1,32 +1,37 @@
 """Decides what a sample can support, fits it, and says what was found."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.data import Dataset
+from sexdyn_core.data import Dataset, Table, as_dataset
 from sexdyn_core.errors import InputError
-from sexdyn_core.growth import curves, fits, ogives, sample
+from sexdyn_core.fitting import ogives
+from sexdyn_core.growth import checks, curves, fits, sample
 from sexdyn_core.growth.examples import example
-from sexdyn_core.growth.likelihood import Sums, yes_and_no
+from sexdyn_core.growth.likelihood import Sums
 from sexdyn_core.growth.report import Report, draws_table
 from sexdyn_core.growth.settings import Settings
-from sexdyn_core.result import Estimate, Progress, Result, converged, no_progress, suggestions
+from sexdyn_core.result import Check, Estimate, Progress, Result, no_progress, suggestions
+from sexdyn_core.sex_change import evidence
 
-FEWEST_FISH, SMALL_SAMPLE = 8, 50
+USES = ("length", "age", "sex", "maturity", "weight", "size_limit")
+FEWEST_FISH = 8
 FEWEST_AGES = {"von-bertalanffy": 3, "biphasic": 4, "triphasic": 6}
 
 
 def run(
-    settings: Settings | None = None, data: Dataset | None = None, progress: Progress = no_progress
+    settings: Settings | None = None, data: Table | None = None, progress: Progress = no_progress
 ) -> Result:
     """Fit growth, maturity and sex change. Without `data`, to simulated Gag."""
-    settings = settings or Settings()
+    settings = Settings.or_defaults(settings)
     if settings.published and data is None:
-        return _published(settings)
-    return _run(settings, data, progress, fitting=True)
+        return _published(settings).judged()
+    fish = None if data is None else as_dataset(data, "fish with lengths and ages")
+    return _run(settings, fish, progress, fitting=True).judged()
 
 
 def look(settings: Settings, data: Dataset | None) -> Result:
@@ -57,12 +62,13 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
         tables |= _fit(settings, data, fish, groups, report, progress)
         if not report.estimates:
             raise InputError(f"Nothing can be fitted. {' '.join(dict.fromkeys(report.warnings))}", "data")
-        finding = _finding(report.estimates, tables, report.tables["checks"])
-        if (count := fish["count"].sum()) < SMALL_SAMPLE:
-            finding = f"From only {count:,.0f} fish: {finding[0].lower()}{finding[1:]}"
+        finding = _finding(report.estimates, tables, report.checks)
     tables = report.tables | tables
-    warnings = [*filter(None, tables["checks"]["advice"]), *dict.fromkeys(report.warnings), *notes, *left_out]
-    return Result("growth", settings, finding, report.estimates, tables, warnings).of(data)
+    warnings = [*dict.fromkeys(report.warnings), *notes, *left_out]
+    found = [*checks.of_sample(fish, sex_change, evidence(data), is_chosen=not suggested), *report.checks]
+    return Result("growth", settings, finding, report.estimates, tables, warnings, checks=found).of(
+        data, USES
+    )
 
 
 def _fit(
@@ -76,7 +82,9 @@ def _fit(
     traits = ("mature",) if settings.sex_change == "none" else ("mature", "changed")
     sums = {}
     for group, rows in groups.items():
-        by_age = tuple(trait for trait in traits if not ogives.obstacle(*yes_and_no(rows, "age", trait)))
+        by_age = tuple(
+            trait for trait in traits if not ogives.obstacle(*ogives.yes_and_no(rows, "age", trait))
+        )
         both = rows.dropna(subset=["age", "length"])
         if both["count"].sum() >= FEWEST_FISH and both["age"].nunique() >= FEWEST_AGES["von-bertalanffy"]:
             sums[group] = Sums.of(rows, by_age)
@@ -107,13 +115,14 @@ def _fit(
     if len(sums) == 2:
         tables["sex_differences"] = fits.sex_differences(fitted[model]["female"], fitted[model]["male"])
     if len(sums) == len(groups):
+        # With a constant s.d., that of a fish of the mean length.
         cv = np.mean(
             [
-                fit.point.get("cv", fit.point.get("sd", 0) / fit.likelihood.unit)
+                fit.likelihood.spread(fit.point, fit.likelihood.unit) / fit.likelihood.unit
                 for fit in fitted[model].values()
             ]
         )
-        tables["sample"] = pd.DataFrame([{"model": model, "cv": cv, **sample.summary(fish, data)}])
+        tables["sample"] = pd.DataFrame([asdict(sample.Summary.of(fish, data, model, float(cv)))])
         tables["draws"] = draws_table(fitted[model])
     return tables
 
@@ -158,7 +167,7 @@ def _inventory(fish: pd.DataFrame) -> str:
 
 
 def _finding(
-    estimates: Mapping[str, Estimate], tables: Mapping[str, pd.DataFrame], checks: pd.DataFrame
+    estimates: Mapping[str, Estimate], tables: Mapping[str, pd.DataFrame], found: Sequence[Check]
 ) -> str:
     def said(name: str) -> str:
         return text.with_interval(estimates[name], estimates[name].unit)
@@ -172,24 +181,19 @@ def _finding(
             if "delta_looic" in ranking and ranking["delta_looic"].notna().all()
             else "delta_aic"
         )
-        verdict = "was fitted"
+        place = "was fitted"
         if len(ranking) > 1:
             close = ranking[score].iloc[1] < max(
                 4, 2 * ranking["delta_looic_se"].iloc[1] if score == "delta_looic" else 0
             )
-            verdict = (
+            place = (
                 "does not rank first"
                 if not ranking["reported"].iloc[0]
                 else "narrowly ranks first"
                 if close
                 else "ranks first"
             )
-        parts.append(f"the {model.replace('von-b', 'von B')} curve {verdict}")
-        if not converged(checks):
-            return (
-                f"The fit of the {model} curve did not converge, so its numbers are not an answer. See "
-                "the checklist."
-            )
+        parts.append(f"the {model.replace('von-b', 'von B')} curve {place}")
     for event, verb in (("maturity", "mature"), ("sex_change", "change sex")):
         for prefix, who in (("", "fish"), ("female.", "females"), ("male.", "males")):
             if name := next(
@@ -200,27 +204,28 @@ def _finding(
                 parts.append(
                     f"{who} {verb} at {said(name)}" if settled else f"when {who} {verb} is not determined"
                 )
-    if "ranking" in tables and len(parts) < 3:
-        if checks["passed"][checks["check"].str.contains("L∞")].all():
-            sexes = (("linf", ""), ("female.linf", " in females"), ("male.linf", " in males"))
-            parts.append("L∞ is " + text.listed(said(name) + who for name, who in sexes if name in estimates))
-        else:
-            parts.append("its asymptote is poorly determined")
+    failed = {check.key for check in found if not check.passed}
+    asymptotes = [
+        said(f"{prefix}linf") + who
+        for prefix, who in (("", ""), ("female.", " in females"), ("male.", " in males"))
+        if f"{prefix}linf" in estimates and prefix + checks.LINF_IN_REACH not in failed
+    ]
+    if asymptotes and len(parts) < 3:
+        parts.append(f"L∞ is {text.listed(asymptotes)}")
     sentence = "; ".join(parts)
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
 def _published(settings: Settings) -> Result:
     model = "triphasic" if settings.model == "best" else settings.model
-    p, report, age = curves.completed(curves.GAG[model]), Report("mm"), np.arange(0, 30.1, 0.5)
-    for name, value in p.items():
+    gag, report, age = curves.gag(model), Report("mm"), np.arange(0, 30.1, 0.5)
+    for name, value in gag.named().items():
         report.estimate("", name, value)
-    shares = {"mature": curves.mature_share(age, p), "changed": curves.changed_share(age, p)}
+    matures, changes = (ogive.half for ogive in gag.ogives.values())
     finding = (
-        f"By the published {model.replace('von-b', 'von B')} curve, Gag mature at {p['age_at_maturity']:g} "
-        "years and turn male at "
-        f"{p['age_at_sex_change']:g}, when they are about "
-        f"{curves.length(model, p['age_at_sex_change'], p):,.0f} mm long."
+        f"By the published {model.replace('von-b', 'von B')} curve, Gag mature at {matures:g} years and turn "
+        f"male at {changes:g}, when they are about {gag.curve.length(changes):,.0f} mm long."
     )
-    table = pd.DataFrame({"age": age, "length": curves.length(model, age, p), **shares})
+    shares = {trait: ogive.share(age) for trait, ogive in gag.ogives.items()}
+    table = pd.DataFrame({"age": age, "length": gag.curve.length(age), **shares})
     return Result("growth", settings.changed({"model": model}), finding, report.estimates, {"by_age": table})

@@ -10,8 +10,8 @@ from jax import jacfwd, jit
 from jax.nn import softplus
 from jax.scipy.special import log_ndtr
 
-from sexdyn_core import sampling
 from sexdyn_core.biology import Array
+from sexdyn_core.fitting import sampling
 from sexdyn_core.growth import maximum
 from sexdyn_core.growth.likelihood import LINEAR, Likelihood
 

@@ -6,20 +6,24 @@ from scipy import special, stats
 
 from sexdyn_core import text
 from sexdyn_core.biology import Array
-from sexdyn_core.growth import curves, ogives
+from sexdyn_core.fitting import ogives
+from sexdyn_core.growth import curves
 from sexdyn_core.growth.fits import Fit
 from sexdyn_core.growth.likelihood import LINEAR
+from sexdyn_core.result import Check
+from sexdyn_core.sex_change import Evidence
 
-Check = tuple[str, bool, str]
-SHARES = {"mature": curves.mature_share, "changed": curves.changed_share}
 TRAITS = {"mature": "maturity", "changed": "sex change"}
-FEWEST = 20
+FEWEST, SMALL_SAMPLE = 20, 50
+# In standard errors: the least rise of length with age that counts as growth.
+CLEAR_RISE = 3
+LINF_IN_REACH = "linf_in_reach"
 
 
 def residuals(fit: Fit, fish: pd.DataFrame) -> pd.DataFrame:
     """The aged, measured fish, with the mean `expected` above their size limit and a standard `residual`."""
     both = fish.dropna(subset=["age", "length"])
-    mean = curves.length(fit.likelihood.model, both["age"].to_numpy(), fit.point)
+    mean = fit.point.curve.length(both["age"].to_numpy())
     sd = fit.likelihood.spread(fit.point, mean)
     cut = np.clip(np.where(both["limit"] > 0, (both["limit"] - mean) / sd, -30), -30, 30)
     lift = np.exp(stats.norm.logpdf(cut) - special.log_ndtr(-cut))
@@ -42,38 +46,91 @@ def by_age(found: pd.DataFrame) -> pd.DataFrame:
     return sums[columns].div(sums["fish"], axis=0).assign(fish=sums["fish"]).reset_index(drop=True)
 
 
-def run(fit: Fit, found: pd.DataFrame, unit: str) -> list[Check]:
-    loose = [name for name in fit.point if name not in LINEAR and _is_loose(fit.interval(name))]
-    odd = found[found["residual"].abs() > 6]
-    checks = [
-        (
-            "The fit converged",
-            fit.maximum.converged,
-            "The search did not settle, so do not quote this fit. Try a simpler model.",
+def of_sample(fish: pd.DataFrame, sex_change: str, shown: Evidence, is_chosen: bool) -> list[Check]:
+    """`is_chosen` is whether the user said how these fish change sex."""
+    count = fish["count"].sum()
+    contradicts = shown.strength == "shown" and shown.direction not in (sex_change, "none")
+    is_open = not is_chosen and sex_change == "none" and shown.strength != "none"
+    return [
+        Check(
+            "sex_change_fits",
+            "The sexes agree with what is assumed of sex change",
+            not (contradicts or is_open),
+            f"These fish {'seem to' if contradicts else 'may'} change sex, but were fitted as "
+            f"“{curves.SEX_CHANGE[sex_change].lower()}”.",
+            f"{shown.reason} Say whether they change sex, and which way.",
         ),
-        *fit.checks,
+        Check(
+            "enough_fish",
+            f"At least {SMALL_SAMPLE} fish",
+            count >= SMALL_SAMPLE,
+            f"This rests on only {count:,.0f} fish.",
+            "More would make the intervals trustworthy.",
+        ),
+    ]
+
+
+def within_sample(name: str, ogive: ogives.Ogive, sampled: Array) -> Check:
+    """For an ogive that is fitted on its own."""
+    words = name.replace("_", " ")
+    return Check(
+        f"{name}_sampled",
+        f"The {words} lies within the sample",
+        None not in ogive.limits() and sampled.min() <= ogive.half <= sampled.max(),
+        f"The {words} is not well inside the range sampled, so it is an extrapolation.",
+        "Sample fish on both sides of it.",
+    )
+
+
+def of_curve(fit: Fit, found: pd.DataFrame, unit: str) -> list[Check]:
+    loose = [name for name in fit.point.named() if name not in LINEAR and _is_loose(fit.interval(name))]
+    odd = found[found["residual"].abs() > 6]
+    search = fit.maximum.convergence.check(fit.likelihood.names, "Try a simpler model.")
+    checks = [
+        _growth_seen(found),
+        *(fit.checks if fit.bayesian else [search]),
         _asymptote(fit, found, unit),
-        (
+        _follows_lengths(by_age(found)),
+        Check(
+            "determined",
             "Every parameter is determined",
             not loose,
-            f"The data barely determine {text.listed(loose)}. Do not quote these; more fish of the ages that "
-            "they govern would help.",
+            f"The data barely determine {text.listed(loose)}.",
+            "Do not quote these; more fish of the ages that they govern would help.",
         ),
         _enough_old(fit, found),
-        _follows_lengths(by_age(found)),
-        (
+        Check(
+            "no_outliers",
             "No fish is far from the curve",
             odd.empty,
             f"{text.counted(len(odd), 'row')} lie over six s.d. from the curve (row "
-            f"{text.listed(odd['row'], most=4)}). "
+            f"{text.listed(odd['row'], most=4)}).",
             "They are in the fit; check them for slips.",
         ),
     ]
     for trait, (age, yes, no) in fit.likelihood.sums.ogives.items():
         few, who = (no.sum(), "immature") if trait == "mature" else (yes.sum(), "second-sex")
-        advice = f"Only {few:,.0f} aged fish are {who}, so the age at {TRAITS[trait]} rests on little."
-        checks += [(f"Enough {who} fish", few >= FEWEST, advice), _follows_shares(fit, trait, age, yes, no)]
+        problem = f"Only {few:,.0f} aged fish are {who}, so the age at {TRAITS[trait]} rests on little."
+        checks.append(Check(f"enough_{who.replace('-', '_')}", f"Enough {who} fish", few >= FEWEST, problem))
+        checks.append(_follows_shares(fit.point.ogives[trait], trait, age, yes, no))
     return checks
+
+
+def _growth_seen(found: pd.DataFrame) -> Check:
+    """By the rank of age, so that a long plateau of old fish cannot hide the growth of the young."""
+    count = found["count"].to_numpy()
+    ranks = found[["age", "length"]].rank().to_numpy()
+    spread = np.cov(ranks.T, aweights=count, ddof=0)
+    correlation = spread[0, 1] / max(np.sqrt(spread[0, 0] * spread[1, 1]), 1e-12)
+    rise = correlation * np.sqrt((count.sum() - 2) / max(1 - correlation**2, 1e-12))
+    return Check(
+        "growth_seen",
+        "Length rises with age",
+        rise > CLEAR_RISE,
+        "No growth is seen in these fish: the older ones are not clearly longer, so they give no growth curve.",
+        "Add young fish, and check that the age and length columns are the right ones.",
+        "unsupported",
+    )
 
 
 def _is_loose(interval: tuple[float, float | None, float | None]) -> bool:
@@ -83,7 +140,7 @@ def _is_loose(interval: tuple[float, float | None, float | None]) -> bool:
 
 def _asymptote(fit: Fit, found: pd.DataFrame, unit: str) -> Check:
     longest, faults = found["length"].max(), []
-    for name in (name for name in ("linf", "linf_second") if name in fit.point):
+    for name in (name for name in ("linf", "linf_second") if name in fit.point.named()):
         value, lower, upper = fit.interval(name)
         if value > 1.2 * longest:
             faults.append(
@@ -91,23 +148,26 @@ def _asymptote(fit: Fit, found: pd.DataFrame, unit: str) -> Check:
             )
         elif (upper or np.inf) > 1.5 * (lower or 0):
             faults.append(f"{text.number(value)} has a wide interval")
-    advice = (
-        f"The asymptote is poorly determined: an L∞ of {text.listed(faults)}. Use the curve only within the "
-        "sampled ages, and do not take L∞ or k as facts about the species."
+    return Check(
+        LINF_IN_REACH,
+        "L∞ is within reach of the data",
+        not faults,
+        "The asymptote is poorly determined.",
+        f"An L∞ of {text.listed(faults)}. Use the curve only within the sampled ages, and do not take L∞ or k "
+        "as facts about the species.",
     )
-    return "L∞ is within reach of the data", not faults, advice
 
 
 def _enough_old(fit: Fit, found: pd.DataFrame) -> Check:
-    linf = fit.point["linf_second" if "linf_second" in fit.point else "linf"]
-    old = found["count"][
-        curves.length(fit.likelihood.model, found["age"].to_numpy(), fit.point) >= 0.8 * linf
-    ].sum()
-    advice = (
-        f"{f'Only {old:,.0f}' if old else 'No'} fish are old enough to be within a fifth of L∞. More "
-        "old fish would firm up the top of the curve."
+    curve = fit.point.curve
+    old = found["count"][curve.length(found["age"].to_numpy()) >= 0.8 * curves.last_linf(curve)].sum()
+    return Check(
+        "enough_old",
+        "Enough old fish",
+        old >= min(FEWEST, found["count"].sum() / 4),
+        f"{f'Only {old:,.0f}' if old else 'No'} fish are old enough to be within a fifth of L∞.",
+        "More old fish would firm up the top of the curve.",
     )
-    return "Enough old fish", old >= min(FEWEST, found["count"].sum() / 4), advice
 
 
 def _follows_lengths(means: pd.DataFrame) -> Check:
@@ -115,27 +175,29 @@ def _follows_lengths(means: pd.DataFrame) -> Check:
     gap = means["length"] / means["expected"] - 1
     missed = means[(means["residual"].abs() * np.sqrt(means["fish"]) > 4) & (gap.abs() > 0.04)]
     worst = gap[missed.index].abs().max() if len(missed) else 0
-    advice = (
-        f"The curve misses its own data at age {text.listed(f'{age:.3g}' for age in missed['age'])}, by up "
-        f"to {worst:.0%}. "
-        "Look for a size limit or selective gear, or try another model. The intervals do not allow for this."
+    return Check(
+        "follows_lengths",
+        "The curve follows the mean lengths",
+        missed.empty,
+        f"The curve misses its own data at age {text.listed((f'{age:.3g}' for age in missed['age']), most=5)}, "
+        f"by up to {worst:.0%}.",
+        "Look for a size limit or selective gear, or try another model. The intervals do not allow for this.",
     )
-    return "The curve follows the mean lengths", missed.empty, advice
 
 
-def _follows_shares(fit: Fit, trait: str, age: Array, yes: Array, no: Array) -> Check:
-    seen = ogives.binned(age, yes, no)
-    expected = ogives.binned(
-        age, (yes + no) * SHARES[trait](age, fit.point), (yes + no) * (1 - SHARES[trait](age, fit.point))
-    )["share"]
+def _follows_shares(ogive: curves.Ogive, trait: str, age: Array, yes: Array, no: Array) -> Check:
+    seen, share = ogives.binned(age, yes, no), ogive.share(age)
+    expected = ogives.binned(age, (yes + no) * share, (yes + no) * (1 - share))["share"]
     count = (seen["share"] * seen["fish"]).round()
     tail = np.minimum(
         stats.binom.cdf(count, seen["fish"].round(), expected),
         stats.binom.sf(count - 1, seen["fish"].round(), expected),
     )
     missed = seen[(tail < 1e-4) & ((seen["share"] - expected).abs() > 0.08)]
-    advice = (
+    return Check(
+        f"follows_{TRAITS[trait].replace(' ', '_')}",
+        f"The ogive follows {TRAITS[trait]}",
+        missed.empty,
         f"The ogive of {TRAITS[trait]} misses the observed share at age "
-        f"{text.listed(f'{x:.3g}' for x in missed['x'])}."
+        f"{text.listed((f'{x:.3g}' for x in missed['x']), most=5)}.",
     )
-    return f"The ogive follows {TRAITS[trait]}", missed.empty, advice

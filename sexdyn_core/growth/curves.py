@@ -1,17 +1,24 @@
-"""The three growth curves and the two ogives, from parameters by name (Matthias et al. 2016)."""
+"""A fish's life history as typed records: its growth curve, and its ogives of maturity and sex change.
+
+Each number may be an array with a row for each draw. `from_names` and `named` are the door between these
+records and the names that results and settings use. The source is Matthias (dissertation), chapter 3.
+"""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sexdyn_core import biology
 from sexdyn_core.biology import Array
 
-Parameters = Mapping[str, Array]
 MODELS = {"von-bertalanffy": "Von Bertalanffy", "biphasic": "Biphasic", "triphasic": "Triphasic"}
 SEX_CHANGE = {"female-first": "Female first", "male-first": "Male first", "none": "Separate sexes"}
-LIFE = ("age_at_maturity", "maturity_spread", "age_at_sex_change", "sex_change_spread")
+OGIVE_NAMES = {
+    "mature": ("age_at_maturity", "maturity_spread"),
+    "changed": ("age_at_sex_change", "sex_change_spread"),
+}
+LIFE = (*OGIVE_NAMES["mature"], *OGIVE_NAMES["changed"])
 
 
 def _gag(life: tuple[float, ...], **growth: float) -> dict[str, float]:
@@ -26,35 +33,144 @@ GAG = {
 }
 
 
-def completed(parameters: Parameters) -> dict[str, Array]:
-    """Lester's parameters in both forms: g from linf or linf from g, and k, for each adult phase."""
-    p = dict(parameters)
-    for phase in ("", "_second") if "h" in p else ():
-        if f"linf{phase}" in p:
-            p[f"g{phase}"] = 3 * p["h"] / p[f"linf{phase}"]
-        if f"g{phase}" in p:
-            p[f"linf{phase}"], p[f"k{phase}"] = biology.adult_growth(p["h"], p[f"g{phase}"])
-    return p
+class VonBertalanffy(NamedTuple):
+    """See `biology.von_bertalanffy`."""
+
+    linf: Array
+    k: Array
+    t0: Array
+
+    def length(self, age: Array, xp: Any = np) -> Array:
+        return biology.von_bertalanffy(age, self.linf, self.k, self.t0, xp)
+
+    def named(self) -> dict[str, Array]:
+        return self._asdict()
 
 
-def of_sex(parameters: Parameters, sex: str) -> dict[str, Array]:
+class Biphasic(NamedTuple):
+    """See `biology.biphasic`. `linf` and `k` are the adults'."""
+
+    h: Array
+    g: Array
+    t1: Array
+    age_at_maturity: Array
+
+    @property
+    def linf(self) -> Array:
+        return biology.adult_growth(self.h, self.g)[0]
+
+    @property
+    def k(self) -> Array:
+        return biology.adult_growth(self.h, self.g)[1]
+
+    def length(self, age: Array, xp: Any = np) -> Array:
+        return biology.biphasic(age, self.h, self.t1, self.g, self.age_at_maturity, xp)
+
+    def named(self) -> dict[str, Array]:
+        return self._asdict() | {"linf": self.linf, "k": self.k}
+
+
+class Triphasic(NamedTuple):
+    """See `biology.triphasic`. `linf` and `k` are the first sex's."""
+
+    first: Biphasic
+    g_second: Array
+    age_at_sex_change: Array
+
+    @property
+    def linf(self) -> Array:
+        return self.first.linf
+
+    @property
+    def k(self) -> Array:
+        return self.first.k
+
+    @property
+    def second(self) -> Biphasic:
+        return self.first._replace(g=self.g_second)
+
+    def length(self, age: Array, xp: Any = np) -> Array:
+        h, g, t1, maturity = self.first
+        return biology.triphasic(age, h, t1, g, maturity, self.g_second, self.age_at_sex_change, xp)
+
+    def named(self) -> dict[str, Array]:
+        second = {"g_second": self.g_second, "linf_second": self.second.linf, "k_second": self.second.k}
+        return self.first.named() | second | {"age_at_sex_change": self.age_at_sex_change}
+
+
+Curve = VonBertalanffy | Biphasic | Triphasic
+
+
+def last_linf(curve: Curve) -> Array:
+    """The length that the oldest fish tend to."""
+    return curve.second.linf if isinstance(curve, Triphasic) else curve.linf
+
+
+class Ogive(NamedTuple):
+    """The share that has matured, or changed sex, by an age: logistic((a − T) / σ).
+
+    Attributes:
+        half: T, the age at which half have, in years.
+        spread: σ, in years. A smaller one is closer to a knife edge.
+    """
+
+    half: Array
+    spread: Array
+
+    def logit(self, age: Array) -> Array:
+        return (age - self.half) / self.spread
+
+    def share(self, age: Array) -> Array:
+        return biology.logistic(self.logit(age))
+
+
+class LifeHistory(NamedTuple):
+    """Length at age is normal around `curve`, with the s.d. `cv` × L or else the constant `sd`."""
+
+    curve: Curve
+    cv: Array = None
+    sd: Array = None
+    maturity: Ogive | None = None
+    sex_change: Ogive | None = None
+
+    @classmethod
+    def from_names(cls, model: str, named: Mapping[str, Array]) -> "LifeHistory":
+        """Lester's curves may come with L∞ in place of g."""
+
+        def investment(phase: str) -> Array:
+            return named[f"g{phase}"] if f"g{phase}" in named else 3 * named["h"] / named[f"linf{phase}"]
+
+        curve: Curve
+        if model == "von-bertalanffy":
+            curve = VonBertalanffy(named["linf"], named["k"], named["t0"])
+        else:
+            curve = Biphasic(named["h"], investment(""), named["t1"], named["age_at_maturity"])
+            if model == "triphasic":
+                curve = Triphasic(curve, investment("_second"), named["age_at_sex_change"])
+        maturity, sex_change = (
+            Ogive(named[half], named[spread]) if half in named and spread in named else None
+            for half, spread in OGIVE_NAMES.values()
+        )
+        return cls(curve, named.get("cv"), named.get("sd"), maturity, sex_change)
+
+    @property
+    def ogives(self) -> dict[str, Ogive]:
+        """Those that are known, by the trait's column in a table of fish."""
+        both = {"mature": self.maturity, "changed": self.sex_change}
+        return {trait: ogive for trait, ogive in both.items() if ogive is not None}
+
+    def named(self) -> dict[str, Array]:
+        found = self.curve.named() | ({"cv": self.cv} if self.sd is None else {"sd": self.sd})
+        for trait, ogive in self.ogives.items():
+            found |= dict(zip(OGIVE_NAMES[trait], ogive, strict=True))
+        return found
+
+
+def gag(model: str) -> LifeHistory:
+    return LifeHistory.from_names(model, GAG[model])
+
+
+def of_sex(named: Mapping[str, Array], sex: str) -> dict[str, Array]:
     """One sex's parameters: its own, such as `female.linf`, over those that both share."""
-    own = {name.removeprefix(f"{sex}."): v for name, v in parameters.items() if name.startswith(f"{sex}.")}
-    return {name: value for name, value in parameters.items() if "." not in name} | own
-
-
-def length(model: str, age: Array, p: Parameters, xp: Any = np) -> Array:
-    if model == "von-bertalanffy":
-        return biology.von_bertalanffy(age, p["linf"], p["k"], p["t0"], xp)
-    first = (age, p["h"], p["t1"], p["g"], p["age_at_maturity"])
-    if model == "biphasic":
-        return biology.biphasic(*first, xp=xp)
-    return biology.triphasic(*first, p["g_second"], p["age_at_sex_change"], xp)
-
-
-def mature_share(age: Array, p: Parameters) -> Array:
-    return biology.logistic((age - p["age_at_maturity"]) / p["maturity_spread"])
-
-
-def changed_share(age: Array, p: Parameters) -> Array:
-    return biology.logistic((age - p["age_at_sex_change"]) / p["sex_change_spread"])
+    own = {name.removeprefix(f"{sex}."): v for name, v in named.items() if name.startswith(f"{sex}.")}
+    return {name: value for name, value in named.items() if "." not in name} | own

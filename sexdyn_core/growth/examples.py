@@ -8,7 +8,8 @@ import pandas as pd
 from sexdyn_core.data import Dataset, read
 from sexdyn_core.growth import curves
 
-TRUTH = curves.completed(curves.GAG["triphasic"])
+GAG = curves.gag("triphasic")
+TRUTH = GAG.named()
 
 
 def simulate(
@@ -18,10 +19,10 @@ def simulate(
     rng = np.random.default_rng(seed)
     age = np.round((0.5 - np.log1p(rng.random(fish) * np.expm1(-z * 29.5)) / z) * per_year) / per_year
     age = age.round(2)
-    length = curves.length("triphasic", age, TRUTH) * (1 + TRUTH["cv"] * rng.standard_normal(fish))
+    length = GAG.curve.length(age) * (1 + GAG.cv * rng.standard_normal(fish))
     seen, chance = rng.random(fish) < gonads, rng.random((2, fish))
-    sex = np.where(chance[0] < curves.changed_share(age, TRUTH), "M", "F")
-    maturity = np.where(chance[1] < curves.mature_share(age, TRUTH), "mature", "immature")
+    sex = np.where(chance[0] < GAG.ogives["changed"].share(age), "M", "F")
+    maturity = np.where(chance[1] < GAG.ogives["mature"].share(age), "mature", "immature")
     weight = 1.17e-8 * length**3.02 * np.exp(0.1 * rng.standard_normal(fish))
     return pd.DataFrame(
         {
@@ -36,4 +37,4 @@ def simulate(
 
 @cache
 def example() -> Dataset:
-    return read(simulate(), name="Simulated Gag, from the triphasic preset")
+    return read(simulate(), name="Simulated Gag, from the triphasic preset").sealed()

@@ -9,10 +9,12 @@ import pandas as pd
 from scipy import stats
 
 from sexdyn_core.biology import Array
-from sexdyn_core.growth import curves, maximum
-from sexdyn_core.growth.likelihood import LINEAR, OGIVES, Likelihood, Sums
+from sexdyn_core.fitting import convergence, intervals
+from sexdyn_core.growth import maximum
+from sexdyn_core.growth.curves import OGIVE_NAMES, LifeHistory
+from sexdyn_core.growth.likelihood import LINEAR, Likelihood, Sums
 from sexdyn_core.growth.settings import Settings
-from sexdyn_core.result import Progress
+from sexdyn_core.result import Check, Progress
 
 KEPT_DRAWS = 1000
 
@@ -25,7 +27,7 @@ class Fit:
     # Vectors: the posterior's, or the normal approximation's.
     vectors: Array
     bayesian: bool = False
-    checks: list[tuple[str, bool, str]] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
     diagnostics: pd.DataFrame | None = None
 
     @property
@@ -33,15 +35,17 @@ class Fit:
         return self.maximum.likelihood
 
     def named(self, vectors: Array) -> dict[str, Array]:
-        return curves.completed(self.likelihood.parameters(vectors))
+        return self.likelihood.life(vectors).named()
 
     @property
-    def point(self) -> dict[str, Array]:
-        return self.named(np.median(self.vectors, axis=0) if self.bayesian else self.maximum.theta)
+    def point(self) -> LifeHistory:
+        return self.likelihood.life(np.median(self.vectors, axis=0) if self.bayesian else self.maximum.theta)
 
     @property
-    def draws(self) -> dict[str, Array]:
-        return self.named(self.vectors[np.linspace(0, len(self.vectors) - 1, KEPT_DRAWS).astype(int)])
+    def draws(self) -> LifeHistory:
+        return self.likelihood.life(
+            self.vectors[np.linspace(0, len(self.vectors) - 1, KEPT_DRAWS).astype(int)]
+        )
 
     def scaled(self, name: str) -> tuple[float, float]:
         """The maximum-likelihood estimate and its s.e., as logarithms for whatever is positive."""
@@ -49,20 +53,21 @@ class Fit:
         def on_scale(vectors: Array) -> Array:
             return self.named(vectors)[name] if name in LINEAR else np.log(self.named(vectors)[name])
 
-        return on_scale(self.maximum.theta).item(), self.maximum.error(on_scale)
+        return on_scale(self.maximum.theta).item(), intervals.delta_error(
+            on_scale, self.maximum.theta, self.maximum.covariance
+        )
 
     def interval(self, name: str) -> tuple[float, float | None, float | None]:
         if self.bayesian:
             value, lower, upper = np.quantile(self.named(self.vectors)[name], [0.5, 0.025, 0.975])
             return value, lower, upper
         value, error = self.scaled(name)
-        half = self.maximum.quantile * error
+        half = intervals.student(self.maximum.df) * error
         if name in LINEAR:
             return value, value - half, value + half
         # An ogive that has collapsed to a step says only between which two ages the step lies.
-        if (spread := dict(OGIVES.values()).get(name)) in self.point and self.interval(str(spread))[
-            1
-        ] is None:
+        spread = dict(OGIVE_NAMES.values()).get(name, "")
+        if spread in self.likelihood.names and self.interval(spread)[1] is None:
             return np.exp(value), None, None
         # Past a hundredfold either way, limits would only dress up ignorance.
         return (
@@ -125,7 +130,7 @@ def _sample(
 ) -> pd.DataFrame:
     """Replace these models' fits by their posteriors, and score them."""
     progress(0.05, "Loading the sampler")
-    from sexdyn_core import sampling
+    from sexdyn_core.fitting import sampling
     from sexdyn_core.growth import bayes
 
     jobs = [(model, group) for model in models for group in fits[model]]
@@ -144,12 +149,16 @@ def _sample(
         )
         named = {name: draws[..., 0] for name, draws in found.likelihood.parameters(posterior.draws).items()}
         table = sampling.diagnostics(named)
-        checks = sampling.checks(table, posterior.divergences)
-        advice = (
-            "Some single fish sway the fit (Pareto k above 0.7), so the LOO ranking is unreliable. "
-            "Look for odd records."
+        checks = convergence.sampler_checks(table, posterior.divergences)
+        checks.append(
+            Check(
+                "no_swaying_fish",
+                "No single fish sways the ranking",
+                score.pareto_k <= 0.7,
+                "Some single fish sway the fit (Pareto k above 0.7), so the LOO ranking is unreliable.",
+                "Look for odd records.",
+            )
         )
-        checks.append(("No single fish sways the ranking", score.pareto_k <= 0.7, advice))
         fits[model][group] = Fit(found.maximum, posterior.pooled, True, checks, table)
 
     looic = {model: sum(score.looic for score in found) for model, found in scores.items()}
@@ -168,7 +177,7 @@ def _sample(
 def sex_differences(female: Fit, male: Fit) -> pd.DataFrame:
     """A Wald test of each parameter. The sexes are fitted apart, so their errors are independent."""
     rows = []
-    for name in (name for name in female.point if name in male.point):
+    for name in (name for name in female.point.named() if name in male.point.named()):
         (a, error_a), (b, error_b) = female.scaled(name), male.scaled(name)
         p = 2 * stats.t.sf(abs(a - b) / np.hypot(error_a, error_b), female.maximum.df + male.maximum.df)
         rows.append((name, female.interval(name)[0], male.interval(name)[0], p, bool(p < 0.05)))

@@ -13,16 +13,13 @@ import pandas as pd
 from scipy import special
 
 from sexdyn_core.biology import Array
-from sexdyn_core.growth import curves
+from sexdyn_core.fitting.ogives import yes_and_no
+from sexdyn_core.growth.curves import OGIVE_NAMES, LifeHistory
 
 CURVE = {
     "von-bertalanffy": ("slope", "k", "t0"),
     "biphasic": ("h", "g", "t1", "age_at_maturity"),
     "triphasic": ("h", "g", "t1", "g_second", "age_at_maturity", "age_at_sex_change"),
-}
-OGIVES = {
-    "mature": ("age_at_maturity", "maturity_spread"),
-    "changed": ("age_at_sex_change", "sex_change_spread"),
 }
 LINEAR = ("t0", "t1")
 IN_LENGTHS = ("slope", "h", "sd")
@@ -55,16 +52,10 @@ class Sums:
         )
 
 
-def yes_and_no(fish: pd.DataFrame, by: str, trait: str) -> tuple[Array, Array, Array]:
-    known = fish.dropna(subset=[by, trait])
-    yes, every = ((known["count"] * part).groupby(known[by]).sum() for part in (known[trait], 1))
-    return every.index.to_numpy(), yes.to_numpy(), (every - yes).to_numpy()
-
-
 class Likelihood:
     def __init__(self, sums: Sums, model: str, error: str) -> None:
         self.sums, self.model = sums, model
-        ogives = [name for trait in sums.ogives for name in OGIVES[trait]]
+        ogives = [name for trait in sums.ogives for name in OGIVE_NAMES[trait]]
         self.names = list(dict.fromkeys([*CURVE[model], "cv" if error == "cv" else "sd", *ogives]))
         self.fish = float(sums.count.sum())
         self.unit = float(np.average(sums.mean, weights=sums.count))
@@ -80,6 +71,9 @@ class Likelihood:
             p["linf"] = p.pop("slope") / p["k"]
         return p
 
+    def life(self, theta: Array, xp: Any = np) -> LifeHistory:
+        return LifeHistory.from_names(self.model, self.parameters(theta, xp))
+
     def vector(self, p: dict[str, float]) -> Array:
         scaled = [p[name] / (self.unit if name in IN_LENGTHS else 1) for name in self.names]
         return np.array(
@@ -89,37 +83,40 @@ class Likelihood:
             ]
         )
 
-    def spread(self, p: curves.Parameters, expected: Array, xp: Any = np) -> Array:
+    def spread(self, life: LifeHistory, expected: Array, xp: Any = np) -> Array:
         """The s.d. of length. It stays positive where a trial curve dips below zero."""
-        return p["sd"] + 0 * expected if "sd" in p else p["cv"] * xp.maximum(expected, 1e-3 * self.unit)
+        if life.sd is not None:
+            return life.sd + 0 * expected
+        return life.cv * xp.maximum(expected, 1e-3 * self.unit)
 
     def __call__(
         self, theta: Array, expected: Array = None, xp: Any = np, log_ndtr: Any = special.log_ndtr
     ) -> Array:
-        """The negative log-likelihood. `expected` replaces the curve's lengths."""
-        sums, p = self.sums, self.parameters(theta, xp)
-        expected = curves.length(self.model, sums.age, p, xp) if expected is None else expected
-        sd = self.spread(p, expected, xp)
+        """The negative log-likelihood. `expected` replaces the curve's lengths.
+
+        The n fish of an age, with mean m and sum of squares Q, add n ln(σ √2π) + (Q + n (m − L)²) / 2σ², and
+        n ln Φ((L − limit) / σ) where a size limit hid the shorter ones. Each gonad reading is Bernoulli.
+        """
+        sums, life = self.sums, self.life(theta, xp)
+        expected = life.curve.length(sums.age, xp) if expected is None else expected
+        sd = self.spread(life, expected, xp)
         squares = sums.squares + sums.count * (sums.mean - expected) ** 2
         terms = sums.count * (xp.log(sd) + 0.5 * np.log(2 * np.pi)) + squares / (2 * sd**2)
         if sums.limit.any():
             terms += sums.count * (sums.limit > 0) * log_ndtr((expected - sums.limit) / sd)
         total = terms.sum(axis=-1)
         for trait, (age, yes, no) in sums.ogives.items():
-            half, spread = (p[name] for name in OGIVES[trait])
-            logit = (age - half) / spread
+            logit = life.ogives[trait].logit(age)
             total += ((yes + no) * xp.logaddexp(0.0, logit) - yes * logit).sum(axis=-1)
         return total
 
     def each_fish(self, theta: Array, fish: pd.DataFrame) -> Array:
         """Log-likelihoods with axes (draw, fish). A fish counts for whatever was recorded on it."""
-        p, age, length, limit = (
-            self.parameters(theta),
-            *(fish[name].to_numpy() for name in ("age", "length", "limit")),
-        )
+        life = self.life(theta)
+        age, length, limit = (fish[name].to_numpy() for name in ("age", "length", "limit"))
         ages, index = np.unique(age, return_inverse=True)
-        expected = curves.length(self.model, ages, p)
-        sd = self.spread(p, expected)
+        expected = life.curve.length(ages)
+        sd = self.spread(life, expected)
         total = (
             -0.5 * ((length - expected[:, index]) / sd[:, index]) ** 2
             - np.log(sd * np.sqrt(2 * np.pi))[:, index]
@@ -127,12 +124,9 @@ class Likelihood:
         if limit.any():
             total -= (limit > 0) * special.log_ndtr((expected[:, index] - limit) / sd[:, index])
         total[:, np.isnan(length)] = 0
-        for trait in self.sums.ogives:
-            half, spread = (p[name] for name in OGIVES[trait])
+        for trait, ogive in life.ogives.items():
             read = fish[trait].notna().to_numpy()
-            total[:, read] -= np.logaddexp(
-                0, (1 - 2 * fish[trait].to_numpy()[read]) * (age[read] - half) / spread
-            )
+            total[:, read] -= np.logaddexp(0, (1 - 2 * fish[trait].to_numpy()[read]) * ogive.logit(age[read]))
         return total
 
     def prior(self) -> tuple[Array, Array]:

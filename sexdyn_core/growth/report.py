@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.biology import Array
-from sexdyn_core.growth import checks, curves, ogives
+from sexdyn_core.fitting import ogives
+from sexdyn_core.fitting.ogives import yes_and_no
+from sexdyn_core.growth import checks
 from sexdyn_core.growth.fits import Fit
-from sexdyn_core.growth.likelihood import yes_and_no
-from sexdyn_core.result import Estimate, checklist
+from sexdyn_core.result import Check, Estimate
 
 # In the order shown. "L" stands for the unit of length.
 LABELS = {
@@ -57,7 +58,7 @@ class Report:
         self.warnings: list[str] = []
         self._estimates: dict[tuple[int, str], tuple[str, Estimate]] = {}
         self._parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
-        self._checks: list[checks.Check] = []
+        self.checks: list[Check] = []
 
     def estimate(self, group: str, name: str, value: Any, lower: Any = None, upper: Any = None) -> None:
         label, unit = LABELS[name]
@@ -92,11 +93,7 @@ class Report:
             self.estimate(group, name, found.half, *found.limits())
             grid = np.linspace(x.min(), x.max(), 80)
             self._add("ogives", group, {"x": grid, **found.curve(grid)}, trait=trait, by=by)
-            if not x.min() <= found.half <= x.max():
-                self.warnings.append(
-                    f"The {by} at {checks.TRAITS[trait]} lies outside the {by}s sampled, so it is an "
-                    "extrapolation."
-                )
+            self.checks.append(checks.within_sample(name, found, x).of(group, f"{group.title()}s"))
         elif not (why := ogives.obstacle(x, yes, no)):
             low, high = x[no > 0].max(), x[yes > 0].min()
             self.warnings.append(
@@ -115,34 +112,31 @@ class Report:
             )
 
     def curve(self, group: str, fish: pd.DataFrame, fit: Fit, others: dict[str, Fit]) -> None:
-        point, draws, model = fit.point, fit.draws, fit.likelihood.model
-        for name in point:
+        point, draws = fit.point, fit.draws
+        for name in point.named():
             self.estimate(group, name, *fit.interval(name))
         age = np.linspace(fish["age"].min(), fish["age"].max(), 120)
-        mean = curves.length(model, age, point)
+        mean = point.curve.length(age)
         spread = {"sd": fit.likelihood.spread(point, mean)}
-        rivals = {name: curves.length(name, age, other.point) for name, other in others.items()}
+        rivals = {name: other.point.curve.length(age) for name, other in others.items()}
         self._add(
             "curve",
             group,
-            {"age": age, "length": mean, **_limits(curves.length(model, age, draws)), **spread, **rivals},
+            {"age": age, "length": mean, **_limits(draws.curve.length(age)), **spread, **rivals},
         )
-        for trait in fit.likelihood.sums.ogives:
-            share = checks.SHARES[trait]
+        for trait, ogive in point.ogives.items():
             self._add(
                 "ogives",
                 group,
-                {"x": age, "share": share(age, point), **_limits(share(age, draws))},
+                {"x": age, "share": ogive.share(age), **_limits(draws.ogives[trait].share(age))},
                 trait=trait,
                 by="age",
             )
 
         residuals = checks.residuals(fit, fish)
         self._add("by_age", group, checks.by_age(residuals))
-        who = f"{group.title()}s: " if group else ""
-        self._checks += [
-            (who + check, passed, who + advice)
-            for check, passed, advice in checks.run(fit, residuals, self.unit)
+        self.checks += [
+            check.of(group, f"{group.title()}s") for check in checks.of_curve(fit, residuals, self.unit)
         ]
         if fit.diagnostics is not None:
             self._add("diagnostics", group, fit.diagnostics)
@@ -154,7 +148,7 @@ class Report:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {name: pd.concat(parts, ignore_index=True) for name, parts in self._parts.items()}
-        return tables | {"checks": checklist(self._checks), "units": pd.DataFrame({"length": [self.unit]})}
+        return tables | {"units": pd.DataFrame({"length": [self.unit]})}
 
 
 def draws_table(fits: dict[str, Fit]) -> pd.DataFrame:
@@ -164,7 +158,7 @@ def draws_table(fits: dict[str, Fit]) -> pd.DataFrame:
         defining = fit.likelihood.parameters(fit.maximum.theta)
         columns |= {
             f"{group}.{name}" if group else name: draws[:, 0]
-            for name, draws in fit.draws.items()
+            for name, draws in fit.draws.named().items()
             if name in defining
         }
     return pd.DataFrame(columns)

@@ -1,6 +1,6 @@
 """From a data set to the fish that a growth fit uses, with an account of those that it does not."""
 
-from functools import lru_cache
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from sexdyn_core import text
 from sexdyn_core.data import Dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth.settings import Settings
+from sexdyn_core.sex_change import evidence
 
 COLUMNS = ["row", "count", "sex", "transitional", "age", "length", "weight", "mature", "size_limit"]
 
@@ -62,10 +63,6 @@ def prepare(settings: Settings, data: Dataset, sex_change: str) -> tuple[pd.Data
             warnings.append(
                 f"With no {column}, and so not in the growth curve: {_fish(fish['count'][missing].sum())}."
             )
-    if data.raised:
-        warnings.append(
-            "The counts are raised to the catch. They are no sample size, so the intervals are too narrow."
-        )
     return fish, warnings
 
 
@@ -92,38 +89,9 @@ def _impossible(fish: pd.DataFrame) -> list[str]:
 
 
 def suggest_sex_change(data: Dataset) -> tuple[str, str]:
-    """What the sexes of the youngest and oldest fish point to, and why."""
-    column = "age" if data.has("age") else "length"
-    fish = data.table.reindex(columns=COLUMNS).dropna(subset=column)
-    fish = fish[fish["sex"].isin(("female", "male")) & (fish["count"] > 0)]
-    if fish["sex"].nunique() < 2:
-        return "none", "The file does not hold both sexes."
-    low, high = np.quantile(fish[column], [0.15, 0.85], weights=fish["count"], method="inverted_cdf")
-    ends = fish[fish[column] <= low], fish[fish[column] >= high]
-    young, old = (np.average(end["sex"] == "female", weights=end["count"]) for end in ends)
-    words = ("youngest", "oldest") if column == "age" else ("smallest", "largest")
-    reason = f"Females are {young:.0%} of the {words[0]} fish and {old:.0%} of the {words[1]}."
-    # Separate sexes start out near even, however unevenly they end.
-    if abs(young - 0.5) > 0.3 and (young - old) * np.sign(young - 0.5) > 0.1:
-        return ("female-first" if young > 0.5 else "male-first"), reason
-    if data.table["transitional"].any():
-        return ("female-first" if young > old else "male-first"), f"Some fish are transitional. {reason}"
-    return "none", reason
-
-
-@lru_cache(maxsize=4)
-def sex_change_warning(data: Dataset) -> list[str]:
-    """For the analyses that take the sexes as separate."""
-    if not (data.has("age") or data.has("length")):
-        changing, reason = data.table["transitional"].any(), "Some fish are transitional."
-    else:
-        direction, reason = suggest_sex_change(data)
-        changing = direction != "none"
-    warning = (
-        f"These fish seem to change sex. {reason} This method takes the sexes as separate, so it "
-        "would mistake that for a difference in growth or mortality."
-    )
-    return [warning] if changing else []
+    """Sex change is taken from the data only where they show it."""
+    found = evidence(data)
+    return found.direction if found.strength == "shown" else "none", found.reason
 
 
 def groups(fish: pd.DataFrame, sex_change: str) -> tuple[dict[str, pd.DataFrame], list[str]]:
@@ -137,20 +105,43 @@ def groups(fish: pd.DataFrame, sex_change: str) -> tuple[dict[str, pd.DataFrame]
     ] if others else []
 
 
-def summary(fish: pd.DataFrame, data: Dataset) -> dict[str, object]:
-    """What yield per recruit draws its suggestions from."""
-    measured = fish.dropna(subset="length")
-    short = np.quantile(measured["length"], 0.1, weights=measured["count"], method="inverted_cdf")
-    found = {
-        "oldest_age": fish["age"].max(),
-        "longest": measured["length"].max(),
-        "short_length": float(short),
-        "length_unit": data.length_unit,
-        "weight_unit": data.weight_unit,
-        "size_limit": fish["limit"][fish["limit"] > 0].median() if (fish["limit"] > 0).any() else None,
-    }
-    weighed = measured[measured["weight"] > 0]
-    if len(weighed) >= 20 and weighed["length"].nunique() >= 5:
-        b, log_a = np.polyfit(np.log(weighed["length"]), np.log(weighed["weight"]), 1)
-        found |= {"weight_a": np.exp(log_a), "weight_b": b} if 2 < b < 4 else {}
-    return found
+@dataclass(frozen=True)
+class Summary:
+    """The `sample` table, which later analyses draw their suggestions from."""
+
+    model: str
+    cv: float
+    oldest_age: float
+    longest: float
+    # A tenth of the fish are shorter.
+    short_length: float
+    length_unit: str | None = None
+    weight_unit: str | None = None
+    size_limit: float | None = None
+    weight_a: float | None = None
+    weight_b: float | None = None
+
+    @classmethod
+    def of(cls, fish: pd.DataFrame, data: Dataset, model: str, cv: float) -> "Summary":
+        measured, limits = fish.dropna(subset="length"), fish["limit"][fish["limit"] > 0]
+        short = np.quantile(measured["length"], 0.1, weights=measured["count"], method="inverted_cdf")
+        weight_a, weight_b = _length_weight(measured[measured["weight"] > 0])
+        return cls(
+            model=model,
+            cv=cv,
+            oldest_age=fish["age"].max(),
+            longest=measured["length"].max(),
+            short_length=float(short),
+            length_unit=data.length_unit,
+            weight_unit=data.weight_unit,
+            size_limit=limits.median() if len(limits) else None,
+            weight_a=weight_a,
+            weight_b=weight_b,
+        )
+
+
+def _length_weight(weighed: pd.DataFrame) -> tuple[float, float] | tuple[None, None]:
+    if len(weighed) < 20 or weighed["length"].nunique() < 5:
+        return None, None
+    b, log_a = np.polyfit(np.log(weighed["length"]), np.log(weighed["weight"]), 1)
+    return (np.exp(log_a), b) if 2 < b < 4 else (None, None)

@@ -2,73 +2,68 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_core import growth, text
 from sexdyn_core.biology import Array
-from sexdyn_core.data import Dataset
+from sexdyn_core.data import Dataset, Table, as_dataset, remembered
 from sexdyn_core.errors import InputError
-from sexdyn_core.growth import curves
+from sexdyn_core.growth import curves, handover
 from sexdyn_core.per_recruit import model, schedules, sources, uploaded
+from sexdyn_core.per_recruit.inputs import Inputs, Rules
 from sexdyn_core.per_recruit.settings import Settings
-from sexdyn_core.result import Estimate, Progress, Result, no_progress, suggestions
-from sexdyn_core.settings import specs
+from sexdyn_core.result import Check, Estimate, Progress, Result, no_progress, suggestions
 
 # The settings that still act when the schedules come from a table.
 TABLE_SETTINGS = ("spr_target", "catch_equation", "plus_group", "spawning_time", "male_weight")
 
 
 def run(
-    settings: Settings | None = None, data: Dataset | Result | None = None, progress: Progress = no_progress
+    settings: Settings | None = None, data: Table | Result | None = None, progress: Progress = no_progress
 ) -> Result:
     """Yield and SPR by sex: for Gag, or from a growth fit, aged fish or a table of schedules."""
-    settings = settings or Settings()
-    if isinstance(data, Dataset):
-        if data.kind == "table" or uploaded.has_schedules(data):
-            return _from_table(settings, data)
-        data = _growth_fit(data, settings.model or "best", settings.given().get("sex_change"))
-    source = sources.gag(settings) if data is None else sources.fitted(settings, data)
-    values = source.values
-    if values["conventions"] == "published":
-        values["catch_equation"] = "exploitation"
-    if values["upper_size_limit"] is not None and values["upper_size_limit"] <= values["size_limit"]:
+    settings = Settings.or_defaults(settings)
+    if data is None:
+        source = sources.gag(settings)
+        return _from_source(source, _other_models(settings, source.settings)).judged()
+    if not isinstance(data, Result):
+        fish = as_dataset(data, "a growth fit's Result, or else aged fish or schedules at age")
+        if fish.kind == "table" or uploaded.has_schedules(fish):
+            return _from_table(settings, fish).judged()
+        data = _growth_fit(fish, settings.model or "best", settings.given().get("sex_change"))
+    with handover.blaming(data):
+        fit = handover.Handover.of(data)
+        source = sources.fitted(settings, fit)
+        result = _from_source(source, {})
+    tables = {**result.tables, "suggestions": suggestions(source.suggestions), "data": fit.data}
+    return replace(result, tables=tables).judged()
+
+
+def _from_source(source: sources.Source, others: Mapping[str, Inputs]) -> Result:
+    """`others` are other growth models to set beside this one."""
+    settings, inputs, rules = source.settings, source.inputs, Rules.of(source.settings)
+    fishery = inputs.fishery
+    if fishery.upper_size_limit is not None and fishery.upper_size_limit <= fishery.size_limit:
         raise InputError(
             "The upper size limit must be above the size limit. Raise it, or empty it.", "upper_size_limit"
         )
-
-    schedule = schedules.from_growth(values, source.parameters)
-    by_age = _by_age(values, source, schedule)
+    schedule = schedules.from_growth(inputs)
+    by_age = _by_age(inputs, schedule)
     limits = np.linspace(0, by_age.filter(like="length").to_numpy().max(), 25)
-    over_limits = schedules.from_growth(values | {"size_limit": limits}, source.parameters)
-    if values["size_limit"] > limits[-1]:
-        source.warnings.insert(
-            0,
-            f"The size limit is above the mean length of even the oldest fish ({text.number(limits[-1])} "
-            f"{source.length_unit or 'in the unit of the file'}), so hardly any can be landed. Check "
-            "its unit.",
-        )
-    others = {} if data is not None else _other_models(settings, values)
+    over_limits = schedules.from_growth(replace(inputs, fishery=replace(fishery, size_limit=limits)))
     # One search for all, since its cost is nearly all overhead at this size.
-    together = [
-        schedule,
-        *(schedules.from_growth(s.values, s.parameters) for s in others.values()),
-        over_limits,
-    ]
-    points = pd.DataFrame(
-        model.reference_points(model.Schedule.joined(together), _rules(values), values["spr_target"])
-    )
-    draws = None if source.draws is None else schedules.from_growth(values, source.draws)
+    together = model.Schedule.joined([schedule, *map(schedules.from_growth, others.values()), over_limits])
+    points = pd.DataFrame(model.reference_points(together, rules, settings.spr_target))
+    draws = None if source.draws is None else schedules.from_growth(source.draws)
 
-    result = _result(values, points.iloc[0], schedule, draws)
+    result = _result(settings, points.iloc[0], schedule, draws)
     levels = result.tables["by_f"]["f"].to_numpy()[::4]
-    surface = model.Population(over_limits, _rules(values)).curves(levels)
+    surface = model.Population(over_limits, rules).curves(levels)
     grid = {"f": np.repeat(levels, len(limits)), "size_limit": np.tile(limits, len(levels))}
     # What a multiple of k is counted in.
-    k = schedules.life_histories(values, source.parameters)[0]["k"].item()
+    k = inputs.histories[0].curve.k.item()
     tables = {
         **result.tables,
         "by_age": by_age,
@@ -76,61 +71,62 @@ def run(
         "map": pd.DataFrame(grid | {name: found.ravel() for name, found in surface.items()}),
         "units": pd.DataFrame({"length": [source.length_unit], "weight": [source.weight_unit], "k": [k]}),
     }
-    if data is None:
-        every = {values["model"]: source, **others}
+    if others:
+        every = {str(settings.model): inputs, **others}
         tables["by_model"] = points.head(len(every)).assign(model=list(every))[["model", *model.POINTS]]
-        tables["growth"] = _growth(every, values["max_age"])
-    else:
-        tables |= {"suggestions": suggestions(source.suggestions), "data": data.tables["data"]}
-    finding = result.finding
-    if source.suggestions:
-        finding = f"If the suggested values hold, {finding[0].lower()}{finding[1:]}"
-    return replace(result, finding=finding, tables=tables, warnings=[*source.warnings, *result.warnings])
+        tables["growth"] = _growth(every, inputs.ages[-1])
+    reachable = Check(
+        "size_limit_in_reach",
+        "Fish grow past the size limit",
+        fishery.size_limit <= limits[-1],
+        f"The size limit is above the mean length of even the oldest fish ({text.number(limits[-1])} "
+        f"{source.length_unit or 'in the unit of the file'}), so hardly any can be landed.",
+        "Check its unit.",
+    )
+    warnings = [*source.warnings, *result.warnings]
+    return replace(result, tables=tables, warnings=warnings, checks=[reachable, *source.checks])
 
 
-# Cached, since a slider asks again at every step.
-@lru_cache(maxsize=2)
+@remembered
 def _growth_fit(fish: Dataset, model: str, sex_change: str | None) -> Result:
     return growth.run(growth.Settings(model=model, sex_change=sex_change), fish)
 
 
-def _rules(values: Mapping[str, Any]) -> model.Rules:
-    return model.Rules(
-        values["catch_equation"], values["plus_group"], values["spawning_time"], values["male_weight"]
-    )
-
-
-def _other_models(settings: Settings, values: Mapping[str, Any]) -> dict[str, sources.Source]:
+def _other_models(asked: Settings, used: Settings) -> dict[str, Inputs]:
     """Gag's other published curves, under the same fishery."""
-    shared = {name: value for name, value in settings.given().items() if name not in sources.GROWTH}
-    possible = [name for name in curves.MODELS if name != "triphasic" or values["sex_change"] != "none"]
+    shared = {name: value for name, value in asked.given().items() if name not in sources.GROWTH}
+    possible = [name for name in curves.MODELS if name != "triphasic" or used.sex_change != "none"]
     return {
-        name: sources.gag(Settings.build(shared | {"model": name}))
+        name: sources.gag(Settings.build(shared | {"model": name})).inputs
         for name in possible
-        if name != values["model"]
+        if name != used.model
     }
 
 
 def _from_table(settings: Settings, data: Dataset) -> Result:
-    by_age, values = uploaded.table(data), settings.flat()
+    by_age = uploaded.table(data)
     schedule = uploaded.schedule(by_age)
-    points = pd.DataFrame(model.reference_points(schedule, _rules(values), settings.spr_target))
-    result = _result(values, points.iloc[0], schedule, None)
+    points = pd.DataFrame(model.reference_points(schedule, Rules.of(settings), settings.spr_target))
+    result = _result(settings, points.iloc[0], schedule, None)
     defaults = Settings().flat()
-    idle = [name for name, value in values.items() if name not in TABLE_SETTINGS and value != defaults[name]]
+    idle = [
+        name
+        for name, value in settings.flat().items()
+        if name not in TABLE_SETTINGS and value != defaults[name]
+    ]
     warnings = (
         [f"The table sets the schedules, so these settings do nothing: {text.listed(idle)}."] if idle else []
     )
     result = replace(
         result, tables={**result.tables, "by_age": by_age}, warnings=[*warnings, *result.warnings]
     )
-    return result.of(data)
+    return result.of(data, using=())
 
 
 def _result(
-    values: Mapping[str, Any], points: pd.Series, schedule: model.Schedule, draws: model.Schedule | None
+    settings: Settings, points: pd.Series, schedule: model.Schedule, draws: model.Schedule | None
 ) -> Result:
-    rules, target = _rules(values), values["spr_target"]
+    rules, target = Rules.of(settings), settings.spr_target
     labels = {"fmax": "Fmax: the most yield", "f01": "F0.1: yield's slope down to a tenth"}
     labels |= {
         f"f_spr_{which}": f"F at {target:.0%} of {which} spawning biomass" for which in model.BIOMASSES
@@ -158,15 +154,8 @@ def _result(
             warnings.append(f"There is no {which} spawning biomass even without fishing, so it has no SPR.")
         elif estimates[f"f_spr_{which}"].value is None:
             warnings.append(f"The {which} spawning biomass does not fall to {target:.0%} {ceiling}.")
-    settings = Settings.build({name: _within(name, values[name]) for name in specs(Settings)})
     finding = _finding(estimates, target, population)
     return Result("per-recruit", settings, finding, estimates, {"by_f": pd.DataFrame(by_f)}, warnings)
-
-
-def _within(name: str, value: Any) -> Any:
-    """A fitted value beyond a setting's limits is left empty, which also means "as fitted"."""
-    limits = specs(Settings)[name].limits
-    return None if isinstance(value, float) and limits and not limits[0] <= value <= limits[1] else value
 
 
 def _limits(draws: Array | None) -> tuple[float | None, float | None]:
@@ -194,12 +183,12 @@ def _finding(estimates: Mapping[str, Estimate], target: float, population: model
     return f"{finding}; yield peaks at F = {text.number(fmax)}, where {left} of it is left."
 
 
-def _by_age(values: Mapping[str, Any], source: sources.Source, schedule: model.Schedule) -> pd.DataFrame:
-    age, histories = schedules.ages(values), schedules.life_histories(values, source.parameters)
+def _by_age(inputs: Inputs, schedule: model.Schedule) -> pd.DataFrame:
+    age, histories = inputs.ages, inputs.histories
     table = {"age": age}
-    for index, p in enumerate(histories):
+    for index, life in enumerate(histories):
         prefix = ("female_", "male_")[index] if len(histories) == 2 else ""
-        table[f"{prefix}length"] = curves.length(values["model"], age, p)[0]
+        table[f"{prefix}length"] = life.curve.length(age)[0]
         table[f"{prefix}weight"] = schedule.catch_weight[0, index] * len(histories)
         table[f"{prefix}m"] = schedule.m[0, index]
         table[f"{prefix}vulnerability"] = schedule.landed[0, index]
@@ -208,7 +197,7 @@ def _by_age(values: Mapping[str, Any], source: sources.Source, schedule: model.S
     return pd.DataFrame(table)
 
 
-def _growth(every: Mapping[str, sources.Source], oldest: int) -> pd.DataFrame:
+def _growth(every: Mapping[str, Inputs], oldest: float) -> pd.DataFrame:
     age = np.linspace(0, oldest, 121)
-    lengths = {name: curves.length(name, age, curves.completed(s.parameters)) for name, s in every.items()}
+    lengths = {name: inputs.histories[0].curve.length(age)[0] for name, inputs in every.items()}
     return pd.DataFrame({"age": age, **{name: lengths[name] for name in curves.MODELS if name in lengths}})

@@ -1,4 +1,7 @@
-"""Yield and spawning biomass per recruit, and the reference points, for many schedules at once."""
+"""Yield and spawning biomass per recruit, and the reference points, for many schedules at once.
+
+F is fishing mortality at full vulnerability, per year. The source is Matthias (dissertation), chapter 3.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -7,7 +10,8 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
-from sexdyn_core.biology import Array
+from sexdyn_core.biology import Array, survivorship
+from sexdyn_core.per_recruit.inputs import Rules
 
 BIOMASSES = ("total", "female", "male")
 POINTS = ("fmax", "f01", "f_spr_total", "f_spr_female", "f_spr_male")
@@ -45,21 +49,13 @@ class Schedule:
         return Schedule(*(getattr(self, field.name)[draws] for field in fields(self)))
 
 
-@dataclass(frozen=True)
-class Rules:
-    catch_equation: str = "baranov"
-    plus_group: bool = False
-    spawning_time: float = 0.0
-    male_weight: float = 1.0
-
-
 class Population:
     """One recruit under fishing. Each method takes one F for each of the `draws`."""
 
     def __init__(self, schedule: Schedule, rules: Rules) -> None:
         self.schedule, self.rules = schedule, rules
         # Survivorship is exp(−Σ M) exp(−F Σ killed), and only the second factor changes with F.
-        unfished = np.exp(schedule.m - schedule.m.cumsum(axis=-1))
+        unfished = survivorship(schedule.m)
         self._exposure = schedule.killed.cumsum(axis=-1) - schedule.killed
         self._catch_weight = unfished * schedule.catch_weight
         self._spawning = unfished * np.exp(-rules.spawning_time * schedule.m)
@@ -76,6 +72,14 @@ class Population:
         return alive
 
     def biomass(self, f: Array, which: str, draws: Array = slice(None)) -> Array:
+        """Spawning biomass per recruit: Σ l(a) exp(−t Z(a)) × output(a), where t is the time of spawning.
+
+        Survivorship follows l(a + 1) = l(a) exp(−Z(a)), with Z = M + F × killed. A plus group divides the last
+        age's by 1 − exp(−Z).
+
+        Args:
+            which: "female", "male" or "total".
+        """
         return _total(self._survivors(f, self._spawning_exposure, draws), self._output[which][draws])
 
     @cached_property
@@ -85,6 +89,7 @@ class Population:
         return {which: np.where(biomass > 0, biomass, np.nan) for which, biomass in found.items()}
 
     def spr(self, f: Array, which: str, draws: Array = slice(None)) -> Array:
+        """The spawning potential ratio: `biomass` at F, over that at F = 0."""
         return self.biomass(f, which, draws) / self.unfished[which][draws]
 
     def male_share(self, f: Array) -> Array:
@@ -94,7 +99,11 @@ class Population:
         return males / np.where(females + males > 0, females + males, np.nan)
 
     def yield_and_slope(self, f: Array, draws: Array = slice(None)) -> tuple[Array, Array]:
-        """Yield per recruit and its exact derivative by F."""
+        """Yield per recruit, Σ l(a) W(a) c(a), and its exact derivative by F.
+
+        With V the share of F that is landed, the share caught c is F V (1 − exp(−Z)) / Z by Baranov's
+        equation, 1 − exp(−F V) for a pulse, and V (1 − exp(−F)) as an exploitation rate.
+        """
         landed, killed, rate = self.schedule.landed[draws], self.schedule.killed[draws], f[:, None, None]
         z = self.schedule.m[draws] + rate * killed
         if self.rules.catch_equation == "baranov":

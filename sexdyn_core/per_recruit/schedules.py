@@ -1,104 +1,108 @@
-"""Schedules at age from growth parameters and the rules of a fishery."""
+"""Schedules at age, from a life history and the rules of a fishery. The source is Matthias (dissertation), chapter 3.
 
-from collections.abc import Mapping
-from typing import Any
+Arrays have axes (draw, age).
+"""
 
 import numpy as np
 
-from sexdyn_core.biology import Array, logistic, lorenzen
+from sexdyn_core.biology import Array, logistic, lorenzen, weight_at_length
 from sexdyn_core.errors import InputError
-from sexdyn_core.growth import curves
+from sexdyn_core.growth.curves import Curve, LifeHistory, Ogive, Triphasic, VonBertalanffy
+from sexdyn_core.per_recruit.inputs import Inputs, Mortality
 from sexdyn_core.per_recruit.model import Schedule
-from sexdyn_core.settings import split_multiple
 
 
-def ages(values: Mapping[str, Any]) -> Array:
-    return np.arange(1.0, values["max_age"] + 1)
-
-
-def life_histories(values: Mapping[str, Any], parameters: curves.Parameters) -> list[dict[str, Array]]:
-    """The parameters of each life history, as columns that broadcast against age."""
-    sexes = ("female", "male") if values["sex_change"] == "none" else ("both",)
-    return [
-        {
-            name: np.reshape(value, (-1, 1))
-            for name, value in curves.completed(curves.of_sex(parameters, sex)).items()
-        }
-        for sex in sexes
-    ]
-
-
-def from_growth(values: Mapping[str, Any], parameters: curves.Parameters) -> Schedule:
-    """`parameters` hold one number, or one for each draw. So may `values["size_limit"]`."""
-    histories = life_histories(values, parameters)
-    parts = [np.broadcast_arrays(*_at_age(values, p, index)) for index, p in enumerate(histories)]
+def from_growth(inputs: Inputs) -> Schedule:
+    parts = [np.broadcast_arrays(*_at_age(inputs, index)) for index in range(len(inputs.histories))]
     return Schedule(*(np.stack(np.broadcast_arrays(*arrays), axis=1) for arrays in zip(*parts, strict=True)))
 
 
-def _at_age(values: Mapping[str, Any], p: curves.Parameters, history: int) -> tuple[Array, ...]:
-    age = ages(values)
-    length = curves.length(values["model"], age, p)
-    if length.shape[0] == 1 and length.min() <= 0:
-        raise InputError(
-            "This growth curve gives no positive length at age 1. Lower the age at zero length.",
-            "t0" if values["model"] == "von-bertalanffy" else "t1",
-        )
-    # A stray draw from a fit may do the same; its youngest fish then all but vanish.
-    length = np.maximum(length, 1e-3 * length.max(axis=-1, keepdims=True))
-    female, male = shares(values, p, history)
-    recruits = 0.5 if values["sex_change"] == "none" else 1.0
-    weight = recruits * values["weight_a"] * length ** values["weight_b"]
+def _at_age(inputs: Inputs, history: int) -> tuple[Array, ...]:
+    life, recruits = inputs.histories[history], 1 / len(inputs.histories)
+    length = mean_length(life.curve, inputs.ages)
+    female, male = spawner_shares(inputs, history)
+    weight = recruits * weight_at_length(length, inputs.weight_a, inputs.weight_b)
 
     def output(share: Array, exponent: float | None) -> Array:
         if exponent is None:
             return share * weight
         # The same as weight at L∞, so that the sexes stay comparable in the total.
-        return share * weight * (length / p["linf"]) ** (exponent - values["weight_b"])
+        return share * weight * (length / life.curve.linf) ** (exponent - inputs.weight_b)
 
     return (
-        natural_mortality(values, p, age, length),
-        *fishing(values, length, p["cv"]),
+        natural_mortality(inputs.mortality, life.curve, inputs.ages, length),
+        *vulnerability(inputs, life, length),
         weight,
-        output(female, values["female_exponent"]),
-        output(male, values["male_exponent"]),
+        output(female, inputs.female_exponent),
+        output(male, inputs.male_exponent),
         recruits * female,
         recruits * male,
     )
 
 
-def shares(values: Mapping[str, Any], p: curves.Parameters, history: int = 0) -> tuple[Array, Array]:
-    """The shares of each age that are mature females and mature males."""
-    age, knife_edge = ages(values), values["conventions"] == "published"
-    mature = 1.0 * (age > p["age_at_maturity"]) if knife_edge else curves.mature_share(age, p)
-    if values["sex_change"] == "none":
+def mean_length(curve: Curve, age: Array) -> Array:
+    length = curve.length(age)
+    if length.shape[0] == 1 and length.min() <= 0:
+        raise InputError(
+            "This growth curve gives no positive length at age 1. Lower the age at zero length.",
+            "t0" if isinstance(curve, VonBertalanffy) else "t1",
+        )
+    # A stray draw from a fit may do the same; its youngest fish then all but vanish.
+    return np.maximum(length, 1e-3 * length.max(axis=-1, keepdims=True))
+
+
+def spawner_shares(inputs: Inputs, history: int) -> tuple[Array, Array]:
+    """The shares of each age that are mature females and mature males.
+
+    The second sex is the share that has changed, and the first is the mature share less that, never below 0.
+    """
+    age, ogives = inputs.ages, inputs.histories[history].ogives
+
+    def share(ogive: Ogive) -> Array:
+        return 1.0 * (age > ogive.half) if inputs.is_published else ogive.share(age)
+
+    mature = share(ogives["mature"])
+    if inputs.sex_change == "none":
         return mature * (history == 0), mature * (history == 1)
-    second = 1.0 * (age > p["age_at_sex_change"]) if knife_edge else curves.changed_share(age, p)
-    second = second * (age >= values["min_age_at_sex_change"])
+    second = share(ogives["changed"]) * (age >= inputs.min_age_at_sex_change)
     first = np.maximum(mature - second, 0)
-    return (first, second) if values["sex_change"] == "female-first" else (second, first)
+    return (first, second) if inputs.sex_change == "female-first" else (second, first)
 
 
-def natural_mortality(values: Mapping[str, Any], p: curves.Parameters, age: Array, length: Array) -> Array:
-    linf, k = p["linf"], p["k"]
-    if values["model"] == "triphasic" and values["m_shape"] == "lorenzen":
-        changed = age > p["age_at_sex_change"]
-        linf, k = np.where(changed, p["linf_second"], linf), np.where(changed, p["k_second"], k)
-    m, of_k = split_multiple(values["m"], "k")
-    rate = (m * k if of_k else m) * p.get("m_factor", 1.0)
-    return rate + 0 * length if values["m_shape"] == "constant" else lorenzen(length, rate, linf, k)
+def natural_mortality(mortality: Mortality, curve: Curve, age: Array, length: Array) -> Array:
+    """M at age, per year: constant, or by `biology.lorenzen` with the growth of the sex that the fish then is.
+
+    Args:
+        age: In years.
+        length: The mean length at that age.
+    """
+    linf, k = curve.linf, curve.k
+    if isinstance(curve, Triphasic) and mortality.shape == "lorenzen":
+        changed = age > curve.age_at_sex_change
+        linf, k = np.where(changed, curve.second.linf, linf), np.where(changed, curve.second.k, k)
+    rate = mortality.m * k if mortality.is_of_k else mortality.m
+    return rate + 0 * length if mortality.shape == "constant" else lorenzen(length, rate, linf, k)
 
 
-def fishing(values: Mapping[str, Any], length: Array, cv: Array) -> tuple[Array, Array]:
-    """The shares of F that are landed and that kill."""
+def vulnerability(inputs: Inputs, life: LifeHistory, length: Array) -> tuple[Array, Array]:
+    """The shares of F that are landed, V, and that kill: V + d (C − V).
+
+    The share of an age above a limit is logistic((L − limit) / (cv L)). C is the share above the length at first
+    capture, V the part of it that is within the size limits, and d the share of released fish that die.
+
+    Args:
+        length: L, the mean length at each age.
+    """
+    fishery = inputs.fishery
 
     def above(limit: Array) -> Array:
         limit = np.reshape(limit, (-1, 1))
-        width = cv * (np.maximum(limit, 1e-9) if values["conventions"] == "published" else length)
+        width = life.cv * (np.maximum(limit, 1e-9) if inputs.is_published else length)
         # A limit of zero is no limit, although the logistic would leave a sliver out.
         return np.where(limit > 0, logistic((length - limit) / width), 1.0)
 
-    caught = above(values["capture_length"] or 0)
-    landed = caught * above(values["size_limit"])
-    if values["upper_size_limit"] is not None:
-        landed = landed * (1 - above(values["upper_size_limit"]))
-    return landed, landed + values["release_mortality"] * (caught - landed)
+    caught = above(fishery.capture_length)
+    landed = caught * above(fishery.size_limit)
+    if fishery.upper_size_limit is not None:
+        landed = landed * (1 - above(fishery.upper_size_limit))
+    return landed, landed + fishery.release_mortality * (caught - landed)

@@ -1,14 +1,17 @@
 """Runs the two-sex model beside each one-sex stand-in, and measures the gaps."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.special import log_expit
 
 from sexdyn_core import growth, text
-from sexdyn_core.biology import Array, logistic
-from sexdyn_core.data import Dataset
+from sexdyn_core.biology import Array, equilibrium_recruits, logistic, survivorship
+from sexdyn_core.data import Dataset, Table, as_dataset, remembered
 from sexdyn_core.errors import InputError
-from sexdyn_core.result import Estimate, Progress, Result, no_progress, suggestions
+from sexdyn_core.growth import handover
+from sexdyn_core.result import Check, Estimate, Progress, Result, no_progress, suggestions
 from sexdyn_core.single_sex import from_fit, model
 from sexdyn_core.single_sex.settings import Settings
 
@@ -23,21 +26,42 @@ EXACT = 1e-10
 
 
 def run(
-    settings: Settings | None = None, data: Dataset | Result | None = None, progress: Progress = no_progress
+    settings: Settings | None = None, data: Table | Result | None = None, progress: Progress = no_progress
 ) -> Result:
     """Compare the models: for an illustrative sheephead, or from a growth fit or aged fish."""
-    settings = settings or Settings()
-    tables, unit = {}, "cm"
-    warnings = (
-        ["The sheephead-like values are illustrative. They come from no assessment."] if data is None else []
-    )
-    if data is not None:
-        fit = data if isinstance(data, Result) else growth.run(growth.Settings(), data, progress)
-        suggested, warnings, unit = from_fit.suggest(fit)
+    settings = Settings.or_defaults(settings)
+    if data is None:
+        note = "The sheephead-like values are illustrative. They come from no assessment."
+        return replace(_compare(settings, "cm"), warnings=[note]).judged()
+    if not isinstance(data, Result):
+        data = _growth_fit(as_dataset(data, "a growth fit's Result, or else aged fish"))
+    with handover.blaming(data):
+        fit = handover.Handover.of(data)
+        suggested, warnings, recast = from_fit.suggest(fit)
         suggested = {name: found for name, found in suggested.items() if name not in settings.given()}
         settings = settings.changed({name: value for name, (value, _) in suggested.items()})
-        tables = {"suggestions": suggestions(suggested), "data": fit.tables["data"]}
+        result = _compare(settings, fit.sample.length_unit or "")
+    guessed = Check(
+        "nothing_guessed",
+        "No setting that moves the answer was only suggested",
+        not suggested.keys() & {"m", "fishery.effort"},
+        "The SPR rests on a suggested M or fishery, though the dome does not.",
+        "Give M and each fishery's effort and selectivity.",
+    )
+    return replace(
+        result,
+        tables={"suggestions": suggestions(suggested), "data": fit.data, **result.tables},
+        warnings=[*warnings, *fit.warnings],
+        checks=[*fit.checks, recast, guessed],
+    ).judged()
 
+
+@remembered
+def _growth_fit(fish: Dataset) -> Result:
+    return growth.run(None, fish)
+
+
+def _compare(settings: Settings, unit: str) -> Result:
     average = model.world(settings, None)
     comparison = _equilibria(settings, average)
     first = model.world(settings, np.random.default_rng([settings.seed, 0]))
@@ -69,7 +93,7 @@ def run(
         "relative_recruits": Estimate(exact["relative_recruits"], label="Equilibrium recruits over unfished"),
         "ignored.spr": Estimate(ignored["spr"], label="SPR if sex change is ignored"),
     }
-    tables |= {
+    tables = {
         "by_year": pd.DataFrame(by_year),
         "dome": _dome(
             np.arange(1, settings.max_age + 1), average.length[0], average.mature[0], average.female[0]
@@ -78,7 +102,7 @@ def run(
         "shortcuts": comparison,
         "units": pd.DataFrame({"length": [unit]}),
     }
-    return Result("single-sex", settings, _finding(settings, comparison), estimates, tables, warnings)
+    return Result("single-sex", settings, _finding(settings, comparison), estimates, tables)
 
 
 def _domes(w: model.World, average: model.World) -> Array:
@@ -93,15 +117,15 @@ def _gap(found: Array, truth: Array) -> Array:
 
 def _equilibria(settings: Settings, average: model.World) -> pd.DataFrame:
     eggs = _domes(average, average)[0] * average.weight[0]
-    phi0 = eggs @ model.survivorship(np.full(settings.max_age, settings.m))
+    phi0 = eggs @ survivorship(np.full(settings.max_age, settings.m))
     if phi0.min() < 1e-30 * phi0.max() or phi0.max() < 1e-30 * average.weight.max():
         raise InputError(
             "Practically no fish is ever a mature female with these settings. Lower the length at maturity, "
             "or raise the length at sex change.",
             "maturity.l50",
         )
-    spr, h = eggs @ model.survivorship(settings.m + average.f[0]) / phi0, settings.steepness
-    recruits = np.maximum(4 * h * spr - (1 - h), 0) / ((5 * h - 1) * np.maximum(spr, 1e-300))
+    spr = eggs @ survivorship(settings.m + average.f[0]) / phi0
+    recruits = equilibrium_recruits(spr, settings.steepness)
     return pd.DataFrame(
         {"model": list(SHORTCUTS.values()), "phi0": phi0, "spr": spr, "relative_recruits": recruits}
     )

@@ -8,25 +8,25 @@ from scipy.optimize import least_squares
 from sexdyn_core import text
 from sexdyn_core.biology import Array, grow, logistic
 from sexdyn_core.errors import InputError
-from sexdyn_core.growth import curves, handover
-from sexdyn_core.result import Result
+from sexdyn_core.growth import curves
+from sexdyn_core.growth.handover import Handover
+from sexdyn_core.result import Check
 
 FITTED = "From the growth fit."
 PLACEHOLDER = "A placeholder; the dome does not depend on it."
 
 
-def suggest(fit: Result) -> tuple[dict[str, tuple[Any, str]], list[str], str]:
-    """Each setting of the species with its grounds, the warnings, and the unit of length."""
-    point, sample = handover.point_and_sample(fit)
-    if fit.settings.flat()["sex_change"] != "female-first" or not set(curves.LIFE) <= set(point):
+def suggest(fit: Handover) -> tuple[dict[str, tuple[Any, str]], list[str], Check]:
+    """Each setting of the species with its grounds, the warnings, and whether the fit survives the recasting."""
+    if fit.sex_change != "female-first" or not set(curves.LIFE) <= set(fit.point):
         raise InputError(
             "The shortcut needs a fit of a female-first species, with its ages at maturity and at "
             "sex change.",
             "data",
         )
-    p, known = curves.completed(point), handover.suggest(sample)
+    life, known = curves.LifeHistory.from_names(fit.sample.model, fit.point), fit.suggestions()
     age = np.arange(1.0, known["max_age"][0] + 1)
-    length = curves.length(sample["model"], age, p)
+    length = life.curve.length(age)
 
     # This model grows by one von Bertalanffy curve and matures by length, so the fit is put into that form.
     def curve(x: Array) -> Array:
@@ -35,18 +35,15 @@ def suggest(fit: Result) -> tuple[dict[str, tuple[Any, str]], list[str], str]:
     first = max(length[0], 0.01 * length[-1])
     best = least_squares(
         lambda x: curve(x) / length - 1,
-        np.log([first, p["linf"], p["k"]]),
+        np.log([first, life.curve.linf, life.curve.k]),
         bounds=([-4, -4, -7], [11, 11, 1.6]),
     ).x
     grown, (start, gain, k) = curve(best), np.exp(best)
     found = {"length_at_1": start, "linf": start + gain, "k": k}
     gaps = []
-    for name, half, share in (
-        ("maturity", "age_at_maturity", curves.mature_share),
-        ("sex_change", "age_at_sex_change", curves.changed_share),
-    ):
+    for name, ogive in zip(("maturity", "sex_change"), life.ogives.values(), strict=True):
         found[f"{name}.l50"], found[f"{name}.slope"], gap = _by_length(
-            grown, share(age, p), np.interp(p[half], age, grown)
+            grown, ogive.share(age), np.interp(ogive.half, age, grown)
         )
         gaps.append(gap)
     suggested: dict[str, tuple[Any, str]] = {
@@ -66,18 +63,19 @@ def suggest(fit: Result) -> tuple[dict[str, tuple[Any, str]], list[str], str]:
     }
     suggested["steepness"] = (0.7, PLACEHOLDER)
 
-    warnings = [
+    moved = (
         f"The fit is recast as von Bertalanffy growth with ogives by length, which moves lengths by up to "
-        f"{text.percent(np.abs(grown / length - 1).max())} and the ogives by up to {max(gaps):.2f}. "
-        "M, steepness and the fishery are only suggestions: they affect the comparison, but not the dome."
-    ]
-    if (changed := curves.changed_share(1.0, p)) > 0.02:
+        f"{text.percent(np.abs(grown / length - 1).max())} and the ogives by up to {max(gaps):.2f}."
+    )
+    check = Check("recast_closely", "The recast curves stay close to the fit's", max(gaps) <= 0.1, moved)
+    warnings = [moved]
+    if (changed := life.ogives["changed"].share(1.0)) > 0.02:
         warnings.append(
             f"The fit has {text.percent(changed)} males at age 1, but here all recruits are female. The "
             "dome is higher "
             "by a constant factor for that, which cancels in SPR and recruitment."
         )
-    return suggested, [*warnings, *handover.warnings(fit)], sample.get("length_unit", "")
+    return suggested, warnings, check
 
 
 def _by_length(length: Array, share: Array, middle: float) -> tuple[float, float, float]:

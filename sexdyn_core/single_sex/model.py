@@ -1,4 +1,7 @@
-"""A sex-changing stock by age, with two sexes and with one. Arrays have axes (year, age)."""
+"""A sex-changing stock by age, with two sexes and with one. Arrays have axes (year, age).
+
+The source is the single-sex approximation of a sheephead stock assessment. Lengths are in cm, and rates per year.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,9 +10,9 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.special import log_expit
 
-from sexdyn_core.biology import Array, beverton_holt, grow, logistic
+from sexdyn_core.biology import Array, beverton_holt, grow, logistic, weight_at_length
 from sexdyn_core.errors import InputError
-from sexdyn_core.single_sex.settings import Settings
+from sexdyn_core.single_sex.settings import Settings, SexChange
 
 R0 = 1000.0
 SERIES = ("numbers", "catch", "eggs", "recruits")
@@ -35,7 +38,13 @@ class World:
 
 
 def lengths(settings: Settings, k: Array) -> Array:
-    """With one more year and age than the model has, so that the last of each has somewhere to grow to."""
+    """Length at age: L(a + 1) = L(a) exp(−k) + L∞ (1 − exp(−k)).
+
+    It has one more year and age than the model, so that the last of each has somewhere to grow to.
+
+    Args:
+        k: Each year's growth rate.
+    """
     length = np.empty((len(k) + 1, settings.max_age + 1))
     length[0] = grow(settings.length_at_1, settings.linf, settings.k, np.arange(settings.max_age + 1))
     length[:, 0] = settings.length_at_1
@@ -46,7 +55,12 @@ def lengths(settings: Settings, k: Array) -> Array:
 
 
 def selectivities(settings: Settings, length: Array, at_age: Array) -> Iterator[Array]:
-    """Each fishery's, scaled to peak at 1 over the average lengths `at_age`."""
+    """Each fishery's selectivity: θ(L) = logistic(β1 (L − β2)) × logistic(−β3 (L − β4)).
+
+    Args:
+        length: L.
+        at_age: The average lengths at age, over which θ is scaled to peak at 1.
+    """
     fishery = settings.fishery
     shapes = (fishery.rise_slope, fishery.rise_length, fishery.fall_slope, fishery.fall_length)
     if any(len(shape) != len(fishery.effort) for shape in shapes):
@@ -63,9 +77,35 @@ def selectivities(settings: Settings, length: Array, at_age: Array) -> Iterator[
         yield np.exp(np.minimum(log_curve(length, *b) - log_curve(at_age, *b).max(), 1))
 
 
+def staying_female(change: SexChange, grown: Array) -> tuple[Array, Array, Array]:
+    """The `stays`, `female` and `stayed` of a `World`: q, and its product P over a cohort's earlier ages.
+
+    The curve c(L) = logistic(−slope (L − L50)) is either q itself, or the share of females at length, and then
+    q(a) = c(L(a + 1)) / c(L(a)).
+
+    Args:
+        grown: L, as `lengths` gives it.
+    """
+    log_curve, ages = log_expit(-change.slope * (grown - change.l50)), grown.shape[1] - 1
+    if change.given_as == "yearly":
+        log_stays, log_stayed = log_curve[:-1, :-1], log_curve[0, :-2]
+        log_female = np.zeros_like(log_stays)
+        log_female[0, 1:] = log_stays[0, :-1].cumsum()
+        for age in range(1, ages):
+            log_female[1:, age] = log_female[:-1, age - 1] + log_stays[:-1, age - 1]
+    else:
+        log_stays, log_stayed = log_curve[1:, 1:] - log_curve[:-1, :-1], np.diff(log_curve[0, :-1])
+        log_female = log_curve[:-1, :-1] - log_curve[0, 0]
+    # There is no age beyond the oldest to stay female into.
+    return np.exp(log_stays) * (np.arange(ages) < ages - 1), np.exp(log_female), np.exp(log_stayed)
+
+
 def world(settings: Settings, rng: np.random.Generator | None) -> World:
-    """Without `rng`, a single year with no noise."""
-    years, noise, change = settings.years if rng else 1, settings.noise, settings.sex_change
+    """The years that both models live through. Without `rng`, a single year with no noise.
+
+    Noise is lognormal. That of M has autocorrelation ρ: x(t + 1) = ρ x(t) + √(1 − ρ²) ε.
+    """
+    years, noise = settings.years if rng else 1, settings.noise
 
     def draws(sd: float, count: int = 1) -> Array:
         return sd * rng.standard_normal((count, years)) if rng else np.zeros((count, years))
@@ -75,20 +115,7 @@ def world(settings: Settings, rng: np.random.Generator | None) -> World:
 
     grown = lengths(settings, settings.k * np.exp(draws(noise.growth)[0]))
     length = grown[:-1, :-1]
-    log_curve = log_expit(-change.slope * (grown - change.l50))
-    log_stays = (
-        log_curve[:-1, :-1] if change.given_as == "yearly" else log_curve[1:, 1:] - log_curve[:-1, :-1]
-    )
-    if change.given_as == "yearly":
-        log_female = np.zeros_like(length)
-        log_female[0, 1:] = log_stays[0, :-1].cumsum()
-        for age in range(1, settings.max_age):
-            log_female[1:, age] = log_female[:-1, age - 1] + log_stays[:-1, age - 1]
-    else:
-        log_female = log_curve[:-1, :-1] - log_curve[0, 0]
-
-    # There is no age beyond the oldest to stay female into.
-    stays = np.exp(log_stays) * (np.arange(settings.max_age) < settings.max_age - 1)
+    stays, female, stayed = staying_female(settings.sex_change, grown)
 
     shocks, rho = draws(noise.m)[0], noise.m_autocorrelation
     # The first shock is left whole, so that M is as variable in the first year as later.
@@ -103,11 +130,11 @@ def world(settings: Settings, rng: np.random.Generator | None) -> World:
         observed_f += efforts[index] * selected * catch_error[index, :, None]
     return World(
         length=length,
-        weight=settings.weight_a * length**settings.weight_b,
+        weight=weight_at_length(length, settings.weight_a, settings.weight_b),
         mature=logistic(settings.maturity.slope * (length - settings.maturity.l50)),
         stays=stays,
-        female=np.exp(log_female),
-        stayed=np.exp(log_curve[0, :-2] if change.given_as == "yearly" else np.diff(log_curve[0, :-1])),
+        female=female,
+        stayed=stayed,
         m=settings.m * with_mean_1(lfilter([1], [1, -rho], shocks), noise.m)[:, None],
         f=f,
         observed_f=observed_f,
@@ -115,12 +142,12 @@ def world(settings: Settings, rng: np.random.Generator | None) -> World:
     )
 
 
-def survivorship(z: Array) -> Array:
-    return np.exp(z - z.cumsum())
-
-
 def two_sexes(settings: Settings, w: World) -> dict[str, Array]:
-    """All recruits are female, and each year some of the survivors turn male."""
+    """The full model. All recruits are female, and each year some of the survivors turn male.
+
+    With q the chance of staying female, Nf′ = exp(−Z) Nf q and Nm′ = exp(−Z) (Nm + Nf (1 − q)). Eggs are the
+    weight of the mature females, and give recruits by `beverton_holt`. The catch is Baranov's.
+    """
     ratio = settings.male.selectivity_factor
     z = np.stack([w.m + w.f, settings.male.m_factor * w.m + ratio * w.f], axis=1)
     survival, fecundity = np.exp(-z), w.mature * w.weight
@@ -150,7 +177,11 @@ def two_sexes(settings: Settings, w: World) -> dict[str, Array]:
 
 
 def one_sex(settings: Settings, w: World, domes: Array) -> dict[str, Array]:
-    """A run for each "maturity" curve in `domes`, with axes (year, curve, age). Returns (year, curve)."""
+    """The shortcut: N′ = exp(−Z) N, with eggs Σ N W × dome. Its series have axes (year, curve).
+
+    Args:
+        domes: The curves that stand in for maturity, with axes (year, curve, age).
+    """
     z = w.m + w.f
     survival, fecundity = np.exp(-z), domes * w.weight[:, None]
     numbers = np.empty_like(fecundity)

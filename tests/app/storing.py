@@ -7,8 +7,8 @@ from pathlib import Path
 
 import psutil
 
-from sexdyn_app.job import Job
-from sexdyn_app.store import database, datasets, library
+from sexdyn_app.running.job import Job
+from sexdyn_app.store import database, datasets
 
 COUNTS = "year,males,females\n2000,10,30\n2001,20,31\n2002,25,28\n2003,33,30\n"
 FORMATS = Path(__file__).parent / "formats"
@@ -21,7 +21,7 @@ def counts_until(year):
 
 def saved(title="Survey", counts=COUNTS, name="survey.csv"):
     job = Job.of("change-in-ratio", {"data": datasets.add(counts.encode(), name).id})
-    return library.save(job, job.run(), title, title)
+    return job.save(job.run(), title, title)
 
 
 def process_of(id):

@@ -131,3 +131,14 @@ def test_a_bad_backup_restores_nothing(tmp_path, monkeypatch, change, words):
     with pytest.raises(InputError, match=words):
         restore_into(home, archive, monkeypatch)
     assert list(home.iterdir()) == []
+
+
+def test_an_old_backup_still_has_its_trash_and_unsaved_work(tmp_path, monkeypatch, days_pass):
+    library.delete("runs", id := saved())
+    upload = datasets.add(counts_until(2004).encode(), "loose.csv")
+    backup.back_up(tmp_path / "lab.zip")
+    days_pass(400)
+    restore_into(tmp_path / "new", tmp_path / "lab.zip", monkeypatch)
+    clearing.clear(grace=0)
+    assert [entry.id for entry in library.entries(in_trash=True)] == [id]
+    assert datasets.get(upload.id).content()

@@ -9,7 +9,7 @@ from contextlib import closing
 
 import pytest
 
-from sexdyn_app.job import Job
+from sexdyn_app.running.job import Job
 from sexdyn_app.store import clearing, database, datasets, files, folder, library, runs, schema
 from sexdyn_core import InputError
 from sexdyn_core.evolution import keeping
@@ -158,7 +158,7 @@ def test_at_the_cap_the_oldest_unsaved_things_make_way(data_folder, monkeypatch,
 
     # The oldest upload is the one being saved, so the next oldest goes.
     job = Job.of("change-in-ratio", {"data": uploads[0].id})
-    library.save(job, job.run(), "At the cap")
+    job.save(job.run(), "At the cap")
     assert not replicate.exists()
     assert [upload.file in stored(data_folder) for upload in uploads] == [True, False, True]
     with pytest.raises(InputError, match="to make room"):
@@ -214,3 +214,21 @@ def test_a_migration_that_fails_leaves_the_old_format_whole(data_folder, monkeyp
 def test_only_its_user_can_read_the_folder(data_folder):
     saved()
     assert {path.stat().st_mode & 0o077 for path in [data_folder, *data_folder.rglob("*")]} == {0}
+
+
+def test_nothing_makes_way_for_a_file_that_cannot_be_read(client, monkeypatch):
+    monkeypatch.setenv("SEXDYN_DISK_MB", "0.01")
+    id = client.upload(COUNTS)["id"]
+    assert "error" in client.upload("words\n" * 1660, "letter.txt")
+    assert "whole cap" in client.upload(COUNTS + "\n" * 11_000)["error"]
+    assert datasets.get(id).content()
+
+
+def test_an_upload_that_format_1_lists_as_unsaved_may_have_been_saved_since(data_folder, days_pass):
+    zipfile.ZipFile(FORMATS / "folder-1.zip").extractall(data_folder)
+    with closing(sqlite3.connect(data_folder / "index.sqlite", isolation_level=None)) as db:
+        for table in ("datasets", "runs"):
+            db.execute(f"UPDATE {table} SET saved = NULL")
+    days_pass(1000)
+    clearing.clear()
+    assert [path.read_bytes()[:4] for path in (data_folder / "set-aside").iterdir()] == [b"year"]

@@ -6,8 +6,8 @@ import tracemalloc
 import pytest
 
 from sexdyn_app.analyses import ANALYSES
-from sexdyn_app.job import Job
-from sexdyn_app.store import exchange, library
+from sexdyn_app.running import exchange
+from sexdyn_app.running.job import Job
 from sexdyn_core import InputError, single_sex
 from sexdyn_core.settings import specs
 
@@ -49,7 +49,7 @@ def test_memory_does_not_grow_with_the_fisheries():
 
 def test_a_result_saved_before_the_limit_still_opens(client):
     job = Job(ANALYSES["single-sex"], fisheries(60), is_answered=True)
-    id = library.save(job, result := job.run(), "Sixty fisheries")
+    id = job.save(result := job.run(), "Sixty fisheries")
     imported = exchange.import_(client.get(f"/download/single-sex/analysis.sexdyn?run={id}").data)
     assert client.ask("single-sex", run=imported)["finding"] == result.finding
     assert "at most 50" in json.dumps(client.ask("single-sex", **job.query))

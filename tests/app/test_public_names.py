@@ -1,5 +1,4 @@
 import inspect
-from pathlib import Path
 
 import dash
 import pytest
@@ -8,8 +7,8 @@ import typer
 import sexdyn_core
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.cli.commands import app
-from sexdyn_core.settings import specs
 from tests import documented
+from tools import reference
 
 # These two take a while, so their own tests check their names.
 SLOW = ("assess", "cohort-growth")
@@ -17,7 +16,7 @@ SLOW = ("assess", "cohort-growth")
 
 def test_commands_and_flags():
     commands = typer.main.get_command(app).commands
-    assert set(commands) == documented.first_column("Commands")
+    assert set(commands) == documented.first_column("Other commands") | documented.first_column("Analyses")
     flags = {
         name: {flag for option in command.params for flag in option.opts if flag.startswith("--")}
         for name, command in commands.items()
@@ -29,7 +28,7 @@ def test_commands_and_flags():
 
 def test_python_names():
     modules = {analysis.module_name: analysis.core for analysis in ANALYSES.values()}
-    assert {*sexdyn_core.__all__, *modules} == documented.first_column("Python")
+    assert set(sexdyn_core.__all__) == documented.first_column("Python")
     for name, module in modules.items():
         assert set(module.__all__) == {"Settings", "run", *["read"] * (name == "assessment")}
         assert list(inspect.signature(module.run).parameters)[:3] == ["settings", "data", "progress"]
@@ -37,14 +36,11 @@ def test_python_names():
 
 def test_settings_their_choices_and_presets():
     """Links and scripts hold these, so a line of the list may be added but never removed."""
-    found = []
-    for name, analysis in ANALYSES.items():
-        found += [f"{name} preset={preset}" for preset in analysis.settings.presets]
-        found += [
-            f"{name} {setting} {' '.join(spec.options)}".strip()
-            for setting, spec in specs(analysis.settings).items()
-        ]
-    assert sorted(found) == Path(__file__).with_name("public_settings.txt").read_text().splitlines()
+    assert reference.settings() == set(reference.SETTINGS.read_text().splitlines()), "see `make reference`"
+
+
+def test_the_reference_is_what_the_code_says():
+    assert reference.reference() == reference.REFERENCE.read_text(), "run `make reference`"
 
 
 def test_routes(client):
@@ -54,7 +50,7 @@ def test_routes(client):
         for rule in client.application.url_map.iter_rules()
         if not rule.rule.startswith(("/_", "/assets", "/static", "/<path"))
     }
-    assert pages | own == documented.first_column("Routes")
+    assert pages | own == documented.first_column("Routes") | documented.column("Analyses", 2)
 
 
 @pytest.mark.parametrize("key", sorted(documented.first_column("Result names") - set(SLOW)))

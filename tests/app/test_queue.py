@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from sexdyn_app.store import database, dispatch, runs
-from sexdyn_core import InputError
+from sexdyn_core import InputError, growth
 from tests.app.storing import COUNTS, SLOW, process_of
 from tests.support import until
 
@@ -123,3 +123,18 @@ def test_the_library_lists_runs_but_not_a_colleagues_unsaved_file(browsers, spaw
     colleague.post(f"/_library/runs/{running}/stop", json={})
     assert f"run={running}" in json.dumps(owner.library()["entries"])
     assert running not in json.dumps(colleague.library())
+
+
+def test_no_visitor_gets_all_the_cores(spawned, monkeypatch):
+    monkeypatch.setenv("SEXDYN_MAX_RUNS", "3")
+    eager = [runs.start("evolve", question(number), "eager") for number in range(4)]
+    patient = runs.start("evolve", question(100), "patient")
+    assert list(spawned) == [*eager[:2], patient]
+
+
+def test_a_finished_run_whose_result_is_damaged_can_be_started_again(client, spawned, data_folder):
+    id = runs.start("growth", {})
+    runs.keep_result(id, growth.run(growth.Settings(published=True)), is_final=True)
+    (data_folder / "files" / runs.get(id).file).write_text("{")
+    assert "Start again" in json.dumps(client.ask("growth", run=id))
+    assert runs.get(client.ask("growth", "start", run=id)["query"]["run"]).state == "running"

@@ -11,8 +11,9 @@ import pytest
 
 from sexdyn_app import tables
 from sexdyn_app.figures import style
-from sexdyn_app.job import Job
-from sexdyn_app.store import clearing, datasets, exchange, library, runs
+from sexdyn_app.running import exchange
+from sexdyn_app.running.job import Job
+from sexdyn_app.store import clearing, datasets, library, runs
 from sexdyn_core import InputError
 from tests.app.storing import COUNTS, FORMATS, contents, counts_until, repacked, saved
 
@@ -41,7 +42,7 @@ def test_two_colleagues_who_save_one_file_get_an_entry_each(browsers, days_pass)
 def test_deleting_a_data_set_spares_the_analysis_that_rests_on_it(days_pass):
     data = library.save_data(datasets.add(COUNTS.encode(), "survey.csv").id, "Counts")
     job = Job.of("change-in-ratio", {"data": data})
-    run = runs.get(library.save(job, job.run(), "Survey"))
+    run = runs.get(job.save(job.run(), "Survey"))
     library.delete("datasets", data)
     days_pass(40)
     clearing.clear()
@@ -78,6 +79,8 @@ def test_every_export_format_opens_whole(client, version):
         run = runs.get(exchange.import_(file.read_bytes()))
         assert client.ask(run.analysis, run=run.id)["finding"] == stored["finding"]
         assert set(run.result().tables) == set(stored["tables"])
+        assert run.result().to_dict()["estimates"] == stored["estimates"]
+        assert run.result().verdict == stored.get("verdict")
         for name in ("report.html", "tables.xlsx", "analysis.sexdyn"):
             assert client.get(f"/download/{run.analysis}/{name}?run={run.id}").status_code == 200
         assert client.ask(run.analysis, **run.query)["problem"] == ""
@@ -106,6 +109,7 @@ def with_query(manifest, query, format=exchange.FORMAT):
         (with_result("[" * 500_000), "damaged"),
         (lambda m: {m["analysis"]["result"]: "0" * 100_000_000}, "unpacks to over"),
         (lambda m: with_query(m, {"fit": "other"}, format=1), "damaged"),
+        (lambda m: {"manifest.json": json.dumps(m | {"title": "Altered"})}, "manifest.json, has changed"),
         (lambda m: with_query(m, {"first_year": "2001"}), "manifest.json, has changed"),
         (lambda m: {m["analysis"]["result"]: "{}"}, "the result of “Change in ratio” has changed"),
         (
@@ -164,7 +168,7 @@ def test_copied_python_gives_the_same_finding(analysis, tmp_path, monkeypatch):
     if fit:
         # A stored fit may be an older version's, so it is made afresh.
         earlier = Job.of(fit.analysis, fit.query)
-        job = Job.of(run.analysis, run.query | {"fit": library.save(earlier, earlier.run(), "Fit")})
+        job = Job.of(run.analysis, run.query | {"fit": earlier.save(earlier.run(), "Fit")})
     for upload in (earlier if fit else job).uploads().values():
         (tmp_path / upload.name).write_bytes(upload.content())
     monkeypatch.chdir(tmp_path)

@@ -6,6 +6,7 @@ from scipy import stats
 
 from sexdyn_core import InputError, at_length
 from sexdyn_core.at_length import model
+from sexdyn_core.at_length.inputs import Inputs
 from tests.support import assert_presentable, slider_values, values
 
 
@@ -65,7 +66,7 @@ def test_published_patterns():
 
 
 def test_the_solve_equals_stepping_a_cohort_until_it_dies_out():
-    stock = model.stock(at_length.Settings.build(preset="hake-2").flat())
+    stock = model.stock(Inputs.of(at_length.Settings.build(preset="hake-2")))
     alive, total = stock.recruits.copy(), 0
     while alive.sum() > 1e-16:
         total = total + alive

@@ -9,7 +9,9 @@ from sexdyn_core import InputError, at_length_fit, read
 from sexdyn_core.at_length_fit import examples, observed
 from sexdyn_core.at_length_fit.analysis import compare
 from sexdyn_core.at_length_fit.settings import HAKE
-from tests.support import assert_presentable, covers, slider_values, values
+from tests.support import assert_presentable, covers, failed, slider_values, values
+
+TRUTH = at_length_fit.Settings.build(HAKE)
 
 
 def run(data=None, preset=None, **changes):
@@ -46,7 +48,8 @@ def test_three_settings_reach_the_known_minimum_within_5000_curves(irish):
     assert len(shares) > 10
     assert shares == sorted(shares)
     assert result.estimates["female.lmat"].upper is None
-    assert "do not pin down female length at maturity" in result.finding
+    assert "do not pin down female length at maturity" in " ".join(result.warnings)
+    assert "female length at maturity is" not in result.finding
     assert_presentable(result)
 
 
@@ -56,7 +59,7 @@ def test_another_species_never_inherits_hake(public_data):
     for name in ("juvenile.linf", "juvenile.k", "juvenile.m", "selectivity.l50", "f"):
         assert name in suggested
         assert result.settings.flat()[name] != HAKE[name]
-    assert result.finding.startswith("If the suggested values")
+    assert (result.verdict, "nothing_guessed" in failed(result)) == ("caution", True)
     assert list(result.tables["by_year"]["year"]) == list(range(2003, 2020))
     assert_presentable(result)
 
@@ -74,7 +77,7 @@ def test_the_example_recovers_its_truth(objective):
 
 
 def test_mm_and_cm_agree_and_coarse_bins_are_summed():
-    counts = examples.simulate(HAKE, 20_000, seed=2)
+    counts = examples.simulate(TRUTH, 20_000, seed=2)
     in_mm = counts.assign(length_cm=counts["length_cm"] * 10).rename(columns={"length_cm": "length_mm"})
     fives = counts.groupby(counts["length_cm"] // 5 * 5 + 2)[["females", "males"]].sum().reset_index()
     cm, mm, coarse = (run(read(table), "hake-5", free="male.linf") for table in (counts, in_mm, fives))
@@ -83,7 +86,7 @@ def test_mm_and_cm_agree_and_coarse_bins_are_summed():
 
 
 def test_overdispersion_widens_the_interval():
-    counts = examples.simulate(HAKE, 3000, seed=3)
+    counts = examples.simulate(TRUTH, 3000, seed=3)
     schools = counts.assign(females=counts["females"] * 10, males=counts["males"] * 10)
     single, tenfold = (run(read(t), "hake-5", free="male.linf").estimates for t in (counts, schools))
     assert tenfold["dispersion"].value > 5
@@ -110,7 +113,7 @@ def test_a_flat_ratio_supports_no_fit():
 
 def test_one_giant_male_leaves_the_likelihood_finite():
     counts = pd.concat(
-        [examples.simulate(HAKE, 2000, 1), pd.DataFrame({"length_cm": [150], "females": [0], "males": [1]})]
+        [examples.simulate(TRUTH, 2000, 1), pd.DataFrame({"length_cm": [150], "females": [0], "males": [1]})]
     )
     assert_presentable(run(read(counts), "hake-5", free="male.linf"))
 

@@ -2,7 +2,9 @@ import numpy as np
 from pytest import approx
 from scipy import stats
 
-from sexdyn_core import growth, read, sampling
+from sexdyn_core import growth, read
+from sexdyn_core.fitting import sampling
+from sexdyn_core.fitting.convergence import sampler_checks
 from sexdyn_core.growth.examples import simulate
 from tests.support import assert_presentable
 
@@ -26,7 +28,11 @@ def test_leave_one_out_matches_the_closed_form_for_a_normal_mean():
 
 def test_chains_that_disagree_fail_the_checklist():
     apart = np.random.default_rng(0).normal(size=(4, 500)) + np.arange(4)[:, None]
-    assert [passed for _, passed, _ in sampling.checks(sampling.diagnostics({"k": apart}), 3)] == [False] * 3
+    checks = sampler_checks(sampling.diagnostics({"k": apart}), 3)
+    assert [(check.passed, check.severity) for check in checks] == [
+        (False, "unsupported"),
+        *[(False, "caution")] * 2,
+    ]
 
 
 def test_the_posterior_agrees_with_maximum_likelihood_on_a_large_sample():

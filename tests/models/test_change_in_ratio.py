@@ -10,7 +10,7 @@ from scipy.stats import linregress
 from sexdyn_core import InputError, change_in_ratio, read
 from sexdyn_core.change_in_ratio import examples, removal, seasonal, theory, trend
 from sexdyn_core.growth.examples import simulate
-from tests.support import assert_presentable, covers, slider_values, values
+from tests.support import assert_presentable, covers, failed, slider_values, values
 
 
 def run(data=None, **changes):
@@ -113,7 +113,7 @@ def test_seasonal_counts():
     assert "too narrow" in " ".join(two.warnings)
     none = run({"season": [0, 1], "males": [1000] * 2, "females": [2000, 1500]})
     assert values(none, "male.z") == [None]
-    assert none.finding.startswith("No pair of positive mortalities")
+    assert "No pair of positive mortalities" in none.finding
 
 
 def test_months_need_the_month_of_recruitment():
@@ -155,8 +155,8 @@ def test_years_with_zeros_are_named_and_the_rest_goes_on():
     result = run(
         {"year": range(2000, 2006), "males": [10, 0, 0, 22, 30, 28], "females": [30, 0, 8, 30, 28, 35]}
     )
-    assert "No fish were counted for year 2001" in result.warnings[0]
-    assert "Only one sex was counted in 2002" in result.warnings[1]
+    assert "No fish were counted for year 2001" in result.warnings[-3]
+    assert "Only one sex was counted in 2002" in result.warnings[-2]
     assert None not in values(result, "mortality_ratio", "logistic.mortality_ratio")
 
 
@@ -225,4 +225,5 @@ def test_the_headline_is_never_an_interval_that_a_warning_disowns():
 
 def test_sex_change_is_not_passed_off_as_mortality():
     result = run(read(simulate(3000, gonads=1)), method="cohort")
-    assert result.finding.startswith("Unless the fish change sex")
+    assert (result.verdict, failed(result) & {"separate_sexes"}) == ("unsupported", {"separate_sexes"})
+    assert result.finding.startswith("These fish change sex")

@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 from sexdyn_core import cohort_growth, growth, read
 from sexdyn_core.biology import von_bertalanffy
-from sexdyn_core.cohort_growth import Settings, bayes, times, verdict
+from sexdyn_core.cohort_growth import Settings, bayes, checks, finding, times
 from sexdyn_core.cohort_growth.analysis import prepare
 from sexdyn_core.cohort_growth.design import met
 from sexdyn_core.cohort_growth.examples import SETTINGS, TRUTH, simulate
@@ -97,19 +97,19 @@ def test_the_sums_give_the_likelihood_of_each_fish():
 
     def by_hand(vector):
         p, sizes = model.named(vector), []
-        k, rates = np.exp(p["log_k"][0]), np.exp(met(design.terms, steps) @ p["length_effect"])
-        linf = model.unit * np.exp(p["log_slope"][0]) / k
+        k, rates = np.exp(p.log_k[0]), np.exp(met(design.terms, steps) @ p.length_effect)
+        linf = model.unit * np.exp(p.log_slope[0]) / k
         for step, rate in zip(steps.itertuples(), rates, strict=True):
-            before = sizes[-1] if step.step else linf * (1 - np.exp(k * p["t0"][0]))
+            before = sizes[-1] if step.step else linf * (1 - np.exp(k * p.t0[0]))
             sizes.append(before + (linf - before) * (1 - np.exp(-k * (step.end - step.start))) * rate)
         size, age = np.array(sizes)[fish["row"]], fish["end"] - fish["cohort"] - design.birthday
-        mean = size * np.exp((fish["gear"] == "angler") * p["gear_effect"] / age**2)
-        b0 = model.weighed.slope + p["exponent"]
-        a = np.exp(model.weighed.level + p["level"] - b0 * model.weighed.centre)
-        usual = a * (10 * fish["length"]) ** (b0 + past @ p["weight_effect"])
+        mean = size * np.exp((fish["gear"] == "angler") * p.gear_effect / age**2)
+        b0 = model.weighed.slope + p.exponent
+        a = np.exp(model.weighed.level + p.level - b0 * model.weighed.centre)
+        usual = a * (10 * fish["length"]) ** (b0 + past @ p.weight_effect)
         return -(
-            norm.logpdf(fish["length"], mean, np.exp(p["log_cv"]) * size).sum()
-            + norm.logpdf(fish["weight"], usual, np.exp(p["log_weight_cv"]) * usual).sum()
+            norm.logpdf(fish["length"], mean, np.exp(p.log_cv) * size).sum()
+            + norm.logpdf(fish["weight"], usual, np.exp(p.log_weight_cv) * usual).sum()
             + norm.logpdf(vector, model.prior_mean, model.prior_sd).sum()
         )
 
@@ -154,7 +154,7 @@ def test_unexplained_good_and_bad_years_widen_the_intervals_or_fail_the_checklis
     # Twenty years with an s.d. of 0.2 cannot give a standard error under 0.2 / √20.
     assert wide.upper - wide.lower > 0.75 * 2 * 1.96 * 0.2 / np.sqrt(20) > narrow.upper - narrow.lower
     assert covers(wide, 0)
-    assert [verdict.checks(report)[0][1] for report in (allowed, ignored)] == [True, False]
+    assert [checks.of_fit(report)[0].passed for report in (allowed, ignored)] == [True, False]
 
 
 def test_a_squared_term_finds_an_optimum():
@@ -172,7 +172,7 @@ def test_a_squared_term_finds_an_optimum():
         fish, table, birthday="01-01", squared="warmth (°C)", survey_index=(), reference_gear=None
     )
     assert covers(report.estimates["length_squared.warmth (°C)"], -0.1 * warmth.var())
-    assert "fastest where warmth (°C) is 20.5 °C" in verdict.finding(report, report.tables(3)["effects"])
+    assert "fastest where warmth (°C) is 20.5 °C" in finding.finding(report, report.tables(3)["effects"])
 
 
 def test_chains_that_disagree_give_no_answer(monkeypatch):
@@ -185,5 +185,5 @@ def test_chains_that_disagree_give_no_answer(monkeypatch):
 
     monkeypatch.setattr(bayes, "posterior", stuck)
     result = cohort_growth.run()
-    assert "not an answer" in result.finding
-    assert "chains disagree" in result.warnings[0]
+    assert result.verdict == "unsupported"
+    assert "chains disagree" in result.finding

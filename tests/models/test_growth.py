@@ -10,7 +10,7 @@ from sexdyn_core import InputError, growth, read
 from sexdyn_core.growth import maximum, sample
 from sexdyn_core.growth.examples import TRUTH, simulate
 from sexdyn_core.growth.likelihood import Likelihood, Sums
-from tests.support import assert_presentable, covers, values
+from tests.support import assert_presentable, covers, failed, values
 
 SMALL = simulate(3000, gonads=0.5)
 NAMES = ("h", "t1", "g", "g_second", "age_at_maturity", "age_at_sex_change", "cv")
@@ -208,5 +208,5 @@ def test_an_ogive_that_is_a_clean_step_gets_no_interval():
     fish = simulate(14, per_year=1, z=0.3)[["age", "length_mm"]]
     result = run(fish.assign(maturity=np.where(fish["age"] > 2, "mature", "immature")), model="biphasic")
     assert result.estimates["age_at_maturity"].lower is None
-    assert result.finding.startswith("From only 14 fish")
+    assert (result.verdict, "enough_fish" in failed(result)) == ("caution", True)
     assert "not determined" in result.finding

@@ -8,6 +8,7 @@ from sexdyn_core import InputError, growth, per_recruit, read
 from sexdyn_core.growth import curves
 from sexdyn_core.growth.examples import simulate
 from sexdyn_core.per_recruit import model, schedules, sources
+from sexdyn_core.per_recruit.inputs import Rules
 from sexdyn_core.per_recruit.settings import GAG_FISHERY
 from tests.support import assert_presentable, covers, slider_values, values
 
@@ -43,9 +44,8 @@ def test_gag_matches_an_independent_calculation(name, m, standard, published):
     ("m", "expected"), [("k", [0.244, 0.177, 0.349, 0.076]), (0.1342, [0.385, 0.257, 0.433, 0.081])]
 )
 def test_biphasic_growth_frozen_at_sex_change_as_in_the_sources_listing(m, expected):
-    source = sources.gag(per_recruit.Settings(model="biphasic", m=m, conventions="published"))
-    p, age = curves.completed(source.parameters), np.arange(1, 31)
-    length = curves.length("biphasic", np.minimum(age, p["age_at_sex_change"]), p)
+    p, age = curves.gag("biphasic").named(), np.arange(1, 31)
+    length = curves.gag("biphasic").curve.length(np.minimum(age, p["age_at_sex_change"]))
     table = pd.DataFrame(
         {
             "age": age,
@@ -87,9 +87,7 @@ def test_a_plus_group_of_alike_fish_has_a_closed_form():
 @pytest.mark.parametrize("equation", ["baranov", "pulse", "exploitation"])
 def test_the_slope_of_yield_matches_differences(equation):
     source = sources.gag(per_recruit.Settings(release_mortality=0.3, max_age=12))
-    population = model.Population(
-        schedules.from_growth(source.values, source.parameters), model.Rules(equation, True)
-    )
+    population = model.Population(schedules.from_growth(source.inputs), Rules(equation, True))
     below, at, above = (population.yield_and_slope(np.array([f])) for f in (0.1 - 1e-6, 0.1, 0.1 + 1e-6))
     assert at[1] == approx((above[0] - below[0]) / 2e-6, rel=1e-6)
 
@@ -137,7 +135,7 @@ def test_a_fit_never_inherits_gags_fishery(fit):
     result = run(fit, use_suggestions=True)
     assert result.tables["by_age"]["m"][1:].mean() == approx(5.4 / 30, rel=0.03)
     assert result.settings.weight_b == approx(3.02, abs=0.01)
-    assert result.finding.startswith("If the suggested values hold")
+    assert (result.verdict, "rests on suggested values" in result.finding) == ("caution", True)
 
 
 def test_typing_a_suggested_value_changes_nothing(fit):

@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from sexdyn_core import InputError, growth, read, single_sex
-from sexdyn_core.growth import curves
-from sexdyn_core.growth.examples import TRUTH, simulate
+from sexdyn_core.growth.examples import GAG, simulate
 from sexdyn_core.single_sex import model
 from tests.support import assert_presentable, slider_values, values
 
@@ -92,7 +91,7 @@ def test_a_yearly_chance_is_accumulated():
 def test_a_growth_fit_gives_its_own_dome():
     result = run(growth.run(data=read(simulate(8000, gonads=0.5))))
     dome = result.tables["dome"]
-    truth = curves.mature_share(dome["age"], TRUTH) * (1 - curves.changed_share(dome["age"], TRUTH))
+    truth = GAG.maturity.share(dome["age"]) * (1 - GAG.sex_change.share(dome["age"]))
     assert dome["dome"].to_numpy() == approx(truth.to_numpy(), abs=0.08)
     assert result.settings.fishery.rise_length != single_sex.Settings().fishery.rise_length
     assert_presentable(result)

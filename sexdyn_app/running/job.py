@@ -6,7 +6,7 @@ from pprint import pformat
 from typing import Any
 
 from sexdyn_app.analyses import Analysis, analysis_named
-from sexdyn_app.store import datasets, files, runs
+from sexdyn_app.store import datasets, files, library, runs
 from sexdyn_core import InputError, Result
 from sexdyn_core.result import Progress, no_progress
 from sexdyn_core.settings import BaseSettings
@@ -58,6 +58,10 @@ class Job:
         if fit := self.fit():
             fit.result()
             Job.behind(fit).check_inputs()
+
+    def save(self, result: Result, title: str, note: str = "") -> str:
+        self.check_inputs()
+        return library.save(result, self.query, title, note)
 
     def data(self) -> Any:
         """What `run` takes as its data: nothing, a fit, one data set or several."""

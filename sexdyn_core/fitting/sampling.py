@@ -1,4 +1,4 @@
-"""NUTS through NumPyro, with progress and convergence checks. Importing this module imports JAX."""
+"""NUTS through NumPyro, with progress and diagnostics. Importing this module imports JAX."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,6 @@ import pandas as pd
 from arviz_stats.base import array_stats
 from numpyro.infer import NUTS
 
-from sexdyn_core import text
 from sexdyn_core.biology import Array
 
 jax.config.update("jax_enable_x64", True)
@@ -84,33 +83,6 @@ def diagnostics(named: dict[str, Array]) -> pd.DataFrame:
         (name, float(array_stats.rhat(draws)), float(array_stats.ess(draws))) for name, draws in named.items()
     ]
     return pd.DataFrame(rows, columns=["parameter", "r_hat", "effective_draws"])
-
-
-def checks(table: pd.DataFrame, divergences: int) -> list[tuple[str, bool, str]]:
-    unmixed = table["parameter"][~(table["r_hat"] <= 1.01)]
-    few = table["parameter"][~(table["effective_draws"] >= 400)]
-    return [
-        (
-            "The chains agree (R-hat at most 1.01)",
-            unmixed.empty,
-            f"The chains disagree on {text.listed(unmixed, most=6)}. Take more draws or fit a simpler model "
-            "before quoting this.",
-        ),
-        (
-            "At least 400 effective draws of everything",
-            few.empty,
-            f"There are too few effective draws of {text.listed(few, most=6)}, so their limits are "
-            "rough. Take "
-            "more draws.",
-        ),
-        (
-            "No divergent transitions",
-            divergences == 0,
-            f"The sampler diverged {text.counted(divergences, 'time')}, so it may have missed part of the "
-            "posterior. "
-            "Some parameter is probably barely determined; a simpler model may help.",
-        ),
-    ]
 
 
 def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:

@@ -1,21 +1,14 @@
-"""Intervals and regressions for counts of two kinds, such as females and males."""
+"""Linear and logistic regression."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from sexdyn_core.biology import Array
+from sexdyn_core.fitting.intervals import student
 
-Z95 = 1.959963984540054
-
-
-def wilson(successes: Array, trials: Array) -> tuple[Array, Array]:
-    """Wilson's 95% interval of a proportion, which also holds at none and at all."""
-    centre = (successes + Z95**2 / 2) / (trials + Z95**2)
-    half = Z95 * np.sqrt(successes * (trials - successes) / trials + Z95**2 / 4) / (trials + Z95**2)
-    return np.where(successes > 0, centre - half, 0.0), np.where(successes < trials, centre + half, 1.0)
+MOST_STEPS = 100
 
 
 @dataclass(frozen=True)
@@ -29,7 +22,7 @@ class Regression:
 
     @property
     def quantile(self) -> float:
-        return float(stats.t.ppf(0.975, self.df)) if self.df > 0 else Z95
+        return student(self.df)
 
     def error(self, weights: Array) -> Array:
         weights = np.asarray(weights, dtype=float)
@@ -57,18 +50,27 @@ def quasi_binomial(
 
     Turn `overdispersed` off for single fish, where one surprising fish would swamp Pearson's statistic.
     """
-    # Imported late: statsmodels adds a second to every command's start.
-    from statsmodels.genmod.families import Binomial
-    from statsmodels.genmod.generalized_linear_model import GLM
-
-    with warnings.catch_warnings():
-        # It warns of separation whenever a fit is exact. True separation is caught below.
-        warnings.simplefilter("ignore")
-        fit = GLM(np.column_stack([successes, failures]), design, family=Binomial()).fit()
-        covariance, chi_squared = fit.cov_params(), float(fit.pearson_chi2)
+    successes, failures = np.asarray(successes, dtype=float), np.asarray(failures, dtype=float)
+    trials = successes + failures
+    share, deviance = (successes / trials + 0.5) / 2, np.inf
+    logit = special.logit(share)
+    # Iteratively reweighted least squares.
+    for _ in range(MOST_STEPS):
+        root = np.sqrt(trials * share * (1 - share))
+        inverse = np.linalg.pinv(design * root[:, None])
+        coefficients = inverse @ (root * logit + (successes - trials * share) / root)
+        logit = design @ coefficients
+        share = special.expit(logit).clip(1e-15, 1 - 1e-15)
+        gaps = special.rel_entr(successes, trials * share) + special.rel_entr(failures, trials * (1 - share))
+        before, deviance = deviance, 2 * gaps.sum()
+        if abs(before - deviance) < 1e-10 * max(deviance / 100, 1):
+            break
+    covariance = inverse @ inverse.T
+    chi_squared = np.sum((successes - trials * share) ** 2 / (trials * share * (1 - share)))
     df = len(successes) - design.shape[1] if overdispersed else 0
-    dispersion = chi_squared / df if df > 0 else 1.0
-    plain = Regression(fit.params, covariance, df, dispersion)
+    dispersion = float(chi_squared / df) if df > 0 else 1.0
+    plain = Regression(coefficients, covariance, df, dispersion)
+    # Where the sexes part cleanly, the coefficients run off and their errors with them.
     if not np.isfinite(covariance).all() or plain.error(design).max() > 100:
         return None
-    return Regression(fit.params, covariance * max(dispersion, 1), df, dispersion)
+    return Regression(coefficients, covariance * max(dispersion, 1), df, dispersion)

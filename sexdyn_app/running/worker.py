@@ -1,11 +1,11 @@
-"""The process of one long run: `python -m sexdyn_app.store.worker ID`."""
+"""The process of one long run: `python -m sexdyn_app.running.worker ID`."""
 
 import os
 import sys
 import time
 
 from sexdyn_app import log
-from sexdyn_app.job import Job
+from sexdyn_app.running.job import Job
 from sexdyn_app.store import database, dispatch, runs, sweeping
 from sexdyn_core import InputError, Result
 

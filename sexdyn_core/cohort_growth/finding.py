@@ -1,54 +1,12 @@
-"""What a fit may be said to show: its checklist and its finding."""
+"""What a fit shows, in words."""
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
 
 from sexdyn_core import text
 from sexdyn_core.cohort_growth.design import Term
 from sexdyn_core.cohort_growth.report import Report, summary
 from sexdyn_core.result import Estimate
-
-
-def checks(report: Report) -> list[tuple[str, bool, str]]:
-    model, groups = report.model, report.design.groups
-    mean, sd = np.array([model.expected(p) for p in report.some]).swapaxes(0, 1)
-    spread = np.array([model.sample_spread(p) for p in report.some])[:, None]
-    error = np.sqrt(sd**2 / model.fish + (spread * mean) ** 2)
-    residuals = (model.mean - mean) / error
-
-    def scatter(by: pd.Series) -> float:
-        """The posterior predictive chance of so much scatter between these sets of samples."""
-        members = pd.get_dummies(by).to_numpy(dtype=float)
-        pooled = (residuals / error) @ members / np.sqrt(error**-2 @ members)
-        return float(chi2.sf((pooled**2).sum(axis=1), members.shape[1]).mean())
-
-    ages = pd.get_dummies(groups["age"].astype(int), dtype=float)
-    weights = model.fish[:, None] * ages.to_numpy()
-    miss = (model.mean / mean.mean(axis=0) - 1) @ weights / weights.sum(axis=0)
-    chance = np.sqrt((error / mean).mean(axis=0) ** 2 @ weights**2) / weights.sum(axis=0)
-    missed = ages.columns[np.abs(miss) > np.maximum(0.04, 4 * chance)]
-    return [
-        (
-            "Years and samples scatter no more than the model allows",
-            min(scatter(groups["event"]), scatter(groups.index.to_series())) > 0.005,
-            "Mean lengths scatter more than the model allows, so the intervals are too narrow. Let cohorts, "
-            "years and samples differ, and look for misread ages.",
-        ),
-        (
-            "The curves follow the mean length at every age",
-            missed.empty,
-            f"The curves miss the mean length at age {text.listed(missed)} by over 4%. The gear may "
-            "select by "
-            "size there, or growth may not be von Bertalanffy; try the fit without those ages.",
-        ),
-        (
-            "L∞ is within reach of the fish",
-            np.median(report.linf) <= 1.2 * report.design.fish["length"].max(),
-            "L∞ is far beyond the longest fish, so it and k are poorly determined. Older fish would "
-            "settle them.",
-        ),
-    ]
 
 
 def _change(row: pd.Series) -> str:

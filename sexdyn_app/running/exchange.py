@@ -9,9 +9,9 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from sexdyn_app import tables
+from sexdyn_app import figures, tables
 from sexdyn_app.analyses import analysis_named
-from sexdyn_app.job import Job
+from sexdyn_app.running.job import Job
 from sexdyn_app.store import database, datasets, files, library, results, runs
 from sexdyn_core import InputError, Result, __version__
 from sexdyn_core.data import MAX_BYTES, Reading
@@ -44,13 +44,13 @@ class Manifest(BaseModel):
     analysis: Step
     # The growth fit that the analysis started from.
     fit: Step | None
-    # A hash of the two steps, from format 2 on. The other members are named by their own hashes.
+    # A hash of all the above, from format 2 on. The other members are named by their own hashes.
     seal: str = ""
 
 
 def _seal(manifest: dict[str, Any]) -> str:
     return hashlib.sha256(
-        json.dumps([manifest["analysis"], manifest["fit"]], sort_keys=True).encode()
+        json.dumps([manifest[name] for name in ("title", "note", "analysis", "fit")], sort_keys=True).encode()
     ).hexdigest()
 
 
@@ -179,7 +179,7 @@ def _unpacked(archive: zipfile.ZipFile, step: Step) -> tuple[Step, Result, dict[
         raise InputError(DAMAGED)
     analysis.settings_in(step.query, stored=True)
     try:
-        analysis.figures(result)
+        figures.of(result)
         tables.data_summary(result)
     except Exception:
         # Whatever is wrong with its tables, a result that cannot be drawn must not enter the library.

@@ -1,12 +1,14 @@
-"""A logistic ogive on its own: by length, or by age where no growth curve can be fitted."""
+"""A logistic ogive of maturity or sex, by length or by age, fitted on its own."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_core.biology import Array, logistic
-from sexdyn_core.proportions import Regression, quasi_binomial, wilson
+from sexdyn_core.fitting.intervals import wilson
+from sexdyn_core.fitting.regression import Regression, quasi_binomial
 
 MOST_POINTS = 24
 
@@ -37,6 +39,13 @@ class Ogive:
         return dict(zip(("share", "lower", "upper"), map(logistic, limits), strict=True))
 
 
+def yes_and_no(fish: pd.DataFrame, by: str, trait: str) -> tuple[Array, Array, Array]:
+    """Each distinct value of the column `by`, with the numbers of fish whose `trait` is 1 and 0."""
+    known = fish.dropna(subset=[by, trait])
+    yes, every = ((known["count"] * part).groupby(known[by]).sum() for part in (known[trait], 1))
+    return every.index.to_numpy(), yes.to_numpy(), (every - yes).to_numpy()
+
+
 def fit(x: Array, yes: Array, no: Array) -> Ogive | None:
     """None where the counts do not rise along `x`, or part so cleanly that the slope is infinite."""
     if obstacle(x, yes, no) or x[yes > 0].min() >= x[no > 0].max():
@@ -45,8 +54,8 @@ def fit(x: Array, yes: Array, no: Array) -> Ogive | None:
     return Ogive(found) if found and found.coefficients[1] > 0 else None
 
 
-def obstacle(x: Array, yes: Array, no: Array) -> str:
-    """Why no ogive can be fitted: "unread", "none", "all", "flat" or "falls". Empty if one can."""
+def obstacle(x: Array, yes: Array, no: Array) -> Literal["unread", "none", "all", "flat", "falls", ""]:
+    """Why no ogive can be fitted. Empty if one can."""
     if not len(x):
         return "unread"
     if not yes.sum() or not no.sum():

@@ -1,0 +1,52 @@
+"""Slopes and curvatures by finite differences, and the covariance that a curvature stands for."""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+from sexdyn_core.biology import Array
+
+STEP = 1e-5
+
+
+def slopes(function: Callable[[Array], Array], x: Array) -> tuple[Array, Array]:
+    """A value and its central differences, from one call of a function that takes a row for each point."""
+    steps = STEP * np.eye(len(x))
+    values = function(np.vstack([x, x + steps, x - steps]))
+    return values[0], (values[1 : len(x) + 1] - values[len(x) + 1 :]) / (2 * STEP)
+
+
+def from_gradient(gradient: Callable[[Array], Array], x: Array, central: bool = False) -> Array:
+    """The Hessian, from differences of an exact gradient. That takes less time than compiling it would."""
+    here = gradient(x)
+    rows = np.array(
+        [gradient(x + step) - (gradient(x - step) if central else here) for step in STEP * np.eye(len(x))]
+    ) / (STEP * (1 + central))
+    return (rows + rows.T) / 2
+
+
+def from_values(cost: Callable[[Array], Array], size: int, step: float = 3e-4) -> Array:
+    """The Hessian at no offset, from a cost that takes a row of offsets for each point."""
+    unit = step * np.eye(size)
+    hessian = np.empty((size, size))
+    for row in range(size):
+        corners = np.concatenate([a * unit[row] + b * unit for a, b in product((1, -1), repeat=2)])
+        plus, mixed, crossed, minus = cost(corners).reshape(4, size)
+        hessian[row] = (plus - mixed - crossed + minus) / (4 * step**2)
+    return (hessian + hessian.T) / 2
+
+
+def root_covariance(hessian: Array, widest: float) -> Array:
+    """A matrix S for which S Sᵀ is the inverse Hessian, with no s.d. above `widest`.
+
+    A direction that curves the wrong way counts by the size of its curvature.
+    """
+    sizes, directions = np.linalg.eigh(hessian)
+    sizes = np.maximum(np.abs(sizes), max(widest**-2, 1e-13 * np.abs(sizes).max()))
+    return directions / np.sqrt(sizes)
+
+
+def covariance(hessian: Array, widest: float) -> Array:
+    root = root_covariance(hessian, widest)
+    return root @ root.T

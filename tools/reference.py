@@ -1,0 +1,75 @@
+"""`make reference` writes what the list of analyses promises into the reference and the list of settings."""
+
+import re
+from pathlib import Path
+
+from sexdyn_app.analyses import ANALYSES
+from sexdyn_app.web.page import PAGES
+from sexdyn_app.web.server import create_app
+from sexdyn_core.settings import specs
+
+ROOT = Path(__file__).parent.parent
+REFERENCE, SETTINGS = ROOT / "docs/reference.md", ROOT / "tests/app/public_settings.txt"
+
+
+def _code(names: list[str] | tuple[str, ...], between: str = " ") -> str:
+    return between.join(f"`{name}`" for name in names)
+
+
+def _table(head: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [head, ["---"] * len(head), *rows])
+
+
+def analyses() -> str:
+    create_app()
+    rows = [
+        [
+            f"`{analysis.name}`",
+            f"`{analysis.module_name}`",
+            _code([f"/{page.name}" for page in PAGES.values() if page.analysis is analysis], ", "),
+            f"[{analysis.title}](methods/{analysis.name}.md). {analysis.bring}",
+        ]
+        for analysis in ANALYSES.values()
+    ]
+    return _table(["Command", "Module", "Pages", "Does"], rows)
+
+
+def result_names() -> str:
+    rows = [
+        [
+            f"`{f'{analysis.name} {names.when}'.strip()}`",
+            f"{_code(names.estimates)} {names.note}".strip(),
+            " ".join(f"`{table}` ({', '.join(columns)})" for table, columns in names.tables.items()),
+        ]
+        for analysis in ANALYSES.values()
+        for names in analysis.core.RESULT_NAMES
+    ]
+    return _table(["Analysis", "Estimates", "Tables (columns)"], rows)
+
+
+def reference() -> str:
+    parts = {"analyses": analyses, "result names": result_names}
+    return re.sub(
+        r"(<!-- make reference: (.*?) -->\n).*?(<!-- end -->)",
+        lambda found: f"{found[1]}\n{parts[found[2]]()}\n\n{found[3]}",
+        REFERENCE.read_text(encoding="utf-8"),
+        flags=re.S,
+    )
+
+
+def settings() -> set[str]:
+    """Every preset, setting and choice that a link or a script may hold."""
+    found = set()
+    for name, analysis in ANALYSES.items():
+        found |= {f"{name} preset={preset}" for preset in analysis.settings.presets}
+        for setting, spec in specs(analysis.settings).items():
+            found |= {f"{name} {setting}={option}" for option in spec.options} or {f"{name} {setting}"}
+    return found
+
+
+if __name__ == "__main__":
+    REFERENCE.write_text(reference(), encoding="utf-8")
+    # Lines are only ever added, so that a test notices a name that has gone.
+    SETTINGS.write_text(
+        "".join(f"{line}\n" for line in sorted({*SETTINGS.read_text().splitlines(), *settings()}))
+    )
