@@ -1,4 +1,4 @@
-"""Time and memory of `read` on multiples of the lingcod file, beside `pandas.read_csv`.
+"""Time and memory of `read` on multiples of the lingcod file and on the halibut file, beside `pandas.read_csv`.
 
 Run as `python -m benchmarks.reading`, with SEXDYN_TEST_DATA set to the folder of public test data.
 """
@@ -25,6 +25,12 @@ def seconds(reader: Callable[[Path], object], path: Path) -> float:
     return time.perf_counter() - start
 
 
+def best_of_turns(path: Path) -> tuple[float, float]:
+    """Ours and pandas'. Taking turns spreads any other load on the machine over both."""
+    turns = [(seconds(read, path), seconds(pd.read_csv, path)) for _ in range(REPEATS)]
+    return min(ours for ours, _ in turns), min(theirs for _, theirs in turns)
+
+
 def peak_megabytes(path: Path) -> float:
     """What Python and NumPy allocate. The C parser's buffers, which hold one chunk, are not traced."""
     tracemalloc.start()
@@ -46,9 +52,7 @@ def main() -> None:
         for copies in COPIES:
             size = path.write_bytes(header + b"\n" + body * copies) / 2**20
             rows = len(read(path).source)
-            # Taking turns spreads any other load on the machine over both.
-            turns = [(seconds(read, path), seconds(pd.read_csv, path)) for _ in range(REPEATS)]
-            ours, theirs = map(min, zip(*turns, strict=True))
+            ours, theirs = best_of_turns(path)
             ratios[copies], peak = ours / theirs, peak_megabytes(path)
             print(
                 f"{copies:6} {rows:8,} {size:8.1f} {ours:7.3f} {theirs:9.3f} {ratios[copies]:6.2f} "
@@ -58,6 +62,9 @@ def main() -> None:
         f"On {TARGET_COPIES} times the lingcod file, read takes {ratios[TARGET_COPIES]:.2f} times as long as "
         f"pandas.read_csv (target: at most {TARGET_RATIO})."
     )
+    halibut = Path(folder, "greenland-halibut", "survey_ghl.csv")
+    ours, theirs = best_of_turns(halibut)
+    print(f"Greenland halibut: {ours:.3f} s, {ours / theirs:.2f} times pandas.read_csv.")
 
 
 if __name__ == "__main__":

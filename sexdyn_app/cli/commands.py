@@ -78,7 +78,7 @@ def _counts(entries: int, files: int) -> str:
 @app.command("read")
 def read_file(
     context: Context,
-    file: Path,
+    files: Annotated[list[Path], Argument(help="A file, or the tables of one DATRAS survey.")],
     json: options.Json = False,
     column: options.Columns = None,
     sex_codes: options.SexCodes = None,
@@ -90,9 +90,10 @@ def read_file(
     decimal: options.Decimal = None,
     date_order: options.DateOrder = None,
     encoding: options.Encoding = None,
+    answer: options.Answers = None,
 ) -> None:
     """Say what was understood in a file, and what was left out."""
-    data = read(file, **options.reading(context.params))
+    data = read(files, **options.reading(context.params))
     if json:
         output.as_json(data.to_dict())
     else:
@@ -121,6 +122,7 @@ def analyse(
     decimal: options.Decimal = None,
     date_order: options.DateOrder = None,
     encoding: options.Encoding = None,
+    answer: options.Answers = None,
 ) -> None:
     analysis = ANALYSES[str(context.info_name)]
     values = {}
@@ -139,6 +141,7 @@ def analyse(
         output.as_json(result.to_dict())
     else:
         output.result(result)
+        output.questions(data)
     if out:
         from sexdyn_app.exports import write_folder
 

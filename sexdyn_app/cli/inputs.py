@@ -22,6 +22,8 @@ def data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
                 "An assessment's files have a fixed layout, so they take no options such as --where."
             )
         return analysis.core.read(*files)
+    if len(analysis.files) == 1 < len(files):
+        return read(files, **reading)
     if len(files) > max(len(analysis.files), 1):
         raise InputError(
             f"{analysis.name} was given {len(files)} files but takes at most {len(analysis.files)}."

@@ -1,7 +1,9 @@
 """The flags that commands share, and their values as the core takes them."""
 
 import csv
-from collections.abc import Iterable
+import io
+import shlex
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,7 +25,13 @@ SexCodes = Annotated[list[str] | None, _many("--sex-codes", "1=M,2=F", "Say what
 MaturityCodes = Annotated[
     list[str] | None, _many("--maturity-codes", "1=immature,2=mature", "The same for maturity.")
 ]
-Where = Annotated[list[str] | None, _many("--where", "HEADER=A,B", "Keep only these rows. Repeatable.")]
+Where = Annotated[
+    list[str] | None,
+    _many("--where", "HEADER=A,B", "Keep only these rows, or a range such as 50..70. Repeatable."),
+]
+Answers = Annotated[
+    list[str] | None, _many("--answer", "QUESTION=ANSWER", "Settle one of the reader's doubts. Repeatable.")
+]
 LengthUnit = Annotated[str | None, Option(metavar="mm|cm|m|in", help="The unit of the file's lengths.")]
 WeightUnit = Annotated[str | None, Option(metavar="g|kg|lb", help="The unit of the file's weights.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, or a DATRAS table.")]
@@ -49,6 +57,7 @@ def reading(flags: dict[str, Any]) -> dict[str, Any]:
         for name in ("length_unit", "weight_unit", "sheet", "decimal", "date_order", "encoding")
     }
     options["columns"] = dict(pairs(flags["column"], "--column"))
+    options["answers"] = dict(pairs(flags["answer"], "--answer"))
     for name in ("sex_codes", "maturity_codes"):
         codes = [code for item in flags[name] or () for code in item.split(",")]
         options[name] = dict(pairs(codes, f"--{name.replace('_', '-')}"))
@@ -56,6 +65,19 @@ def reading(flags: dict[str, Any]) -> dict[str, Any]:
     for header, values in pairs(flags["where"], "--where"):
         options["where"].setdefault(header, []).extend(_values(values))
     return options
+
+
+def as_flags(options: Mapping[str, Any]) -> str:
+    """Options of `read` as they are typed, safe to paste into a shell."""
+    words = []
+    for name, value in options.items():
+        flag = "--" + {"columns": "column", "answers": "answer"}.get(name, name).replace("_", "-")
+        for key, given in value.items() if isinstance(value, Mapping) else [(None, value)]:
+            if isinstance(given, list):
+                csv.writer(line := io.StringIO(), lineterminator="").writerow(given)
+                given = line.getvalue()
+            words += [flag, given if key is None else f"{key}={given}"]
+    return shlex.join(words)
 
 
 def _values(listed: str) -> list[str]:

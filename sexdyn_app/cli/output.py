@@ -11,6 +11,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from sexdyn_app import tables, verdicts
+from sexdyn_app.cli import options
 from sexdyn_core import Dataset, Result, text
 from sexdyn_core.result import Progress as Report
 
@@ -69,8 +70,22 @@ def dataset(data: Dataset) -> None:
     _say(f"{data.name}: {text.counted(found['rows'], 'row')}, read as “{found['kind']}”.", "bold")
     _say(", ".join(f"{found[name]:,.10g} {name}" for name in ("females", "males", "unsexed", "transitional")))
     _table("", ["Role", "Column"], [list(pair) for pair in found["columns"].items()])
-    for note in found["notes"]:
-        _say(note, "yellow" if note in data.warnings else "")
+    if data.unused:
+        _say(f"Not used: {text.listed(data.unused, most=40)}.")
+    for note in data.notes:
+        _say(note)
+    for warning in data.warnings:
+        _say(f"Warning: {warning}", "yellow")
+    questions(data)
+
+
+def questions(data: Any) -> None:
+    """The flags that would settle the reader's doubts."""
+    sets = [given for given in (data if isinstance(data, tuple) else [data]) if isinstance(given, Dataset)]
+    for doubt in (doubt for given in sets for doubt in given.doubts):
+        _say(f"To settle “{doubt.key.replace('_', ' ')}”:", "dim")
+        for answer in doubt.every_answer:
+            _say(f"  {answer.label}: {options.as_flags(answer.options)}", "dim")
 
 
 @contextmanager

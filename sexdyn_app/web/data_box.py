@@ -116,6 +116,12 @@ def summary(upload: datasets.Upload) -> str:
         return f"Schedules for {text.counted(len(data.source), 'age')}."
     left_out = sum(rows.rows for rows in data.left_out)
     unit = f" {data.length_name} in {data.length_unit or 'an unstated unit'}." if data.has("length") else ""
-    return f"{totals(data)}. Columns used: {text.listed(data.columns.values()) or 'none by role'}.{unit}" + (
-        f" {text.counted(left_out, 'row')} left out." if left_out else ""
+    doubts = (
+        f"{text.counted(len(data.doubts), 'question')} to answer under “Check reading”. "
+        if data.doubts
+        else ""
+    )
+    return (
+        f"{doubts}{totals(data)}. Columns used: {text.listed(data.columns.values()) or 'none by role'}.{unit}"
+        + (f" {text.counted(left_out, 'row')} left out." if left_out else "")
     )

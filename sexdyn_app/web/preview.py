@@ -11,13 +11,16 @@ from sexdyn_app.store import datasets
 from sexdyn_app.web import controls, data_box
 from sexdyn_app.web.access import visitor
 from sexdyn_app.web.parts import button, dialog, table
-from sexdyn_core import InputError, text
+from sexdyn_core import Dataset, InputError, text
 from sexdyn_core.data import ROLES, Reading, Sheet, distinct, find_roles, interpret, to_reading
 from sexdyn_core.data.dataset import LengthUnit, WeightUnit
+from sexdyn_core.data.filters import RANGE
+from sexdyn_core.data.headers import is_number
 
 # Mantine cannot tell an empty value from none.
 UNSET = "-"
 MOST_CODES = 16
+ENDS = ("from", "to")
 MOST_COLUMNS = 60
 SEX_CODES = {"F": "Female", "M": "Male", "U": "Unsexed", "I": "Immature", "T": "Transitional"}
 MATURITY_CODES = {name: name.title() for name in ("immature", "mature", "transitional", "unknown")}
@@ -77,6 +80,7 @@ class Form:
 
     def __init__(self) -> None:
         self.drawn: dict[str, Any] = {}
+        self.answers: list[Any] = []
 
     def _id(self, option: str, key: str, value: Any) -> dict[str, str]:
         # Headers are users' text, so an id holds them as hexadecimal.
@@ -97,6 +101,30 @@ class Form:
         id, offered = self._id(option, key, value or UNSET), {UNSET: unset, **options}
         offered.setdefault(value or UNSET, value or "")
         return controls.select(id, name, offered, value=value or UNSET, **props)
+
+    def answer(self, label: str, options: Mapping[str, Any]) -> Any:
+        """A button that adds these options to the reading."""
+        id = {"answer": json.dumps(options).encode().hex(), "place": len(self.answers)}
+        self.answers.append(id)
+        return dmc.Button(label, id=id, variant="default", size="compact-sm")
+
+    def ends(self, header: str, kept: list[str]) -> list[Any]:
+        """Two boxes for a range."""
+        found = next(filter(None, map(RANGE.fullmatch, kept)), None)
+        return [
+            dmc.TextInput(
+                id=self._id(end, header, value or ""),
+                label=label,
+                value=value or "",
+                placeholder="any",
+                debounce=True,
+                size="xs",
+                w=max(90, 7 * len(label)),
+            )
+            for end, label, value in zip(
+                ENDS, (f"{header} from", "to"), found.groups() if found else ("", ""), strict=True
+            )
+        ]
 
     def values(self, header: str, options: list[str], kept: list[str]) -> Any:
         offered = [
@@ -137,6 +165,7 @@ def draw(previewed: dict[str, Any]) -> tuple[Any, Any]:
     body = [html.P(error.message, className="problem", role="alert")] if error else []
     if data:
         body.append(html.P(f"{upload.name}. {data_box.totals(data)}.", className="totals", role="status"))
+        body += _questions(form, data, reading)
     sheets = sheet.sheets if sheet else error.choices if error and error.setting == "sheet" else ()
     found = {"length_unit": data.length_unit, "weight_unit": data.weight_unit} if data else {}
     fields = [
@@ -171,8 +200,36 @@ def draw(previewed: dict[str, Any]) -> tuple[Any, Any]:
         if data.left_out:
             rows = [[out.reason, f"{out.rows:,}", text.listed(out.first_rows)] for out in data.left_out]
             body.append(table("Rows left out", ["Reason", "Rows", "The first of them"], rows))
-        body.append(html.Ul([html.Li(note) for note in (*data.warnings, *data.notes)], className="notes"))
+        body.append(html.Ul([html.Li(note) for note in data.notes], className="notes"))
     return body, form.drawn
+
+
+def _questions(form: Form, data: Dataset, reading: Reading) -> list[Any]:
+    """Each doubt with its answers, the other warnings, and the columns that play no part."""
+    body = [
+        html.Div(
+            [
+                html.P(doubt.words),
+                html.Div([form.answer(a.label, a.options) for a in doubt.every_answer], className="actions"),
+            ],
+            className="doubt",
+        )
+        for doubt in data.doubts
+    ]
+    asked = {doubt.words for doubt in data.doubts}
+    if others := [html.Li(warning) for warning in data.warnings if warning not in asked]:
+        body.append(html.Ul(others, className="doubt"))
+    if data.unused:
+        body.append(html.P(f"Not used: {text.listed(data.unused, most=30)}.", className="unused"))
+    if reading.answers:
+        again = form.answer("Ask me again", {"answers": None})
+        body.append(
+            html.P(
+                [f"You have answered {text.counted(len(reading.answers), 'question')}. ", again],
+                className="unused",
+            )
+        )
+    return body
 
 
 def _roles(sheet: Sheet, reading: Reading) -> dict[str, str]:
@@ -227,7 +284,11 @@ def _codes(
 def _filters(form: Form, sheet: Sheet, reading: Reading, adding: str | None) -> Any:
     filters = {**({adding: []} if adding else {}), **reading.where}
     offered = {header: distinct(sheet, header, 2000) if header in sheet.cells else [] for header in filters}
-    fields = [form.values(header, offered[header], kept) for header, kept in filters.items()]
+    fields = []
+    for header, kept in filters.items():
+        fields.append(form.values(header, offered[header], kept))
+        if 2 * sum(map(is_number, offered[header])) > len(offered[header]):
+            fields += form.ends(header, kept)
     others = {header: header for header in sheet.cells.columns if header not in filters}
     picker = form.choice(
         "filter",
@@ -245,15 +306,23 @@ def _filters(form: Form, sheet: Sheet, reading: Reading, adding: str | None) -> 
 @callback(
     Output("previewed", "data"),
     Input({"reading": ALL, "key": ALL}, "value"),
+    Input({"answer": ALL, "place": ALL}, "n_clicks"),
     State("previewed", "data"),
     State("preview-drawn", "data"),
     prevent_initial_call=True,
 )
-def change(values: list[Any], previewed: dict[str, Any], drawn: dict[str, Any]) -> Any:
+def change(
+    values: list[Any], clicks: list[int | None], previewed: dict[str, Any], drawn: dict[str, Any]
+) -> Any:
     changes = [
         (id["reading"], bytes.fromhex(id["key"]).decode(), None if value == UNSET else value)
         for id, value in zip((entry["id"] for entry in ctx.inputs_list[0]), values, strict=True)
         if drawn.get(json.dumps(id, sort_keys=True), value) != value
+    ]
+    changes += [
+        ("answer", "", json.loads(bytes.fromhex(entry["id"]["answer"])))
+        for entry, count in zip(ctx.inputs_list[1], clicks, strict=True)
+        if count
     ]
     if not changes:
         return no_update
@@ -274,9 +343,23 @@ def change(values: list[Any], previewed: dict[str, Any], drawn: dict[str, Any]) 
 def _changed(
     upload: datasets.Upload, options: dict[str, Any], option: str, key: str, value: Any
 ) -> dict[str, Any]:
+    if option == "answer":
+        return options | {
+            name: options[name] | new if isinstance(new, dict) else new for name, new in value.items()
+        }
+    if option in ENDS:
+        kept = options["where"].get(key, [])
+        found = next(filter(None, map(RANGE.fullmatch, kept)), None)
+        ends = dict(zip(ENDS, found.groups("") if found else ("", ""), strict=True)) | {
+            option: (value or "").strip()
+        }
+        kept = [item for item in kept if not RANGE.fullmatch(item)] + ["..".join(ends.values())] * any(
+            ends.values()
+        )
+        option, value = "where", [f"={item}" for item in kept]
     if option == "sheet":
         # The other answers were about the old sheet's columns.
-        return {**options, "sheet": value, "columns": {}, "where": {}}
+        return {**options, "sheet": value, "columns": {}, "where": {}, "answers": {}}
     if option == "role":
         freed = {role: "" for role, header in _roles(upload.sheet(), upload.reading).items() if header == key}
         return {**options, "columns": options["columns"] | freed | ({value: key} if value else {})}

@@ -17,8 +17,10 @@ from sexdyn_app.web.access import visitor
 from sexdyn_app.web.answer import Ask, answer, resolve
 from sexdyn_app.web.page import PAGES, Page
 from sexdyn_core import InputError
-from sexdyn_core.assessment.files import from_content, together
+from sexdyn_core.assessment.files import from_content
 from sexdyn_core.data import MAX_BYTES, Reading
+from sexdyn_core.data.archive import together
+from sexdyn_core.data.loading import are_one_survey
 
 Body = TypeVar("Body", bound=BaseModel)
 routes = Blueprint("sexdyn", __name__)
@@ -78,8 +80,10 @@ def upload() -> Response:
         for name in [name for name in files if name.lower().endswith(".toml")]:
             values = settings_file.parse(files.pop(name), name)
             found["settings"] = {name: tables.setting_text(value) for name, value in values.items()}
-        if len(files) > 1 and not from_content(*together(files)):
-            raise InputError("Upload one file at a time. Only the tables of an assessment go together.")
+        if len(files) > 1 and not (from_content(*together(files)) or are_one_survey(files)):
+            raise InputError(
+                "Upload one file at a time. Only the tables of an assessment or a DATRAS survey go together."
+            )
         if files:
             found |= _stored(*together(files))
     except InputError as error:

@@ -1,9 +1,7 @@
 """Tells an assessment's file from any other, and reads it."""
 
-import io
 import re
-import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path, PurePath
 
@@ -11,6 +9,7 @@ from sexdyn_core import text
 from sexdyn_core.assessment import synthesis, template
 from sexdyn_core.assessment.stock import Stock, refuse
 from sexdyn_core.data import MAX_BYTES, Reading, load
+from sexdyn_core.data.archive import together
 from sexdyn_core.data.reader import file_content
 from sexdyn_core.data.sheet import EmptyTable
 from sexdyn_core.errors import InputError
@@ -45,17 +44,6 @@ def as_stock(data: object) -> Stock:
     )
 
 
-def together(files: Mapping[str, bytes]) -> tuple[bytes, str]:
-    """One file as it is, or several as a zip."""
-    if len(files) == 1:
-        ((name, content),) = files.items()
-        return content, name
-    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
-        for name, content in sorted(files.items()):
-            archive.writestr(zipfile.ZipInfo(PurePath(name).name), content)
-    return packed.getvalue(), "tables.zip"
-
-
 def from_content(content: bytes, name: str, sheets: Sequence[str] | None = None) -> Stock | None:
     """None if it is some other kind of file. Pass its `sheets` if they are known, to spare opening it."""
     if len(content) > MAX_BYTES:
@@ -76,8 +64,10 @@ def from_content(content: bytes, name: str, sheets: Sequence[str] | None = None)
             unused.append(f"“{sheet}”")
             continue
         try:
-            tables[kind] = load(content, name, Reading(sheet=sheet))
+            tables[kind] = load(content, name, Reading(sheet=sheet, answers={"across": "none"}))
         except EmptyTable:
+            if kind in ("fleets", "catch"):
+                refuse(f"“{sheet}” is empty, and an assessment needs its {kind}. Fill it in.")
             unused.append(f"“{sheet}” (empty)")
         except InputError as error:
             refuse(f"“{sheet}”: {error.message}")

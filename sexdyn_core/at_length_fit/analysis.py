@@ -90,7 +90,7 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
         tables,
         [*warnings, *seen.warnings],
         checks=[separate_sexes(data), guessed, *fit_checks],
-    ).of(data, using=("sex", "length", *["year"] * settings.by_year))
+    ).of(data, using=("sex", "length", "single_lengths", *["year"] * settings.by_year))
 
 
 def _notes(asked: Settings, f: float) -> list[str]:

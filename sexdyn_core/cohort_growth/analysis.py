@@ -19,7 +19,7 @@ from sexdyn_core.result import Progress, Result, no_progress, suggestions
 from sexdyn_core.settings import settled
 
 Data: TypeAlias = Table | tuple[Table | None, Table | None] | None
-USES = ("length", "age", "weight", "year", "month", "date", "gear")
+USES = ("length", "single_lengths", "age", "weight", "year", "month", "date", "gear")
 
 
 def run(settings: Settings | None = None, data: Data = None, progress: Progress = no_progress) -> Result:

@@ -5,8 +5,9 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import PurePath
 from typing import IO
 
 from sexdyn_core.data import limits
@@ -46,11 +47,11 @@ def check(content: bytes) -> None:
 
 
 def members(content: bytes) -> list[str]:
-    """The members that may be tables, largest first."""
+    """The members that may be tables, largest first. An empty one is listed too, so that it can be named."""
     with _opened(content) as archive:
         found = sorted(archive.infolist(), key=lambda member: -member.file_size)
-    names = [member.filename for member in found if member.file_size and not _CLUTTER.search(member.filename)]
-    if not names:
+    names = [member.filename for member in found if not _CLUTTER.search(member.filename)]
+    if not any(member.file_size for member in found if member.filename in names):
         raise InputError("The zip holds no table. It should hold a CSV file or a workbook.")
     return names
 
@@ -104,3 +105,14 @@ def _undamaged() -> Iterator[None]:
         ValueError,
     ) as error:
         raise InputError("The file is damaged or incomplete. Save or download it again.") from error
+
+
+def together(files: Mapping[str, bytes]) -> tuple[bytes, str]:
+    """One file as it is, or several as a zip, with its name."""
+    if len(files) == 1:
+        ((name, content),) = files.items()
+        return content, name
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, content in sorted(files.items()):
+            archive.writestr(zipfile.ZipInfo(PurePath(name).name), content)
+    return packed.getvalue(), "tables.zip"

@@ -9,12 +9,15 @@ import pandas as pd
 from sexdyn_core.data.column import Column, code, fold, is_missing
 from sexdyn_core.data.dataset import Doubt
 from sexdyn_core.data.headers import is_number
-from sexdyn_core.data.log import Log, quoted
+from sexdyn_core.data.log import TELLING_SHARE, Log, name_rows, quoted
 from sexdyn_core.data.words import MATURITY_WORDS, SEX_LETTERS, SEX_WORDS, STAGE_WORDS
 from sexdyn_core.errors import InputError
 from sexdyn_core.text import counted, listed
 
 MOST_CODES = 50
+# Of the fish. So few with an unknown sex code are slips, and not a code to ask about.
+STRAY_SHARE = 0.02
+_ROMAN = {"ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x"}
 MATURITIES = {"immature": 0.0, "mature": 1.0, "transitional": 1.0, "unknown": np.nan}
 # Letters that are clear only as a pair: hembra and macho, weiblich, vrouw, and naaras and koiras.
 _PAIRS = (
@@ -38,11 +41,18 @@ def word(text: str) -> str:
 
 
 def sex_named(text: str) -> str | None:
-    return SEX_WORDS.get(word(text)) or SEX_LETTERS.get(word(text))
+    """Also from a word beside its code, as in "Macho (M)" or "2 - female". The word decides."""
+    if sex := SEX_WORDS.get(word(text)) or SEX_LETTERS.get(word(text)):
+        return sex
+    parts = [word(part.strip()) for part in re.split(r"[()\[\]=:]| - ", text[:60]) if part.strip()]
+    codes = [part for part in parts if part not in SEX_WORDS]
+    if len(parts) == 2 and len(codes) == 1 and len(codes[0]) == 1 and codes[0].isalnum():
+        return next(SEX_WORDS[part] for part in parts if part in SEX_WORDS)
+    return None
 
 
 def read_sexes(
-    column: Column, answers: Mapping[str, str], standard: Mapping[str, str], log: Log
+    column: Column, count: np.ndarray, answers: Mapping[str, str], standard: Mapping[str, str], log: Log
 ) -> pd.api.extensions.ExtensionArray:
     """The sex of each row. `standard` holds the codes that the file's format defines."""
     given = {code(name): _sex_answer(name, sex) for name, sex in answers.items()}
@@ -53,13 +63,17 @@ def read_sexes(
         for value in column.values
     }
     unknown = sorted({code(value): value for value, sex in sexes.items() if sex is None}.values())
-    if unknown and not ({"female", "male"} <= set(given.values()) and all(map(is_number, unknown))):
-        raise _ask_sexes(column, unknown)
     if unknown:
-        rows = column.where(lambda value: sexes[value] is None).sum()
+        rows = column.where(lambda value: sexes[value] is None)
+        are_others = {"female", "male"} <= set(given.values()) and all(map(is_number, unknown))
+        are_strays = {"female", "male"} <= set(sexes.values()) and count[
+            rows
+        ].sum() <= STRAY_SHARE * count.sum()
+        if not (are_others or are_strays):
+            raise _ask_sexes(column, unknown)
         log.warnings.append(
-            f"No sex was given for {listed(unknown)} in {quoted(column.header)}: {counted(rows, 'row')} "
-            "counted as unsexed."
+            f"No sex was given for {listed(map(quoted, unknown))} in {quoted(column.header)}: "
+            f"{counted(rows.sum(), 'row')} counted as unsexed ({name_rows(column.rows[rows])})."
         )
     if paired.keys() - given.keys() - standard.keys() - {"m", "i"}:
         meanings = listed(f"{letter.upper()} as {known[letter]}" for letter in list(paired)[:2])
@@ -112,7 +126,8 @@ def read_maturity(
     column: Column, answers: Mapping[str, str], standard: Mapping[str, str], log: Log
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each row: 1, 0 or NaN for mature, and whether it is marked as transitional."""
-    known = {**standard, **{code(name): _maturity_answer(name, state) for name, state in answers.items()}}
+    given = {code(name): _maturity_answer(name, state) for name, state in answers.items()}
+    known = {**standard, **given}
     header = quoted(column.header)
     found = {code(value) for value in column.whole_file if not is_missing(value)} - MATURITY_WORDS.keys()
     for meanings in () if standard else _MATURITY_SETS:
@@ -124,6 +139,7 @@ def read_maturity(
         value: known.get(code(value)) or ("unknown" if is_missing(value) else MATURITY_WORDS.get(word(value)))
         for value in column.values
     }
+    states |= dict.fromkeys(_partly_known(column, states, given))
     if unknown := sorted(value for value, state in states.items() if state is None):
         rows = column.where(lambda value: states[value] is None).sum()
         problem = (
@@ -137,6 +153,20 @@ def read_maturity(
         )
     mature = column.spread([MATURITIES[state or "unknown"] for state in states.values()])
     return mature, column.where(lambda value: states[value] == "transitional")
+
+
+def _partly_known(column: Column, states: Mapping[str, str | None], given: Mapping[str, str]) -> list[str]:
+    """The known steps of a scale whose others are unknown. Keeping only its immature fish would move the ogive."""
+    unknown = {code(value) for value, state in states.items() if state is None}
+    known = [
+        value
+        for value, state in states.items()
+        if state in ("immature", "mature") and code(value) not in given
+    ]
+    is_one_sided = len({state for state in states.values() if state in ("immature", "mature")}) == 1
+    if is_one_sided and column.where(lambda value: states[value] is None).mean() > TELLING_SHARE:
+        return known
+    return [value for value in known if code(value) == "i"] if unknown & _ROMAN else []
 
 
 def _maturity_answer(name: str, answer: str) -> str:

@@ -46,7 +46,10 @@ def is_missing(text: str) -> bool:
 def used(codes: np.ndarray, size: int) -> np.ndarray:
     """Which of `size` categories occur in `codes`, where -1 is an empty cell."""
     seen = np.zeros(size + 1, dtype=bool)
-    seen[codes.astype(np.intp, copy=False)] = True
+    # In a long column of few values, a thin sample usually shows them all.
+    seen[codes[::97]] = True
+    if not seen[:-1].all():
+        seen[codes.astype(np.intp, copy=False)] = True
     return seen[:-1]
 
 
@@ -97,3 +100,66 @@ class Column:
             )
             share = bad.sum() / self.where(lambda value: not is_missing(value)).sum()
             log.doubt(Doubt(f"unusable_{role}", problem, about=_BEARS_ON.get(role, (role,))), share)
+
+
+def numbers_in(cells: pd.Series) -> np.ndarray:
+    """Each cell as a plain number or NaN, to judge a column by. `Numerals` reads one for use."""
+    column = Column(cells)
+    return column.spread(
+        pd.to_numeric(pd.Series(column.values, dtype=str).str.replace(",", "."), errors="coerce")
+    )
+
+
+def combinations(cells: pd.DataFrame, headers: Sequence[str]) -> np.ndarray:
+    """A number for each row's combination of these columns, counted from 0 as they first occur."""
+    found, size = np.zeros(len(cells), dtype=np.int64), 1
+    for header in headers:
+        values = cells[header].array
+        if size * (len(values.categories) + 1) > 2**62:
+            found, size = pd.factorize(found)[0], len(cells)
+        found = found * (len(values.categories) + 1) + values.codes + 1
+        size *= len(values.categories) + 1
+    return pd.factorize(found)[0]
+
+
+def joined(
+    cells: pd.DataFrame, headers: Sequence[str], needs_first: bool = False, between: str = " "
+) -> pd.Categorical:
+    """Several columns as one, without their missing values. With `needs_first`, missing where the first is."""
+    numbers = combinations(cells, headers)
+    examples = np.empty(numbers.max(initial=-1) + 1, dtype=np.intp)
+    examples[numbers] = np.arange(len(numbers))
+    parts = []
+    for values in (cells[header].array for header in headers):
+        spelled = np.array(
+            [*("" if is_missing(text) else text for text in values.categories.tolist()), ""], object
+        )
+        parts.append(spelled[values.codes[examples]].tolist())
+    names = [
+        None if needs_first and not row[0] else between.join(filter(None, row)) or None
+        for row in zip(*parts, strict=True)
+    ]
+    return _from_distinct(names, numbers)
+
+
+def renamed(values: pd.Categorical, rename: Callable[[str], str | None]) -> pd.Categorical:
+    return _from_distinct([*map(rename, values.categories.tolist()), None], values.codes)
+
+
+def categorical(numbers: np.ndarray, spell: Callable[[float], str]) -> pd.Categorical:
+    places, distinct = pd.factorize(numbers)
+    return _from_distinct([*map(spell, distinct.tolist()), None], places)
+
+
+def _from_distinct(texts: Sequence[str | None], places: np.ndarray) -> pd.Categorical:
+    codes, names = pd.factorize(np.array(texts, dtype=object))
+    return pd.Categorical.from_codes(codes[places], pd.Index(names, dtype="str"), validate=False)
+
+
+def stacked(parts: Sequence[pd.Categorical]) -> pd.Categorical:
+    """Columns end to end."""
+    if len(parts) == 1:
+        return parts[0]
+    return pd.api.types.union_categoricals(
+        [part.set_categories(part.categories.astype("str")) for part in parts]
+    )

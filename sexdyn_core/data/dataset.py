@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
@@ -22,6 +23,7 @@ ROLES = {
     "length": "Length",
     "weight": "Weight",
     "age": "Age",
+    "second_age": "A second reading of the age",
     "maturity": "Maturity",
     "year": "Year",
     "month": "Month",
@@ -30,6 +32,7 @@ ROLES = {
     "season": "Fraction of the year since recruitment",
     "stage": "Before, harvest or after",
     "size_limit": "Size limit",
+    "haul": "Haul",
     "gear": "Gear",
     "species": "Species",
 }
@@ -38,6 +41,13 @@ LengthUnit = Literal["mm", "cm", "m", "in"]
 WeightUnit = Literal["g", "kg", "lb"]
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 KILOGRAMS = {"g": 0.001, "kg": 1.0, "lb": 0.45359237}
+ANSWERS = {
+    "across": ("year", "length", "age", "none"),
+    "age_unit": ("years", "months", "weeks", "days"),
+    "blank_counts": ("zero", "missing"),
+    "repeated_fish": ("once", "all"),
+}
+IS_RIGHT = "ok"
 
 
 class Reading(BaseModel):
@@ -51,7 +61,7 @@ class Reading(BaseModel):
     sex_codes: dict[str, str] = {}
     # Code in the file: immature, mature, transitional or unknown.
     maturity_codes: dict[str, str] = {}
-    # Header or role: the values to keep.
+    # Header or role: the values to keep, or ranges such as 50..70.
     where: dict[str, list[str]] = {}
     length_unit: LengthUnit | None = None
     weight_unit: WeightUnit | None = None
@@ -60,6 +70,8 @@ class Reading(BaseModel):
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     encoding: str | None = None
+    # By the key of a doubt: one of its `ANSWERS`, or "ok" for "the file was read rightly".
+    answers: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -69,6 +81,14 @@ class LeftOut:
     reason: str
     rows: int
     first_rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One way to settle a doubt: its words, and the options of `Reading` that it adds."""
+
+    label: str
+    options: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -84,6 +104,13 @@ class Doubt:
     problem: str
     remedy: str = ""
     about: tuple[str, ...] = ()
+    answers: tuple[Answer, ...] = ()
+
+    @property
+    def every_answer(self) -> tuple[Answer, ...]:
+        """Where no answer says that the file was read rightly, one is added."""
+        right = Answer("It is right as it was read", {"answers": {self.key: IS_RIGHT}})
+        return self.answers if self.key in ANSWERS and self.answers else (*self.answers, right)
 
     @property
     def words(self) -> str:
@@ -108,10 +135,11 @@ class Dataset:
     `table` has one shape whatever the file's: a row stands for `count` fish of one `sex` (one of `SEXES`,
     as the sex column says; "unsexed" where there is none). `row` is its row in the file, and `transitional`
     is true where any column marks it so. The other columns exist where the file has them, with NaN or NaT
-    for what is missing: `length`, `weight`, `age`, `year`, `month` (1 to 12), `cohort`, `season`,
+    for what is missing: `length`, `weight`, `age`, `second_age`, `year`, `month` (1 to 12), `cohort`, `season`,
     `size_limit` and `mature` (0 or 1) as floats, `date` as datetimes, `stage` ("before", "harvest" or
-    "after"), `gear` and `species` as text. `year` and `month` also come from a date. A month column that
-    holds spans such as "Jan-Mar" gives the middle of the span.
+    "after"), `gear` and `species` as text, and `haul` as a name that is the same for the fish of one haul
+    only. Where a row gives a mean length, `length_sd` is the s.d. of its fish. `year` and `month` also come
+    from a date. A month column that holds spans such as "Jan-Mar" gives the middle of the span.
 
     `source` holds the kept rows as the file has them, under their own headers and indexed by `row`.
     Its columns are categorical text, with NaN for an empty cell; `numbers` turns one into floats.
@@ -138,12 +166,20 @@ class Dataset:
     warnings: tuple[str, ...] = ()
     notation: Notation = Notation()
     doubts: tuple[Doubt, ...] = ()
+    # The headers of the columns that play no part.
+    unused: tuple[str, ...] = ()
+    read_measured: "Callable[[], Dataset | None] | None" = field(default=None, repr=False)
     _memory: dict[Any, Any] | None = field(default=None, init=False, repr=False)
 
     def sealed(self) -> "Dataset":
         """This data set, with the promise that nobody will change it, so that it can be `remembered`."""
         object.__setattr__(self, "_memory", {})
         return self
+
+    @cached_property
+    def measured(self) -> "Dataset | None":
+        """All the fish that were measured, where the file keeps them apart from those that were aged."""
+        return self.read_measured() if self.read_measured else None
 
     def checks(self, using: Collection[str]) -> list[Check]:
         claim = "The file reads without doubt"
@@ -156,6 +192,11 @@ class Dataset:
         """Whether each of these columns of `table` holds at least one value."""
         return all(name in self.table and self.table[name].notna().any() for name in columns)
 
+    @property
+    def rows(self) -> int:
+        """Of the file. A row of a wide table gives many of `source`, one after another."""
+        return int(np.count_nonzero(np.diff(self.source.index, prepend=-1)))
+
     def totals(self) -> dict[str, Any]:
         count, sex = self.table["count"], self.table["sex"]
         fish = {
@@ -165,7 +206,7 @@ class Dataset:
             "transitional": count[self.table["transitional"]].sum(),
         }
         whole = {name: int(n) if float(n).is_integer() else round(float(n), 6) for name, n in fish.items()}
-        return {"rows": len(self.source), **whole}
+        return {"rows": self.rows, **whole}
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `sexdyn read --json` prints."""
@@ -173,6 +214,8 @@ class Dataset:
             "kind": self.kind,
             **self.totals(),
             "columns": dict(self.columns),
+            "unused": list(self.unused),
+            "warnings": list(self.warnings),
             "notes": [*self.warnings, *self.notes],
         }
 

@@ -6,15 +6,15 @@ import re
 
 import numpy as np
 
+from sexdyn_core.data.across import YEARS
 from sexdyn_core.data.column import Column, code, fold
-from sexdyn_core.data.dataset import Doubt
+from sexdyn_core.data.dataset import Answer, Doubt
 from sexdyn_core.data.log import Log, quoted
 from sexdyn_core.data.words import MONTH_WORDS
 
 # Year, month and day, with 0 for what is not known.
 Parts = tuple[int, int, int]
 UNKNOWN = (0, 0, 0)
-YEARS = (1800, 2200)
 ORDER_IN_DOUBT = "date_order"
 
 _TIME = re.compile(r"(,? |t)\d{1,2}:\d\d.*")
@@ -36,8 +36,11 @@ def read_dates(column: Column, order: str | None, log: Log) -> dict[str, np.ndar
         kept = "Only their years are used" if agreed[doubt][0] else "They are not used"
         either = " or ".join(_ORDERS[order] for order in orders)
         problem = f"Dates in {header}, such as {quoted(doubt)}, could be {either}."
+        answers = tuple(
+            Answer(_ORDERS[name].capitalize(), {"date_order": name}) for name in orders if name != "ymd"
+        )
         about = ("date", "month") if agreed[doubt][0] else ("date", "month", "year")
-        log.doubt(Doubt(ORDER_IN_DOUBT, problem, f"{kept} until you choose the date order.", about))
+        log.doubt(Doubt(ORDER_IN_DOUBT, problem, f"{kept} until you choose the date order.", about, answers))
         # Keeping only the likes of 3/3/2020 would leave an odd sample of dates.
         agreed = {
             text: (parts[0], 0, 0) if _TRIPLE.fullmatch(text) else parts for text, parts in agreed.items()

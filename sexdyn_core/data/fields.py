@@ -1,86 +1,138 @@
 """The columns that describe a fish, each converted according to its role."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.data import codes, dates, datras, headers, measures
-from sexdyn_core.data.column import Column, code, is_missing
-from sexdyn_core.data.dataset import MILLIMETRES, Doubt, Reading
+from sexdyn_core.data import ages, codes, dates, headers, measures, mixtures
+from sexdyn_core.data.column import Column, code, is_missing, joined, numbers_in
+from sexdyn_core.data.dataset import MILLIMETRES, Answer, Doubt, Reading
+from sexdyn_core.data.layout import Layout
 from sexdyn_core.data.log import Log, quoted
-from sexdyn_core.data.numerals import Numerals, parse
-from sexdyn_core.data.sheet import Sheet
+from sexdyn_core.data.numerals import Numerals
 from sexdyn_core.text import counted, listed
+
+# Hauls are often numbered afresh for each of these.
+_HAUL_KEYS = ("cruise", "cruiseid", "survey", "vessel", "ship", "quarter", "trip", "tripid")
+_SPREAD = re.compile(r"sd|std|stdev|stddev|se|sem|stderr")
+MOST_SPECIES_OFFERED = 6
 
 
 class Fields:
-    """`columns` holds the optional columns of `Dataset.table`, with an item for each row of `cells`."""
+    """`read` fills `columns`, the optional columns of `Dataset.table`, with an item for each row of `cells`."""
 
     def __init__(
         self,
-        sheet: Sheet,
+        layout: Layout,
         cells: pd.DataFrame,
         roles: Mapping[str, str],
         reading: Reading,
         numerals: Numerals,
         log: Log,
-        *,
-        fish: bool,
     ) -> None:
-        self._sheet, self._cells, self._roles = sheet, cells, roles
+        self._layout, self._cells, self._roles = layout, cells, roles
         self._reading, self._numerals, self._log = reading, numerals, log
+        self._free = [header for header in cells if header not in roles.values()]
         self.columns: dict[str, Any] = {}
         self.transitional = np.zeros(len(cells), dtype=bool)
         self.length_unit: Any = reading.length_unit
         self.weight_unit: Any = reading.weight_unit
         self.length_class: float | None = None
+        self.age_unit = ages.unit(roles.get("age", ""), reading)
 
+    def read(self, count: np.ndarray, fish: bool) -> None:
         self._read_length(fish)
+        self._read_spread(count)
         self._read_weight()
         self._read_size_limit()
+        for role in ("age", "second_age"):
+            if column := self._column(role):
+                marks = self._field("plusgr", "plusgroup", "ageplusgroup", "plusgrp", "plus")
+                self.columns[role] = ages.read(column, self.age_unit, marks, self._numerals, self._log)
         for role in measures.PLAIN_ROLES:
             if column := self._column(role):
-                self.columns[role] = measures.read_plain(column, role, numerals, log)
+                self.columns[role] = measures.read_plain(column, role, self._numerals, self._log)
         self._read_times()
         self._read_labels(fish)
-        for role in ("length", "age", "year"):
-            if role in self.columns and (gaps := np.isnan(self.columns[role]).sum()):
-                sentence = (
-                    f"{counted(gaps, 'row')} of {len(cells):,} {'has' if gaps == 1 else 'have'} no {role}."
-                )
-                # Fish often go unaged, but a year is seldom unknown: it was written once for several rows.
-                if role == "year":
-                    log.doubt(Doubt("missing_years", sentence, about=("year",)), gaps / len(cells))
-                else:
-                    log.notes.append(sentence)
+        self._read_species()
+        self._read_hauls()
+        self._count_gaps()
+
+    def numbers(self, column: Column) -> tuple[np.ndarray, str]:
+        """A column's numbers as the analyses would see them, and their unit."""
+        if column.header == self._roles.get("length"):
+            self._read_length(fish=False)
+            return self.columns["length"], self.length_unit or ""
+        if column.header == self._roles.get("age"):
+            # Its own unit, and a plus group at its lower end.
+            return column.spread(
+                self._numerals.read(column, [text.rstrip("+ ") for text in column.values])
+            ), ""
+        if column.header == self._roles.get("month"):
+            return dates.read_months(column, self._log), ""
+        return column.spread(self._numerals.read(column)), ""
 
     def _column(self, role: str) -> Column | None:
         return Column(self._cells[self._roles[role]]) if role in self._roles else None
 
+    def _field(self, *names: str) -> Column | None:
+        """A column with no role of its own that helps to read another."""
+        header = headers.find_field(self._free, *names)
+        return self._using(Column(self._cells[header]) if header else None)
+
+    def _using(self, column: Column | None) -> Column | None:
+        if column:
+            self._log.used.add(column.header)
+        return column
+
     def _sized(self, column: Column, role: str, chosen: str | None) -> tuple[np.ndarray, str | None]:
-        row_units = measures.find_unit_column(self._cells, role)
+        row_units = self._using(measures.find_unit_column(self._cells, role))
         return measures.read_sized(column, role, chosen, row_units, self._numerals, self._log)
 
     def _read_length(self, fish: bool) -> None:
         if not (column := self._column("length")):
             return
-        lengths, self.length_unit = self._sized(column, "length", self.length_unit)
-        if length_codes := datras.length_codes(self._cells):
-            lengths, self.length_unit, self.length_class = datras.lengths_in_one_unit(
-                length_codes, lengths, self.length_unit, self._log
-            )
-        elif fish:
+        lengths, unit = self._sized(column, "length", self.length_unit)
+        lengths, self.length_unit, self.length_class = self._layout.lengths(
+            self._cells, lengths, unit, self._log
+        )
+        if fish and (types := self._using(mixtures.find_length_types(self._cells, self._free))):
+            lengths = mixtures.one_length_type(lengths, types, self._log)
+        if fish and not self._layout.is_defined:
             measures.warn_of_two_units(lengths, column.rows, self._log)
         if self.length_unit is None:
             self._log.notes.append(f"The file does not give the unit of {quoted(column.header)}.")
         self.columns["length"] = lengths
 
+    def _read_spread(self, count: np.ndarray) -> None:
+        """Beside a number of fish, the s.d. or standard error of their length."""
+        for header in self._free if {"length", "count"} <= self._roles.keys() else ():
+            words = headers.words(re.sub(r"(?i)\bs\.([de])\.?", r"s\1", header))
+            rest = " ".join(word for word in words if not _SPREAD.fullmatch(word))
+            meaning = headers.recognise(rest)
+            if len(rest.split()) == len(words) - 1 and (not rest or (meaning and meaning.role == "length")):
+                column = Column(self._cells[header])
+                spread = column.spread(self._numerals.read(column))
+                is_error = bool({"se", "sem", "stderr"} & set(words))
+                self.columns["length_sd"] = np.where(spread >= 0, spread, np.nan) * (
+                    np.sqrt(count) if is_error else 1
+                )
+                self._using(column)
+                return
+
     def _read_weight(self) -> None:
-        if column := self._column("weight"):
-            chosen = self.weight_unit or ("g" if self._sheet.record_type else None)
-            self.columns["weight"], self.weight_unit = self._sized(column, "weight", chosen)
+        if not (column := self._column("weight")):
+            return
+        weights, self.weight_unit = self._sized(
+            column, "weight", self.weight_unit or self._layout.weight_unit
+        )
+        # A row that stands for many fish may give their weight together.
+        if "length" in self.columns and (self._layout.is_defined or "count" not in self._roles):
+            weights = mixtures.one_weight_unit(weights, self.columns["length"], column, self._log)
+        self.columns["weight"] = weights
 
     def _read_size_limit(self) -> None:
         if not (column := self._column("size_limit")):
@@ -90,8 +142,9 @@ class Fields:
             sizes = sizes * MILLIMETRES[unit] / MILLIMETRES[self.length_unit]
             self._log.notes.append(f"Size limits were converted from {unit} to {self.length_unit}.")
         elif unit and not self.length_unit:
-            remedy = "Give the length unit if the lengths are not."
-            self._log.doubt(Doubt("size_limit_unit", f"Size limits are in {unit}.", remedy, ("size_limit",)))
+            problem, remedy = f"Size limits are in {unit}.", "Give the length unit if the lengths are not."
+            same = Answer(f"The lengths are in {unit} too", {"length_unit": unit})
+            self._log.doubt(Doubt("size_limit_unit", problem, remedy, ("size_limit",), (same,)))
         self.columns["size_limit"] = sizes
 
     def _read_times(self) -> None:
@@ -104,35 +157,71 @@ class Fields:
     def _dates(self) -> dict[str, np.ndarray]:
         if column := self._column("date"):
             return dates.read_dates(column, self._reading.date_order, self._log)
-        if self._sheet.hauls is not None:
-            return datras.haul_dates(self._cells, self._sheet.hauls, self._numerals)
-        days = [
-            header for header in self._cells if headers.key(header) in ("day", "dag", "tag", "jour", "dia")
-        ]
-        if days and {"year", "month"} <= self.columns.keys():
-            day = Column(self._cells[days[0]])
-            numbers = day.spread([parse(value) for value in day.values])
+        if found := self._layout.dates(self._cells, self._numerals):
+            return found
+        if {"year", "month"} <= self.columns.keys() and (
+            day := self._field("day", "dag", "tag", "jour", "dia")
+        ):
+            numbers = numbers_in(self._cells[day.header])
             return {"date": dates.assemble(self.columns["year"], self.columns["month"], numbers)}
         return {}
 
     def _read_labels(self, fish: bool) -> None:
         if fish and (column := self._column("maturity")):
-            standard = datras.MATURITY_CODES if self._sheet.record_type else {}
             self.columns["mature"], self.transitional = codes.read_maturity(
-                column, self._reading.maturity_codes, standard, self._log
+                column, self._reading.maturity_codes, self._layout.maturity_codes, self._log
             )
         if column := self._column("stage"):
             self.columns["stage"] = codes.read_stages(column, self._log)
-        for role in ("gear", "species"):
-            if column := self._column(role):
-                # Spellings that differ only in case are one name.
-                names = {code(value): value for value in column.present()}
-                self.columns[role] = column.text(
-                    [None if is_missing(v) else names[code(v)] for v in column.values]
+        if column := self._column("gear"):
+            self.columns["gear"] = _names(column)
+
+    def _read_species(self) -> None:
+        """A species may take two columns, as a genus and an epithet."""
+        genus = self._field("genus", "genero", "genre", "gattung")
+        parts = [column.header for column in (genus, self._column("species")) if column]
+        if not parts:
+            return
+        whole = pd.Series(joined(self._cells, parts), self._cells.index) if genus else self._cells[parts[0]]
+        self.columns["species"] = _names(Column(whole))
+        names = sorted({code(value): value for value in Column(whole).present()}.values())
+        if len(names) > 1:
+            answers = []
+            for name in whole.value_counts().index.intersection(names, sort=False)[:MOST_SPECIES_OFFERED]:
+                row = self._cells[parts][(whole == name).to_numpy()].iloc[0].astype(object).fillna("")
+                answers.append(
+                    Answer(f"Keep only {quoted(name)}", {"where": {part: [row[part]] for part in parts}})
                 )
-                if role == "species" and len(names) > 1:
-                    pooled = listed(sorted(names.values()))
-                    problem = f"The file holds {len(names):,} species, which are pooled: {pooled}."
-                    self._log.doubt(
-                        Doubt("several_species", problem, f"Filter by {quoted(column.header)} to keep one.")
-                    )
+            problem = f"The file holds {len(names):,} species, which are pooled: {listed(names, most=6)}."
+            remedy = f"Filter by {listed(map(quoted, parts))} to keep one."
+            self._log.doubt(Doubt("several_species", problem, remedy, answers=tuple(answers)))
+
+    def _read_hauls(self) -> None:
+        if "haul" not in self._roles:
+            return
+        time = [self._roles[role] for role in ("year", "month", "date") if role in self._roles]
+        keys = [*self._layout.haul_keys] or [
+            header for header in self._free if headers.key(header) in _HAUL_KEYS
+        ]
+        if self._layout.is_defined:
+            time = [self._roles[role] for role in ("year",) if role in self._roles]
+        self._log.used.update(keys)
+        parts = list(dict.fromkeys([self._roles["haul"], *time, *keys]))
+        self.columns["haul"] = joined(self._cells, parts, needs_first=True, between=" · ")
+
+    def _count_gaps(self) -> None:
+        rows = len(self._cells)
+        for role in ("length", "age", "year"):
+            if role in self.columns and (gaps := np.isnan(self.columns[role]).sum()):
+                sentence = f"{counted(gaps, 'row')} of {rows:,} {'has' if gaps == 1 else 'have'} no {role}."
+                # Fish often go unaged, but a year is seldom unknown: it was written once for several rows.
+                if role == "year":
+                    self._log.doubt(Doubt("missing_years", sentence, about=("year",)), gaps / rows)
+                else:
+                    self._log.notes.append(sentence)
+
+
+def _names(column: Column) -> Any:
+    """Spellings that differ only in case are one name."""
+    names = {code(value): value for value in column.present()}
+    return column.text([None if is_missing(value) else names[code(value)] for value in column.values])

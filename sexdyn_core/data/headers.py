@@ -7,7 +7,15 @@ from functools import lru_cache
 
 from sexdyn_core.data.column import fold
 from sexdyn_core.data.dataset import KILOGRAMS, MILLIMETRES
-from sexdyn_core.data.words import HEADERS, LENGTHS, UNIT_WORDS
+from sexdyn_core.data.words import (
+    AGE_QUALIFIERS,
+    AGE_UNIT_WORDS,
+    HEADERS,
+    LENGTH_QUALIFIERS,
+    LENGTHS,
+    SHORT_LENGTHS,
+    UNIT_WORDS,
+)
 
 SEX_COUNTS = {
     "females": "female",
@@ -23,13 +31,33 @@ _NAMES = {
 }
 _LENGTH_NAMES = {name: label for label, names in LENGTHS.items() for name in names.split()}
 _COUNT_WORDS = {"n", "no", "nr", "nb", "of", "de", "total", "catch", *HEADERS["count"].split()}
-# How many make a year.
-AGE_UNITS = {"months": 12.0, "mo": 12.0, "weeks": 365.25 / 7, "days": 365.25, "d": 365.25}
-_AGE_WORDS = {"in", "y", "yr", "yrs", "year", "years", "ans", "anos", "jahre", "ar", *AGE_UNITS}
+_QUALIFIED = {
+    role: re.compile(rf"(?:{extra})*?({'|'.join(sorted(names, key=len, reverse=True))})(?:{extra})*(\d?)")
+    for role, names, extra in (
+        ("length", [name for name in _LENGTH_NAMES if len(name) > 2], "|".join(LENGTH_QUALIFIERS.split())),
+        ("age", ["age", "edad", "idade", "alter", "alder"], "|".join([*AGE_QUALIFIERS.split(), r"r?\d"])),
+    )
+}
+LENGTH_KINDS = frozenset(LENGTHS) - {"Length"}
 _UNITS = {"length": MILLIMETRES, "size_limit": MILLIMETRES, "weight": KILOGRAMS}
 _GLUED_UNIT = re.compile(r"(.+?)(mm|cm|kg|lbs?|g)")
 _NUMBER = re.compile(r"[-+−]?\d[\d.,/: -]*")
+_COUNTED = {
+    "ind",
+    "indiv",
+    "individuals",
+    "individuos",
+    "individus",
+    "ejemplares",
+    "peces",
+    "poissons",
+    "specimens",
+}
 _LONGEST = 100
+# Added to the rank of a header that has other words beside the known one.
+QUALIFIED = 500
+# The name of an age that is one of several readings.
+READING = "reading"
 
 
 @dataclass(frozen=True)
@@ -45,6 +73,7 @@ def words(header: str) -> list[str]:
     return re.findall(r"[^\W_]+|[♀♂%]", fold(spaced))
 
 
+@lru_cache(maxsize=8192)
 def key(header: str) -> str:
     """The spelling under which headers are compared."""
     return "".join(words(header))
@@ -61,14 +90,49 @@ def _recognise(header: str) -> Meaning | None:
         ([part for part in parts if part not in UNIT_WORDS], _UNITS),
         ([glued[1]] if glued else [], _UNITS),
         ([part for part in parts if part not in _COUNT_WORDS], SEX_COUNTS),
-        ([part for part in parts if part not in _AGE_WORDS], ["age"]),
+        ([part for part in parts if part not in AGE_UNIT_WORDS and part != "in"], ["age"]),
         (words(re.sub(r"[(\[].*", "", header)), ["sex", "maturity", "date", "year", "month", *_UNITS]),
     ]
     for kept, roles in attempts:
         name = "".join(kept)
         if name in _NAMES and _NAMES[name][0] in roles:
             return Meaning(*_NAMES[name], name)
-    return None
+    return _qualified(parts)
+
+
+def _qualified(parts: list[str]) -> Meaning | None:
+    """A known word among others that leave its meaning alone, as in "Est.Age". It ranks after the plain ones."""
+    bare = [part for part in parts if part not in UNIT_WORDS]
+    if len(bare) == 1 and bare[0] in SHORT_LENGTHS and {"mm", "cm"} & set(parts):
+        return Meaning("length", QUALIFIED + len(_NAMES), bare[0])
+    if (
+        len(rest := [part for part in bare if part not in LENGTH_QUALIFIERS.split()]) == 1
+        and rest[0] in _LENGTH_NAMES
+    ):
+        return Meaning("length", QUALIFIED + _NAMES[rest[0]][1], rest[0])
+    if (found := _QUALIFIED["length"].fullmatch("".join(bare)[:40])) and not found[2]:
+        return Meaning("length", QUALIFIED + _NAMES[found[1]][1], found[1])
+    name = "".join(part for part in parts if part not in AGE_UNIT_WORDS)[:40]
+    if found := _QUALIFIED["age"].fullmatch(name):
+        is_reading = any(letter.isdigit() for letter in name)
+        # A number after the word "reader" may be the reader's own.
+        if is_reading or not name.endswith("reader"):
+            return Meaning("age", QUALIFIED + is_reading, READING if is_reading else found[1])
+    return None if not _is_count_of_fish(parts) else Meaning("count", QUALIFIED, "".join(parts))
+
+
+def _is_count_of_fish(parts: list[str]) -> bool:
+    """Such as "N° de ejemplares"."""
+    return bool(_COUNTED & set(parts)) and len(parts) > 1 and set(parts) <= _COUNT_WORDS | _COUNTED
+
+
+def is_mean(header: str) -> bool:
+    return bool(re.search(r"mean|avg|average|moyen|medi[ao]\b|mittel|medel|middel", " ".join(words(header))))
+
+
+def find_field(names: Iterable[str], *keys: str) -> str | None:
+    """The first header that is spelled as one of these keys."""
+    return next((header for header in names if key(header) in keys), None)
 
 
 def recognise(header: str) -> Meaning | None:
@@ -88,7 +152,8 @@ def unit(header: str, units: Collection[str]) -> str | None:
 def length_name(header: str) -> str:
     meaning = recognise(header)
     names = [meaning.name] if meaning else []
-    labels = (_LENGTH_NAMES.get(name, "Length") for name in (*names, *words(header)))
+    labels = [SHORT_LENGTHS.get(name, "Length") for name in names]
+    labels += [_LENGTH_NAMES.get(name, "Length") for name in (*names, *words(header))]
     return next((label for label in labels if label != "Length"), "Length")
 
 

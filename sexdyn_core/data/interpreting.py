@@ -2,20 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.data import codes, datras, headers
+from sexdyn_core.data import codes, counts, filters, headers, repeats, suspicions
 from sexdyn_core.data.column import Column
 from sexdyn_core.data.dataset import Dataset, Doubt, Reading
 from sexdyn_core.data.fields import Fields
 from sexdyn_core.data.headers import SEX_COUNTS
-from sexdyn_core.data.log import Log, quoted
+from sexdyn_core.data.log import Log
 from sexdyn_core.data.numerals import Numerals
-from sexdyn_core.data.roles import assign, check_choices
-from sexdyn_core.data.rows import data_rows, drop, filter_rows
+from sexdyn_core.data.roles import assign, check_choices, find_header
+from sexdyn_core.data.rows import data_rows
 from sexdyn_core.data.sheet import Sheet
 from sexdyn_core.errors import InputError
 from sexdyn_core.text import listed
@@ -26,9 +27,9 @@ _SCHEDULE = {"prop", "proportion", "sel", "selectivity", "fec", "fecundity", "re
 
 
 def interpret(sheet: Sheet, reading: Reading) -> Dataset:
-    log = sheet.log.copy()
+    log, layout = sheet.log.copy(), sheet.layout
     check_choices(sheet.cells, reading)
-    roles = assign(sheet.cells, reading, log)
+    roles = assign(sheet, reading, log)
     if not roles and not any(_has_numbers(cells) for _, cells in sheet.cells.items()):
         raise InputError(
             "The file is not a table of data: no column holds numbers or has a name such as sex or length. "
@@ -41,22 +42,37 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
     notation = replace(sheet.notation, decimal=reading.decimal)
     numerals = Numerals(sheet.cells, notation, log)
 
+    def as_numbers(cells: pd.DataFrame, column: Column) -> tuple[np.ndarray, str]:
+        return Fields(layout, cells, roles, reading, Numerals(sheet.cells, notation, Log()), Log()).numbers(
+            column
+        )
+
     cells = _any_left(data_rows(sheet.cells, roles, log), log)
-    cells = filter_rows(cells, roles, reading, log)
-    cells, counts = _counts(sheet, cells, roles, numerals, log)
-    fields = Fields(sheet, cells, roles, reading, numerals, log, fish=kind != "table")
+    cells = filters.apply(cells, roles, reading, as_numbers, log)
+    if kind == "fish" and not layout.is_defined:
+        cells = repeats.once_each(cells, roles, reading, log)
+    cells, counted = counts.read(cells, roles, layout, reading, numerals, log)
+    count = counted.get("count", np.full(len(_any_left(cells, log)), float(kind == "fish")))
+    fields = Fields(layout, cells, roles, reading, numerals, log)
+    fields.read(count, fish=kind != "table")
 
     table: dict[str, Any] = {"row": cells.index.to_numpy(dtype=np.int64)}
-    table["sex"] = _sexes(sheet, cells, roles, reading, log)
-    table["count"] = counts["count"] if "count" in counts else np.full(len(cells), float(kind == "fish"))
-    table["transitional"] = fields.transitional | (np.asarray(table["sex"]) == "transitional")
+    table["sex"] = _sexes(sheet, cells, roles, reading, count, log)
+    table["count"] = count
+    table["transitional"] = fields.transitional | np.asarray(table["sex"] == "transitional")
     frame = pd.DataFrame(table | fields.columns, copy=False)
     if kind == "counts-by-sex":
-        frame = _one_row_per_sex(frame, counts)
+        frame = _one_row_per_sex(frame, counted)
         for role in {"females", "males"} - roles.keys():
             log.doubt(Doubt(f"no_{role}", f"No column gives the number of {role}.", about=("sex",)))
     elif kind != "table" and "sex" not in roles:
         log.notes.append("No column gives the sex, so every fish is unsexed.")
+
+    used = {*roles.values(), *layout.used, *log.used, *(find_header(cells, name) for name in reading.where)}
+    unused = [header for header in cells if header not in used]
+    if kind != "table" and not layout.is_defined:
+        _suspect(frame, cells, roles, unused, kind, fields, log)
+    log.settle(reading.answers)
     return Dataset(
         name=sheet.name,
         kind=kind,
@@ -67,13 +83,51 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
         weight_unit=fields.weight_unit,
         length_name=headers.length_name(roles.get("length", "")),
         length_class=fields.length_class,
-        raised=sheet.record_type == "HL",
+        raised=layout.raised,
         left_out=tuple(log.left_out),
         notes=tuple(dict.fromkeys(log.notes)),
         warnings=tuple(dict.fromkeys(log.warnings)),
         notation=notation,
         doubts=tuple(log.doubts.values()),
+        unused=tuple(unused),
+        read_measured=partial(_measured, sheet.measured, reading, roles, fields.length_unit)
+        if sheet.measured
+        else None,
     )
+
+
+def _suspect(
+    frame: pd.DataFrame,
+    cells: pd.DataFrame,
+    roles: Mapping[str, str],
+    unused: list[str],
+    kind: Kind,
+    fields: Fields,
+    log: Log,
+) -> None:
+    suspicions.of_unused(cells, roles, unused, kind == "fish", log)
+    if "age" in roles and not fields.age_unit:
+        suspicions.of_ages(frame, roles["age"], fields.length_unit, log)
+    if "length" in roles:
+        suspicions.of_means(frame, roles["length"], kind == "fish", log)
+
+
+def _measured(sheet: Sheet, reading: Reading, roles: Mapping[str, str], length_unit: Any) -> Dataset | None:
+    """The other table of a file, under the same filters. None if one of them does not apply to it."""
+    columns = {role: header for role, header in reading.columns.items() if find_header(sheet.cells, header)}
+    by_sex = any(find_header(sheet.cells, name) == roles.get("sex", "") for name in reading.where)
+    try:
+        found = interpret(sheet, reading.model_copy(update={"columns": columns, "length_unit": length_unit}))
+        # Where only some of the measured fish were sexed, those of one sex are not all there were.
+        if (
+            by_sex
+            and Column(sheet.cells[roles["sex"]]).where(lambda sex: not codes.sex_named(sex), True).mean()
+            > 0.2
+        ):
+            return None
+    except InputError:
+        return None
+    return found
 
 
 def _has_numbers(cells: pd.Series) -> bool:
@@ -102,62 +156,19 @@ def _any_left(cells: pd.DataFrame, log: Log) -> pd.DataFrame:
     return cells
 
 
-def _counts(
-    sheet: Sheet, cells: pd.DataFrame, roles: Mapping[str, str], numerals: Numerals, log: Log
-) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
-    """The rows that have their counts, and those counts by role."""
-    counts = {
-        role: numerals.strict(
-            Column(cells[header]), "a number of fish", lambda values: values >= 0, counts=True
-        )
-        for role, header in roles.items()
-        if role == "count" or role in SEX_COUNTS
-    }
-    needed = [role for role in counts if role in ("count", "females", "males")] or list(counts)
-    if not needed:
-        return cells, counts
-    missing = np.isnan(sum(counts[role] for role in needed))
-    exclusions = [(missing, f"no count in {listed((quoted(roles[role]) for role in needed), 'or')}")]
-    if sheet.record_type == "HL" and "count" in counts:
-        counts["count"] = counts["count"] * datras.raising_factors(cells, sheet.hauls, numerals, log)
-        exclusions.append(
-            (np.isnan(counts["count"]), "no subsampling factor or haul duration to raise it by")
-        )
-    exclusions.append(
-        (_unlabelled_total(cells, roles, [counts[role] for role in needed]), "the sum of the rows above")
-    )
-    kept = np.ones(len(cells), dtype=bool)
-    for excluded, reason in exclusions:
-        cells = drop(cells, excluded[kept], reason, log)
-        kept &= ~excluded
-    counts = {role: values[kept] for role, values in counts.items()}
-    if sheet.record_type != "HL":
-        for role in needed:
-            if (counts[role] % 1 != 0).any():
-                remedy = "Intervals assume counts of fish, and are wrong for raised numbers, rates or shares."
-                log.doubt(Doubt("fractional_counts", f"{quoted(roles[role])} holds fractions.", remedy))
-    return _any_left(cells, log), counts
-
-
-def _unlabelled_total(cells: pd.DataFrame, roles: Mapping[str, str], counts: list[np.ndarray]) -> np.ndarray:
-    """Marks the last row if it sums the others and lacks the year, length or sex that they have."""
-    found = np.zeros(len(cells), dtype=bool)
-    keys = [header for role, header in roles.items() if role != "count" and role not in SEX_COUNTS]
-    if len(cells) > 2 and keys and cells[keys].iloc[-1].isna().all():
-        found[-1] = all(np.isclose(np.nansum(values[:-1]), values[-1]) for values in counts)
-    return found
-
-
-def _sexes(sheet: Sheet, cells: pd.DataFrame, roles: Mapping[str, str], reading: Reading, log: Log) -> Any:
+def _sexes(
+    sheet: Sheet, cells: pd.DataFrame, roles: Mapping[str, str], reading: Reading, count: np.ndarray, log: Log
+) -> Any:
     if "sex" not in roles:
         return pd.array(["unsexed"], dtype="str").repeat(len(cells))
-    standard = datras.SEX_CODES if sheet.record_type else {}
-    return codes.read_sexes(Column(cells[roles["sex"]]), reading.sex_codes, standard, log)
+    return codes.read_sexes(
+        Column(cells[roles["sex"]]), count, reading.sex_codes, sheet.layout.sex_codes, log
+    )
 
 
-def _one_row_per_sex(frame: pd.DataFrame, counts: Mapping[str, np.ndarray]) -> pd.DataFrame:
-    stacked = np.column_stack(list(counts.values()))
+def _one_row_per_sex(frame: pd.DataFrame, counted: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    stacked = np.column_stack(list(counted.values()))
     rows, which = np.nonzero(~np.isnan(stacked))
-    sexes = pd.array([SEX_COUNTS[role] for role in counts], dtype="str").take(which)
+    sexes = pd.array([SEX_COUNTS[role] for role in counted], dtype="str").take(which)
     frame = frame.take(rows).reset_index(drop=True).assign(sex=sexes, count=stacked[rows, which])
     return frame.assign(transitional=frame["transitional"] | (frame["sex"] == "transitional"))

@@ -1,10 +1,11 @@
 """What the reader has to tell the user, gathered as it goes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from sexdyn_core.data.dataset import Doubt, LeftOut
+from sexdyn_core.data.dataset import IS_RIGHT, Doubt, LeftOut
 from sexdyn_core.text import counted, listed
 
 FIRST_ROWS = 5
@@ -30,9 +31,11 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     doubts: dict[str, Doubt] = field(default_factory=dict)
+    # Headers that have no role, but helped to read one that has.
+    used: set[str] = field(default_factory=set)
 
     def copy(self) -> "Log":
-        return Log([*self.notes], [*self.warnings], [*self.left_out], {**self.doubts})
+        return Log([*self.notes], [*self.warnings], [*self.left_out], {**self.doubts}, {*self.used})
 
     def doubt(self, doubt: Doubt, share: float = 1.0) -> None:
         """A warning that could change an answer, unless it touches only a small `share` of the values."""
@@ -40,8 +43,17 @@ class Log:
         if share > TELLING_SHARE:
             self.doubts.setdefault(doubt.key, doubt)
 
+    def settle(self, answers: Mapping[str, str]) -> None:
+        """A doubt that the user has put to rest stays on record, as a note."""
+        for key in [key for key in self.doubts if answers.get(key) == IS_RIGHT]:
+            doubt = self.doubts.pop(key)
+            self.warnings = [warning for warning in self.warnings if warning != doubt.words]
+            self.notes.append(f"{doubt.problem} You said that this is right.")
+
     def leave_out(self, rows: np.ndarray, reason: str, *, warn: bool = True) -> None:
         if len(rows):
+            # A row of a wide table comes once for each of its cells.
+            rows = rows[np.diff(rows, prepend=-1) != 0]
             self.left_out.append(LeftOut(reason, len(rows), tuple(rows[:FIRST_ROWS].tolist())))
             sentence = f"Left out {counted(len(rows), 'row')}: {reason} ({name_rows(rows)})."
             (self.warnings if warn else self.notes).append(sentence)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.data import headers
+from sexdyn_core.data.across import YEARS
 from sexdyn_core.data.column import Column, fold
 from sexdyn_core.data.dataset import KILOGRAMS, MILLIMETRES, Doubt
-from sexdyn_core.data.dates import YEARS
 from sexdyn_core.data.log import Log, name_rows, quoted
 from sexdyn_core.data.numerals import Numerals
 from sexdyn_core.data.words import UNIT_WORDS
@@ -28,7 +28,6 @@ _RULES: dict[str, tuple[str, Callable[[np.ndarray], np.ndarray]]] = {
     "length": ("a length", lambda values: values > 0),
     "weight": ("a weight", lambda values: values > 0),
     "size_limit": ("a size limit", lambda values: values >= 0),
-    "age": ("an age", lambda values: (values >= 0) & (values < 999)),
     "year": ("a year", lambda values: _is_year(values) if _is_year(values).any() else values >= 0),
     "cohort": ("a cohort", lambda values: values >= 0),
     "season": ("a fraction of a year", lambda values: values >= 0),
@@ -36,15 +35,12 @@ _RULES: dict[str, tuple[str, Callable[[np.ndarray], np.ndarray]]] = {
 PLAIN_ROLES = tuple(role for role in _RULES if role not in UNITS)
 _SUFFIX = re.compile(r'(.*\d)\s*([a-zA-Z]+|")\.?')
 _SPAN = re.compile(r"[\[(]?(\d[\d.,]*) ?(?:-|–|—|to) ?(\d[\d.,]*)[\])]?")
-_AGE = re.compile(r"(\d[\d.,]*) ?(\+|y|yrs?|years?)", re.IGNORECASE)
 _SPLIT_YEAR = re.compile(r"(\d{4})[-/–](\d\d|\d{4})")
 _LONGEST = 40
 
 
 def read_plain(column: Column, role: str, numerals: Numerals, log: Log) -> np.ndarray:
     """A measure that has no unit of length or weight."""
-    if role == "age":
-        return _read_ages(column, numerals, log)
     texts = column.values
     if role in ("year", "cohort"):
         texts = [_first_year(text) for text in texts]
@@ -65,36 +61,6 @@ def _with_century(years: np.ndarray, column: Column, log: Log) -> np.ndarray:
         f"The two-digit years in {quoted(column.header)} were read as {np.nanmin(years):.0f} to {np.nanmax(years):.0f}."
     )
     return years
-
-
-def _read_ages(column: Column, numerals: Numerals, log: Log) -> np.ndarray:
-    """In years."""
-    found = [_AGE.fullmatch(text) for text in column.values]
-    values = numerals.read(
-        column,
-        [age[1] if age else text for age, text in zip(found, column.values, strict=True)],
-        counts=False,
-    )
-    if unit := next((word for word in headers.words(column.header) if word in headers.AGE_UNITS), None):
-        values = values / headers.AGE_UNITS[unit]
-        log.notes.append(f"The ages in {quoted(column.header)} were converted from {unit} to years.")
-    ages, plus = (
-        _checked(column, values, "age", log),
-        np.array([bool(age and age[2] == "+") for age in found]),
-    )
-    if not plus.any() or np.isnan(values[plus]).all():
-        return ages
-    example = quoted(column.values[int(plus.argmax())])
-    # On the oldest age alone it means "or older". On the others too, as in 0+ and 1+, it is just the age.
-    if np.nanmin(values[plus]) < np.nanmax(values) or not (values < np.nanmax(values)).any():
-        log.warnings.append(f"Ages such as {example} were read without their plus sign.")
-        return ages
-    grouped = column.spread(plus.astype(float)) == 1
-    log.warnings.append(
-        f"Fish of the plus group {example} have no exact age, so theirs is taken as missing "
-        f"({name_rows(column.rows[grouped])}). The oldest age that is left understates the life span."
-    )
-    return np.where(grouped, np.nan, ages)
 
 
 def _first_year(text: str) -> str:

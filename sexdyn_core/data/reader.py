@@ -1,6 +1,6 @@
 """One call from a file to a checked table."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from sexdyn_core.data import limits
+from sexdyn_core.data import archive, limits
 from sexdyn_core.data.column import Column
 from sexdyn_core.data.dataset import Dataset, Reading
 from sexdyn_core.data.interpreting import interpret
-from sexdyn_core.data.loading import load, load_frame
+from sexdyn_core.data.loading import are_one_survey, load, load_frame
 from sexdyn_core.data.log import Log, quoted
 from sexdyn_core.data.numerals import Numerals
 from sexdyn_core.data.roles import find_header, no_such_column
@@ -24,8 +24,16 @@ from sexdyn_core.text import listed
 Table: TypeAlias = Dataset | pd.DataFrame | str | PathLike[str]
 
 
-def read(source: str | Path | bytes | pd.DataFrame, *, name: str | None = None, **options: Any) -> Dataset:
-    """Read a file by its path, its content or as a DataFrame. `options` are the fields of `Reading`."""
+def read(
+    source: str | Path | bytes | pd.DataFrame | Sequence[str | Path],
+    *,
+    name: str | None = None,
+    **options: Any,
+) -> Dataset:
+    """Read a file by its path, its content or as a DataFrame. `options` are the fields of `Reading`.
+
+    A list of paths is read as the tables of one DATRAS survey.
+    """
     reading = to_reading(options)
     if isinstance(source, pd.DataFrame):
         sheet = load_frame(source, name or "table", reading)
@@ -33,6 +41,15 @@ def read(source: str | Path | bytes | pd.DataFrame, *, name: str | None = None, 
         sheet = load(bytes(source), name or "upload", reading)
     elif isinstance(source, str | Path):
         sheet = load(file_content(Path(source)), name or Path(source).name, reading)
+    elif isinstance(source, list | tuple) and source and all(isinstance(path, str | Path) for path in source):
+        files = {Path(path).name: file_content(Path(path)) for path in source}
+        if len(source) > 1 and (len(files) < len(source) or not are_one_survey(files)):
+            raise InputError(
+                f"These {len(source)} files cannot be read as one. Only the tables of a DATRAS survey go together, "
+                "each under a name of its own."
+            )
+        content, together = archive.together(files)
+        sheet = load(content, name or together, reading)
     else:
         raise InputError(f"sexdyn cannot read a {type(source).__name__}. Give a path, bytes or a DataFrame.")
     return interpret(sheet, reading)
@@ -68,7 +85,7 @@ def to_reading(options: Mapping[str, Any]) -> Reading:
         if option == "where" and isinstance(value, Mapping):
             given[option] = {str(name): _texts(kept) for name, kept in value.items()}
         elif isinstance(value, Mapping):
-            spell = str.lower if option == "columns" else str
+            spell = str.lower if option in ("columns", "answers") else str
             given[option] = {
                 spell(str(name)): "" if item is None else str(item) for name, item in value.items()
             }

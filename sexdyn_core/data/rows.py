@@ -1,6 +1,5 @@
-"""Which rows are kept: not totals, remarks or repeated headers, and only those that the filters choose."""
+"""Which rows are kept: not totals, remarks or repeated headers."""
 
-import math
 import re
 from collections.abc import Mapping
 
@@ -8,15 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.data.codes import sex_named
-from sexdyn_core.data.column import Column, code, fold, is_missing
-from sexdyn_core.data.dataset import Doubt, Reading
-from sexdyn_core.data.dates import read_dates
-from sexdyn_core.data.log import Log, quoted
-from sexdyn_core.data.numerals import parse
-from sexdyn_core.data.roles import find_header, no_such_column
-from sexdyn_core.data.sheet import Sheet, filled
-from sexdyn_core.errors import InputError
-from sexdyn_core.text import listed
+from sexdyn_core.data.column import Column
+from sexdyn_core.data.log import Log
+from sexdyn_core.data.sheet import filled
 
 _TOTAL = re.compile(
     r"(\S+ )?(sub-?)?(totals?|totale|totales|totaux|totalt|totaal|sum|summe|summa|suma|somme|gesamt|"
@@ -27,23 +20,6 @@ _ALL = ("all", "both", "combined")
 _REMARK = re.compile(r"#|[-=_`~]{3}|.*[^\W\d]{2}(:|\.? )")
 # A label in one of these columns cannot be a value.
 _KEYS = ("sex", "year", "length", "age", "date", "month", "cohort", "stage")
-_WHERE_HINT = "Use --where HEADER=VALUE,VALUE."
-
-
-def distinct(sheet: Sheet, header: str, most: int = 200) -> list[str]:
-    """The values of a column in order, spelled as `where` and `sex_codes` accept them."""
-    found = find_header(sheet.cells, header)
-    if found is None:
-        raise no_such_column(sheet.cells, header, "where", _WHERE_HINT)
-    return _in_order(Column(sheet.cells[found]))[:most]
-
-
-def _in_order(column: Column) -> list[str]:
-    def place(value: str) -> tuple[float, str]:
-        number = parse(value)
-        return math.inf if math.isnan(number) else number, value.casefold()
-
-    return sorted({code(value): value for value in reversed(column.values)}.values(), key=place)
 
 
 def drop(cells: pd.DataFrame, rows: np.ndarray, reason: str, log: Log, *, warn: bool = True) -> pd.DataFrame:
@@ -98,41 +74,3 @@ def _remarks(cells: pd.DataFrame) -> np.ndarray:
         prose = column.where(lambda v: v not in elsewhere and _REMARK.match(v[:200]) and not sex_named(v))
         remarks |= alone & prose
     return remarks
-
-
-def filter_rows(cells: pd.DataFrame, roles: Mapping[str, str], reading: Reading, log: Log) -> pd.DataFrame:
-    for name, wanted in reading.where.items():
-        column = _filter_column(cells, name, roles, reading)
-        spell = _sex_or_code if column.header == roles.get("sex") else code
-        codes = {spell(value) for value in wanted}
-        kept = column.spread([spell(value) in codes for value in column.values], "" in codes)
-        header, values = quoted(column.header), listed(map(quoted, wanted), "or")
-        if not kept.any():
-            offer = _in_order(column)
-            among = " among those that the other filters keep" if name != next(iter(reading.where)) else ""
-            fix = f"Choose from {listed(map(quoted, offer), most=30)}." if offer else "The column is empty."
-            raise InputError(
-                f"No row{among} has {values} in {header}. {fix}", "where", _WHERE_HINT, offer[:200]
-            )
-        present = {"", *map(spell, column.values)}
-        if absent := [value for value in wanted if spell(value) not in present]:
-            log.doubt(
-                Doubt("filter_unmatched", f"No row has {listed(map(quoted, absent), 'or')} in {header}.")
-            )
-        cells = drop(cells, ~kept, f"{column.header} is not {listed(wanted, 'or')}", log, warn=False)
-    return cells
-
-
-def _sex_or_code(value: str) -> str:
-    return (None if is_missing(value) else sex_named(value)) or code(value)
-
-
-def _filter_column(cells: pd.DataFrame, name: str, roles: Mapping[str, str], reading: Reading) -> Column:
-    role = fold(name)
-    if header := find_header(cells, name) or roles.get(role):
-        return Column(cells[header])
-    if role in ("year", "month") and "date" in roles:
-        part = read_dates(Column(cells[roles["date"]]), reading.date_order, Log())[role]
-        series = pd.Series(pd.Categorical(part), cells.index, name=role)
-        return Column(series.cat.rename_categories(lambda number: f"{number:.0f}"))
-    raise no_such_column(cells, name, "where", _WHERE_HINT)

@@ -1,15 +1,16 @@
 """The table within a grid of cells: its header, and the rows under it."""
 
 import unicodedata
-from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.data import headers, limits
+from sexdyn_core.data import limits
 from sexdyn_core.data.column import fold, used
 from sexdyn_core.data.dataset import Notation
+from sexdyn_core.data.layout import Layout
 from sexdyn_core.data.log import Log, quoted
 from sexdyn_core.data.words import UNIT_WORDS
 from sexdyn_core.errors import InputError
@@ -34,9 +35,11 @@ class Sheet:
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
     notation: Notation = field(default_factory=Notation)
-    # For a DATRAS file: which table this is, and the table of hauls.
-    record_type: str | None = None
-    hauls: pd.DataFrame | None = None
+    layout: Layout = field(default_factory=Layout)
+    # A file that stacks several tables has them here, by name.
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    # All the fish that were measured, where the file keeps them apart from those in `cells`.
+    measured: "Sheet | None" = None
     log: Log = field(default_factory=Log)
 
 
@@ -53,32 +56,13 @@ def texts(grid: pd.DataFrame, positions: np.ndarray | list[int]) -> list[list[st
     return [[cell if isinstance(cell, str) else "" for cell in row] for row in zip(*columns, strict=True)]
 
 
-def find_header(grid: pd.DataFrame) -> int:
-    """The position of the row that names the most roles, or else of the first full row."""
-    positions = np.flatnonzero(filled(grid))[:_HEAD_ROWS]
-    if not len(positions):
-        raise EmptyTable("The file is empty. It needs a row of column names, with the data under it.")
-    rows = [[cell for cell in row if cell] for row in texts(grid, positions)]
-    usual = Counter(len(row) for row in reversed(rows)).most_common(1)[0][0]
-    scores = [headers.header_score(row) for row in rows]
-    full = [place for place, row in enumerate(rows) if 2 * len(row) > usual or scores[place] > 1]
-    best = max(full, key=lambda place: (scores[place], len(rows[place]) * (scores[place] > 0)))
-    if not scores[best]:
-        best = next((place for place in full if len(rows[place]) >= usual), best)
-        if best > full[0] and any(map(headers.is_number, rows[best])):
-            best = full[0]
-        numbers = [cell for cell in rows[best] if headers.is_number(cell)]
-        if 2 * len(numbers) >= len(rows[best]):
-            raise InputError(
-                f"Row {grid.index[positions[best]]} holds values such as {quoted(numbers[0])} where the "
-                "column names should be. Put a row of names, such as year, sex and length, above the data."
-            )
-    return int(positions[best])
-
-
-def cut_table(grid: pd.DataFrame, position: int, log: Log, fields: int | None = None) -> pd.DataFrame:
-    """The rows under the header at `position`. `fields` is the length of that line in a text file."""
-    names, body = texts(grid, [position])[0], grid.iloc[position + 1 :]
+def cut_table(
+    grid: pd.DataFrame, header: range, names: list[str], log: Log, fields: int | None = None
+) -> pd.DataFrame:
+    """The rows under those of the `header`. `fields` is the length of its longest line in a text file."""
+    position, body = header[0], grid.iloc[header[-1] + 1 :]
+    if len(header) > 1:
+        log.notes.append(f"The column names take rows {grid.index[position]} and {grid.index[header[-1]]}.")
     if filled(grid.iloc[:position]).any():
         log.notes.append(
             f"The column names are in row {grid.index[position]}; what is above them is a title."

@@ -75,15 +75,52 @@ LENGTHS = {
         laengde lengd pituus dlugosc длина meanlength size sizeclass""",
     "Standard length": """standardlength sl lengthstandard lengthsl stdlength standardlengthsl ls
         longueurstandard longitudestandar standardlangd standardlange""",
-    "Carapace length": "carapacelength cl",
-    "Carapace width": "carapacewidth cw",
+    "Precaudal length": "precaudallength pcl",
+    "Lower jaw fork length": "lowerjawforklength ljfl",
+    "Eye fork length": "eyeforklength efl",
+    "Preanal length": "preanallength preanalfinlength pafl",
+    "Carapace length": """carapacelength cl lengthcarapace carapace cephalothoraxlength cephalothorax
+        longueurcephalothoracique longueurcephalothorax longitudcefalotorax longitudcaparazon""",
+    "Carapace width": "carapacewidth cw widthcarapace",
+    "Mantle length": """mantlelength dorsalmantlelength dml lengthmantle longitudmanto longituddelmanto
+        longueurmanteau longueurdumanteau""",
+    "Disc width": "discwidth diskwidth wingwidth",
+    "Shell height": "shellheight",
+    "Shell length": "shelllength",
+    "Body length": "bodylength",
 }
+# These name a length only beside its unit: CT is also a count, and DW a dry weight.
+SHORT_LENGTHS = {
+    "ct": "Total length",
+    "cf": "Fork length",
+    "cp": "Standard length",
+    "ml": "Mantle length",
+    "dw": "Disc width",
+    "sh": "Shell height",
+    "lc": "Carapace length",
+    "l": "Length",
+}
+# What may stand before or after the word for a length or an age, and leave it that.
+LENGTH_QUALIFIERS = """mean avg average moyenne media medio at cap capture catch caught fish obs observed
+    measured individual ind de du del la fresh class bin"""
+AGE_QUALIFIERS = """oto otolith otolit scale spine finray vertebra vertebral est estimated estimate at cap capture
+    catch caught fish final consensus agreed best resolved calendar biological bio fractional frac decimal obs
+    observed assigned read reading reader r ring rings wr of in estimada estime lu"""
+AGE_UNIT_WORDS = _each(
+    years="y yr yrs year years an ans anos anni jahre jaar ar",
+    months="mo mon mos mth mths mnth month months mes meses mois mesi monat monate maanden manader mnd",
+    weeks="wk wks week weeks semanas semaines wochen",
+    days="d day days dph dias jours giorni tage dagen dagar",
+)
 HEADERS = {
     "sex": """sex sexes individualsex speciessex fishsex gender sexcode sexid sexe sexo sesso geschlecht
         geslacht kon kjonn koen kyn sukupuoli plec pohlavi пол φυλο""",
     "count": """count counts canoatlngt noatalk hlnoatlngt numberatlength numberoffish nooffish nfish numfish
         fishcount frequency freq n number numbers num antal antall anzahl aantal nombre effectif cantidad
-        numero quantity qty lukumaara fjoldi liczba individuals""",
+        numero quantity qty lukumaara fjoldi liczba individuals frecuencia frequencia frequence frequenza
+        haufigkeit frekvens ejemplares exemplares individuos individus individui effectifs stuck nb nbind nind
+        numlen numatlen noatlen numbercaught nocaught totalnumber totalno totalcount nindividuals
+        numberofindividuals noofindividuals numbermeasured nomeasured abundance abundancia abondance no""",
     "females": f"{_FEMALE} f",
     "males": f"{_MALE} m",
     "unsexed": f"{_UNSEXED} unknownsex u",
@@ -93,7 +130,7 @@ HEADERS = {
     "weight": """weight totalweight wholeweight wholewt totalwt roundweight bodyweight fishweight
         individualweight indwgt wt wgt mass bodymass poids poidstotal peso pesototal gewicht totalvikt vikt
         vekt vaegt thyngd paino masa масса вес somaticweight somatiskvikt guttedweight""",
-    "age": """age ages agerings individualage fishage otolithage finalage ageclass agegroup edad idade eta
+    "age": """age ages agerings individualage fishage otolithage finalage consensusage ageclass agegroup edad idade eta
         alter leeftijd alder aldur ika wiek возраст""",
     "maturity": """maturity mature mat maturitystatus maturitystage individualmaturity maturitycode matstage
         maturite madurez maturidade maturita reife reifegrad rijpheid mognad modning modenhed gonadstage""",
@@ -107,6 +144,9 @@ HEADERS = {
     "season": "season alpha α timeofyear fractionofyear fractionoftheyear yearfraction",
     "stage": "stage period phase timing when survey sample time",
     "size_limit": "sizelimit minimumsize minsize minimumlength lengthlimit minimumsizelimit mls",
+    "haul": """haul haulid haulno haulnumber haulnr tow towid towno townumber trawlid trawl trawlno setid setno
+        setnumber set lance trait cala hol trek fieldno fieldnumber station stationid stationno stationnumber
+        stn estacion stasjon""",
     "gear": """gear geartype gearcode fishinggear engin arte attrezzo fanggerat vistuig redskap redskapkod
         redskab pyydys""",
     "species": """species speciesname commonname scientificname scientificnameworms latinname taxon

@@ -44,7 +44,9 @@ class Sums:
         count = both["count"].groupby(keys).sum()
         weighted = (both["count"] * both["length"]).groupby(keys)
         own_mean = weighted.transform("sum") / both["count"].groupby(keys).transform("sum")
-        squares = (both["count"] * (both["length"] - own_mean) ** 2).groupby(keys).sum()
+        # A row that is a mean brings the scatter of its own fish.
+        within = (both["count"] - 1).clip(lower=0) * both["length_sd"].fillna(0) ** 2
+        squares = (both["count"] * (both["length"] - own_mean) ** 2 + within).groupby(keys).sum()
         age, limit = (count.index.get_level_values(level).to_numpy() for level in (0, 1))
         ogives = {trait: yes_and_no(fish, "age", trait) for trait in traits}
         return cls(

@@ -11,7 +11,18 @@ from sexdyn_core.errors import InputError
 from sexdyn_core.growth.settings import Settings
 from sexdyn_core.sex_change import evidence
 
-COLUMNS = ["row", "count", "sex", "transitional", "age", "length", "weight", "mature", "size_limit"]
+COLUMNS = [
+    "row",
+    "count",
+    "sex",
+    "transitional",
+    "age",
+    "length",
+    "weight",
+    "mature",
+    "size_limit",
+    "length_sd",
+]
 
 
 def _fish(count: float) -> str:

@@ -64,8 +64,9 @@ def test_tables_in_any_order_under_any_generation_of_names(blocks, names):
     assert any("in cm were converted to mm" in note for note in fish.notes)
 
     catch = read(archive, sheet="HL")
-    assert catch.table["count"].tolist() == [8 * 30 / 60, 4 * 2.5]
-    assert (catch.length_unit, catch.length_class, catch.raised, catch.left_out[0].rows) == ("cm", 1, True, 1)
+    assert catch.table["count"].tolist() == [8 * 30 / 60, 4 * 2.5, 4]
+    assert (catch.length_unit, catch.length_class, catch.raised, catch.left_out) == ("cm", 1, True, ())
+    assert fish.measured.table["count"].tolist() == catch.table["count"].tolist()
 
 
 def test_the_tables_on_offer():

@@ -53,7 +53,7 @@ def test_codes_in_doubt_are_asked_about(codes, asked):
 def test_numeric_codes_follow_the_answer_and_the_rest_are_counted():
     dataset = lines("sex / 1 / 2.0 / 3 / -9", sex_codes={1: "M", 2: "female"})
     assert dataset.table["sex"].tolist() == ["male", "female", "unsexed", "unsexed"]
-    assert "No sex was given for 3" in dataset.warnings[0]
+    assert "No sex was given for “3”" in dataset.warnings[0]
     assert refusal("sex / 1 / 2", sex_codes={1: "M"}).choices == ("2",)
     assert refusal("sex / 1", sex_codes={1: "boy"}).setting == "sex_codes"
 

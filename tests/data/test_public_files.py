@@ -20,6 +20,10 @@ YELLOWEYE = "yelloweye/YERockfish.csv"
         (BASS, "fish", (22_859, 10_410, 28, 3_241)),
         (PERCH, "fish", (5_374, 0, 0, 0)),
         (YELLOWEYE, "fish", (0, 0, 158, 0)),
+        ("greenland-halibut/survey_ghl.csv", "fish", (207_831, 314_303, 0, 0)),
+        ("white-grunt/WhiteGrunt2.csv", "fish", (233, 232, 0, 0)),
+        ("trout-perch/TroutperchLM1.csv", "fish", (207, 224, 0, 0)),
+        ("rdbes/BiologicalVariable.csv", "fish", (0, 0, 540, 0)),
         ("pacific-hake/Kimura.csv", "fish", (13, 11, 0, 0)),
         ("gag-sedar71/gag_sedar71_at_age.csv", "table", (0, 0, 0, 0)),
         ("gag-sedar71/gag_sedar71_per_recruit.csv", "table", (0, 0, 0, 0)),
@@ -31,7 +35,8 @@ def test_totals_with_no_false_alarm(public_data, file, kind, totals):
     summary = dataset.to_dict()
     assert summary["kind"] == kind
     assert tuple(summary[name] for name in ("females", "males", "unsexed", "transitional")) == totals
-    assert len(dataset.warnings) == file.startswith("lumpfish")
+    # Lumpfish has an empty year, and the Pacific hake are mean lengths.
+    assert len(dataset.warnings) == file.startswith(("lumpfish", "pacific-hake"))
 
 
 def test_lumpfish_1984_is_left_out(public_data):
@@ -94,3 +99,29 @@ def test_yelloweye(public_data):
     dataset = read(public_data / YELLOWEYE)
     assert dataset.columns["maturity"] == "maturity"
     assert str(dataset.table["date"].iloc[0].date()) == "2003-09-02"
+
+
+def test_pinfish_come_in_77_hauls(public_data):
+    dataset = read(public_data / "pinfish/pinfish.csv", sex_codes={1: "M", 2: "F", 0: "U"})
+    assert (dataset.table["haul"].nunique(), len(dataset.table), dataset.warnings) == (77, 670, ())
+
+
+def test_the_baltic_survey_keeps_every_fish_or_counts_it(public_data):
+    path = public_data / "baltic-survey/BITS_2009.zip"
+    dataset = read(path)
+    (invalid,) = dataset.left_out
+    assert (invalid.reason, invalid.rows) == ("the haul is marked invalid", 50)
+    totals = dataset.totals()
+    assert (totals["females"], totals["males"], totals["unsexed"]) == (13_808, 11_493, 980)
+    assert {doubt.key for doubt in dataset.doubts} == {"maturity_codes", "several_species"}
+    cod = read(path, where={"species": 126436})
+    assert set(cod.measured.table["species"]) == {"126436"}
+    assert set(cod.table["haul"]) & set(cod.measured.table["haul"])
+
+
+def test_fish_aged_by_length_class_stand_for_those_measured(public_data):
+    dataset = read(public_data / "length-stratified/ep.data.csv")
+    classes = (
+        dataset.source.assign(group=dataset.table["length"].to_numpy() // 2).groupby("group")["Nh"].first()
+    )
+    assert dataset.measured.table["count"].sum() == pytest.approx(classes.astype(float).sum())

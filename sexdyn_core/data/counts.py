@@ -1,0 +1,91 @@
+"""How many fish each row stands for."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_core.data.column import Column
+from sexdyn_core.data.dataset import Answer, Doubt, Reading
+from sexdyn_core.data.headers import SEX_COUNTS
+from sexdyn_core.data.layout import Layout
+from sexdyn_core.data.log import Log, name_rows, quoted
+from sexdyn_core.data.numerals import Numerals
+from sexdyn_core.data.rows import drop
+from sexdyn_core.text import listed
+
+
+def read(
+    cells: pd.DataFrame,
+    roles: Mapping[str, str],
+    layout: Layout,
+    reading: Reading,
+    numerals: Numerals,
+    log: Log,
+) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
+    """The rows that have their counts, and those counts by role."""
+    counts = {
+        role: numerals.strict(Column(cells[header]), "a number of fish", lambda n: n >= 0, counts=True)
+        for role, header in roles.items()
+        if role == "count" or role in SEX_COUNTS
+    }
+    needed = [role for role in counts if role in ("count", "females", "males")] or list(counts)
+    if not needed:
+        return cells, counts
+    headers = listed((quoted(roles[role]) for role in needed), "or")
+    _settle_blanks(cells, {role: counts[role] for role in needed}, roles, reading, log)
+    exclusions = [(np.isnan(sum(counts[role] for role in needed)), f"no count in {headers}")]
+    if "count" in counts:
+        counts["count"] = layout.counts(cells, counts["count"], numerals, log)
+        exclusions.append((np.isnan(counts["count"]), "no haul duration to undo its rate per hour"))
+    exclusions.append(
+        (_unlabelled_total(cells, roles, [counts[role] for role in needed]), "the sum of the rows above")
+    )
+    kept = np.ones(len(cells), dtype=bool)
+    for excluded, reason in exclusions:
+        cells = drop(cells, excluded[kept], reason, log)
+        kept &= ~excluded
+    counts = {role: values[kept] for role, values in counts.items()}
+    for role in () if layout.raised else needed:
+        if (counts[role] % 1 != 0).any():
+            remedy = "Intervals assume counts of fish, and are wrong for raised numbers, rates or shares."
+            log.doubt(Doubt("fractional_counts", f"{quoted(roles[role])} holds fractions.", remedy))
+    return cells, counts
+
+
+def _settle_blanks(
+    cells: pd.DataFrame, counts: dict[str, np.ndarray], roles: Mapping[str, str], reading: Reading, log: Log
+) -> None:
+    """An empty cell may be a zero that nobody typed. Told so, this fills them in; untold, it asks."""
+    unknown = np.isnan(list(counts.values()))
+    # Where no sex was counted, there was probably no survey.
+    partly = unknown.any(axis=0) & ~unknown.all(axis=0) if len(counts) > 1 else unknown[0]
+    blank = {role: partly & cells[roles[role]].isna().to_numpy() for role in counts}
+    told = reading.answers.get("blank_counts")
+    if told == "zero":
+        for role, values in counts.items():
+            values[blank[role]] = 0
+        log.notes.append("Empty counts were read as zero, as you chose.")
+    elif partly.any() and told is None:
+        rows = name_rows(cells.index.to_numpy()[partly])
+        problem = f"A count is missing, so the whole row is left out ({rows})."
+        doubt = Doubt("blank_counts", problem)
+        if np.any(list(blank.values())) and not any((values == 0).any() for values in counts.values()):
+            answers = (
+                Answer("Blank means zero", {"answers": {"blank_counts": "zero"}}),
+                Answer("Blank means not counted", {"answers": {"blank_counts": "missing"}}),
+            )
+            doubt = Doubt(
+                "blank_counts", problem, "No cell is 0, so perhaps blank means zero.", answers=answers
+            )
+        # Dropping just the rows in which one sex was not seen biases the ratio, however few they are.
+        log.doubt(doubt, 1 if doubt.answers and len(counts) > 1 else partly.mean())
+
+
+def _unlabelled_total(cells: pd.DataFrame, roles: Mapping[str, str], counts: list[np.ndarray]) -> np.ndarray:
+    """Marks the last row if it sums the others and lacks the year, length or sex that they have."""
+    found = np.zeros(len(cells), dtype=bool)
+    keys = [header for role, header in roles.items() if role != "count" and role not in SEX_COUNTS]
+    if len(cells) > 2 and keys and cells[keys].iloc[-1].isna().all():
+        found[-1] = all(np.isclose(np.nansum(values[:-1]), values[-1]) for values in counts)
+    return found
