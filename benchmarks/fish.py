@@ -65,3 +65,66 @@ def caught(stock: Stock, count: int, rng: np.random.Generator) -> pd.DataFrame:
             "maturity": np.where(mature, "mature", "immature"),
         }
     )
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How a survey takes fish from a stock. As it stands: at random, on their birthday, and aged exactly."""
+
+    measured: int = 1000
+    # Otoliths from each cm, or all.
+    quota: int | None = None
+    # A gillnet's mode and s.d., or a trawl's L50 and L95.
+    gillnet: tuple[float, float] | None = None
+    trawl: tuple[float, float] | None = None
+    ageing_cv: float = 0
+    hauls: int = 0
+    all_year: bool = False
+    # The s.d. of log recruitment.
+    recruitment: float = 0
+
+    def kept(self, length: np.ndarray) -> np.ndarray:
+        if self.gillnet:
+            return np.exp(-((length - self.gillnet[0]) ** 2) / (2 * self.gillnet[1] ** 2))
+        if self.trawl:
+            return 1 / (1 + 19 ** ((self.trawl[0] - length) / (self.trawl[1] - self.trawl[0])))
+        return np.ones(len(length))
+
+
+def surveyed(stock: Stock, sampling: Sampling, rng: np.random.Generator) -> pd.DataFrame:
+    """Fish that hatch on 1 January. A haul has its own mix of ages, and a third of the variance in length."""
+    count = sampling.measured * (8 if sampling.gillnet or sampling.trawl else 1)
+    strength = np.exp(sampling.recruitment * rng.standard_normal(len(stock.ages)))
+    numbers = np.array([stock.alive(False), stock.alive(True)]) * strength
+    is_male, place = np.divmod(
+        rng.choice(numbers.size, count, p=numbers.ravel() / numbers.sum()), len(stock.ages)
+    )
+    age, deviation = stock.ages[place], rng.standard_normal(count)
+    fish = {}
+    if sampling.hauls:
+        sizes = rng.lognormal(0, 0.8, sampling.hauls)
+        haul = np.sort(rng.choice(sampling.hauls, count, p=sizes / sizes.sum()))
+        fish["haul"] = haul[np.argsort(np.argsort(np.log(age) + rng.normal(0, 1, count)))]
+        deviation = (
+            np.sqrt(2 / 3) * deviation + np.sqrt(1 / 3) * rng.standard_normal(sampling.hauls)[fish["haul"]]
+        )
+    since_birthday = rng.random(count) * sampling.all_year
+    if sampling.all_year:
+        fish["month"] = (12 * since_birthday).astype(int) + 1
+    length = (stock.mean_length(age + since_birthday, is_male) * (1 + stock.cv * deviation)).round(1)
+    mature = rng.random(count) < stock.mature(age)
+    if stock.age_at_sex_change:
+        is_male = rng.random(count) < stock.changed(age)
+    table = pd.DataFrame(
+        {
+            "age": np.maximum(np.round(age * (1 + sampling.ageing_cv * rng.standard_normal(count))), 0),
+            "length_cm": length,
+            "sex": np.where(is_male, "M", "F"),
+            "maturity": np.where(mature, "mature", "immature"),
+            **fish,
+        }
+    )
+    table = table[rng.random(count) < sampling.kept(length)].head(sampling.measured)
+    if sampling.quota:
+        table.loc[table.groupby(table["length_cm"] // 1).cumcount() >= sampling.quota, "age"] = np.nan
+    return table

@@ -1,8 +1,12 @@
 """Timing and reporting that every benchmark shares."""
 
 import math
+import os
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from multiprocessing import get_context
 
 
 def best_time(work: Callable[[], object], repeats: int = 5, calls: int = 1) -> float:
@@ -26,3 +30,14 @@ def report(
     ]
     verdict = f"  [{', '.join(limits)}: {'met' if least <= value <= most else 'NOT MET'}]" if limits else ""
     print(f"{what}: {value:,.4g}{verdict}  {detail}".rstrip(), flush=True)
+
+
+def in_parallel(work: Callable[[int], object], seeds: range) -> list:
+    """On every core, in processes that are started once."""
+    return list(_pool().map(work, seeds, chunksize=5))
+
+
+@cache
+def _pool() -> ProcessPoolExecutor:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    return ProcessPoolExecutor(mp_context=get_context("spawn"))

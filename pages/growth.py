@@ -25,8 +25,31 @@ layout = register_page(
     Page(
         "growth",
         [
-            Section("", ["sex_change", "model", "method", "size_limit"]),
-            Section("More options", ["error", "transitional", "draws", "seed", "published"], folded=True),
+            Section("", ["sex_change", "model", "method"]),
+            Section(
+                "The sample",
+                [
+                    "selectivity.shape",
+                    "selectivity.l50",
+                    "selectivity.l95",
+                    "selectivity.mode",
+                    "selectivity.sd",
+                    "sampling",
+                    "ageing_cv",
+                    "birthday",
+                    "size_limit",
+                ],
+            ),
+            Section(
+                "Maturity and sex change",
+                ["maturity_levels_off", "primary_second_sex", "transitional"],
+                folded=True,
+            ),
+            Section(
+                "More options",
+                ["error", "ages_advance", "keep_outliers", "draws", "seed", "published"],
+                folded=True,
+            ),
         ],
         tables={
             "ranking": "Ranking of the models (lower is better)",

@@ -30,6 +30,30 @@ def von_bertalanffy(age: Array, linf: Array, k: Array, t0: Array, xp: Any = np) 
     return -linf * xp.expm1(xp.minimum(-k * (age - t0), 50.0))
 
 
+def gompertz(age: Array, linf: Array, k: Array, t0: Array, xp: Any = np) -> Array:
+    """Mean length at age: L = L∞ exp(−exp(−k (a − t0))).
+
+    Args:
+        age: a, in years.
+        linf: L∞, the length that growth tends to.
+        k: How fast the relative growth rate falls, per year.
+        t0: The age of fastest growth, in years.
+    """
+    return linf * xp.exp(-xp.exp(xp.minimum(-k * (age - t0), 50.0)))
+
+
+def logistic_growth(age: Array, linf: Array, k: Array, t0: Array, xp: Any = np) -> Array:
+    """Mean length at age: L = L∞ / (1 + exp(−k (a − t0))).
+
+    Args:
+        age: a, in years.
+        linf: L∞, the length that growth tends to.
+        k: The relative growth rate of the smallest fish, per year.
+        t0: The age of fastest growth, in years.
+    """
+    return linf * logistic(k * (age - t0), xp)
+
+
 def grow(length: Array, linf: Array, k: Array, years: Array, xp: Any = np) -> Array:
     """The length reached after von Bertalanffy growth for a time: L + (L∞ − L) (1 − exp(−k t)).
 

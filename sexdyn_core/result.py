@@ -147,6 +147,12 @@ class Result:
             warnings=list(dict.fromkeys([*(check.advice for check in failed), *self.warnings])),
         )
 
+    def previewed(self) -> "Result":
+        """A first look has no verdict, but already warns of the checks that have failed."""
+        return replace(
+            self, warnings=[*(c.advice for c in self.checks if not c.passed), *self.warnings], checks=()
+        )
+
     def settings_as(self, kind: type[AnySettings]) -> AnySettings:
         """The settings, for code that knows which analysis this is."""
         if not isinstance(self.settings, kind):

@@ -24,6 +24,8 @@ ENDS = (0.15, 0.05, 0.02)
 TREND, SURE = 3.3, 2.33
 # The first sex's least share of the young, where the old are mostly the second sex and where they are not.
 DOMINANT, NEARLY_ALL = 0.67, 0.85
+# The second sex's length over the first's at one age, below which they are not the same fish.
+MUCH_SHORTER = 0.9
 
 
 @dataclass(frozen=True)
@@ -61,10 +63,27 @@ def evidence(data: Dataset) -> Evidence:
     if is_seen:
         return Evidence("shown", direction if abs(trend) > SURE else "none", f"{seen} {reason}")
     if abs(trend) > TREND and young > DOMINANT and old > 0.5:
+        if by == "age" and _second_over_first(sexed, direction) < MUCH_SHORTER:
+            why = "But the older sex is much shorter for its age, so gear that favours one size could do that."
+            return Evidence("suspected", direction, f"{reason} {why}")
         return Evidence("shown" if by == "age" else "suspected", direction, reason)
     if abs(trend) > TREND and young > NEARLY_ALL:
         return Evidence("suspected", direction, reason)
     return Evidence("none", "none", reason)
+
+
+def _second_over_first(sexed: pd.DataFrame, direction: Direction) -> float:
+    """The ratio of the sexes' lengths at the same age. A fish that changes sex does not shrink."""
+    if "length" not in sexed:
+        return 1.0
+    fish = sexed.dropna(subset=["age", "length"])
+    sums = fish.assign(total=fish["count"] * fish["length"], age=fish["age"].round())
+    sums = sums.pivot_table(["total", "count"], "age", "male", "sum").dropna()
+    if sums.empty or sums.shape[1] < 4:
+        return 1.0
+    means, weights = sums["total"] / sums["count"], 1 / (1 / sums["count"]).sum(axis=1)
+    males_over_females = float(np.average(means[1.0] / means[0.0], weights=weights))
+    return males_over_females if direction == "female-first" else 1 / males_over_females
 
 
 def _has_both_sexes(sexed: pd.DataFrame, by: str) -> bool:

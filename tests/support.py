@@ -124,7 +124,8 @@ def assert_presentable(result):
         assert json.dumps(figures.of(version), allow_nan=False) != "[]"
     keys = [check.key for check in result.checks]
     assert len(set(keys)) == len(keys)
-    assert {c.key: c.advice for c in stored.checks} == {c.key: c.advice for c in result.checks}
+    if result.verdict:
+        assert {c.key: c.advice for c in stored.checks} == {c.key: c.advice for c in result.checks}
     if result.verdict == "unsupported":
         assert "95% interval" not in result.finding
     words = " ".join([result.finding, *result.warnings])

@@ -20,10 +20,12 @@ from sexdyn_app.figures.style import (
 )
 from sexdyn_core import Result
 from sexdyn_core.growth import Settings
-from sexdyn_core.growth.curves import MODELS
+from sexdyn_core.growth.curves import GAG, MODELS
 from sexdyn_core.growth.report import MOST_DOTS
 
-MODEL_LOOKS = dict(zip(reversed(MODELS), style.SERIES, strict=False))
+MODEL_LOOKS = dict(
+    zip(("triphasic", "biphasic", "von-bertalanffy", "gompertz", "logistic"), style.SERIES, strict=False)
+)
 POSTERIORS = ("linf", "k", "h", "g", "g_second", "age_at_maturity", "age_at_sex_change")
 SHARE = (-0.03, 1.03)
 AGE = axis("Age", "years", rangemode="tozero")
@@ -38,6 +40,8 @@ def figures(result: Result) -> list[Figure]:
     if "by_age" in result.tables:
         found.append(_residuals(result.tables["by_age"]))
     found += [drawn for trait in ("mature", "changed") for drawn in _ogive(result, trait, "length", unit)]
+    if "weights" in result.tables:
+        found.append(_weights(result, unit))
     if "diagnostics" in result.tables and "draws" in result.tables:
         found += _posteriors(result)
     return found
@@ -67,7 +71,10 @@ def _growth(result: Result, unit: str) -> Figure:
     for name, look, curve in _groups(result, "curve"):
         reported = result.tables["ranking"].query("reported")["model"].item()
         look = look if name else MODEL_LOOKS[reported]
-        rivals = [model for model in MODELS if model in curve and not name]
+        rivals = [model for model in GAG if model in curve and not name and "uncorrected" not in curve]
+        if "uncorrected" in curve:
+            label = f"{name}, uncorrected" if name else "Uncorrected"
+            traces.append(line(curve["age"], curve["uncorrected"], label, Look(look.colour, "dot"), 1.5))
         traces += [
             line(curve["age"], curve[model], MODELS[model], MODEL_LOOKS[model], 1.4) for model in rivals
         ]
@@ -106,7 +113,7 @@ def _ogive(result: Result, trait: str, by: str, unit: str) -> list[Figure]:
 def _residuals(table: pd.DataFrame) -> Figure:
     traces = []
     for sex, rows in table.groupby("sex"):
-        reach = 1.96 / np.sqrt(rows["fish"])
+        reach = 1.96 / np.sqrt(np.maximum(rows["fish"] / rows.get("design_effect", 1), 1))
         name = f"{str(sex).title()}s" if sex in SEXES else ""
         traces.append(
             points(
@@ -125,6 +132,21 @@ def _residuals(table: pd.DataFrame) -> Figure:
         axis("Residual", "s.d."),
         [rule(y=0)],
     )
+
+
+def _weights(result: Result, unit: str) -> Figure:
+    traces = []
+    for name, look, fish in _groups(result, "weights"):
+        prefix = f"{fish['sex'].iloc[0]}." if name else ""
+        a, b = (result.estimates[f"{prefix}weight_{part}"].value or 0 for part in "ab")
+        length = np.linspace(fish["length"].min(), fish["length"].max(), 60)
+        marker = {"color": look.faint(0.3), "size": 4, "symbol": look.symbol}
+        traces += [
+            points(fish["length"], fish["weight"], marker=marker, hoverinfo="skip"),
+            line(length, a * length**b, name, look),
+        ]
+    weight = axis("Weight", result.tables["units"]["weight"].fillna("")[0], rangemode="tozero")
+    return figure("weights", "Weight at length", traces, axis("Length", unit), weight)
 
 
 def _posteriors(result: Result) -> list[Figure]:

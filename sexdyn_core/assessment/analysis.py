@@ -60,7 +60,7 @@ def look(settings: Settings, data: Data) -> Result:
     design.arrays()
     count = len(lay_out(design).labels)
     finding = f"Not fitted yet: {design.stock.describe()} {text.counted(count, 'parameter')} to estimate."
-    return replace(first, finding=finding)
+    return replace(first, finding=finding).previewed()
 
 
 def run(settings: Settings | None = None, data: Data = None, progress: Progress = no_progress) -> Result:

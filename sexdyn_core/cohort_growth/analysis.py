@@ -50,7 +50,7 @@ def run(settings: Settings | None = None, data: Data = None, progress: Progress 
 
 def look(settings: Settings, data: Data) -> Result:
     """How the tables line up, the gaps filled and the fish left out. It refuses all that a fit would."""
-    return prepare(settings, data)[0]
+    return prepare(settings, data)[0].previewed()
 
 
 def _pair(data: Data) -> tuple[Table | None, Table | None]:
@@ -97,6 +97,6 @@ def prepare(settings: Settings, data: Data) -> tuple[Result, Model, Dataset]:
         {},
         tables,
         warnings,
-        checks=checks.of_choices(choices, bool(lined.terms)),
+        checks=[*checks.of_choices(choices, bool(lined.terms)), *checks.of_sampling(sampled)],
     ).of(sampled, USES)
     return first.of(table, ("year", "month", "date"), "covariates") if table else first, model, sampled

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.stats import chi2
 
-from sexdyn_core import text
+from sexdyn_core import stratification, text
 from sexdyn_core.cohort_growth.choices import Choices
 from sexdyn_core.cohort_growth.report import Report
+from sexdyn_core.data import Dataset
 from sexdyn_core.result import Check
 
 
@@ -71,3 +72,17 @@ def of_choices(choices: Choices, has_terms: bool) -> list[Check]:
             "If they are not, the intervals are too narrow.",
         ),
     ]
+
+
+def of_sampling(data: Dataset) -> list[Check]:
+    """This model has none of the growth fit's corrections for how fish were picked and aged."""
+    bias = "L∞ is probably too high, and effects may be blurred"
+    remedy = "Take the average curve from the growth fit, which corrects for it."
+    found = [stratification.aged_at_random(data, bias, remedy)]
+    if data.has("second_age"):
+        pairs = data.table.dropna(subset=["age", "second_age"])
+        apart = float((pairs["age"] != pairs["second_age"]).mean())
+        problem = f"The two readings differ for {apart:.0%} of the fish, and ageing error is not allowed for."
+        remedy = "Misread fish join the wrong cohort, which weakens the effects."
+        found.append(Check("ages_exact", "The readers agree on the ages", not apart > 0.1, problem, remedy))
+    return found

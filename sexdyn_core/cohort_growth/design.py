@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sexdyn_core import text
+from sexdyn_core import text, times
 from sexdyn_core.biology import Array
-from sexdyn_core.cohort_growth import times
 from sexdyn_core.cohort_growth.choices import Choices
 from sexdyn_core.cohort_growth.covariates import Covariate
 from sexdyn_core.cohort_growth.fish import gears

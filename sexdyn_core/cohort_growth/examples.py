@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from sexdyn_core import times
 from sexdyn_core.biology import Array
-from sexdyn_core.cohort_growth import times
 from sexdyn_core.data import Dataset, read
 
 TRUTH = {

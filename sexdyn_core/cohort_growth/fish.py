@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sexdyn_core import text
-from sexdyn_core.cohort_growth import times
+from sexdyn_core import text, times
 from sexdyn_core.cohort_growth.choices import Choices
 from sexdyn_core.data import Dataset
 from sexdyn_core.errors import InputError

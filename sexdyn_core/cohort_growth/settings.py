@@ -2,7 +2,7 @@
 
 from pydantic import field_validator
 
-from sexdyn_core.cohort_growth import times
+from sexdyn_core import times
 from sexdyn_core.settings import BaseSettings, setting
 
 MOST_COVARIATES = 100

@@ -25,8 +25,10 @@ def unit(header: str, reading: Reading) -> str | None:
     return next((AGE_UNIT_WORDS[word] for word in headers.words(header) if word in AGE_UNIT_WORDS), None)
 
 
-def read(column: Column, unit: str | None, marks: Column | None, numerals: Numerals, log: Log) -> np.ndarray:
-    """`marks` is a column that marks the fish of a plus group."""
+def read(
+    column: Column, unit: str | None, marks: Column | None, numerals: Numerals, log: Log
+) -> tuple[np.ndarray, np.ndarray]:
+    """The exact ages, and the least age of each fish in a plus group, which `marks` may be a column for."""
     found = [_AGE.fullmatch(text) for text in column.values]
     texts = [age[1] if age else text for age, text in zip(found, column.values, strict=True)]
     values = numerals.read(column, texts) / PER_YEAR[unit or "years"]
@@ -53,4 +55,4 @@ def read(column: Column, unit: str | None, marks: Column | None, numerals: Numer
             f"Fish of the plus group “{np.min(ages[grouped]):g}+” have no exact age, so theirs is taken as missing "
             f"({name_rows(column.rows[grouped])}). The oldest age that is left understates the life span."
         )
-    return np.where(grouped, np.nan, ages)
+    return np.where(grouped, np.nan, ages), np.where(grouped, ages, np.nan)

@@ -1,7 +1,7 @@
 """A file as sexdyn understood it, and the choices that steer the reading."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
 
@@ -138,7 +138,8 @@ class Dataset:
     for what is missing: `length`, `weight`, `age`, `second_age`, `year`, `month` (1 to 12), `cohort`, `season`,
     `size_limit` and `mature` (0 or 1) as floats, `date` as datetimes, `stage` ("before", "harvest" or
     "after"), `gear` and `species` as text, and `haul` as a name that is the same for the fish of one haul
-    only. Where a row gives a mean length, `length_sd` is the s.d. of its fish. `year` and `month` also come
+    only. A fish of a plus group has a `least_age` in place of an age.
+    Where a row gives a mean length, `length_sd` is the s.d. of its fish. `year` and `month` also come
     from a date. A month column that holds spans such as "Jan-Mar" gives the middle of the span.
 
     `source` holds the kept rows as the file has them, under their own headers and indexed by `row`.
@@ -175,6 +176,10 @@ class Dataset:
         """This data set, with the promise that nobody will change it, so that it can be `remembered`."""
         object.__setattr__(self, "_memory", {})
         return self
+
+    def for_one_run(self) -> "Dataset":
+        """A sealed twin of a caller's own data set, which will not change while one analysis runs."""
+        return self if self._memory is not None else replace(self).sealed()
 
     @cached_property
     def measured(self) -> "Dataset | None":

@@ -51,7 +51,9 @@ class Fields:
         for role in ("age", "second_age"):
             if column := self._column(role):
                 marks = self._field("plusgr", "plusgroup", "ageplusgroup", "plusgrp", "plus")
-                self.columns[role] = ages.read(column, self.age_unit, marks, self._numerals, self._log)
+                self.columns[role], least = ages.read(column, self.age_unit, marks, self._numerals, self._log)
+                if role == "age" and not np.isnan(least).all():
+                    self.columns["least_age"] = least
         for role in measures.PLAIN_ROLES:
             if column := self._column(role):
                 self.columns[role] = measures.read_plain(column, role, self._numerals, self._log)

@@ -73,8 +73,7 @@ def _wide_score(row: list[str], place: int) -> int:
 
 def _joined(upper: list[str], lower: list[str], is_lower_header: bool) -> list[str] | None:
     """Names from two rows, where a cell of the upper one may span the empty cells to its right."""
-    if not is_lower_header and all(lower) and all(upper) and len(set(upper)) == len(upper):
-        # Every column has a name of its own already.
+    if not is_lower_header and not _numbers_are_classes(upper, lower):
         return None
     names: list[str] = []
     spanning = ""
@@ -91,9 +90,22 @@ def _joined(upper: list[str], lower: list[str], is_lower_header: bool) -> list[s
             [f"{spanning} {below}".strip(), f"{below} {spanning}".strip(), below, above] if below else [above]
         )
         names.append(next((name for name in options if _meaning(name)), f"{above} {below}".strip()))
-    # Numbers are names only as a run of classes.
-    is_data = any(map(headers.is_number, lower)) and not is_run([*filter(None, map(class_named, names))])
-    return None if is_data else names
+    return names
+
+
+def _numbers_are_classes(upper: list[str], lower: list[str]) -> bool:
+    """Whether the numbers in a row rise in even steps under each name that spans them, as data would not."""
+    spans: list[list[float]] = []
+    for place, (above, below) in enumerate(zip(upper, lower, strict=True)):
+        if not place or (above and above != upper[place - 1]):
+            spans.append([])
+        if headers.is_number(below):
+            found = class_named(below)
+            spans[-1].append(found.number if found else np.nan)
+    steps = [np.diff(span) for span in spans if span]
+    return all(
+        len(step) and step.min() > 0 and np.ptp(step[:-1] if len(step) > 2 else step) < 1e-9 for step in steps
+    )
 
 
 def _is_sex(cell: str) -> bool:

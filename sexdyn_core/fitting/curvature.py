@@ -28,13 +28,12 @@ def from_gradient(gradient: Callable[[Array], Array], x: Array, central: bool = 
 
 def from_values(cost: Callable[[Array], Array], size: int, step: float = 3e-4) -> Array:
     """The Hessian at no offset, from a cost that takes a row of offsets for each point."""
-    unit = step * np.eye(size)
+    unit, (rows, columns) = step * np.eye(size), np.triu_indices(size)
+    corners = np.concatenate([a * unit[rows] + b * unit[columns] for a, b in product((1, -1), repeat=2)])
+    plus, mixed, crossed, minus = cost(corners).reshape(4, -1)
     hessian = np.empty((size, size))
-    for row in range(size):
-        corners = np.concatenate([a * unit[row] + b * unit for a, b in product((1, -1), repeat=2)])
-        plus, mixed, crossed, minus = cost(corners).reshape(4, size)
-        hessian[row] = (plus - mixed - crossed + minus) / (4 * step**2)
-    return (hessian + hessian.T) / 2
+    hessian[rows, columns] = hessian[columns, rows] = (plus - mixed - crossed + minus) / (4 * step**2)
+    return hessian
 
 
 def root_covariance(hessian: Array, widest: float) -> Array:

@@ -15,6 +15,7 @@ Objective = Callable[[Array], tuple[float, Array]]
 # The cost of a point at which the model is undefined.
 HOPELESS = 1e30
 ROUNDS = 12
+NEWTON_STEPS, STEP_LENGTHS = 20, (1.4, 1, 0.5, 0.15, 0.02)
 # In log-likelihood: the most that a Newton step may still promise, or that a last round may have gained.
 LEAST_PROMISE, LEAST_GAIN, TOLERABLE_GAIN = 1e-4, 1e-6, 1e-2
 
@@ -80,6 +81,24 @@ def minimise(
         if is_done:
             break
     return Minimum(x, cost, hessian, Convergence.at(hessian, settled and cost < HOPELESS))
+
+
+def newton(cost: Callable[[Array], Array], start: Array, hessian: Callable[[Array], Array]) -> Minimum | None:
+    """The quick way to the minimum of a smooth cost that takes a row for each point. None if it does not get there."""
+    x = start
+    for _ in range(NEWTON_STEPS):
+        (value, gradient), curved = curvature.slopes(cost, x), hessian(x)
+        if not np.isfinite(value + gradient.sum() + curved.sum()):
+            return None
+        step = -curvature.covariance(curved, widest=30) @ gradient
+        if _promise(gradient, curved) < LEAST_GAIN:
+            return Minimum(x + step, float(value), curved, Convergence.at(curved, True))
+        trials = x + np.outer(STEP_LENGTHS, step / max(1, np.abs(step).max()))
+        costs = np.nan_to_num(cost(trials), nan=np.inf)
+        if not costs.min() < value:
+            return None
+        x = trials[costs.argmin()]
+    return None
 
 
 def _promise(gradient: Array, hessian: Array) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from jax import jacfwd, jit
 from jax.nn import softplus
-from jax.scipy.special import log_ndtr
+from jax.scipy import special
 
 from sexdyn_core.biology import Array
 from sexdyn_core.fitting import sampling
@@ -16,7 +16,7 @@ from sexdyn_core.growth import maximum
 from sexdyn_core.growth.likelihood import LINEAR, Likelihood
 
 LOO_DRAWS = 1000
-CHUNK = 1000
+CHUNK = 4000
 # Fish that get the full Pareto smoothing: the most influential, and a random sample of the rest.
 INFLUENTIAL, RANDOM = 300, 300
 
@@ -57,7 +57,7 @@ def posterior(
         theta = vector(u)
         log_jacobian = jnp.sum(is_rate * (knee - theta - softplus(-u))) - theta[0]
         return (
-            likelihood(theta, None, jnp, log_ndtr) + 0.5 * jnp.sum(((theta - mean) / sd) ** 2) - log_jacobian
+            likelihood(theta, None, jnp, special) + 0.5 * jnp.sum(((theta - mean) / sd) ** 2) - log_jacobian
         )
 
     centre = np.where(is_rate, np.log(np.expm1(1 / relative)), mode.theta * np.exp(is_origin * mode.theta[0]))
@@ -74,7 +74,7 @@ def score(likelihood: Likelihood, draws: Array, fish: pd.DataFrame, seed: int) -
     Every fish first gets the cheap approximation ln mean p − var ln p, a chunk at a time so that memory
     stays flat. Smoothing then replaces it where it matters, and a sample corrects the rest.
     """
-    keys = ["age", "length", "limit", *likelihood.sums.ogives]
+    keys = ["age", "length", "limit", "stratum", "place", "gonad_weight", *likelihood.sums.ogives]
     distinct = fish.dropna(subset="age").groupby(keys, dropna=False, as_index=False)["count"].sum()
     thinned = draws[:: max(1, len(draws) // LOO_DRAWS)]
     density, variance = np.empty((2, len(distinct)))
@@ -92,7 +92,7 @@ def score(likelihood: Likelihood, draws: Array, fish: pd.DataFrame, seed: int) -
     if len(sampled):
         density[rest] += np.mean(smoothed[len(influential) :] - density[sampled])
     density[chosen] = smoothed
-    dic = 4 * np.mean([likelihood(part).mean() for part in np.array_split(thinned, 10)]) - 2 * likelihood(
+    dic = 4 * np.mean([likelihood(part).mean() for part in np.array_split(thinned, 20)]) - 2 * likelihood(
         draws.mean(axis=0)
     )
     return Score(density, distinct["count"].to_numpy(), float(np.nanmax(shape)), float(dic))

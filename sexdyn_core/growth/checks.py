@@ -1,14 +1,17 @@
 """The checklist after a growth fit, and the residuals that it rests on."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 
 from sexdyn_core import text
 from sexdyn_core.biology import Array
 from sexdyn_core.fitting import ogives
 from sexdyn_core.growth import curves
 from sexdyn_core.growth.fits import Fit
+from sexdyn_core.growth.lengths import Misread
 from sexdyn_core.growth.likelihood import LINEAR
 from sexdyn_core.result import Check
 from sexdyn_core.sex_change import Evidence
@@ -17,19 +20,17 @@ TRAITS = {"mature": "maturity", "changed": "sex change"}
 FEWEST, SMALL_SAMPLE = 20, 50
 # In standard errors: the least rise of length with age that counts as growth.
 CLEAR_RISE = 3
+# A lead in AIC that chance would hardly give.
+DECISIVE = 10
 LINF_IN_REACH = "linf_in_reach"
 
 
 def residuals(fit: Fit, fish: pd.DataFrame) -> pd.DataFrame:
-    """The aged, measured fish, with the mean `expected` above their size limit and a standard `residual`."""
-    both = fish.dropna(subset=["age", "length"])
-    mean = fit.point.curve.length(both["age"].to_numpy())
-    sd = fit.likelihood.spread(fit.point, mean)
-    cut = np.clip(np.where(both["limit"] > 0, (both["limit"] - mean) / sd, -30), -30, 30)
-    lift = np.exp(stats.norm.logpdf(cut) - special.log_ndtr(-cut))
-    expected = mean + sd * lift
-    spread = sd * np.sqrt(np.maximum(1 + cut * lift - lift**2, 1e-6))
-    return both.assign(expected=expected, residual=(both["length"] - expected) / spread)
+    """The aged, measured fish, with the mean `expected` of a sample like this one, and a standard `residual`."""
+    both, likelihood = fish.dropna(subset=["age", "length"]), fit.likelihood
+    mean = fit.point.curve.length(likelihood.ages)
+    expected, variance = likelihood.sums.lengths.moments(mean, likelihood.spread(fit.point, mean), both)
+    return both.assign(expected=expected, residual=(both["length"] - expected) / np.sqrt(variance))
 
 
 def by_age(found: pd.DataFrame) -> pd.DataFrame:
@@ -70,6 +71,46 @@ def of_sample(fish: pd.DataFrame, sex_change: str, shown: Evidence, is_chosen: b
     ]
 
 
+def sexes_aged(groups: Mapping[str, pd.DataFrame]) -> list[Check]:
+    unaged = [sex for sex, fish in groups.items() if fish["age"].isna().all()]
+    if len(groups) < 2 or len(unaged) == 2:
+        return []
+    problem = f"No {text.listed(unaged)} is aged, so only the other sex has a growth curve."
+    return [Check("both_sexes_aged", "Both sexes are aged", not unaged, problem, "Age fish of both sexes.")]
+
+
+def of_ranking(ranking: pd.DataFrame, reported: Mapping[str, Fit], first: Mapping[str, Fit]) -> Check:
+    """An S-shaped curve is reported only if it is asked for, so it may fit far better than the one that is."""
+    lead = ranking["aic"][ranking["reported"]].item() - ranking["aic"].iloc[0]
+    is_decisive = lead > DECISIVE * max(fit.maximum.design_effect for fit in reported.values())
+    gap = max(
+        abs(curves.last_linf(first[g].point.curve) / curves.last_linf(fit.point.curve) - 1).item()
+        for g, fit in reported.items()
+    )
+    model = ranking["model"].iloc[0]
+    return Check(
+        "best_curve",
+        "No other curve fits far better and gives another L∞",
+        not (is_decisive and gap > 0.05),
+        f"The {curves.in_words(model)} curve fits far better, and its L∞ differs by {gap:.0%}.",
+        "Choose that model, or quote L∞ with the name of its curve.",
+    )
+
+
+def lengths_alone(shown: Evidence) -> Check:
+    """For sexed fish of which nothing can be fitted unless they change sex."""
+    return Check(
+        "sex_change_known",
+        "It is known whether these fish change sex",
+        False,
+        "Do these fish change sex? Lengths without ages cannot tell, since the sex that grows larger also fills "
+        "the long classes.",
+        f"{shown.reason} If they do, set sex change to female first or male first. "
+        "If not, fit the sex ratio at length.",
+        "unsupported",
+    )
+
+
 def within_sample(name: str, ogive: ogives.Ogive, sampled: Array) -> Check:
     """For an ogive that is fitted on its own."""
     words = name.replace("_", " ")
@@ -84,13 +125,22 @@ def within_sample(name: str, ogive: ogives.Ogive, sampled: Array) -> Check:
 
 def of_curve(fit: Fit, found: pd.DataFrame, unit: str) -> list[Check]:
     loose = [name for name in fit.point.named() if name not in LINEAR and _is_loose(fit.interval(name))]
-    odd = found[found["residual"].abs() > 6]
+    # With ageing error, a misread young fish is far from its age's mean, and no slip.
+    is_misread = isinstance(fit.likelihood.sums.lengths, Misread)
+    odd = found[found["residual"].abs() > (12 if is_misread else 6)]
     search = fit.maximum.convergence.check(fit.likelihood.names, "Try a simpler model.")
     checks = [
         _growth_seen(found),
         *(fit.checks if fit.bayesian else [search]),
         _asymptote(fit, found, unit),
-        _follows_lengths(by_age(found)),
+        _follows_lengths(by_age(found), fit.maximum.design_effect),
+        Check(
+            "within_bounds",
+            "No estimate ends on a bound of the search",
+            not fit.maximum.on_bounds,
+            f"The search for {text.listed(fit.maximum.on_bounds)} ran to its bound, so the data do not determine it.",
+            "Do not quote it or its interval.",
+        ),
         Check(
             "determined",
             "Every parameter is determined",
@@ -112,7 +162,9 @@ def of_curve(fit: Fit, found: pd.DataFrame, unit: str) -> list[Check]:
         few, who = (no.sum(), "immature") if trait == "mature" else (yes.sum(), "second-sex")
         problem = f"Only {few:,.0f} aged fish are {who}, so the age at {TRAITS[trait]} rests on little."
         checks.append(Check(f"enough_{who.replace('-', '_')}", f"Enough {who} fish", few >= FEWEST, problem))
-        checks.append(_follows_shares(fit.point.ogives[trait], trait, age, yes, no))
+        share = np.exp(fit.likelihood.sums.log_shares(fit.point.ogives[trait], age)[0])
+        worth = 1 / fit.maximum.design_effect
+        checks.append(_follows_shares(share, trait, age, worth * yes, worth * no))
     return checks
 
 
@@ -170,10 +222,13 @@ def _enough_old(fit: Fit, found: pd.DataFrame) -> Check:
     )
 
 
-def _follows_lengths(means: pd.DataFrame) -> Check:
+def _follows_lengths(means: pd.DataFrame, design_effect: float) -> Check:
     # A large sample makes any gap significant, so it must also be large enough to matter.
     gap = means["length"] / means["expected"] - 1
-    missed = means[(means["residual"].abs() * np.sqrt(means["fish"]) > 4) & (gap.abs() > 0.04)]
+    missed = means[
+        (means["residual"].abs() * np.sqrt(np.maximum(means["fish"] / design_effect, 1)) > 4)
+        & (gap.abs() > 0.04)
+    ]
     worst = gap[missed.index].abs().max() if len(missed) else 0
     return Check(
         "follows_lengths",
@@ -181,18 +236,16 @@ def _follows_lengths(means: pd.DataFrame) -> Check:
         missed.empty,
         f"The curve misses its own data at age {text.listed((f'{age:.3g}' for age in missed['age']), most=5)}, "
         f"by up to {worst:.0%}.",
-        "Look for a size limit or selective gear, or try another model. The intervals do not allow for this.",
+        "Say how the fish were caught, sampled and aged, or try another model. The intervals do not allow for this.",
     )
 
 
-def _follows_shares(ogive: curves.Ogive, trait: str, age: Array, yes: Array, no: Array) -> Check:
-    seen, share = ogives.binned(age, yes, no), ogive.share(age)
+def _follows_shares(share: Array, trait: str, age: Array, yes: Array, no: Array) -> Check:
+    seen = ogives.binned(age, yes, no)
     expected = ogives.binned(age, (yes + no) * share, (yes + no) * (1 - share))["share"]
-    count = (seen["share"] * seen["fish"]).round()
-    tail = np.minimum(
-        stats.binom.cdf(count, seen["fish"].round(), expected),
-        stats.binom.sf(count - 1, seen["fish"].round(), expected),
-    )
+    fish = seen["fish"].round().astype(int)
+    count = (seen["share"] * fish).round()
+    tail = np.minimum(special.bdtr(count, fish, expected), special.bdtrc(count - 1, fish, expected))
     missed = seen[(tail < 1e-4) & ((seen["share"] - expected).abs() > 0.08)]
     return Check(
         f"follows_{TRAITS[trait].replace(' ', '_')}",

@@ -11,13 +11,25 @@ import numpy as np
 
 from sexdyn_core import biology
 from sexdyn_core.biology import Array
+from sexdyn_core.fitting.ogives import Level, log_shares
 
-MODELS = {"von-bertalanffy": "Von Bertalanffy", "biphasic": "Biphasic", "triphasic": "Triphasic"}
+MODELS = {
+    "von-bertalanffy": "Von Bertalanffy",
+    "biphasic": "Biphasic",
+    "triphasic": "Triphasic",
+    "gompertz": "Gompertz",
+    "logistic": "Logistic",
+}
+# Lester's curves bend at maturity. In the S-shaped ones, k and t0 mean something else than von Bertalanffy's.
+BENDING, S_SHAPED = ("biphasic", "triphasic"), ("gompertz", "logistic")
 SEX_CHANGE = {"female-first": "Female first", "male-first": "Male first", "none": "Separate sexes"}
 OGIVE_NAMES = {
     "mature": ("age_at_maturity", "maturity_spread"),
     "changed": ("age_at_sex_change", "sex_change_spread"),
 }
+# The ogive of maturity may have a ceiling, and that of sex change a floor.
+LEVELS: dict[str, Level] = {"mature": "ceiling", "changed": "floor"}
+LEVEL_NAMES = {"mature": "maturity_ceiling", "changed": "primary_share"}
 LIFE = (*OGIVE_NAMES["mature"], *OGIVE_NAMES["changed"])
 
 
@@ -45,6 +57,27 @@ class VonBertalanffy(NamedTuple):
 
     def named(self) -> dict[str, Array]:
         return self._asdict()
+
+
+class Gompertz(VonBertalanffy):
+    """See `biology.gompertz`."""
+
+    def length(self, age: Array, xp: Any = np) -> Array:
+        return biology.gompertz(age, self.linf, self.k, self.t0, xp)
+
+
+class Logistic(VonBertalanffy):
+    """See `biology.logistic_growth`."""
+
+    def length(self, age: Array, xp: Any = np) -> Array:
+        return biology.logistic_growth(age, self.linf, self.k, self.t0, xp)
+
+
+SMOOTH = {"von-bertalanffy": VonBertalanffy, "gompertz": Gompertz, "logistic": Logistic}
+
+
+def in_words(model: str) -> str:
+    return {"von-bertalanffy": "von Bertalanffy", "gompertz": "Gompertz"}.get(model, model)
 
 
 class Biphasic(NamedTuple):
@@ -107,21 +140,26 @@ def last_linf(curve: Curve) -> Array:
 
 
 class Ogive(NamedTuple):
-    """The share that has matured, or changed sex, by an age: logistic((a − T) / σ).
+    """The share that has matured, or changed sex, by an age: floor + (ceiling − floor) logistic((a − T) / σ).
 
     Attributes:
-        half: T, the age at which half have, in years.
+        half: T, the age at which half of the rise is done, in years.
         spread: σ, in years. A smaller one is closer to a knife edge.
+        floor: The share that is the second sex from the start, if it is not 0.
+        ceiling: The share of old fish that are mature, if it is not 1.
     """
 
     half: Array
     spread: Array
+    floor: Array = None
+    ceiling: Array = None
 
-    def logit(self, age: Array) -> Array:
-        return (age - self.half) / self.spread
+    def log_shares(self, age: Array, xp: Any = np) -> tuple[Array, Array]:
+        """Of those that have, and those that have not."""
+        return log_shares((age - self.half) / self.spread, self.floor, self.ceiling, xp)
 
     def share(self, age: Array) -> Array:
-        return biology.logistic(self.logit(age))
+        return np.exp(self.log_shares(age)[0])
 
 
 class LifeHistory(NamedTuple):
@@ -141,15 +179,17 @@ class LifeHistory(NamedTuple):
             return named[f"g{phase}"] if f"g{phase}" in named else 3 * named["h"] / named[f"linf{phase}"]
 
         curve: Curve
-        if model == "von-bertalanffy":
-            curve = VonBertalanffy(named["linf"], named["k"], named["t0"])
+        if model in SMOOTH:
+            curve = SMOOTH[model](named["linf"], named["k"], named["t0"])
         else:
             curve = Biphasic(named["h"], investment(""), named["t1"], named["age_at_maturity"])
             if model == "triphasic":
                 curve = Triphasic(curve, investment("_second"), named["age_at_sex_change"])
         maturity, sex_change = (
-            Ogive(named[half], named[spread]) if half in named and spread in named else None
-            for half, spread in OGIVE_NAMES.values()
+            Ogive(named[half], named[spread], **{LEVELS[trait]: named.get(LEVEL_NAMES[trait])})
+            if half in named and spread in named
+            else None
+            for trait, (half, spread) in OGIVE_NAMES.items()
         )
         return cls(curve, named.get("cv"), named.get("sd"), maturity, sex_change)
 
@@ -162,7 +202,9 @@ class LifeHistory(NamedTuple):
     def named(self) -> dict[str, Array]:
         found = self.curve.named() | ({"cv": self.cv} if self.sd is None else {"sd": self.sd})
         for trait, ogive in self.ogives.items():
-            found |= dict(zip(OGIVE_NAMES[trait], ogive, strict=True))
+            found |= dict(zip(OGIVE_NAMES[trait], (ogive.half, ogive.spread), strict=True))
+            if (level := getattr(ogive, LEVELS[trait])) is not None:
+                found[LEVEL_NAMES[trait]] = level
         return found
 
 

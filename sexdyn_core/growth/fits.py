@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from sexdyn_core.biology import Array
 from sexdyn_core.fitting import convergence, intervals
 from sexdyn_core.growth import maximum
-from sexdyn_core.growth.curves import OGIVE_NAMES, LifeHistory
-from sexdyn_core.growth.likelihood import LINEAR, Likelihood, Sums
+from sexdyn_core.growth.curves import OGIVE_NAMES, S_SHAPED, LifeHistory, in_words
+from sexdyn_core.growth.likelihood import LINEAR, Likelihood, Sums, scaled, unscaled
 from sexdyn_core.growth.settings import Settings
 from sexdyn_core.result import Check, Progress
 
@@ -51,7 +51,7 @@ class Fit:
         """The maximum-likelihood estimate and its s.e., as logarithms for whatever is positive."""
 
         def on_scale(vectors: Array) -> Array:
-            return self.named(vectors)[name] if name in LINEAR else np.log(self.named(vectors)[name])
+            return scaled(name, self.named(vectors)[name])
 
         return on_scale(self.maximum.theta).item(), intervals.delta_error(
             on_scale, self.maximum.theta, self.maximum.covariance
@@ -70,11 +70,9 @@ class Fit:
         if spread in self.likelihood.names and self.interval(spread)[1] is None:
             return np.exp(value), None, None
         # Past a hundredfold either way, limits would only dress up ignorance.
-        return (
-            (np.exp(value), np.exp(value - half), np.exp(value + half))
-            if half < np.log(100)
-            else (np.exp(value), None, None)
-        )
+        if half > np.log(100):
+            return unscaled(name, value), None, None
+        return unscaled(name, value), unscaled(name, value - half), unscaled(name, value + half)
 
 
 def fit_all(
@@ -84,13 +82,14 @@ def fit_all(
     models: list[str],
     progress: Progress,
 ) -> tuple[str, dict[str, dict[str, Fit]], pd.DataFrame]:
-    """The model to report, every fit by model and group, and the ranking."""
+    """From each group's aged fish and sums: the model to report, every fit by model and group, and the ranking."""
     bayesian = settings.method == "bayes"
     fits: dict[str, dict[str, Fit]] = {}
     for index, model in enumerate(models):
-        progress(index / len(models) * (0.05 if bayesian else 1), f"Fitting the {model} curve")
+        progress(index / len(models) * (0.05 if bayesian else 1), f"Fitting the {in_words(model)} curve")
         maxima = {
-            group: maximum.fit(Likelihood(found, model, settings.error)) for group, found in sums.items()
+            group: maximum.fit(Likelihood(found, model, settings.error)).widened(groups[group])
+            for group, found in sums.items()
         }
         fits[model] = {
             group: Fit(found, found.draws(KEPT_DRAWS, [settings.seed, len(group)]))
@@ -110,15 +109,15 @@ def fit_all(
         {"parameters": int}
     )
     ranking = ranking.assign(delta_aic=ranking["aic"] - ranking["aic"].min()).sort_values("aic")
+    # An S-shaped curve gives k and t0 other meanings, so it is ranked, but reported only if it is asked for.
+    rivals = [model for model in models if model not in S_SHAPED]
     if bayesian:
-        scores = _sample(
-            settings, groups, fits, models if settings.model == "best" else [settings.model], progress
-        )
-        ranking = ranking.merge(scores, how="left").sort_values(
-            "looic" if len(scores) == len(models) else "aic"
-        )
-    chosen = ranking["model"].iloc[0] if settings.model == "best" else settings.model
-    return chosen, fits, ranking.reset_index(drop=True)
+        sampled = rivals if settings.model == "best" else [settings.model]
+        ranking = ranking.merge(_sample(settings, groups, fits, sampled, progress), how="left")
+        if len(sampled) > 1:
+            ranking = ranking.loc[ranking["looic"].fillna(ranking["aic"]).sort_values().index]
+    best = next(model for model in ranking["model"] if model in rivals)
+    return best if settings.model == "best" else settings.model, fits, ranking.reset_index(drop=True)
 
 
 def _sample(
@@ -141,9 +140,11 @@ def _sample(
 
     for index, (model, group) in enumerate(jobs):
         found = fits[model][group]
-        sampled = partial(report, index, f"Sampling the {model} curve" + (f" of {group}s" if group else ""))
+        sampled = partial(
+            report, index, f"Sampling the {in_words(model)} curve" + (f" of {group}s" if group else "")
+        )
         posterior = bayes.posterior(found.likelihood, settings.seed + len(group), settings.draws, sampled)
-        report(index, f"Scoring the {model} curve", 1)
+        report(index, f"Scoring the {in_words(model)} curve", 1)
         scores[model].append(
             score := bayes.score(found.likelihood, posterior.pooled, groups[group], settings.seed)
         )
@@ -159,7 +160,9 @@ def _sample(
                 "Look for odd records.",
             )
         )
-        fits[model][group] = Fit(found.maximum, posterior.pooled, True, checks, table)
+        fits[model][group] = Fit(
+            found.maximum, _by_haul(posterior.pooled, found.maximum), True, checks, table
+        )
 
     looic = {model: sum(score.looic for score in found) for model, found in scores.items()}
     best = min(looic, key=lambda model: looic[model])
@@ -174,11 +177,19 @@ def _sample(
     return pd.DataFrame(rows, columns=["model", "looic", "delta_looic", "delta_looic_se", "dic"])
 
 
+def _by_haul(draws: Array, found: maximum.Maximum) -> Array:
+    """The posterior takes the fish as independent, so it is stretched as the jackknife stretched the maximum's."""
+    if found.by_haul is None:
+        return draws
+    centre, tails = np.median(draws, axis=0), intervals.student(found.df) / intervals.Z95
+    return np.clip(centre + tails * (draws - centre) @ found.by_haul.stretch.T, *found.likelihood.bounds())
+
+
 def sex_differences(female: Fit, male: Fit) -> pd.DataFrame:
     """A Wald test of each parameter. The sexes are fitted apart, so their errors are independent."""
     rows = []
     for name in (name for name in female.point.named() if name in male.point.named()):
         (a, error_a), (b, error_b) = female.scaled(name), male.scaled(name)
-        p = 2 * stats.t.sf(abs(a - b) / np.hypot(error_a, error_b), female.maximum.df + male.maximum.df)
+        p = 2 * special.stdtr(female.maximum.df + male.maximum.df, -abs(a - b) / np.hypot(error_a, error_b))
         rows.append((name, female.interval(name)[0], male.interval(name)[0], p, bool(p < 0.05)))
     return pd.DataFrame(rows, columns=["parameter", "females", "males", "p", "differs"])

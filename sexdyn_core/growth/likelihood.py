@@ -1,74 +1,106 @@
-"""The joint likelihood of lengths, maturity and sex, from sums whose size does not grow with the fish.
+"""The joint likelihood of lengths, maturity and sex.
 
-The parameter vector is free of units: lengths are counted in mean lengths, and all but the age at zero
-length is a logarithm. Its first entry is the growth rate of the youngest fish, which data pin down even
-when they say little about the asymptote.
+The parameter vector is free of units: lengths are counted in mean lengths, shares are logits, and all else but
+the age at zero length is a logarithm. Its first entry is the growth rate of the youngest fish, which data pin
+down even when they say little about the asymptote.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from sexdyn_core.biology import Array
+from sexdyn_core.biology import Array, logistic
 from sexdyn_core.fitting.ogives import yes_and_no
-from sexdyn_core.growth.curves import OGIVE_NAMES, LifeHistory
+from sexdyn_core.growth.curves import LEVEL_NAMES, OGIVE_NAMES, SMOOTH, LifeHistory, Ogive
+from sexdyn_core.growth.lengths import Lengths, Misread, Random
 
 CURVE = {
-    "von-bertalanffy": ("slope", "k", "t0"),
+    **dict.fromkeys(SMOOTH, ("slope", "k", "t0")),
     "biphasic": ("h", "g", "t1", "age_at_maturity"),
     "triphasic": ("h", "g", "t1", "g_second", "age_at_maturity", "age_at_sex_change"),
 }
 LINEAR = ("t0", "t1")
+SHARES = tuple(LEVEL_NAMES.values())
 IN_LENGTHS = ("slope", "h", "sd")
+# The search stays within this many s.d. of the priors: for a rate, a factor of 8,000 either way.
+REACH = 6
+# Draws whose arrays are in memory together.
+BATCH = 50
 
 
 @dataclass(frozen=True)
 class Sums:
-    """For each distinct age and size limit: the count, mean length and sum of squares about it."""
+    """All that the likelihood needs of one group of fish.
 
-    age: Array
-    limit: Array
-    count: Array
-    mean: Array
-    squares: Array
-    # For "mature" and "changed": each distinct age, with the numbers of yes and of no.
+    Attributes:
+        plain: The lengths as if they were a random sample, read without error.
+        lengths: The lengths as they were really sampled.
+        ogives: For "mature" and "changed": each distinct age, with the numbers of yes and of no.
+        levels: A first guess of the floor or ceiling, for each ogive that has one.
+    """
+
+    plain: Random
+    lengths: Lengths
     ogives: dict[str, tuple[Array, Array, Array]]
+    levels: dict[str, float] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, fish: pd.DataFrame, traits: tuple[str, ...]) -> "Sums":
-        both = fish.dropna(subset=["age", "length"])
-        keys = [both["age"], both["limit"]]
-        count = both["count"].groupby(keys).sum()
-        weighted = (both["count"] * both["length"]).groupby(keys)
-        own_mean = weighted.transform("sum") / both["count"].groupby(keys).transform("sum")
-        # A row that is a mean brings the scatter of its own fish.
-        within = (both["count"] - 1).clip(lower=0) * both["length_sd"].fillna(0) ** 2
-        squares = (both["count"] * (both["length"] - own_mean) ** 2 + within).groupby(keys).sum()
-        age, limit = (count.index.get_level_values(level).to_numpy() for level in (0, 1))
-        ogives = {trait: yes_and_no(fish, "age", trait) for trait in traits}
-        return cls(
-            age, limit, count.to_numpy(), (weighted.sum() / count).to_numpy(), squares.to_numpy(), ogives
-        )
+    def of(cls, fish: pd.DataFrame, traits: tuple[str, ...], lengths: Lengths | None = None) -> "Sums":
+        plain, gonads = Random.of(fish), fish.assign(count=fish["count"] * fish["gonad_weight"])
+        if isinstance(lengths, Misread):
+            by_place = {trait: yes_and_no(gonads, "place", trait) for trait in traits}
+            ogives = {
+                trait: (lengths.ages[at.astype(int)], yes, no) for trait, (at, yes, no) in by_place.items()
+            }
+        else:
+            ogives = {trait: yes_and_no(gonads, "age", trait) for trait in traits}
+        return cls(plain, lengths or plain, ogives)
+
+    @property
+    def is_corrected(self) -> bool:
+        return self.lengths is not self.plain
+
+    def uncorrected(self) -> "Sums":
+        return replace(self, lengths=self.plain)
+
+    def log_shares(self, ogive: Ogive, age: Array, xp: Any = np) -> tuple[Array, Array]:
+        """Of the fish that were read as each of these ages: those that have matured or changed, and the others."""
+        if not isinstance(self.lengths, Misread):
+            return ogive.log_shares(age, xp)
+        ages = self.lengths.ages
+        nearest = np.abs(ages - age[:, None]).argmin(axis=1)
+        as_read = self.lengths.as_read(xp.exp(xp.stack(ogive.log_shares(ages, xp), axis=-1)))
+        found = xp.log(as_read[..., nearest, :] + 1e-200)
+        return found[..., 0], found[..., 1]
 
 
 class Likelihood:
     def __init__(self, sums: Sums, model: str, error: str) -> None:
-        self.sums, self.model = sums, model
+        self.sums, self.model, self.error = sums, model, error
         ogives = [name for trait in sums.ogives for name in OGIVE_NAMES[trait]]
-        self.names = list(dict.fromkeys([*CURVE[model], "cv" if error == "cv" else "sd", *ogives]))
-        self.fish = float(sums.count.sum())
-        self.unit = float(np.average(sums.mean, weights=sums.count))
-        self.mean_age = max(float(np.average(sums.age, weights=sums.count)), 0.1)
+        levels = [LEVEL_NAMES[trait] for trait in sums.ogives if trait in sums.levels]
+        self.names = list(dict.fromkeys([*CURVE[model], "cv" if error == "cv" else "sd", *ogives, *levels]))
+        plain, self.ages = sums.plain, sums.lengths.ages
+        self.fish = float(plain.count.sum())
+        self.unit = float(np.average(plain.mean, weights=plain.count))
+        # A sample of mostly young fish has the time scale of its few old ones.
+        self.mean_age = max(float(np.average(plain.age, weights=plain.count)), plain.age.max() / 8, 0.1)
 
     def parameters(self, theta: Array, xp: Any = np) -> dict[str, Array]:
         """By name and in the fish's own units, for vectors on the last axis. Each broadcasts against age."""
         p = {}
         for index, name in enumerate(self.names):
             value = theta[..., index, None]
-            p[name] = value if name in LINEAR else xp.exp(value) * (self.unit if name in IN_LENGTHS else 1)
+            if name in SHARES:
+                p[name] = logistic(value, xp)
+            else:
+                p[name] = (
+                    value if name in LINEAR else xp.exp(value) * (self.unit if name in IN_LENGTHS else 1)
+                )
         if "slope" in p:
             p["linf"] = p.pop("slope") / p["k"]
         return p
@@ -77,12 +109,8 @@ class Likelihood:
         return LifeHistory.from_names(self.model, self.parameters(theta, xp))
 
     def vector(self, p: dict[str, float]) -> Array:
-        scaled = [p[name] / (self.unit if name in IN_LENGTHS else 1) for name in self.names]
         return np.array(
-            [
-                value if name in LINEAR else np.log(value)
-                for name, value in zip(self.names, scaled, strict=True)
-            ]
+            [scaled(name, p[name] / (self.unit if name in IN_LENGTHS else 1)) for name in self.names]
         )
 
     def spread(self, life: LifeHistory, expected: Array, xp: Any = np) -> Array:
@@ -92,69 +120,59 @@ class Likelihood:
         return life.cv * xp.maximum(expected, 1e-3 * self.unit)
 
     def __call__(
-        self, theta: Array, expected: Array = None, xp: Any = np, log_ndtr: Any = special.log_ndtr
+        self, theta: Array, expected: Array = None, xp: Any = np, functions: ModuleType = special
     ) -> Array:
-        """The negative log-likelihood. `expected` replaces the curve's lengths.
-
-        The n fish of an age, with mean m and sum of squares Q, add n ln(σ √2π) + (Q + n (m − L)²) / 2σ², and
-        n ln Φ((L − limit) / σ) where a size limit hid the shorter ones. Each gonad reading is Bernoulli.
-        """
-        sums, life = self.sums, self.life(theta, xp)
-        expected = life.curve.length(sums.age, xp) if expected is None else expected
-        sd = self.spread(life, expected, xp)
-        squares = sums.squares + sums.count * (sums.mean - expected) ** 2
-        terms = sums.count * (xp.log(sd) + 0.5 * np.log(2 * np.pi)) + squares / (2 * sd**2)
-        if sums.limit.any():
-            terms += sums.count * (sums.limit > 0) * log_ndtr((expected - sums.limit) / sd)
-        total = terms.sum(axis=-1)
-        for trait, (age, yes, no) in sums.ogives.items():
-            logit = life.ogives[trait].logit(age)
-            total += ((yes + no) * xp.logaddexp(0.0, logit) - yes * logit).sum(axis=-1)
+        """The negative log-likelihood. `expected` replaces the curve's lengths. Each gonad reading is Bernoulli."""
+        life = self.life(theta, xp)
+        expected = life.curve.length(self.ages, xp) if expected is None else expected
+        total = self.sums.lengths.cost(expected, self.spread(life, expected, xp), xp, functions)
+        for trait, (age, yes, no) in self.sums.ogives.items():
+            log_yes, log_no = self.sums.log_shares(life.ogives[trait], age, xp)
+            total -= (yes * log_yes + no * log_no).sum(axis=-1)
         return total
 
     def each_fish(self, theta: Array, fish: pd.DataFrame) -> Array:
-        """Log-likelihoods with axes (draw, fish). A fish counts for whatever was recorded on it."""
-        life = self.life(theta)
-        age, length, limit = (fish[name].to_numpy() for name in ("age", "length", "limit"))
-        ages, index = np.unique(age, return_inverse=True)
-        expected = life.curve.length(ages)
-        sd = self.spread(life, expected)
-        total = (
-            -0.5 * ((length - expected[:, index]) / sd[:, index]) ** 2
-            - np.log(sd * np.sqrt(2 * np.pi))[:, index]
-        )
-        if limit.any():
-            total -= (limit > 0) * special.log_ndtr((expected[:, index] - limit) / sd[:, index])
-        total[:, np.isnan(length)] = 0
-        for trait, ogive in life.ogives.items():
-            read = fish[trait].notna().to_numpy()
-            total[:, read] -= np.logaddexp(0, (1 - 2 * fish[trait].to_numpy()[read]) * ogive.logit(age[read]))
+        """Log-likelihoods with axes (draw, aged fish). A fish counts for whatever was recorded on it."""
+        total, is_measured = np.zeros((len(theta), len(fish))), fish["length"].notna().to_numpy()
+        measured, (ages, index) = fish[is_measured], np.unique(fish["age"], return_inverse=True)
+        for start in range(0, len(theta), BATCH):
+            life, part = self.life(theta[start : start + BATCH]), total[start : start + BATCH]
+            expected = life.curve.length(self.ages)
+            part[:, is_measured] = self.sums.lengths.each(expected, self.spread(life, expected), measured)
+            for trait in self.sums.ogives:
+                log_yes, log_no = self.sums.log_shares(life.ogives[trait], ages)
+                yes, no = (
+                    np.nan_to_num(fish["gonad_weight"] * has) for has in (fish[trait], 1 - fish[trait])
+                )
+                part += yes * log_yes[:, index] + no * log_no[:, index]
         return total
 
     def prior(self) -> tuple[Array, Array]:
         """Means and s.d. of weak normal priors on the vector, scaled by the sample's mean age and length."""
         age = self.mean_age
-        rate, spread = (-np.log(age), 1.5), (np.log(age / 4), 1.5)
         known = {
-            "slope": rate,
-            "h": rate,
-            "k": rate,
-            "g": rate,
-            "g_second": rate,
-            "t0": (0, age),
-            "t1": (0, age),
-            "cv": (np.log(0.15), 1),
-            "sd": (np.log(0.15), 1),
-            "maturity_spread": spread,
-            "sex_change_spread": spread,
-            "age_at_maturity": (np.log(age), 1.5),
-            "age_at_sex_change": (np.log(age), 1.5),
+            **dict.fromkeys(("slope", "h", "k", "g", "g_second"), (-np.log(age), 1.5)),
+            **dict.fromkeys(LINEAR, (0, max(age, self.sums.plain.age.max() / 4))),
+            **dict.fromkeys(("cv", "sd"), (np.log(0.15), 1)),
+            **dict.fromkeys(("maturity_spread", "sex_change_spread"), (np.log(age / 4), 1.5)),
+            **dict.fromkeys(("age_at_maturity", "age_at_sex_change"), (np.log(age), 1.5)),
+            **dict.fromkeys(SHARES, (0, 1.5)),
         }
         mean, sd = np.array([known[name] for name in self.names]).T
         return mean, sd
 
     def bounds(self) -> tuple[Array, Array]:
-        """So wide that an estimate on one is simply not determined."""
+        """They only keep the arithmetic finite. An estimate that ends on one fails a check."""
         mean, sd = self.prior()
-        reach = np.array([14 if name in ("cv", "sd") else 4.5 for name in self.names])
-        return mean - reach * sd, mean + 4.5 * sd
+        below = [14 if name in ("cv", "sd") else 100 if name in LINEAR else REACH for name in self.names]
+        above = [100 if name in LINEAR else REACH for name in self.names]
+        return mean - below * sd, mean + above * sd
+
+
+def scaled(name: str, value: Array) -> Array:
+    """On the scale on which a parameter's error is nearest to normal."""
+    return value if name in LINEAR else special.logit(value) if name in SHARES else np.log(value)
+
+
+def unscaled(name: str, value: Array) -> Array:
+    return value if name in LINEAR else special.expit(value) if name in SHARES else np.exp(value)

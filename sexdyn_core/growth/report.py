@@ -9,9 +9,11 @@ import pandas as pd
 from sexdyn_core.biology import Array
 from sexdyn_core.fitting import ogives
 from sexdyn_core.fitting.ogives import yes_and_no
-from sexdyn_core.growth import checks
+from sexdyn_core.growth import checks, curves, maturity, weights
+from sexdyn_core.growth.design import Design
 from sexdyn_core.growth.fits import Fit
 from sexdyn_core.result import Check, Estimate
+from sexdyn_core.settings import settled
 
 # In the order shown. "L" stands for the unit of length.
 LABELS = {
@@ -28,10 +30,16 @@ LABELS = {
     "t1": ("Age at zero length t1", "years"),
     "g": ("Reproductive investment g", "per year"),
     "g_second": ("g of the second sex", "per year"),
+    "age_at_maturity_by_gonads": ("Age at maturity, by the gonads alone", "years"),
+    "age_at_maturity_by_bend": ("Age at maturity, by the curve's bend alone", "years"),
+    "maturity_ceiling": ("Share of old fish that are mature", ""),
+    "primary_share": ("Share that are the second sex from the start", ""),
     "maturity_spread": ("Spread of maturity", "years"),
     "sex_change_spread": ("Spread of sex change", "years"),
     "cv": ("Spread of length at age (cv)", ""),
     "sd": ("Spread of length at age (s.d.)", "L"),
+    "weight_a": ("Weight coefficient a", ""),
+    "weight_b": ("Weight exponent b", ""),
 }
 OBSTACLES = {
     "mature": {
@@ -52,16 +60,28 @@ def _limits(draws: Array) -> dict[str, Array]:
     return dict(zip(("lower", "upper"), np.quantile(draws, [0.025, 0.975], axis=0), strict=True))
 
 
+def _to_draw(fish: pd.DataFrame) -> pd.DataFrame:
+    """All the fish of the rare ages, and as many of each common age as there is room for."""
+    shuffled = fish.sample(frac=1, random_state=0)
+    turn = shuffled.groupby(np.floor(shuffled["age"])).cumcount()
+    return shuffled.loc[turn.nsmallest(MOST_DOTS).index].sort_index()
+
+
 class Report:
-    def __init__(self, unit: str) -> None:
-        self.unit = unit
+    def __init__(self, unit: str, design: Design | None = None) -> None:
+        self.unit, self._design = unit, design
+        self.weight_unit = ""
         self.warnings: list[str] = []
         self._estimates: dict[tuple[int, str], tuple[str, Estimate]] = {}
         self._parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
         self.checks: list[Check] = []
 
-    def estimate(self, group: str, name: str, value: Any, lower: Any = None, upper: Any = None) -> None:
+    def estimate(
+        self, group: str, name: str, value: Any, lower: Any = None, upper: Any = None, model: str = ""
+    ) -> None:
         label, unit = LABELS[name]
+        if name == "t0" and model in curves.S_SHAPED:
+            label = "Age of fastest growth t0"
         found = Estimate(
             value,
             lower,
@@ -69,7 +89,10 @@ class Report:
             f"{label}, {group}s" if group else label,
             unit.replace("L", self.unit).strip(),
         )
-        self._estimates[list(LABELS).index(name), group] = f"{group}.{name}" if group else name, found
+        self._estimates[self._key(group, name)] = f"{group}.{name}" if group else name, found
+
+    def _key(self, group: str, name: str) -> tuple[int, str]:
+        return list(LABELS).index(name), group
 
     def _add(self, table: str, group: str, rows: Any, **labels: str) -> None:
         rows = pd.DataFrame(rows)
@@ -78,8 +101,7 @@ class Report:
     def fish(self, group: str, fish: pd.DataFrame) -> None:
         """The data as they are drawn: a sample of the fish, and the observed shares."""
         both = fish.dropna(subset=["age", "length"])
-        dots = both.sample(min(len(both), MOST_DOTS), random_state=0).sort_index()
-        self._add("fish", group, dots[["age", "length"]])
+        self._add("fish", group, _to_draw(both)[["age", "length"]])
         for by in ("age", "length"):
             for trait in checks.TRAITS:
                 if len((counts := yes_and_no(fish, by, trait))[0]):
@@ -89,8 +111,18 @@ class Report:
         """An ogive fitted on its own, or the reason why there is none."""
         x, yes, no = yes_and_no(fish, by, trait)
         name = f"{by}_at_{checks.TRAITS[trait].replace(' ', '_')}"
-        if found := ogives.fit(x, yes, no):
-            self.estimate(group, name, found.half, *found.limits())
+        found = settled(self._design).ogive(trait, x, yes, no)
+        if found and found.half <= 0:
+            who = f"{group}s" if group else "fish"
+            self.warnings.append(
+                f"The {by} at {checks.TRAITS[trait]} has no estimate: even the smallest {who} are mostly past it."
+            )
+        elif found:
+            found = found.by_haul(fish, by, trait)
+            lower, upper = found.limits()
+            self.estimate(group, name, found.half, lower if lower and lower > 0 else None, upper)
+            if found.level and self._key(group, curves.LEVEL_NAMES[trait]) not in self._estimates:
+                self.estimate(group, curves.LEVEL_NAMES[trait], *found.level_interval())
             grid = np.linspace(x.min(), x.max(), 80)
             self._add("ogives", group, {"x": grid, **found.curve(grid)}, trait=trait, by=by)
             self.checks.append(checks.within_sample(name, found, x).of(group, f"{group.title()}s"))
@@ -111,14 +143,28 @@ class Report:
                 f"{checks.TRAITS[trait].capitalize()}{who} cannot be estimated: {reasons[why]}."
             )
 
+    def weight(self, group: str, fish: pd.DataFrame) -> None:
+        if found := weights.fit(fish):
+            self.estimate(group, "weight_a", *np.exp(found.interval([1, 0])))
+            self.estimate(group, "weight_b", *found.interval([0, 1]))
+            weighed = fish[(fish["weight"] > 0) & (fish["length"] > 0)]
+            dots = weighed.sample(min(len(weighed), MOST_DOTS // 3), random_state=0).sort_values("length")
+            self._add("weights", group, dots[["length", "weight"]])
+
     def curve(self, group: str, fish: pd.DataFrame, fit: Fit, others: dict[str, Fit]) -> None:
         point, draws = fit.point, fit.draws
         for name in point.named():
-            self.estimate(group, name, *fit.interval(name))
+            self.estimate(group, name, *fit.interval(name), model=fit.likelihood.model)
+        if apart := maturity.told_apart(fit, fish):
+            for name, found in apart.estimates.items():
+                self.estimate(group, name, *found)
+            self.checks.append(apart.check.of(group, f"{group.title()}s"))
         age = np.linspace(fish["age"].min(), fish["age"].max(), 120)
         mean = point.curve.length(age)
         spread = {"sd": fit.likelihood.spread(point, mean)}
         rivals = {name: other.point.curve.length(age) for name, other in others.items()}
+        if fit.maximum.uncorrected is not None:
+            rivals["uncorrected"] = fit.likelihood.life(fit.maximum.uncorrected).curve.length(age)
         self._add(
             "curve",
             group,
@@ -134,7 +180,7 @@ class Report:
             )
 
         residuals = checks.residuals(fit, fish)
-        self._add("by_age", group, checks.by_age(residuals))
+        self._add("by_age", group, checks.by_age(residuals).assign(design_effect=fit.maximum.design_effect))
         self.checks += [
             check.of(group, f"{group.title()}s") for check in checks.of_curve(fit, residuals, self.unit)
         ]
@@ -148,7 +194,7 @@ class Report:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {name: pd.concat(parts, ignore_index=True) for name, parts in self._parts.items()}
-        return tables | {"units": pd.DataFrame({"length": [self.unit]})}
+        return tables | {"units": pd.DataFrame({"length": [self.unit], "weight": [self.weight_unit]})}
 
 
 def draws_table(fits: dict[str, Fit]) -> pd.DataFrame:

@@ -5,24 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sexdyn_core import text
+from sexdyn_core import text, times
 from sexdyn_core.data import Dataset
 from sexdyn_core.errors import InputError
+from sexdyn_core.growth import ageing, outliers, weights
 from sexdyn_core.growth.settings import Settings
 from sexdyn_core.sex_change import evidence
 
-COLUMNS = [
-    "row",
-    "count",
-    "sex",
-    "transitional",
-    "age",
-    "length",
-    "weight",
-    "mature",
-    "size_limit",
-    "length_sd",
-]
+COLUMNS = """row count sex transitional age second_age length weight mature size_limit length_sd haul year month date"""
 
 
 def _fish(count: float) -> str:
@@ -30,7 +20,10 @@ def _fish(count: float) -> str:
 
 
 def prepare(settings: Settings, data: Dataset, sex_change: str) -> tuple[pd.DataFrame, list[str]]:
-    """The fish with `age`, `length`, `limit`, and `mature` and `changed` as 0, 1 or NaN for not recorded."""
+    """The fish with `age`, `length`, `limit`, and `mature` and `changed` as 0, 1 or NaN for not recorded.
+
+    `read_age` is the age before any time of year was added, and `gonad_weight` what a gonad reading counts for.
+    """
     if data.kind == "table" or not (data.has("length") or data.has("age")):
         raise InputError(
             f"{data.name} holds no lengths or ages of fish. Its columns are "
@@ -39,10 +32,16 @@ def prepare(settings: Settings, data: Dataset, sex_change: str) -> tuple[pd.Data
             "columns",
             "Use --column length=HEADER and --column age=HEADER.",
         )
-    fish = data.table.reindex(columns=COLUMNS).query("count > 0").reset_index(drop=True)
+    fish = data.table.reindex(columns=COLUMNS.split()).query("count > 0").reset_index(drop=True)
     fish["sex"] = fish["sex"].astype(str)
-    warnings = _impossible(fish)
-    if ((rounded := fish["age"].round(2)) - fish["age"]).abs().max() > 1e-9:
+    fish = fish.assign(year=fish["year"].fillna(0), gonad_weight=1.0)
+    warnings = _without_outliers(fish, settings.keep_outliers)
+    fish["read_age"] = fish["age"]
+    if settings.birthday and fish["age"].notna().any():
+        times.refuse_doubtful_dates(data, "birthday")
+        fish["age"], notes = ageing.since_hatching(fish, settings.birthday, settings.ages_advance)
+        warnings += notes
+    if ((rounded := fish["age"].round(2)) - fish["age"]).abs().max() > 1e-9 and not settings.birthday:
         warnings.append("Ages are rounded to a hundredth of a year.")
     fish["age"] = rounded
 
@@ -77,25 +76,20 @@ def prepare(settings: Settings, data: Dataset, sex_change: str) -> tuple[pd.Data
     return fish, warnings
 
 
-def _impossible(fish: pd.DataFrame) -> list[str]:
-    """Blank the values that no fish of this sample could have, such as a code of 99 for missing."""
+def _without_outliers(fish: pd.DataFrame, keep: bool) -> list[str]:
+    """Blank the gross outliers, and name them."""
     warnings = []
-    for column, floor, margin in (("age", 0, 30), ("length", 1e-9, 0)):
-        usual = fish[column].quantile(0.9, interpolation="lower")
-        odd = (fish[column] < floor) | (fish[column] > 4 * usual + margin)
+    for column, find in (("age", outliers.ages), ("length", outliers.lengths)):
+        odd = find(fish)
         if odd.any():
-            rows = text.listed(
-                (
-                    f"{value:g} in row {row}"
-                    for row, value in fish.loc[odd, ["row", column]].itertuples(index=False)
-                ),
-                most=3,
+            named = fish.loc[odd, ["row", column]].itertuples(index=False)
+            rows = text.listed((f"{value:g} in row {row}" for row, value in named), most=10)
+            fate = (
+                "Kept, as you chose, although far from all others" if keep else "Left out as gross outliers"
             )
-            warnings.append(
-                f"Left out as impossible for this sample: the {column} of {_fish(fish['count'][odd].sum())} "
-                f"({rows})."
-            )
-            fish.loc[odd, column] = np.nan
+            warnings.append(f"{fate}: the {column} of {_fish(fish['count'][odd].sum())} ({rows}).")
+            if not keep:
+                fish.loc[odd, column] = np.nan
     return warnings
 
 
@@ -136,7 +130,7 @@ class Summary:
     def of(cls, fish: pd.DataFrame, data: Dataset, model: str, cv: float) -> "Summary":
         measured, limits = fish.dropna(subset="length"), fish["limit"][fish["limit"] > 0]
         short = np.quantile(measured["length"], 0.1, weights=measured["count"], method="inverted_cdf")
-        weight_a, weight_b = _length_weight(measured[measured["weight"] > 0])
+        pooled = weights.fit(measured)
         return cls(
             model=model,
             cv=cv,
@@ -146,13 +140,6 @@ class Summary:
             length_unit=data.length_unit,
             weight_unit=data.weight_unit,
             size_limit=limits.median() if len(limits) else None,
-            weight_a=weight_a,
-            weight_b=weight_b,
+            weight_a=float(np.exp(pooled.coefficients[0])) if pooled else None,
+            weight_b=float(pooled.coefficients[1]) if pooled else None,
         )
-
-
-def _length_weight(weighed: pd.DataFrame) -> tuple[float, float] | tuple[None, None]:
-    if len(weighed) < 20 or weighed["length"].nunique() < 5:
-        return None, None
-    b, log_a = np.polyfit(np.log(weighed["length"]), np.log(weighed["weight"]), 1)
-    return (np.exp(log_a), b) if 2 < b < 4 else (None, None)

@@ -1,20 +1,48 @@
 """Settings of the growth fit. There are no starting values: they come from the data."""
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from sexdyn_core.growth.curves import MODELS, SEX_CHANGE
-from sexdyn_core.settings import BaseSettings, Preset, setting
+from pydantic import field_validator
+
+from sexdyn_core import times
+from sexdyn_core.growth.curves import GAG, MODELS, SEX_CHANGE
+from sexdyn_core.settings import BaseSettings, Group, Preset, setting
 
 _FITTING = {"published": (False,)}
+_CHANGING = {**_FITTING, "sex_change": ("female-first", "male-first")}
+_IF_SEEN = {"auto": "If the data clearly show it", "yes": "Yes", "no": "No"}
+
+
+def _of_gear(shape: str, label: str, help: str) -> Any:
+    when = {**_FITTING, "selectivity.shape": (shape,)}
+    return setting(None, label, help, unit="mm", limits=(0.001, 20000), when=when)
+
+
+class Selectivity(Group):
+    shape: str = setting(
+        "none",
+        "How were these fish caught?",
+        "The data cannot reveal what the gear missed, so take its curve from a study of that gear.",
+        options={
+            "none": "By gear that takes all sizes alike",
+            "logistic": "By gear that misses small fish (trawl)",
+            "normal": "By gear that favours one size (gillnet)",
+        },
+        when=_FITTING,
+    )
+    l50: float | None = _of_gear("logistic", "Length at which half are kept", "The gear's L50.")
+    l95: float | None = _of_gear("logistic", "Length at which 95% are kept", "The gear's L95.")
+    mode: float | None = _of_gear("normal", "Length that is caught best", "The peak of the gear's curve.")
+    sd: float | None = _of_gear("normal", "Width of the gear's curve", "As a standard deviation.")
 
 
 class Settings(BaseSettings):
     presets: ClassVar[Mapping[str, Preset]] = {
         f"gag-{model}": Preset(
-            label, {"model": model, "published": True}, "Gag's published curve, with no fit"
+            MODELS[model], {"model": model, "published": True}, "Gag's published curve, with no fit"
         )
-        for model, label in MODELS.items()
+        for model in GAG
     }
 
     published: bool = setting(
@@ -23,8 +51,8 @@ class Settings(BaseSettings):
     model: str = setting(
         "best",
         "Growth model",
-        "Biphasic bends at maturity; triphasic bends again at sex change.",
-        options={"best": "Whichever ranks first", **MODELS},
+        "Biphasic bends at maturity; triphasic bends again at sex change. Gompertz and logistic are S-shaped.",
+        options={"best": "The best of the first three", **MODELS},
     )
     sex_change: str | None = setting(
         None,
@@ -55,12 +83,62 @@ class Settings(BaseSettings):
         limits=(0, 20000),
         when=_FITTING,
     )
+    sampling: str = setting(
+        "auto",
+        "Were all of them aged?",
+        "If otoliths were taken by length class, the fish that were only measured correct for it.",
+        options={
+            "auto": "Tell from the file",
+            "random": "All, or a random part",
+            "length-stratified": "So many from each length class",
+        },
+        when=_FITTING,
+    )
+    selectivity: Selectivity = Selectivity()
+    ageing_cv: float | None = setting(
+        None,
+        "How well do two readers agree?",
+        "The s.d. of one reading as a share of the age: 0.1 is ±1 year at age 10. Empty: from a second "
+        "reading in the file, or else exact.",
+        limits=(0, 0.5),
+        when=_FITTING,
+    )
+    birthday: str | None = setting(
+        None,
+        "When do they hatch?",
+        "Month-day, as 05-01. Whole ages with a month or date then become the time since hatching.",
+        when=_FITTING,
+    )
+    ages_advance: str = setting(
+        "january",
+        "Ages go up by one on",
+        "The age reader's rule. It matters only with a birthday.",
+        options={"january": "1 January", "birthday": "The birthday"},
+        when=_FITTING,
+    )
+    keep_outliers: bool = setting(
+        False, "Keep gross outliers", "Such as a length ten times that of its age.", when=_FITTING
+    )
+    maturity_levels_off: str = setting(
+        "auto",
+        "Maturity levels off below 100%",
+        "As when some adults skip spawning, and are recorded as immature.",
+        options=_IF_SEEN,
+        when=_FITTING,
+    )
+    primary_second_sex: str = setting(
+        "auto",
+        "Some are the second sex from the start",
+        "Such as the primary males of many wrasses.",
+        options=_IF_SEEN,
+        when=_CHANGING,
+    )
     transitional: str = setting(
         "first",
         "Fish caught while changing count as",
         "This moves the age at sex change.",
         options={"first": "First sex", "second": "Second sex", "exclude": "Left out"},
-        when={**_FITTING, "sex_change": ("female-first", "male-first")},
+        when=_CHANGING,
     )
     draws: int = setting(
         1000,
@@ -72,3 +150,8 @@ class Settings(BaseSettings):
     seed: int = setting(
         0, "Seed", "The same seed gives the same draws.", limits=(0, 2**32 - 1), when=_FITTING
     )
+
+    @field_validator("birthday")
+    @classmethod
+    def _month_day(cls, value: str | None) -> str | None:
+        return value and times.month_day(value)

@@ -95,7 +95,7 @@ def _growth_fit(fish: Dataset, model: str, sex_change: str | None) -> Result:
 def _other_models(asked: Settings, used: Settings) -> dict[str, Inputs]:
     """Gag's other published curves, under the same fishery."""
     shared = {name: value for name, value in asked.given().items() if name not in sources.GROWTH}
-    possible = [name for name in curves.MODELS if name != "triphasic" or used.sex_change != "none"]
+    possible = [name for name in curves.GAG if name != "triphasic" or used.sex_change != "none"]
     return {
         name: sources.gag(Settings.build(shared | {"model": name})).inputs
         for name in possible

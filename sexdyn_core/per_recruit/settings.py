@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from sexdyn_core.growth.curves import GAG, MODELS, SEX_CHANGE
+from sexdyn_core.growth.curves import GAG, MODELS, SEX_CHANGE, SMOOTH
 from sexdyn_core.settings import BaseSettings, Preset, setting
 
 _LESTER = {"model": ("biphasic", "triphasic")}
-_VON_BERTALANFFY = {"model": ("von-bertalanffy",)}
+_SMOOTH = {"model": tuple(SMOOTH)}
 _CHANGES_SEX = {"sex_change": ("female-first", "male-first")}
 GAG_FISHERY = {"m": "k", "max_age": 30, "size_limit": 560.0, "weight_a": 1.17e-8, "weight_b": 3.02}
 
@@ -27,8 +27,8 @@ def _exponent(sex: str) -> Any:
 
 class Settings(BaseSettings):
     presets: ClassVar[Mapping[str, Preset]] = {
-        f"gag-{model}": Preset(label, {"model": model, **GAG[model]}, "Gag grouper, as published")
-        for model, label in MODELS.items()
+        f"gag-{model}": Preset(MODELS[model], {"model": model, **GAG[model]}, "Gag grouper, as published")
+        for model in GAG
     }
 
     model: str | None = setting(None, "Growth model", "The curve that sets length at age.", options=MODELS)
@@ -110,14 +110,14 @@ class Settings(BaseSettings):
         unit="per year",
         limits=(0.001, 5),
         slider=(0.04, 0.5, 0.005),
-        when=_VON_BERTALANFFY,
+        when=_SMOOTH,
     )
     t0: float | None = _age(
         "Age at zero length t0",
         "Where the curve meets zero.",
         (-3, 0.5, 0.01),
         limits=(-50, 0.99),
-        when=_VON_BERTALANFFY,
+        when=_SMOOTH,
     )
     cv: float | None = setting(
         None,

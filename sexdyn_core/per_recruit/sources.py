@@ -61,6 +61,11 @@ def _growth_in(settings: Settings, values: Mapping[str, Any]) -> dict[str, float
 
 def gag(settings: Settings) -> Source:
     model = settings.model or "triphasic"
+    if model not in curves.GAG:
+        raise InputError(
+            f"No {curves.in_words(model)} curve of Gag is published. Start from a fit of your own fish.",
+            "model",
+        )
     if model == "triphasic" and settings.sex_change == "none":
         raise InputError(
             "The triphasic curve bends at sex change. For separate sexes choose another model.", "model"

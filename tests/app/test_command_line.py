@@ -11,7 +11,16 @@ from tests.support import command, command_json
 def test_json_has_the_documented_shape(tmp_path):
     (tmp_path / "s.toml").write_text('preset = "hake-1"\nf = 9\n[male]\nlinf = 66.5\n')
     found = command_json("at-length", "--settings", tmp_path / "s.toml", "--set", "f=0.5")
-    assert list(found) == ["analysis", "version", "settings", "finding", "estimates", "tables", "warnings"]
+    assert list(found) == [
+        "analysis",
+        "version",
+        "settings",
+        "verdict",
+        "finding",
+        "estimates",
+        "tables",
+        "warnings",
+    ]
     assert found["estimates"]["osr"] == {"value": approx(0.3244, abs=5e-5), "lower": None, "upper": None}
 
 

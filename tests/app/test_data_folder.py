@@ -151,7 +151,7 @@ def test_at_the_cap_the_oldest_unsaved_things_make_way(data_folder, monkeypatch,
     (data_folder / "files/not-ours.bin").write_bytes(bytes(100_000))
     for year in (2004, 2005, 2006):
         days_pass(1)
-        uploads.append(datasets.add(counts_until(year).encode() + b"\n" * 5000, "loose.csv"))
+        uploads.append(datasets.add(counts_until(year).encode() + b"\n" * 20_000, "loose.csv"))
     days_pass(1)
     used = sum(path.stat().st_size for path in data_folder.glob("*/*")) - 100_000
     monkeypatch.setenv("SEXDYN_DISK_MB", str(used / 1e6))

@@ -11,7 +11,7 @@ def runs_in(finding):
 
 def test_it_opens_on_a_small_run_and_refuses_a_huge_one(page):
     page.goto("/evolve")
-    expect(page.locator("#finding")).to_contain_text("A small run, really computed", timeout=120_000)
+    expect(page.locator("#finding")).to_contain_text("From 4 replicates of 6 combinations", timeout=120_000)
     settle(page)
     expect(page.locator("#warnings")).to_contain_text("heritability does not set the speed")
     expect(page.locator("#figure-lengths .scatterlayer .trace").first).to_be_attached()

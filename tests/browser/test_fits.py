@@ -62,7 +62,7 @@ def test_black_sea_bass_through_a_bayesian_fit_to_male_spr(page, public_data):
     expect(page.locator("#warnings")).to_contain_text("asymptote is poorly determined")
 
     page.get_by_text("Yield and SPR from this fit").click()
-    expect(page.locator("#finding")).to_contain_text("males run short first")
+    expect(page.locator("#finding")).to_contain_text("Males run short first")
     type_in(page, "size_limit", 330)
     drawn = traces(page, "spr")
     males = next(index for index, trace in enumerate(drawn) if trace["name"] == "Males")

@@ -95,7 +95,7 @@ def test_pooling_ties_the_sexes_and_keeps_every_fish():
         assert pooled["count"].sum() == approx(apart["count"].sum())
         assert set(pooled["sex"]) == {"both"}
     found = fitting.fit(fitting.Problem(design, pooled=True))
-    assert found.converged
+    assert found.convergence.settled
     assert 72 < found.values["linf"][0] == found.values["linf"][1]
 
 
@@ -114,7 +114,7 @@ def test_a_catch_that_the_stock_cannot_supply_is_named():
 
 
 def test_a_fit_that_did_not_converge_gives_no_numbers(monkeypatch):
-    monkeypatch.setattr(fitting, "_descend", lambda problem, x, hessian, steps: x)
+    monkeypatch.setattr(fitting.optimiser, "descend", lambda problem, x, hessian, steps: (problem(x)[0], x))
     result = run()
     assert (result.estimates, "by_year" in result.tables) == ({}, False)
     assert "did not converge" in result.finding
@@ -157,6 +157,6 @@ def test_settings_that_name_fleets_are_checked(changes, words):
 
 def test_a_users_file_gets_placeholders_and_not_the_examples_biology():
     result = look(assessment.Settings(), examples.example())
-    assert result.warnings[0].startswith("Placeholders")
+    assert "placeholders" in result.warnings[0].lower()
     assert result.settings.weight_a != examples.SETTINGS["weight_a"]
     assert_presentable(result)

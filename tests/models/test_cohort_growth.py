@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from sexdyn_core import cohort_growth, growth, read
+from sexdyn_core import cohort_growth, growth, read, times
 from sexdyn_core.biology import von_bertalanffy
-from sexdyn_core.cohort_growth import Settings, bayes, checks, finding, times
+from sexdyn_core.cohort_growth import Settings, bayes, checks, finding
 from sexdyn_core.cohort_growth.analysis import prepare
 from sexdyn_core.cohort_growth.design import met
 from sexdyn_core.cohort_growth.examples import SETTINGS, TRUTH, simulate

@@ -181,7 +181,9 @@ def test_after_fishing_stops_spawning_recovers_before_maturity_does():
 def test_other_mating_advantages_borrow_from_the_published_ones():
     assert (model(delta=6).b3_start, model(delta=6).m_juv) == approx((125, 0.09))
     assert (model(delta=12).b3_start, model(delta=12, m_juv=0).m_juv) == (129.5, 0)
-    assert "For δ 6 its values were interpolated" in run(delta="4,6", years=20, replicates=1).warnings[-1]
+    assert "For δ 6 its values were interpolated" in " ".join(
+        run(delta="4,6", years=20, replicates=1).warnings
+    )
 
 
 @settings(max_examples=25)

@@ -33,7 +33,7 @@ def test_one_seed_gives_one_result_on_any_number_of_threads():
             found.append(evolution.run(SMALL).to_dict())
     assert found[0] == found[1] == found[2]
     assert evolution.run(SMALL.changed({"seed": 2})).to_dict()["tables"] != found[0]["tables"]
-    assert found[0]["finding"].startswith("A small run, really computed")
+    assert found[0]["finding"].endswith("So few replicates give only a rough picture.")
 
 
 def test_means_ranges_and_spr_are_those_of_the_replicates():

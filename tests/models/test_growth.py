@@ -20,6 +20,10 @@ def run(data=None, **changes):
     return growth.run(growth.Settings(**changes), read(data) if isinstance(data, pd.DataFrame) else data)
 
 
+def run_bass(bass, **changes):
+    return run(bass, sampling="random", **changes)
+
+
 def said(result):
     return " ".join(result.warnings)
 
@@ -53,7 +57,7 @@ def test_published_gag_curves(model, lengths):
     ],
 )
 def test_least_squares_by_sex(public_data, file, female, male, digits):
-    result = run(read(public_data / file), error="constant")
+    result = run(read(public_data / file), error="constant", sampling="random")
     for sex, expected in (("female", female), ("male", male)):
         found = values(result, f"{sex}.linf", f"{sex}.k", f"{sex}.t0")
         assert list(map(round, found, digits)) == expected
@@ -78,7 +82,7 @@ def test_yelloweye_length_at_maturity_with_and_without_ages(public_data):
 
 
 def test_black_sea_bass_joint_fit(bass):
-    result = run(bass)
+    result = run_bass(bass)
     deviance = result.tables["ranking"].set_index("model")["deviance"]
     assert list((deviance - deviance["triphasic"])[["von-bertalanffy", "biphasic"]]) == approx(
         [54.9, 15.7], abs=0.05
@@ -87,18 +91,24 @@ def test_black_sea_bass_joint_fit(bass):
     assert list(map(round, found, [1, 3, 3, 2, 2, 3])) == [48.8, 0.122, 0.167, 0.70, 4.28, 0.140]
     assert "asymptote is poorly determined" in said(result)
     assert "misses its own data" in said(result)
-    assert "L∞ of 828 is far beyond" in said(run(bass, model="von-bertalanffy"))
+    assert "L∞ of 828 is far beyond" in said(run_bass(bass, model="von-bertalanffy"))
 
 
 @pytest.mark.parametrize(("transitional", "age"), [("first", 4.28), ("exclude", 3.95), ("second", 3.63)])
 def test_transitional_bass_move_the_age_at_sex_change(bass, transitional, age):
-    found = values(run(bass, model="von-bertalanffy", transitional=transitional), "age_at_sex_change")
+    found = values(run_bass(bass, model="von-bertalanffy", transitional=transitional), "age_at_sex_change")
     assert found == approx([age], abs=0.005)
 
 
 def test_the_example_recovers_its_truth_and_ranks_triphasic_first():
     result = run()
-    assert list(result.tables["ranking"]["model"]) == ["triphasic", "biphasic", "von-bertalanffy"]
+    assert list(result.tables["ranking"]["model"]) == [
+        "triphasic",
+        "biphasic",
+        "von-bertalanffy",
+        "gompertz",
+        "logistic",
+    ]
     assert values(result, *NAMES) == approx([TRUTH[name] for name in NAMES], rel=0.04)
     assert result.tables["checks"]["passed"].all()
     assert "Simulated" in result.tables["data"]["name"][0]

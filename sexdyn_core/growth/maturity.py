@@ -1,0 +1,60 @@
+"""Whether the gonads and the bend of the growth curve agree on the age at maturity."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_core import text
+from sexdyn_core.fitting import ogives
+from sexdyn_core.growth import maximum
+from sexdyn_core.growth.curves import BENDING, OGIVE_NAMES
+from sexdyn_core.growth.fits import Fit
+from sexdyn_core.growth.likelihood import Likelihood
+from sexdyn_core.result import Check
+
+# They disagree if an age for each lowers the deviance this much, and the two ages differ by this ratio.
+CLEAR_GAIN, CLEAR_RATIO = 10.8, 1.15
+
+
+@dataclass(frozen=True)
+class Apart:
+    estimates: dict[str, tuple[float, float | None, float | None]]
+    check: Check
+
+
+def told_apart(fit: Fit, fish: pd.DataFrame) -> Apart | None:
+    """The two ages, where they clearly differ."""
+    joint, sums = fit.likelihood, fit.likelihood.sums
+    if joint.model not in BENDING or "mature" not in sums.ogives:
+        return None
+    counts = sums.ogives["mature"]
+    gonads = (
+        ogives.fit_levelled(*counts, "ceiling", False) if "mature" in sums.levels else ogives.fit(*counts)
+    )
+    if gonads is None or gonads.half <= 0:
+        return None
+    without = replace(
+        sums,
+        ogives={trait: sums.ogives[trait] for trait in OGIVE_NAMES.keys() - {"mature"} & sums.ogives.keys()},
+    )
+    alone = maximum.fit(Likelihood(without, joint.model, joint.error)).widened(fish)
+    bend = Fit(alone, np.empty(0)).interval("age_at_maturity")
+    gain = 2 * (fit.maximum.value - alone.value) - gonads.deviance(*counts)
+    if gain < CLEAR_GAIN * fit.maximum.design_effect or abs(np.log(bend[0] / gonads.half)) < np.log(
+        CLEAR_RATIO
+    ):
+        return None
+    if (bend[1] or 0) < gonads.half < (bend[2] or np.inf):
+        return None
+    gonads = gonads.by_haul(fish, "age", "mature")
+    check = Check(
+        "maturity_agrees",
+        "The gonads and the curve's bend agree on the age at maturity",
+        False,
+        f"The gonads put maturity at {text.number(gonads.half)} years, but growth slows at {text.number(bend[0])}.",
+        "The joint estimate lies between them. Quote the gonads' for maturity, and consider the von Bertalanffy curve.",
+    )
+    return Apart(
+        {"age_at_maturity_by_gonads": (gonads.half, *gonads.limits()), "age_at_maturity_by_bend": bend}, check
+    )
