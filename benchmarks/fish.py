@@ -74,6 +74,7 @@ class Sampling:
     measured: int = 1000
     # Otoliths from each cm, or all.
     quota: int | None = None
+    is_quota_by_haul: bool = False
     # A gillnet's mode and s.d., or a trawl's L50 and L95.
     gillnet: tuple[float, float] | None = None
     trawl: tuple[float, float] | None = None
@@ -109,6 +110,8 @@ def surveyed(stock: Stock, sampling: Sampling, rng: np.random.Generator) -> pd.D
             np.sqrt(2 / 3) * deviation + np.sqrt(1 / 3) * rng.standard_normal(sampling.hauls)[fish["haul"]]
         )
     since_birthday = rng.random(count) * sampling.all_year
+    if sampling.all_year and sampling.hauls:
+        since_birthday = rng.random(sampling.hauls)[fish["haul"]]
     if sampling.all_year:
         fish["month"] = (12 * since_birthday).astype(int) + 1
     length = (stock.mean_length(age + since_birthday, is_male) * (1 + stock.cv * deviation)).round(1)
@@ -126,5 +129,6 @@ def surveyed(stock: Stock, sampling: Sampling, rng: np.random.Generator) -> pd.D
     )
     table = table[rng.random(count) < sampling.kept(length)].head(sampling.measured)
     if sampling.quota:
-        table.loc[table.groupby(table["length_cm"] // 1).cumcount() >= sampling.quota, "age"] = np.nan
+        classes = [table["length_cm"] // 1, *["haul"] * sampling.is_quota_by_haul]
+        table.loc[table.groupby(classes).cumcount() >= sampling.quota, "age"] = np.nan
     return table

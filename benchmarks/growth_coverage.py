@@ -29,6 +29,7 @@ DESIGNS = {
     "hauls": Sampling(hauls=30),
     "all year": Sampling(all_year=True),
     "stratified, CV 10%, hauls": Sampling(10_000, quota=8, ageing_cv=0.1, hauls=30),
+    "a quota in each haul": Sampling(20_000, quota=1, is_quota_by_haul=True, hauls=30),
 }
 
 

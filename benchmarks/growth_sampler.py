@@ -65,15 +65,16 @@ def main() -> None:
     )
 
     sums, gonads = Sums.of(fish, ("mature", "changed")), fish.dropna(subset="mature")
-    (read_at, mature, immature), many = sums.ogives["mature"], np.flatnonzero(sums.squares > 0)
+    (read_at, mature, immature), plain = sums.ogives["mature"], sums.plain
+    many = np.flatnonzero(plain.squares > 0)
     each = {"age": fish["age"], "y": fish["length"], "read": gonads["age"], "seen": np.ones(len(gonads))}
     each |= {"mature": gonads["mature"], "male": gonads["changed"]}
     grouped = {
-        "age": sums.age,
-        "y": sums.mean,
-        "n": sums.count,
+        "age": plain.age,
+        "y": plain.mean,
+        "n": plain.count,
         "many": many + 1,
-        "squares": sums.squares[many],
+        "squares": plain.squares[many],
     }
     grouped |= {
         "read": read_at,

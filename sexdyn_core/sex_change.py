@@ -64,7 +64,9 @@ def evidence(data: Dataset) -> Evidence:
         return Evidence("shown", direction if abs(trend) > SURE else "none", f"{seen} {reason}")
     if abs(trend) > TREND and young > DOMINANT and old > 0.5:
         if by == "age" and _second_over_first(sexed, direction) < MUCH_SHORTER:
-            why = "But the older sex is much shorter for its age, so gear that favours one size could do that."
+            why = (
+                "But the older sex is much shorter for its age, so gear that favours one size could do that."
+            )
             return Evidence("suspected", direction, f"{reason} {why}")
         return Evidence("shown" if by == "age" else "suspected", direction, reason)
     if abs(trend) > TREND and young > NEARLY_ALL:

@@ -20,7 +20,7 @@ SELDOM, CLEAR_RATIO = 1e-3, 1.25
 # With fewer measured fish in a class, the share that was aged is mostly chance, and classes are joined.
 FEWEST_IN_A_CLASS = 5
 _STEPS = np.outer(10.0 ** np.arange(-2, 4), [1, 2, 5]).ravel()
-_COLUMNS = ["count", "sex", "length", "year", "age", "least_age"]
+_COLUMNS = ["count", "sex", "length", "year", "age", "least_age", "haul"]
 
 
 @dataclass(frozen=True)
@@ -98,6 +98,31 @@ class Survey:
                 break
         held = np.flatnonzero(bottom)
         return np.interp(place // joined, held, top[held] / bottom[held])
+
+    def dues(self, sex: str = "") -> pd.DataFrame | None:
+        """By `haul` and `length`: the `count` of aged fish that its measured fish were due, less those it gave.
+
+        A quota for each haul gives the large hauls less than their due. None if the hauls are not all named.
+        """
+        measured, aged = self.measured, self.aged
+        if sex:
+            aged = aged[aged["sex"] == sex]
+            measured = measured[measured["sex"] == sex] if self.is_sexed_alike else measured
+        if measured["haul"].isna().any() or aged["haul"].isna().any():
+            return None
+        caught, given = (
+            fish.groupby(["year", self.classes.of(fish["length"]), "haul"])["count"].sum()
+            for fish in (measured, aged)
+        )
+        caught, given = caught.align(given, fill_value=0)
+        caught = np.maximum(caught, given)
+        due = (
+            caught
+            * given.groupby(level=[0, 1]).transform("sum")
+            / caught.groupby(level=[0, 1]).transform("sum")
+        )
+        found = (due - given).rename_axis(["year", "place", "haul"]).reset_index()
+        return found.assign(length=self.classes.start + (found["place"] + 0.5) * self.classes.width)
 
     def varies_with_length(self) -> bool:
         """Whether the aged share clearly differs between ten bands of length, within each year and sex."""

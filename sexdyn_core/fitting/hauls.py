@@ -12,6 +12,7 @@ from sexdyn_core.result import Check
 FEWEST = 10
 # A haul that holds all that is known of a parameter cannot quite be left out.
 MOST_LEVERAGE = 0.95
+FISH_IN_A_BAND = 10
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,9 @@ class Widening:
         return self.stretch @ plain @ self.stretch.T
 
 
-def jackknife(covariance: Array, scores: Array, fish: pd.DataFrame, kinds: Array) -> Widening | None:
+def jackknife(
+    covariance: Array, scores: Array, fish: pd.DataFrame, kinds: Array, dues: pd.DataFrame | None = None
+) -> Widening | None:
     """Leave out each haul in turn, by one Newton step. It never narrows an interval. None without two hauls.
 
     Args:
@@ -40,24 +43,42 @@ def jackknife(covariance: Array, scores: Array, fish: pd.DataFrame, kinds: Array
         scores: The gradient of one fish's log-likelihood at the estimate, for each row of `fish`.
         fish: With `haul` and `count`. A row with no haul is a haul of its own.
         kinds: A label for each row, such as its age. Fish of a kind are taken to be equally informative.
+        dues: With length-stratified ageing, `stratification.Survey.dues`. A haul that is left out takes its
+            measured fish with it, which changes the share that was aged at each length.
     """
-    haul, names = pd.factorize(fish["haul"])
-    if len(names) < 2:
+    if fish["haul"].nunique() < 2:
         return None
-    haul = np.where(haul < 0, len(names) + np.cumsum(haul < 0) - 1, haul)
     count, kind = fish["count"].to_numpy(), pd.factorize(kinds)[0]
+    pulling, labels = count, fish["haul"]
+    if dues is not None:
+        scores = np.vstack([scores, _usual_scores(scores, fish, dues["length"].to_numpy())])
+        pulling, labels = np.append(count, dues["count"]), pd.concat([labels, dues["haul"]])
+        count, kind = (np.pad(values, (0, len(dues))) for values in (count, kind))
+    haul, names = pd.factorize(labels)
+    haul = np.where(haul < 0, len(names) + np.cumsum(haul < 0) - 1, haul)
     # In these coordinates the covariance, and so the Hessian, is the identity.
     root, size = np.linalg.cholesky(covariance), len(covariance)
     scores = scores @ root
     shares = _shares_of_information(scores, count, haul, kind)
-    pulls = _summed(haul, count) @ scores
+    pulls = _summed(haul, pulling) @ scores
     pulls -= shares @ pulls.sum(axis=0)
     steps = np.linalg.solve(np.eye(size) - shares, pulls[..., None])[..., 0]
     steps -= steps.mean(axis=0)
     ratios, directions = np.linalg.eigh(steps.T @ steps * (1 - 1 / len(steps)))
     ratios = np.maximum(ratios, 1)
     stretch = root @ (directions * np.sqrt(ratios)) @ directions.T @ np.linalg.inv(root)
-    return Widening(stretch, len(names) - 1, float(ratios.max()))
+    return Widening(stretch, fish["haul"].nunique() - 1, float(ratios.max()))
+
+
+def _usual_scores(scores: Array, fish: pd.DataFrame, lengths: Array) -> Array:
+    """The mean score of the fish that are about as long as each of `lengths`."""
+    is_measured = fish["length"].notna().to_numpy()
+    own, count = (fish[name].to_numpy()[is_measured] for name in ("length", "count"))
+    steps = np.linspace(0, 1, int(np.clip(count.sum() / FISH_IN_A_BAND, 2, 60)), endpoint=False)
+    edges = np.unique(np.quantile(own, steps, weights=count, method="inverted_cdf"))[1:]
+    by_band = _summed(np.searchsorted(edges, own, side="right"), count)
+    means = by_band @ scores[is_measured] / np.maximum(by_band.sum(axis=1), 1e-12)[:, None]
+    return means[np.searchsorted(edges, lengths, side="right")]
 
 
 def _summed(groups: Array, count: Array) -> sparse.csr_array:

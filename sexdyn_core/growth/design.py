@@ -73,7 +73,8 @@ class Design:
         levels = {
             trait: float(ogive.level_interval()[0]) for trait, ogive in found.items() if ogive and ogive.level
         }
-        return replace(sums, levels=levels), aged
+        dues = self.survey.dues(sex) if self.survey else None
+        return replace(sums, levels=levels, dues=dues), aged
 
     def ogive(self, trait: str, x: np.ndarray, yes: np.ndarray, no: np.ndarray) -> ogives.Ogive | None:
         """One ogive on its own, with a ceiling or a floor if the user or the data call for it."""

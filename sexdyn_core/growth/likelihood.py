@@ -41,12 +41,14 @@ class Sums:
         lengths: The lengths as they were really sampled.
         ogives: For "mature" and "changed": each distinct age, with the numbers of yes and of no.
         levels: A first guess of the floor or ceiling, for each ogive that has one.
+        dues: What the intervals by haul need of the measured fish, where ageing was stratified.
     """
 
     plain: Random
     lengths: Lengths
     ogives: dict[str, tuple[Array, Array, Array]]
     levels: dict[str, float] = field(default_factory=dict)
+    dues: pd.DataFrame | None = None
 
     @classmethod
     def of(cls, fish: pd.DataFrame, traits: tuple[str, ...], lengths: Lengths | None = None) -> "Sums":

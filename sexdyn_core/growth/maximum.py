@@ -53,7 +53,7 @@ class Maximum:
             return self
         scores = curvature.slopes(lambda vectors: self.likelihood.each_fish(vectors, fish), self.theta)[1].T
         kinds = np.round(4 * np.sqrt(fish["age"].to_numpy()))
-        found = hauls.jackknife(self.covariance, scores, fish, kinds)
+        found = hauls.jackknife(self.covariance, scores, fish, kinds, self.likelihood.sums.dues)
         return replace(self, covariance=found.covariance(self.covariance), by_haul=found) if found else self
 
     def draws(self, count: int, seed: list[int]) -> Array:
