@@ -36,7 +36,36 @@ window.sexdynFigures = (() => {
       caption.append(tool(format.toUpperCase(), name, () => Plotly.downloadImage(plot, options)));
     }
     resizer.observe(plot);
+    plot.addEventListener("pointerdown", (event) => grasp(card, event));
     return card;
+  }
+
+  // A figure with `sets` tells the page where it is clicked or dragged.
+  function grasp(card, start) {
+    const {sets} = card.figure;
+    const area = card.querySelector(".nsewdrag")?.getBoundingClientRect();
+    if (!sets || !area || start.button || !start.target.closest(".nsewdrag")) return;
+    const layout = card.lastChild._fullLayout;
+    let told = "";
+    const tell = ({clientX, clientY}, isLast) => {
+      const shares = {x: (clientX - area.left) / area.width, y: (area.bottom - clientY) / area.height};
+      const values = Object.entries(sets.axes).map(([axis, {name, step}]) => {
+        const [low, high] = layout[`${axis}axis`].range;
+        const value = low + (high - low) * Math.min(Math.max(shares[axis], 0), 1);
+        return [name, Number((Math.max(Math.round(value / step), 0) * step).toPrecision(10))];
+      });
+      if (!isLast && told === String(values)) return;
+      told = String(values);
+      card.dispatchEvent(new CustomEvent("sexdyn:set", {bubbles: true, detail: {values, isLast}}));
+    };
+    const held = new AbortController();
+    const options = {signal: held.signal, capture: true};
+    if (sets.isDragged) document.addEventListener("pointermove", (event) => tell(event, false), options);
+    document.addEventListener("pointercancel", () => held.abort(), options);
+    document.addEventListener("pointerup", (event) => {
+      held.abort();
+      tell(event, true);
+    }, options);
   }
 
   function pin(card) {
@@ -62,6 +91,8 @@ window.sexdynFigures = (() => {
     }
     if (card.pins.length) layout.showlegend = true;
     card.querySelector("span").textContent = figure.title;
+    card.querySelector("span").dataset.hint = figure.sets?.hint ?? "";
+    card.dataset.sets = Object.keys(figure.sets?.axes ?? {}).join("");
     div.setAttribute("aria-label", figure.title);
     return Plotly.react(div, [...figure.data, ...card.pins], layout, CONFIG);
   }

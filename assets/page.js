@@ -270,6 +270,9 @@ window.sexdyn = (() => {
     if (!target.value.trim()) page.typed = null;
     typed(target);
   });
+  document.addEventListener("sexdyn:set", ({detail}) => {
+    edit((query) => detail.values.forEach(([name, value]) => (query[name] = String(value))), !detail.isLast);
+  });
   document.addEventListener("click", (event) => {
     const target = event.target.closest?.("[data-action]");
     actions[target?.dataset.action]?.(target.dataset.value, event, target);

@@ -16,6 +16,7 @@ from sexdyn_core import (
     change_in_ratio,
     cohort_growth,
     growth,
+    mortality,
     per_recruit,
     single_sex,
 )
@@ -26,7 +27,7 @@ from sexdyn_core.cohort_growth import examples as crappie
 
 FISH = 1000
 SEPARATE, CHANGING = Stock(size_ratio=0.8), Stock(age_at_sex_change=8)
-KNOWN = {"m": 0.2, "max_age": 40, "size_limit": 45, "weight_a": 1e-5, "weight_b": 3}
+KNOWN = {"m": 0.2, "size_limit": 45, "weight_a": 1e-5, "weight_b": 3}
 Rng = np.random.Generator
 
 
@@ -90,6 +91,9 @@ QUICK: dict[str, Callable[[Rng], Result]] = {
     "growth, separate sexes": lambda rng: growth.run(data=caught(SEPARATE, FISH, rng)),
     "growth, female first": lambda rng: growth.run(data=caught(CHANGING, FISH, rng)),
     "per-recruit": lambda rng: per_recruit.run(per_recruit.Settings(**KNOWN), caught(CHANGING, FISH, rng)),
+    "mortality": lambda rng: mortality.run(
+        mortality.Settings(m=0.2, size_limit=45), caught(SEPARATE, FISH, rng)
+    ),
     "single-sex": dome,
     "at-length-fit": lengths,
     **{

@@ -10,11 +10,7 @@ from sexdyn_core.growth.examples import example
 def onward(view: View) -> dict[str, str]:
     if not (view.run and view.result and "draws" in view.result.tables):
         return {}
-    links = {
-        "Yield and SPR from this fit →": address(
-            "per-recruit", {"fit": view.run.id, "use_suggestions": "true"}
-        )
-    }
+    links = {"Yield and SPR from this fit →": address("per-recruit", {"fit": view.run.id})}
     if view.values["sex_change"] == "female-first":
         links["One-sex dome from this fit →"] = address("single-sex", {"fit": view.run.id})
     return links

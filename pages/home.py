@@ -25,13 +25,6 @@ def question(analysis: Analysis, upload: datasets.Upload | None) -> Any:
             verdict += "".join(
                 f" Add: {label.lower()}." for slot, label in analysis.files.items() if slot != "data"
             )
-        elif analysis.name == "per-recruit" and {"age", "length"} <= set(upload.holds):
-            analysis = Analysis("growth", "Fit growth first, then one click", analysis.question)
-            query, verdict, tone = (
-                {"data": upload.id},
-                "✓ Your file can answer this, by way of a growth fit.",
-                "can",
-            )
         else:
             verdict = f"Your file lacks {text.listed(lacks)}."
     words = [html.H2(analysis.question), html.P(verdict), html.Strong(f"{analysis.title} →")]

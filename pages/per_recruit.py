@@ -1,47 +1,85 @@
-"""Growth, yield and spawning biomass by sex: for Gag, a growth fit or a table of schedules."""
+"""Growth, yield and spawning biomass by sex: for Gag, aged fish, a growth fit or a table of schedules."""
 
 from sexdyn_app.figures.style import ceiling
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
-from sexdyn_core import per_recruit
-from sexdyn_core.per_recruit.analysis import TABLE_SETTINGS
+from sexdyn_core import per_recruit, text
+from sexdyn_core.per_recruit.analysis import TABLE_SETTINGS, glance
 
+GROWTH = Section("Growth", [("linf", "linf_second"), ("h", "t1"), ("k", "t0"), "cv"], folded=True)
 SECTIONS = [
-    Section("", ["use_suggestions", "m", "m_cv", "size_limit", "spr_target", "conventions", "max_age"]),
-    Section("Growth", [("linf", "linf_second"), ("h", "t1"), ("k", "t0"), "cv"]),
-    Section("Weight at length", [("weight_a", "weight_b")], folded=True),
+    Section("", ["m", "size_limit", "current_f", "f_from_ages", "spr_target"]),
     Section(
         "Maturity and sex change",
         [
-            "sex_change",
-            ("age_at_maturity", "maturity_spread"),
             ("age_at_sex_change", "sex_change_spread"),
+            ("age_at_maturity", "maturity_spread"),
+            ("female.age_at_maturity", "male.age_at_maturity"),
+            "sex_change",
             "min_age_at_sex_change",
         ],
         folded=True,
     ),
+    Section("A proposed rule", ["proposed.size_limit", "proposed.f"], folded=True),
+    Section("Uncertainty", ["confidence", "m_cv", "current_f_cv"], folded=True),
+    Section(
+        "The catch curve",
+        ["catch_curve.first_age", "catch_curve.method", "catch_curve.sampling"],
+        folded=True,
+    ),
+    GROWTH,
+    Section("Weight at length", [("weight_a", "weight_b")], folded=True),
     Section(
         "Slot limit and released fish",
         ["upper_size_limit", "release_mortality", "capture_length"],
         folded=True,
     ),
-    Section("Spawning", ["spawning_time", "male_weight", ("female_exponent", "male_exponent")], folded=True),
-    Section("Mortality and catch", ["m_shape", "catch_equation", "plus_group"], folded=True),
+    Section(
+        "Spawning and recruitment",
+        [
+            "steepness",
+            "fertilisation_steepness",
+            "spawning_time",
+            "male_weight",
+            ("female_exponent", "male_exponent"),
+        ],
+        folded=True,
+    ),
+    Section(
+        "Mortality and old age",
+        [("female.m", "male.m"), "m_shape", "m_basis", "max_age", "plus_group", "last_growth_age"],
+        folded=True,
+    ),
+    Section(
+        "Conventions", ["conventions", "vulnerability", "catch_equation", "use_suggestions"], folded=True
+    ),
 ]
+LIMITS = ("size_limit", "upper_size_limit", "capture_length", "proposed.size_limit")
+OF_A_FIT = ("use_suggestions", "m_cv", "current_f_cv", "confidence", "f_from_ages")
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
-    query, values = view.job.query, view.values
+    query, values, hidden = view.job.query, view.values, Tweak(hidden=True)
     if "fit" not in query and "schedules" in view.holds:
         names = ["preset", *(name for section in SECTIONS for name in section.names)]
         return {name: Tweak(hidden=name not in TABLE_SETTINGS) for name in names}
-    rate = (0.02, 1, 0.001) if isinstance(values["m"], float) else (0.5, 2.5, 0.05)
+    rate = (0.5, 2.5, 0.05) if isinstance(values["m"], str) else (0.02, 1, 0.001)
     found = {"m": Tweak(rate, base=view.result.tables["units"]["k"][0] if view.result else None)}
     if "fit" not in query and "data" not in query:
-        return found | dict.fromkeys(("use_suggestions", "m_cv"), Tweak(hidden=True))
+        return found | {name: hidden for name in OF_A_FIT if name not in query}
+    if view.result and values["current_f"] is None and "current_f" in view.result.estimates:
+        found["current_f"] = Tweak(
+            note=f"From the ages: {text.with_interval(view.result.estimates['current_f'])}."
+        )
     top = ceiling(view.result.tables["by_size_limit"]["size_limit"].max()) if view.result else 1000
-    found |= dict.fromkeys(("size_limit", "upper_size_limit", "capture_length"), Tweak((0, top, top / 200)))
-    return found | dict.fromkeys((*SECTIONS[1].names, "sex_change", "preset"), Tweak(hidden=True))
+    found |= dict.fromkeys(LIMITS, Tweak((0, top, top / 200)))
+    if values["sex_change"] == "none":
+        found["age_at_maturity"] = Tweak(hidden="age_at_maturity" not in query)
+    return (
+        found
+        | dict.fromkeys((*GROWTH.names, "preset"), hidden)
+        | {"sex_change": Tweak(hidden="fit" in query)}
+    )
 
 
 layout = register_page(
@@ -50,11 +88,14 @@ layout = register_page(
         "per-recruit",
         SECTIONS,
         presets={"Gag's growth": list(per_recruit.Settings.presets)},
-        tables={"by_model": "Reference points of the three growth models (F per year)"},
+        tables={
+            "rules": "The present rule beside a proposed one",
+            "by_model": "Reference points of the three growth models (F per year)",
+        },
         example="Gag grouper, as published",
         template=lambda settings, file: per_recruit.run().tables["by_age"],
         keeps=("spr_target",),
-        survives_reset=("use_suggestions",),
+        glance=glance,
         tweaks=tweaks,
     ),
 )

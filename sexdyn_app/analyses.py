@@ -33,6 +33,8 @@ class Analysis:
     replicated: bool = False
     # The module in sexdyn_core, where that is not the name itself.
     module: str = ""
+    # Whether these settings need the fish behind a growth fit, as well as the fit.
+    wants_fish: Callable[[Any], bool] = lambda settings: False
 
     @property
     def module_name(self) -> str:
@@ -130,13 +132,23 @@ ANALYSES = {
             slow=lambda settings: not settings.published,
         ),
         Analysis(
+            "mortality",
+            "Mortality by sex",
+            "I have aged fish. How fast does each sex die, and how much of that is fishing?",
+            menu="Mortality",
+            files={"data": "Aged fish"},
+            bring="Bring ages, with sex and length if you have them.",
+            needs={"ages": ("age",)},
+        ),
+        Analysis(
             "per-recruit",
             "Yield and spawning biomass",
-            "My species changes sex. What fishing rate and size limit keep enough males?",
+            "Are we fishing too hard for the males, and what size limit would do?",
             menu="Yield and SPR",
-            files={"data": "Schedules at age"},
+            files={"data": "Aged fish, or schedules at age"},
             bring="Start from Gag grouper, a growth fit, or your own schedules at age.",
-            needs={"ages with lengths, or schedules at age": ("schedules",)},
+            needs={"ages": ("age", "schedules"), "lengths": ("length", "schedules")},
+            wants_fish=lambda settings: settings.f_from_ages and settings.current_f is None,
         ),
         Analysis(
             "single-sex",

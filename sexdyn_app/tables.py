@@ -14,6 +14,9 @@ from sexdyn_core.settings import applies, escaped, specs
 # Column headings that are not just the column's name with spaces.
 HEADINGS = {
     "f": "F",
+    "m": "M",
+    "lower": "95% from",
+    "upper": "to",
     "by_f": "By F",
     "fmax": "Fmax",
     "f01": "F0.1",

@@ -18,8 +18,8 @@ from sexdyn_core.result import Check
 
 Direction = Literal["female-first", "male-first", "none"]
 FEWEST_TRANSITIONAL, LEAST_TRANSITIONAL_SHARE = 3, 0.005
-# The shares of the sample that are tried as its young end and its old end.
-ENDS = (0.15, 0.05, 0.02)
+# The shares of the sample that are tried as its young end and its old end. Hard fishing leaves few old fish.
+ENDS = (0.15, 0.05, 0.02, 0.01, 0.004)
 # In standard errors: for a trend, and for the share at an end.
 TREND, SURE = 3.3, 2.33
 # The first sex's least share of the young, where the old are mostly the second sex and where they are not.

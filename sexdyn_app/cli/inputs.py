@@ -6,7 +6,7 @@ from typing import Any
 from sexdyn_app.analyses import Analysis
 from sexdyn_app.cli import options
 from sexdyn_app.store import results
-from sexdyn_core import InputError, read
+from sexdyn_core import InputError, Result, read
 from sexdyn_core.data import MAX_BYTES, Reading, find_roles, interpret, load, to_reading
 from sexdyn_core.data.roles import find_header
 
@@ -22,18 +22,28 @@ def data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
                 "An assessment's files have a fixed layout, so they take no options such as --where."
             )
         return analysis.core.read(*files)
+    if analysis.name == "per-recruit" and len(files) == 2 and any(map(_is_result, files)):
+        return tuple(_result(file) if _is_result(file) else read(file, **reading) for file in files)
     if len(analysis.files) == 1 < len(files):
         return read(files, **reading)
     if len(files) > max(len(analysis.files), 1):
         raise InputError(
             f"{analysis.name} was given {len(files)} files but takes at most {len(analysis.files)}."
         )
-    if files[0].suffix.lower() == ".json":
-        return results.from_json(options.file_content(files[0], MAX_BYTES))
+    if _is_result(files[0]):
+        return _result(files[0])
     if len(analysis.files) < 2:
         return read(files[0], **reading)
     found = _read_together(files, reading)
     return tuple(found + [None] * (len(analysis.files) - len(found)))
+
+
+def _is_result(file: Path) -> bool:
+    return file.suffix.lower() == ".json"
+
+
+def _result(file: Path) -> Result:
+    return results.from_json(options.file_content(file, MAX_BYTES))
 
 
 def _read_together(files: list[Path], reading: dict[str, Any]) -> list[Any]:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sexdyn_app.figures import style
+from sexdyn_app.figures import decision, style
+from sexdyn_app.figures.decision import BIOMASSES
 from sexdyn_app.figures.growth import MODEL_LOOKS
 from sexdyn_app.figures.style import (
     BOTH,
@@ -26,12 +27,6 @@ from sexdyn_core import Result
 from sexdyn_core.growth.curves import MODELS
 from sexdyn_core.per_recruit import Settings
 
-BIOMASSES = {
-    "female": ("Females", SEXES["female"]),
-    "male": ("Males", MALE),
-    "total": ("Both sexes", Look(BOTH.colour, "dashdot", "square")),
-}
-
 
 def figures(result: Result) -> list[Figure]:
     table, target = result.tables["by_f"], result.settings_as(Settings).spr_target
@@ -39,8 +34,9 @@ def figures(result: Result) -> list[Figure]:
         result.tables["units"].iloc[0].to_dict() if "units" in result.tables else {"length": "", "weight": ""}
     )
     fishing = axis("Fishing mortality F", "per year", (0, table["f"].iloc[-1]))
-    fmax = result.estimates["fmax"].value
+    fmax, now = result.estimates["fmax"].value, result.estimates.get("current_f")
     peak = [rule(x=fmax, label="Yield peaks")] if fmax and fmax < table["f"].iloc[-1] else []
+    present = [rule(x=now.value, label="Present F", look=BOTH)] if now else []
 
     spr = []
     for which, (name, look) in BIOMASSES.items():
@@ -55,14 +51,14 @@ def figures(result: Result) -> list[Figure]:
         for sex, f in limits.items()
         if f == min(limits.values())
     ]
-    found = [
+    main, of_yield = (
         figure(
             "spr",
             "Spawning biomass left, by sex" + (", with 95% bands" if "chance_male" in table else ""),
             spr,
             fishing,
             axis("SPR: share of the unfished level", span=(0, 1.02)),
-            [rule(y=target, label="Target"), *peak],
+            [rule(y=target, label="Target"), *(present or peak)],
         ),
         figure(
             "yield",
@@ -72,7 +68,13 @@ def figures(result: Result) -> list[Figure]:
             axis("Yield", units["weight"], (0, most)),
             peak,
         ),
-    ]
+    )
+    if "by_age" not in result.tables:
+        return [main]
+    found = [main, of_yield, *decision.sensitivity(result, units["length"])]
+    found += decision.map_of_rules(result, fishing, units["length"])
+    if "yield" in table:
+        found.append(_with_recruitment(result, fishing, units["weight"]))
     if "chance_male" in table:
         chances = [line(table["f"], table[f"chance_{which}"], *BIOMASSES[which]) for which in BIOMASSES]
         found.append(
@@ -95,9 +97,25 @@ def figures(result: Result) -> list[Figure]:
         )
     )
     found += _at_age(result, units["length"])
-    if "map" in result.tables:
-        found.append(_map(result, fishing, units))
     return found
+
+
+def _with_recruitment(result: Result, fishing: dict[str, Any], unit: str) -> Figure:
+    table, marks = result.tables["by_f"], {"f_msy": "FMSY", "f_collapse": "Collapse"}
+    rules = [
+        rule(x=f, label=label)
+        for name, label in marks.items()
+        if (f := result.estimates[name].value) and f < table["f"].iloc[-1]
+    ]
+    per_recruit = axis("Yield per unfished recruit", unit, rangemode="tozero")
+    return figure(
+        "msy",
+        "Yield, allowing for recruitment",
+        [line(table["f"], table["yield"])],
+        fishing,
+        per_recruit,
+        rules,
+    )
 
 
 def _curve(table: pd.DataFrame, column: str, name: str, look: Look) -> list[Trace]:
@@ -128,6 +146,8 @@ def _at_age(result: Result, unit: str) -> list[Figure]:
     shares = [
         line(table["age"], table[f"mature_{sex}"], f"Mature {sex}s", look) for sex, look in SEXES.items()
     ]
+    kinds = {"m": ("", BOTH), **{f"{sex}_m": BIOMASSES[sex] for sex in SEXES}}
+    rates = [line(table["age"], table[column], *kinds[column]) for column in kinds if column in table]
     if "vulnerability" in table:
         shares.append(line(table["age"], table["vulnerability"], "Vulnerable to landing", QUIET))
     return [
@@ -136,29 +156,6 @@ def _at_age(result: Result, unit: str) -> list[Figure]:
             if lengths
             else []
         ),
+        figure("m", "Natural mortality at age", rates, ages, axis("M", "per year", rangemode="tozero")),
         figure("shares", "Maturity and sex change", shares, ages, axis("Share of fish", span=(-0.02, 1.02))),
     ]
-
-
-def _map(result: Result, fishing: dict[str, Any], units: dict[str, str]) -> Figure:
-    surface = result.tables["map"].pivot(index="size_limit", columns="f", values="ypr")
-    edges = result.tables["by_size_limit"]
-    shading = {
-        "type": "contour",
-        "x": style.values(surface.columns),
-        "y": style.values(surface.index),
-        "z": surface.to_numpy().tolist(),
-        "colorscale": [[0, "#FFFFFF"], [1, "#8CC9A8"]],
-        "line": {"width": 0},
-        "colorbar": {"title": {"text": "Yield"}, "thickness": 10, "outlinewidth": 0},
-        "hovertemplate": "F %{x:.3~g}, limit %{y:.3~r}: yield %{z:.3~g}<extra></extra>",
-    }
-    lines = [line(edges[f"f_spr_{which}"], edges["size_limit"], *BIOMASSES[which]) for which in BIOMASSES]
-    return figure(
-        "map",
-        "F and size limit: each target holds to the left of its line",
-        [shading, *lines],
-        fishing,
-        axis("Size limit", units["length"], (0, edges["size_limit"].max())),
-        [rule(y=result.settings_as(Settings).size_limit, label="This limit")],
-    )

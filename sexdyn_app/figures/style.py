@@ -150,6 +150,24 @@ def years(title: str = "Year") -> dict[str, Any]:
     return axis(title, hoverformat="d", tickformat="d")
 
 
+def rows(names: Sequence[str]) -> dict[str, Any]:
+    """An axis with a row for each of our own labels, from the top down."""
+    ticks: dict[str, Any] = {
+        "tickvals": list(range(len(names))),
+        "ticktext": list(names),
+        "automargin": True,
+        "showgrid": False,
+    }
+    return axis("", span=(len(names) - 0.5, -0.5), **ticks)
+
+
+def settable(drawn: Figure, hint: str, is_dragged: bool = False, **along: tuple[str, float]) -> Figure:
+    """A figure in which a click or a drag sets, for `x` and `y`, a setting to the nearest of its steps."""
+    sets = {name: {"name": setting, "step": step} for name, (setting, step) in along.items()}
+    layout = drawn["layout"] | {"dragmode": False}
+    return drawn | {"layout": layout, "sets": {"axes": sets, "hint": hint, "isDragged": is_dragged}}
+
+
 def figure(
     key: str,
     title: str,

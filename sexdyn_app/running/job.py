@@ -66,7 +66,7 @@ class Job:
     def data(self) -> Any:
         """What `run` takes as its data: nothing, a fit, one data set or several."""
         if fit := self.fit():
-            return fit.result()
+            return (fit.result(), Job.behind(fit).data()) if self._takes_fish_of(fit) else fit.result()
         found = {}
         for slot, upload in self.uploads().items():
             try:
@@ -82,6 +82,9 @@ class Job:
         if len(self.analysis.files) > 1:
             return tuple(found.get(slot) for slot in self.analysis.files) if found else None
         return found.get("data")
+
+    def _takes_fish_of(self, fit: runs.Run) -> bool:
+        return "data" in fit.query and self.analysis.wants_fish(self.settings())
 
     def run(
         self, progress: Progress = no_progress, partial: Callable[[Result], None] | None = None
@@ -99,9 +102,8 @@ class Job:
         lines = [f"from sexdyn_core import {', '.join(sorted(names))}", ""]
         if earlier:
             lines += earlier._lines("fit", [])
-        return "\n".join(
-            [*lines, *self._lines("result", ["fit"] if earlier else []), "print(result.finding)"]
-        )
+        inputs = ["fit", *["data"] * self._takes_fish_of(fit)] if fit else []
+        return "\n".join([*lines, *self._lines("result", inputs), "print(result.finding)"])
 
     def _lines(self, target: str, inputs: list[str]) -> list[str]:
         lines, module = [], self.analysis.module_name

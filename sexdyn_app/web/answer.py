@@ -53,6 +53,8 @@ def resolve(page: Page, ask: Ask, visitor: Visitor = NOBODY) -> View:
             return replace(
                 view, result=page.preview(view.settings, view.job.data()) if page.preview else None
             )
+        if ask.quick and page.glance:
+            return replace(view, result=page.glance(view.settings, view.job.data()))
         return replace(view, result=view.job.run())
     except InputError as error:
         return replace(view, error=error)

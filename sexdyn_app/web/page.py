@@ -127,6 +127,8 @@ class Page:
     forecast: Callable[[Any], str] = lambda settings: ""
     adopts: Callable[[Result], Mapping[str, Any]] = lambda result: {}
     pins: bool = False
+    # What follows a slider in mid-drag, where the whole answer would be too slow.
+    glance: Callable[[Any, Any], Result] | None = None
 
     @property
     def analysis(self) -> Analysis:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.errors import InputError
+from sexdyn_core.growth.checks import LINF_IN_REACH
 from sexdyn_core.growth.sample import Summary
 from sexdyn_core.growth.settings import Settings
 from sexdyn_core.result import Check, Result
@@ -25,6 +26,7 @@ class Handover:
     draws: dict[str, np.ndarray]
     sample: Summary
     sex_change: str
+    is_linf_firm: bool
     # The fit's own, marked as its.
     checks: list[Check]
     warnings: list[str]
@@ -43,6 +45,7 @@ class Handover:
                 **{field.name: facts[field.name] for field in fields(Summary) if field.name in facts}
             ),
             sex_change=settled(fit.settings_as(Settings).sex_change),
+            is_linf_firm=_is_linf_firm(fit, facts["longest"]),
             checks=_inherited(fit),
             warnings=[f"From the growth fit: {warning}" for warning in fit.warnings if warning not in advice],
             data=fit.tables["data"].copy(),
@@ -70,6 +73,14 @@ class Handover:
             found["weight_a"] = (float(f"{sample.weight_a:.4g}"), "Fitted to the weighed fish.")
             found["weight_b"] = (round(sample.weight_b, 3), "Fitted to the weighed fish.")
         return found
+
+
+def _is_linf_firm(fit: Result, longest: float) -> bool:
+    if fit.verdict is None:
+        # A fit from before checks had keys.
+        asymptotes = [found.value or 0 for name, found in fit.estimates.items() if "linf" in name]
+        return max(asymptotes) <= 1.2 * longest
+    return all(check.passed for check in fit.checks if check.key.endswith(LINF_IN_REACH))
 
 
 def _inherited(fit: Result) -> list[Check]:

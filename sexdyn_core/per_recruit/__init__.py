@@ -11,4 +11,18 @@ RESULT_NAMES = (
         estimates=("fmax", "f01", "f_spr_total", "f_spr_female", "f_spr_male"),
         tables={"by_f": ("f", "ypr", "spr_total", "spr_female", "spr_male")},
     ),
+    Names(
+        estimates=(
+            "current_f",
+            "spr_current_female",
+            "spr_current_male",
+            "spr_current_total",
+            "safe_size_limit",
+            "best_size_limit",
+        ),
+        tables={"rules": ("quantity", "present", "proposed")},
+        when="current_f=0.2",
+        note="(from a fit, also chance_below_female, chance_below_male and chance_below_total)",
+    ),
+    Names(estimates=("f_msy", "f_collapse"), tables={"by_f": ("recruits", "yield")}, when="steepness=0.8"),
 )

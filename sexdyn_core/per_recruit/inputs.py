@@ -1,7 +1,7 @@
 """What the per-recruit model is given. Lengths are in the unit of the fish, ages in years and rates per year."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -28,26 +28,46 @@ class Rules:
 
 @dataclass(frozen=True)
 class Mortality:
-    """Natural mortality: `m` is a rate, or with `is_of_k` a multiple of k. It may differ between draws."""
+    """Natural mortality: `m` is a rate, or with `is_of_k` a multiple of k. Each draw has its own `factor` on it."""
 
-    m: Array
+    m: float
     is_of_k: bool
     shape: str
+    # Whether `m` is the mean over the adult ages, and not that of a fish at L∞.
+    is_adult_mean: bool = False
+    factor: Array = 1.0
 
     @classmethod
-    def of(cls, settings: Settings, factor: Array = 1.0) -> Self:
-        m, is_of_k = split_multiple(settled(settings.m), "k")
-        return cls(m * np.reshape(factor, (-1, 1)), is_of_k, settings.m_shape)
+    def of(cls, settings: Settings, sex: str, factor: Array = 1.0) -> Self:
+        own = {"female": settings.female.m, "male": settings.male.m}.get(sex)
+        m, is_of_k = split_multiple(own or settled(settings.m), "k")
+        is_adult_mean = settings.m_basis == "adult-mean" and not is_of_k
+        return cls(m, is_of_k, settings.m_shape, is_adult_mean, np.reshape(factor, (-1, 1)))
 
 
 @dataclass(frozen=True)
 class Fishery:
-    """`size_limit` may be an array, to try several."""
+    """`size_limit` and `release_mortality` may be arrays, to try several."""
 
     size_limit: Array
     upper_size_limit: float | None
     capture_length: float
-    release_mortality: float
+    release_mortality: Array
+    is_normal: bool = False
+
+
+@dataclass(frozen=True)
+class Recruitment:
+    """Beverton–Holt steepness h, and that of fertilisation, κ."""
+
+    steepness: float
+    fertilisation_steepness: float
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self | None:
+        return (
+            cls(settings.steepness, settings.fertilisation_steepness or 1.0) if settings.steepness else None
+        )
 
 
 @dataclass(frozen=True)
@@ -58,7 +78,9 @@ class Inputs:
     sex_change: str
     min_age_at_sex_change: float
     ages: Array
-    mortality: Mortality
+    last_growth_age: float
+    # One for each life history.
+    mortalities: tuple[Mortality, ...]
     weight_a: float
     weight_b: float
     female_exponent: float | None
@@ -80,7 +102,8 @@ class Inputs:
             sex_change=settings.sex_change,
             min_age_at_sex_change=settings.min_age_at_sex_change,
             ages=np.arange(1.0, settled(settings.max_age) + 1),
-            mortality=Mortality.of(settings, m_factor),
+            last_growth_age=settings.last_growth_age or np.inf,
+            mortalities=tuple(Mortality.of(settings, sex, m_factor) for sex in sexes),
             weight_a=settled(settings.weight_a),
             weight_b=settled(settings.weight_b),
             female_exponent=settings.female_exponent,
@@ -90,6 +113,10 @@ class Inputs:
                 upper_size_limit=settings.upper_size_limit,
                 capture_length=settings.capture_length or 0,
                 release_mortality=settings.release_mortality,
+                is_normal=settings.vulnerability == "normal",
             ),
             is_published=settings.conventions == "published",
         )
+
+    def with_limit(self, size_limit: Array) -> Self:
+        return replace(self, fishery=replace(self.fishery, size_limit=size_limit))

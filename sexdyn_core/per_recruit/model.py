@@ -42,6 +42,10 @@ class Schedule:
     def joined(cls, parts: Sequence["Schedule"]) -> "Schedule":
         return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
+    def repeated(self, times: int) -> "Schedule":
+        """One schedule at many F is the same sum as many copies of it at one F each."""
+        return Schedule(*(np.repeat(getattr(self, field.name), times, axis=0) for field in fields(self)))
+
     def __len__(self) -> int:
         return len(self.m)
 
@@ -92,11 +96,16 @@ class Population:
         """The spawning potential ratio: `biomass` at F, over that at F = 0."""
         return self.biomass(f, which, draws) / self.unfished[which][draws]
 
-    def male_share(self, f: Array) -> Array:
+    def male_share(self, f: Array, draws: Array = slice(None)) -> Array:
         """Males among the spawners, by number."""
-        alive = self._survivors(f, self._spawning_exposure, slice(None)) * self._spawning
-        females, males = _total(alive, self.schedule.female_share), _total(alive, self.schedule.male_share)
+        alive = self._survivors(f, self._spawning_exposure, draws) * self._spawning[draws]
+        females = _total(alive, self.schedule.female_share[draws])
+        males = _total(alive, self.schedule.male_share[draws])
         return males / np.where(females + males > 0, females + males, np.nan)
+
+    def weaker_spr(self, f: Array) -> Array:
+        """The lower of the two sexes' SPR. A sex that never spawns does not count."""
+        return np.fmin(self.spr(f, "female"), self.spr(f, "male"))
 
     def yield_and_slope(self, f: Array, draws: Array = slice(None)) -> tuple[Array, Array]:
         """Yield per recruit, Σ l(a) W(a) c(a), and its exact derivative by F.
@@ -124,15 +133,10 @@ class Population:
 
     def curves(self, levels: Array) -> dict[str, Array]:
         """Yield, each SPR and the male share, with axes (F, draw)."""
-        count = len(self.schedule)
-        if count == 1:
-            # One schedule at many F is the same sum as many copies of it at one F each.
-            found = Population(Schedule.joined([self.schedule] * len(levels)), self.rules)._at(levels)
-            return {name: values[:, None] for name, values in found.items()}
-        rows = [self._at(np.full(count, f)) for f in levels]
+        rows = [self.at(self.zero + f) for f in levels]
         return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
-    def _at(self, f: Array) -> dict[str, Array]:
+    def at(self, f: Array) -> dict[str, Array]:
         spr = {f"spr_{which}": self.spr(f, which) for which in BIOMASSES}
         return {"ypr": self.yield_and_slope(f)[0], **spr, "male_share": self.male_share(f)}
 

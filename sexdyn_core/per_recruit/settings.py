@@ -4,12 +4,17 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from sexdyn_core.growth.curves import GAG, MODELS, SEX_CHANGE, SMOOTH
-from sexdyn_core.settings import BaseSettings, Preset, setting
+from sexdyn_core.mortality import settings as of_mortality
+from sexdyn_core.settings import BaseSettings, Group, Preset, setting
 
 _LESTER = {"model": ("biphasic", "triphasic")}
 _SMOOTH = {"model": tuple(SMOOTH)}
 _CHANGES_SEX = {"sex_change": ("female-first", "male-first")}
+_SEPARATE = {"sex_change": ("none",)}
+_FROM_AGES = {"f_from_ages": (True,)}
 GAG_FISHERY = {"m": "k", "max_age": 30, "size_limit": 560.0, "weight_a": 1.17e-8, "weight_b": 3.02}
+GAG_RULES = {"m_basis": "at-linf", "vulnerability": "logistic"}
+OLDEST = 200
 
 
 def _length(label: str, help: str, slider: tuple[float, float, float], **details: Any) -> Any:
@@ -25,6 +30,43 @@ def _exponent(sex: str) -> Any:
     return setting(None, f"{sex} output exponent", help, limits=(0, 8), slider=(2, 5, 0.05))
 
 
+def _rate(label: str, help: str, limits: tuple[float, float] = (0, 10), **details: Any) -> Any:
+    return setting(None, label, help, unit="per year", limits=limits, slider=(limits[0], 1, 0.005), **details)
+
+
+def _share(default: float | None, label: str, help: str, limits: tuple[float, float]) -> Any:
+    return setting(default, label, help, limits=limits, slider=(*limits, 0.01))
+
+
+def _own_m(sex: str) -> Any:
+    return _rate(f"M of {sex}s", "Empty: the M of both sexes.", (0.005, 10), when=_SEPARATE)
+
+
+def _own_maturity(sex: str) -> Any:
+    return _age(f"Age at maturity of {sex}s", "Half are mature at this age.", (0.5, 10, 0.05), when=_SEPARATE)
+
+
+class Female(Group):
+    m: float | None = _own_m("female")
+    age_at_maturity: float | None = _own_maturity("female")
+
+
+class Male(Group):
+    m: float | None = _own_m("male")
+    age_at_maturity: float | None = _own_maturity("male")
+
+
+class CatchCurve(Group):
+    method: str = of_mortality.method(when=_FROM_AGES)
+    first_age: int | None = of_mortality.first_age(when=_FROM_AGES)
+    sampling: str = of_mortality.sampling(when=_FROM_AGES)
+
+
+class Proposed(Group):
+    size_limit: float | None = _length("Proposed size limit", "Empty: the lowest safe one.", (0, 1100, 5))
+    f: float | None = _rate("Proposed F", "Empty: the present F, or less if no limit is safe.")
+
+
 class Settings(BaseSettings):
     presets: ClassVar[Mapping[str, Preset]] = {
         f"gag-{model}": Preset(MODELS[model], {"model": model, **GAG[model]}, "Gag grouper, as published")
@@ -35,7 +77,7 @@ class Settings(BaseSettings):
     m: float | str | None = setting(
         None,
         "Natural mortality M",
-        "Of the largest fish: a rate, or a multiple of the growth rate k.",
+        "A rate, or a multiple of the growth rate k.",
         unit="per year",
         limits=(0.001, 10),
         slider=(0.02, 2, 0.001),
@@ -62,7 +104,48 @@ class Settings(BaseSettings):
         "Published: the source's catch equation and vulnerability, with knife-edge ogives.",
         options={"standard": "Standard", "published": "Published"},
     )
-    max_age: int | None = _age("Oldest age", "The last age that is followed.", (5, 60, 1), limits=(2, 200))
+    current_f: float | None = _rate(
+        "Present F", "On fully vulnerable fish. Give it to get a safe size limit."
+    )
+    current_f_cv: float = setting(
+        0.0,
+        "Uncertainty of the present F",
+        "With a fit: the s.d. of the logarithm of an F that you give.",
+        limits=(0, 1),
+        slider=(0, 0.6, 0.01),
+    )
+    f_from_ages: bool = setting(
+        False, "Take the present F from the ages", "It is the catch curve's Z less M, with its uncertainty."
+    )
+    catch_curve: CatchCurve = CatchCurve()
+    confidence: float = _share(
+        0.5,
+        "Confidence",
+        "With a fit: the chance with which a safe limit must keep the target.",
+        (0.05, 0.99),
+    )
+    proposed: Proposed = Proposed()
+    steepness: float | None = _share(
+        None,
+        "Steepness h",
+        "The share of recruits that a fifth of the eggs give. Empty: per recruit only.",
+        (0.21, 1),
+    )
+    fertilisation_steepness: float | None = _share(
+        None,
+        "Fertilisation steepness κ",
+        "The share of eggs that a fifth of the unfished share of males fertilise. Empty or 1: all.",
+        (0.2, 1),
+    )
+    max_age: int | None = _age(
+        "Oldest age",
+        "The last age that is followed. For a fit: until hardly any survive.",
+        (5, 60, 1),
+        limits=(2, OLDEST),
+    )
+    last_growth_age: float | None = _age(
+        "Size is held from age", "For a curve whose L∞ is beyond the data. Empty: fish grow on.", (1, 60, 1)
+    )
     weight_a: float | None = setting(
         None, "Weight coefficient a", "In weight = a × length^b.", limits=(1e-15, 1e6)
     )
@@ -70,9 +153,9 @@ class Settings(BaseSettings):
         None, "Weight exponent b", "In weight = a × length^b.", limits=(1, 5), slider=(2.5, 3.5, 0.01)
     )
     use_suggestions: bool = setting(
-        False,
+        True,
         "Use the suggestions",
-        "With a fit: take M, oldest age, size limit and weights from the data where empty.",
+        "With a fit: take M, the size limit and weights from the data where empty.",
     )
 
     h: float | None = _length(
@@ -149,6 +232,22 @@ class Settings(BaseSettings):
         when=_CHANGES_SEX,
     )
 
+    female: Female = Female()
+    male: Male = Male()
+
+    m_basis: str | None = setting(
+        None,
+        "M is that of",
+        "An assessment's M is the mean over adult ages. A multiple of k, and Gag's M, are of a fish at L∞.",
+        options={"adult-mean": "Adults, on average", "at-linf": "A fish at L∞"},
+        when={"m_shape": ("lorenzen", "lorenzen-first-sex")},
+    )
+    vulnerability: str | None = setting(
+        None,
+        "Share over the size limit",
+        "Normal follows from the spread of length at age. Gag's logistic is 1.8 times as wide.",
+        options={"normal": "Normal", "logistic": "Logistic"},
+    )
     m_shape: str = setting(
         "lorenzen",
         "M at age",

@@ -116,15 +116,31 @@ def test_every_correction_together_with_a_size_limit():
     assert_presentable(result)
 
 
-@pytest.mark.parametrize("model", ["biphasic", "triphasic", "gompertz", "logistic"])
+def lester(age, linf_second=100):
+    """Juveniles gain 12 cm a year up to 3.5 years, and fish change sex at 8."""
+    at_change = 100 - (100 - 12 * (np.minimum(age, 3.5) + 0.5)) * 1.12 ** -(np.clip(age, 3.5, 8) - 3.5)
+    return linf_second - (linf_second - at_change) * (1 + 12 / linf_second) ** -np.maximum(age - 8, 0)
+
+
+CURVES = {
+    "biphasic": lester,
+    "triphasic": lambda age: lester(age, 85),
+    "gompertz": lambda age: 100 * np.exp(-np.exp(-0.3 * (age - 2.5))),
+    "logistic": lambda age: 100 / (1 + np.exp(-0.45 * (age - 4))),
+}
+
+
+@pytest.mark.parametrize("model", CURVES)
 def test_every_curve_takes_the_corrections(model):
-    stock = Stock(age_at_sex_change=8)
-    fish = sample(1, stock, (), measured=20_000, quota=10, ageing_cv=0.1)
+    class Grown(Stock):
+        def mean_length(self, age, is_male=False):
+            return CURVES[model](age)
+
+    fish = sample(1, Grown(age_at_sex_change=8), (), measured=20_000, quota=10, ageing_cv=0.1)
     corrected, plain = run(fish, model=model, ageing_cv=0.1), run(fish, model=model, sampling="random")
-    curves = [result.tables["curve"].query("5 < age < 9") for result in (corrected, plain)]
-    errors = [np.abs(curve["length"] / stock.mean_length(curve["age"]) - 1).mean() for curve in curves]
-    # These fish grew by von Bertalanffy's curve, so none of the others can match them.
-    assert errors[0] < errors[1]
+    curves = [result.tables["curve"].query("age < 20") for result in (corrected, plain)]
+    errors = [np.abs(curve["length"] / CURVES[model](curve["age"]) - 1).mean() for curve in curves]
+    assert errors[0] < 0.015 < errors[1]
     assert "converged" not in failed(corrected)
     assert_presentable(corrected)
 

@@ -9,7 +9,7 @@ from sexdyn_core.growth import curves
 from sexdyn_core.growth.examples import simulate
 from sexdyn_core.per_recruit import model, schedules, sources
 from sexdyn_core.per_recruit.inputs import Rules
-from sexdyn_core.per_recruit.settings import GAG_FISHERY
+from sexdyn_core.per_recruit.settings import GAG_FISHERY, GAG_RULES
 from tests.support import assert_presentable, covers, slider_values, values
 
 POINTS = ("fmax", "f_spr_total", "f_spr_female", "f_spr_male")
@@ -128,23 +128,19 @@ def test_the_map_and_the_template_agree_with_a_plain_run():
 
 
 def test_a_fit_never_inherits_gags_fishery(fit):
-    with pytest.raises(
-        InputError, match=r"natural mortality M .* oldest age 30, size limit .* weight exponent"
-    ):
-        run(fit)
-    result = run(fit, use_suggestions=True)
-    assert result.tables["by_age"]["m"][1:].mean() == approx(5.4 / 30, rel=0.03)
+    with pytest.raises(InputError, match=r"natural mortality M .* size limit .* weight exponent"):
+        run(fit, use_suggestions=False)
+    result = run(fit)
+    assert result.tables["by_age"].query("3 <= age <= 30")["m"].mean() == approx(5.4 / 30)
+    assert run(fit, m_basis="at-linf").tables["by_age"]["m"][1:30].mean() == approx(5.4 / 30, rel=0.03)
     assert result.settings.weight_b == approx(3.02, abs=0.01)
-    assert (result.verdict, "rests on suggested values" in result.finding) == ("caution", True)
+    assert (result.verdict, "guessed from the oldest age" in result.finding) == ("caution", True)
 
 
 def test_typing_a_suggested_value_changes_nothing(fit):
-    suggested = run(fit, use_suggestions=True)
+    suggested = run(fit, m_cv=0.3)
     for name in ("m", "max_age", "size_limit", "weight_a", "weight_b"):
-        assert (
-            run(fit, use_suggestions=True, **{name: suggested.settings.flat()[name]}).estimates
-            == suggested.estimates
-        )
+        assert run(fit, m_cv=0.3, **{name: suggested.settings.flat()[name]}).estimates == suggested.estimates
 
 
 def test_a_suggested_weight_follows_the_users_exponent(fit):
@@ -172,13 +168,16 @@ def test_findings_for_alike_sexes_an_early_peak_and_a_limit_in_the_wrong_unit():
 
 
 def test_a_fit_carries_its_uncertainty_into_the_advice(fit):
-    result = run(fit, **GAG_FISHERY)
+    result = run(fit, **GAG_FISHERY, **GAG_RULES)
     assert covers(result.estimates["f_spr_male"], 0.0781)
     table, limit = result.tables["by_f"], result.estimates["f_spr_male"]
     assert (table["spr_male_lower"] <= table["spr_male"] + 1e-12).all()
     assert (table["chance_male"][table["f"] < limit.lower] >= 0.975).all()
     assert (table["chance_male"][table["f"] > limit.upper] <= 0.025).all()
-    assert run(fit, **GAG_FISHERY, m_cv=0.3).estimates["fmax"].lower < result.estimates["fmax"].lower
+    assert (
+        run(fit, **GAG_FISHERY, **GAG_RULES, m_cv=0.3).estimates["fmax"].lower
+        < result.estimates["fmax"].lower
+    )
     assert_presentable(result)
 
 
@@ -213,7 +212,7 @@ def test_any_slider_position_gives_a_result_or_a_refusal(changes):
     try:
         result = run(**changes)
     except InputError as refusal:
-        assert refusal.setting in ("upper_size_limit", "model")  # noqa: PT017
+        assert refusal.setting in ("upper_size_limit", "model", "f_from_ages")  # noqa: PT017
         return
     assert result.tables["by_f"]["spr_total"].dropna().is_monotonic_decreasing
     assert_presentable(result)

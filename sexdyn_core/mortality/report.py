@@ -1,0 +1,108 @@
+"""A mortality result's estimates, tables and finding."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from sexdyn_core import text
+from sexdyn_core.fitting import intervals
+from sexdyn_core.mortality.catch_curve import CatchCurve
+from sexdyn_core.mortality.groups import Group
+from sexdyn_core.result import Estimate
+
+DRAWS = 1000
+
+
+def draws(group: Group) -> pd.DataFrame:
+    """Evenly spread quantiles of Z and M in a fixed random order, so that the same fish give the same answer."""
+    rng, natural = np.random.default_rng(0), group.natural
+    z = group.curve.draws(DRAWS, rng) if group.curve else np.full(DRAWS, np.nan)
+    m = natural.m * np.exp(natural.log_sd * special.ndtri((rng.permutation(DRAWS) + 0.5) / DRAWS))
+    return pd.DataFrame({"z": z, "m": m, "f": group.f_at(z, m)})
+
+
+def estimates(groups: Mapping[str, Group]) -> dict[str, Estimate]:
+    found = {}
+    for quantity, label in (
+        ("z", "Total mortality Z"),
+        ("m", "Natural mortality M"),
+        ("f", "Fishing mortality F"),
+    ):
+        for sex, group in groups.items():
+            name, words = (f"{sex}.{quantity}", f"{label}, {sex}s") if sex else (quantity, label)
+            found[name] = _estimate(group, quantity, words)
+        if quantity == "z" and len(groups) == 3:
+            found["z_ratio"] = _ratio(groups["female"].curve, groups["male"].curve)
+    return found
+
+
+def _estimate(group: Group, quantity: str, label: str) -> Estimate:
+    if quantity == "m":
+        return Estimate(group.natural.m, *group.natural.limits, label, "per year")
+    if quantity == "z" and group.curve:
+        return group.curve.estimate(label)
+    if quantity == "f" and 0 < group.f < np.inf:
+        lower, upper = np.quantile(draws(group)["f"], [0.025, 0.975], method="nearest")
+        return Estimate(group.f, lower, upper, label, "per year")
+    return Estimate(None, label=label, unit="per year")
+
+
+def _ratio(female: CatchCurve | None, male: CatchCurve | None) -> Estimate:
+    """The sexes' errors are taken as independent, which errs on the wide side where they share year classes."""
+    label = "Z of females over Z of males"
+    if not (female and male):
+        return Estimate(None, label=label)
+    variances = np.array([(curve.error / curve.z) ** 2 for curve in (female, male)])
+    df = variances.sum() ** 2 / (variances**2 @ [1 / female.df, 1 / male.df])
+    ratio, spread = female.z / male.z, np.exp(intervals.student(df) * np.sqrt(variances.sum()))
+    return Estimate(ratio, ratio / spread, ratio * spread, label)
+
+
+def by_age(group: Group) -> pd.DataFrame:
+    found, fitted = group.composition, np.full(len(group.composition.numbers), np.nan)
+    if group.curve:
+        fitted[group.first_age :] = group.curve.fitted
+    spread = np.exp(intervals.Z95 * np.sqrt(np.diag(found.covariance)) / np.maximum(found.numbers, 1e-12))
+    table = pd.DataFrame(
+        {
+            "age": found.ages,
+            "fish": found.numbers,
+            "lower": found.numbers / np.minimum(spread, 50),
+            "upper": found.numbers * np.minimum(spread, 50),
+            "aged": found.aged,
+            "fitted": fitted,
+            "plus_group": found.has_plus_group & (found.ages == found.ages[-1]),
+        }
+    )
+    seen = np.flatnonzero(found.aged)
+    return table.iloc[seen[0] : seen[-1] + 1] if len(seen) else table.iloc[:0]
+
+
+def summary(group: Group) -> pd.DataFrame:
+    curve = group.curve
+    row = {
+        "first_age": group.first_age,
+        "aged_fish": group.composition.aged[group.first_age :].sum(),
+        "survival": np.exp(-curve.z) if curve else np.nan,
+        "overdispersion": curve.overdispersion if curve else np.nan,
+    }
+    return pd.DataFrame([row])
+
+
+def finding(found: Mapping[str, Estimate], changes_sex: bool, has_limit: bool) -> str:
+    if found.get("z_ratio", Estimate(None)).value:
+        words = (
+            f"Females die at Z = {text.with_interval(found['female.z'], 'per year')}, and males at "
+            f"{text.with_interval(found['male.z'])}."
+        )
+    else:
+        pooled = ", with the sexes pooled since they change sex" if changes_sex else ""
+        words = f"These fish die at Z = {text.with_interval(found['z'], 'per year')}{pooled}."
+    if found["f"].value is None:
+        return words
+    doubt = "" if has_limit else ", which may be too low if the fishery spares the younger of these ages"
+    return (
+        f"{words} With an M of {text.number(found['m'].value)}, F is {text.with_interval(found['f'])}{doubt}."
+    )

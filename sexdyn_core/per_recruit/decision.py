@@ -1,0 +1,139 @@
+"""From the present F to advice: how each sex stands, the limit that would be safe, and a rule to compare with."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_core import text
+from sexdyn_core.biology import Array
+from sexdyn_core.per_recruit import limits, model, schedules
+from sexdyn_core.per_recruit.inputs import Recruitment, Rules
+from sexdyn_core.per_recruit.present_f import Present
+from sexdyn_core.per_recruit.recruitment import Stock
+from sexdyn_core.per_recruit.settings import Settings
+from sexdyn_core.per_recruit.sources import Source
+from sexdyn_core.result import Estimate
+
+WHO = {"female": "females", "male": "males", "total": "both sexes together"}
+COMPARED = {
+    "ypr": "Yield per recruit",
+    "yield": "Yield, allowing for recruitment",
+    "spr_female": "Females' biomass, as a share of unfished",
+    "spr_male": "Males' biomass, as a share of unfished",
+    "male_share": "Males among the spawners",
+}
+
+
+def interval(draws: Array | None) -> tuple[float | None, float | None]:
+    """A draw with no such value counts as lying above all the others, and so may leave the top open."""
+    if draws is None:
+        return None, None
+    lower, upper = np.quantile(np.where(np.isnan(draws), np.inf, draws), [0.025, 0.975], method="nearest")
+    return lower, upper
+
+
+def standing(
+    present: Present, population: model.Population, drawn: model.Population | None, target: float
+) -> dict[str, Estimate]:
+    spread = present.draws if drawn and np.ptp(present.finite_draws) > 0 else None
+    found, chances = {"current_f": Estimate(present.f, *interval(spread), "Present F", "per year")}, {}
+    for which, who in WHO.items():
+        spr = population.spr(np.array([present.f]), which).item()
+        draws = drawn.spr(present.finite_draws, which) if drawn and np.isfinite(spr) else None
+        found[f"spr_current_{which}"] = Estimate(spr, *interval(draws), f"Present SPR of {who}")
+        if draws is not None:
+            label = f"Chance that {who} are below target"
+            chances[f"chance_below_{which}"] = Estimate(float(np.mean(draws < target)), label=label)
+    return found | chances
+
+
+def safe_limit(source: Source, present: Present) -> Estimate:
+    """At a confidence of one half it is the best estimate, and otherwise that quantile of the draws' limits."""
+    settings, rules, label = source.settings, Rules.of(source.settings), "Lowest safe size limit"
+    value, draws = limits.lowest_safe(source.inputs, rules, settings.spr_target, present.f).item(), None
+    if source.draws:
+        draws = limits.lowest_safe(source.draws, rules, settings.spr_target, present.draws)
+        if settings.confidence != 0.5:
+            value = np.quantile(draws, settings.confidence, method="higher")
+    if value > limits.highest(source.inputs).item():
+        return Estimate(None, label=label, unit=source.length_unit)
+    return Estimate(value, *interval(draws), label, source.length_unit)
+
+
+def best_limit(source: Source, present: Present, safe: Estimate) -> Estimate:
+    settings, value = source.settings, None
+    if safe.value is not None:
+        value = limits.best_from(
+            safe.value, source.inputs, Rules.of(settings), present.f, Recruitment.of(settings)
+        )
+    return Estimate(value, label="Safe size limit with the most yield", unit=source.length_unit)
+
+
+def rounded_up(limit: float) -> float:
+    """To a length that a rule could state, and that is still safe."""
+    step = 1 if limit >= 30 else 0.1
+    return round(float(np.ceil(limit / step - 1e-9) * step), 1)
+
+
+def finding(found: Mapping[str, Estimate], settings: Settings, unit: str, has_draws: bool) -> str:
+    target, f = f"{settings.spr_target:.0%}", found["current_f"].value or 0.0
+    sprs = {sex: spr for sex in ("female", "male") if (spr := found[f"spr_current_{sex}"].value) is not None}
+    if not sprs:
+        return "Neither sex has any spawning biomass, even without fishing."
+    sex = min(sprs, key=lambda name: sprs[name])
+    who = "both sexes" if len(sprs) == 2 and abs(sprs["female"] - sprs["male"]) < 1e-4 else f"{sex}s"
+    weaker, span = found[f"spr_current_{sex}"], ""
+    if weaker.lower is not None and weaker.upper is not None:
+        span = f" (95% interval {text.percent(weaker.lower)} to {text.percent(weaker.upper)})"
+    words = f"At the present F of {f:.3g}, {who} are at {text.percent(sprs[sex])} of their unfished biomass{span}."
+    if "safe_size_limit" not in found:
+        return f"{words} That is {'below' if sprs[sex] < settings.spr_target else 'above'} the target of {target}."
+    safe = found["safe_size_limit"].value
+    sure = f", with a chance of {settings.confidence:.0%}" if has_draws and settings.confidence != 0.5 else ""
+    if safe is None:
+        why = ", since released fish die too" if settings.release_mortality else ""
+        return f"{words} No size limit would keep both sexes above {target} at this F{sure}{why}: F must come down."
+    if safe == 0:
+        return f"{words} Both sexes would stay above {target} even with no size limit{sure}."
+    length = f"{rounded_up(safe):,g} {unit}".strip()
+    if safe <= (settings.size_limit or 0):
+        return (
+            f"{words} The present limit is safe: any from {length} up keeps both sexes above {target}{sure}."
+        )
+    return f"{words} A limit of {length} would keep both sexes above {target}{sure}."
+
+
+def compared(source: Source, present: Present, found: Mapping[str, Estimate]) -> pd.DataFrame:
+    """The present rule beside the proposed one. What is not proposed is filled in to make it safe."""
+    safe, now, proposed = (
+        found["safe_size_limit"].value,
+        source.inputs.fishery.size_limit,
+        source.settings.proposed,
+    )
+    limit, f = proposed.size_limit, proposed.f
+    if limit is None:
+        limit = now if safe is None or f is not None else max(now, rounded_up(safe))
+    if f is None:
+        reached = [point for sex in ("female", "male") if (point := found[f"f_spr_{sex}"].value)]
+        f = min([present.f, *reached]) if safe is None and proposed.size_limit is None else present.f
+    columns = {
+        "present": _outcome(source, now, present),
+        "proposed": _outcome(source, limit, present.moved_to(f)),
+    }
+    return pd.DataFrame(columns).rename_axis("quantity").reset_index()
+
+
+def _outcome(source: Source, limit: float, rate: Present) -> dict[str, float]:
+    settings, rules = source.settings, Rules.of(source.settings)
+    population = model.Population(schedules.from_growth(source.inputs.with_limit(limit)), rules)
+    values = population.at(np.array([rate.f]))
+    if recruitment := Recruitment.of(settings):
+        values["yield"] = Stock(population, recruitment).yields(np.array([rate.f]))
+    rows = {"F": rate.f, f"Size limit ({source.length_unit})".removesuffix(" ()"): limit}
+    rows |= {label: values[name].item() for name, label in COMPARED.items() if name in values}
+    if source.draws:
+        drawn = model.Population(schedules.from_growth(source.draws.with_limit(limit)), rules)
+        is_kept = drawn.weaker_spr(rate.finite_draws) >= settings.spr_target
+        rows["Chance that both sexes keep the target"] = float(is_kept.mean())
+    return rows

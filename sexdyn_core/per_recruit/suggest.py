@@ -1,0 +1,106 @@
+"""What a growth fit's own fish suggest for the settings that the user left empty."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from sexdyn_core import text
+from sexdyn_core.growth import curves
+from sexdyn_core.growth.handover import Handover
+from sexdyn_core.per_recruit import schedules
+from sexdyn_core.per_recruit.inputs import Inputs
+from sexdyn_core.per_recruit.settings import OLDEST, Settings
+from sexdyn_core.result import Check
+from sexdyn_core.settings import applies, named, specs
+
+# Ages are followed until M alone has left exp(−this) of the adults.
+NEGLIGIBLE = 10
+# For each age that a fit may lack: its spread, and the share of L∞ at which it usually falls.
+RULES_OF_THUMB = {
+    "age_at_maturity": ("maturity_spread", 0.66),
+    "age_at_sex_change": ("sex_change_spread", 0.79),
+}
+Suggestions = dict[str, tuple[float, str]]
+
+
+def values(suggested: Suggestions) -> dict[str, float]:
+    return {name: value for name, (value, _) in suggested.items()}
+
+
+def listed(suggested: Suggestions) -> str:
+    return text.listed(f"{named(Settings, name)} {value:g}" for name, value in values(suggested).items())
+
+
+def fishery(settings: Settings, fit: Handover, growth: Mapping[str, float]) -> Suggestions:
+    """For what is still empty of the fishery and the stock, made to agree with what is given."""
+    suggested = fit.suggestions()
+    (m, reason), (a, grounds), (b, _) = (suggested[name] for name in ("m", "weight_a", "weight_b"))
+    usual = (fit.sample.short_length + fit.sample.longest) / 2
+    suggested["weight_a"] = (float(f"{a * usual ** (b - (settings.weight_b or b)):.4g}"), grounds)
+    if settings.m is None and settings.m_basis == "at-linf":
+        # Longevity speaks of the average over a life, and the setting is then the M of the largest fish.
+        trial = settings.changed(values(suggested) | {"female.m": None})
+        m /= np.mean(schedules.natural_mortality(Inputs.of(trial, growth), 0)[0, 1:]) / m
+        suggested["m"] = (max(float(f"{m:.3g}"), 0.001), f"Its mean over the ages is {reason}")
+    has_own_m = settings.sex_change == "none" and settings.female.m and settings.male.m
+    given = {"max_age", *settings.chosen(), *(["m"] if has_own_m else [])}
+    return {name: found for name, found in suggested.items() if name not in given}
+
+
+def whole_life(settings: Settings, fit: Handover, growth: Mapping[str, float]) -> Suggestions:
+    """The sample's oldest age would not do: the more a stock is overfished, the younger that is."""
+    oldest, held = min(max(2, int(np.ceil(fit.sample.oldest_age))), OLDEST), {}
+    if not fit.is_linf_firm and settings.last_growth_age is None:
+        held["last_growth_age"] = (float(oldest), "The oldest fish, since the fit's L∞ is beyond the data.")
+    inputs, ends = Inputs.of(settings.changed(values(held) | {"max_age": OLDEST}), growth), [oldest]
+    for index, life in enumerate(inputs.histories):
+        is_adult = inputs.ages >= max(ogive.half.item() for ogive in life.ogives.values())
+        deaths = np.cumsum(schedules.natural_mortality(inputs, index)[0] * is_adult)
+        ends.append(int(np.searchsorted(deaths, NEGLIGIBLE)) + 1)
+    return {"max_age": (min(max(ends), OLDEST), "By then hardly any survive, even unfished."), **held}
+
+
+def rules_of_thumb(settings: Settings, point: Mapping[str, float]) -> Suggestions:
+    """The ogives that the fit could not estimate."""
+    suggested = {}
+    age = np.linspace(0.01, 200, 20000)
+    for name, (spread, share) in RULES_OF_THUMB.items():
+        if not applies(specs(Settings)[name], settings.flat()):
+            continue
+        for prefix in ("female.", "male.") if settings.sex_change == "none" else ("",):
+            own = curves.of_sex(point, prefix[:-1])
+            if name not in own:
+                curve = curves.LifeHistory.from_names(str(settings.model), own).curve
+                own[name] = round(float(age[np.argmax(curve.length(age) >= share * curve.linf)]), 2)
+                suggested[prefix + name] = (own[name], f"Rule of thumb: the age at {share} of L∞.")
+            if spread not in own:
+                usual = max(0.01, round(0.15 * own[name], 2))
+                suggested[prefix + spread] = (usual, "Rule of thumb: 15% of that age.")
+    return suggested
+
+
+def checks(suggested: Suggestions, fit: Handover) -> list[Check]:
+    # The reference points do not depend on the unit of weight, and what the fish themselves gave is no guess.
+    known = {
+        "weight_a": True,
+        "m": True,
+        "weight_b": fit.sample.weight_b,
+        "size_limit": fit.sample.size_limit,
+    }
+    guessed = {name: found for name, found in suggested.items() if not known.get(name)}
+    return [
+        Check(
+            "m_known",
+            "M was given, and not guessed",
+            "m" not in suggested,
+            "It rests on an M that was guessed from the oldest age.",
+            "In a fished stock the oldest fish is too young, which makes M and the advised F too high. Give an M.",
+        ),
+        Check(
+            "nothing_guessed",
+            "No other setting that moves the answer was only suggested",
+            not guessed,
+            f"It rests on suggested values of {text.listed((named(Settings, name) for name in guessed), most=3)}.",
+            f"Replace them with what you know of this stock: {listed(guessed)}.",
+        ),
+    ]

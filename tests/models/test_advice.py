@@ -1,0 +1,231 @@
+"""Safe defaults for a user's own fish, and the decision. The long study is `benchmarks.advice`."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy import optimize
+
+from benchmarks import advice as study
+from benchmarks.fish import Sampling, surveyed
+from sexdyn_core import InputError, growth, mortality, per_recruit, read
+from sexdyn_core.per_recruit.analysis import glance
+from tests.support import CASES, assert_presentable, command, command_json, covers, failed, values
+
+CHANGING = replace(study.STOCKS["female first"], f=0.25)
+KNOWN = {"m": 0.2, "m_shape": "constant", "size_limit": 45, "weight_b": 3}
+
+
+def run(data=None, **changes):
+    return per_recruit.run(per_recruit.Settings.build(changes), data)
+
+
+def fish_of(stock, count=3000):
+    return read(surveyed(stock, Sampling(count), np.random.default_rng(0))).sealed()
+
+
+@pytest.fixture(scope="module")
+def fish():
+    return fish_of(CHANGING)
+
+
+@pytest.fixture(scope="module")
+def sea_bass(public_data):
+    return growth.run(data=public_data / "black-sea-bass/BSB.csv")
+
+
+def test_black_sea_bass_with_an_assessments_m(sea_bass):
+    old = {"m": 0.38, "max_age": 11, "vulnerability": "logistic"}
+    assert values(run(sea_bass, **old, m_shape="constant"), "f_spr_male") == approx([0.284], abs=5e-4)
+    assert values(run(sea_bass, **old, plus_group=True), "f_spr_male") == approx([0.22], abs=5e-3)
+    at_linf = run(sea_bass, **old, m_basis="at-linf").tables["by_age"]["m"]
+    assert (at_linf.iloc[0], at_linf.iloc[-1]) == approx((2.4, 0.69), rel=0.02)
+
+    result = run(sea_bass, m=0.38)
+    by_age = result.tables["by_age"].set_index("age")
+    assert by_age["m"].loc[1:14].mean() == approx(0.38)
+    assert by_age["length"].loc[11:].nunique() == 1
+    assert (result.verdict, 0.19 < values(result, "f_spr_male")[0] < 0.22) == ("caution", True)
+
+
+@pytest.mark.parametrize("name", study.STOCKS)
+@pytest.mark.parametrize("times", [1, 3])
+def test_advice_is_right_however_hard_the_stock_is_fished(name, times):
+    stock = study.STOCKS[name]
+    stock = replace(stock, f=times * study.target_f(stock))
+    found = np.mean([study.advised(stock, study.AGEING["random"], seed) for seed in range(3)], axis=0)
+    assert found[0] == approx(study.target_f(stock), rel=0.05)
+    assert found[4] == approx(study.safe_limit(stock), rel=0.15 if times == 1 else 0.05)
+
+
+def test_the_safe_limit_just_keeps_the_target():
+    result = run(current_f=0.2)
+    safe, best = values(result, "safe_size_limit", "best_size_limit")
+    assert values(run(current_f=0.2, size_limit=safe), "spr_current_male") == approx([0.35], abs=1e-4)
+    assert values(result, "spr_current_male") == approx(
+        result.tables["by_f"].query("f == 0.2")["spr_male"].tolist()
+    )
+    assert result.finding == (
+        "At the present F of 0.2, males are at 9% of their unfished biomass. "
+        "A limit of 996 mm would keep both sexes above 35%."
+    )
+    assert best >= safe
+    assert_presentable(result)
+
+
+def test_the_best_limit_has_the_most_yield():
+    def lost(limit):
+        return (
+            -run(current_f=0.05, size_limit=limit)
+            .tables["rules"]
+            .set_index("quantity")["present"]["Yield per recruit"]
+        )
+
+    safe, best = values(run(current_f=0.05), "safe_size_limit", "best_size_limit")
+    assert safe == 0
+    assert lost(best) == approx(
+        optimize.minimize_scalar(lost, bounds=(100, 1000), options={"xatol": 2}).fun, rel=1e-4
+    )
+
+
+def test_with_release_deaths_no_limit_may_be_safe():
+    result = run(current_f=0.3, release_mortality=0.4)
+    assert values(result, "safe_size_limit", "best_size_limit") == [None, None]
+    assert "No size limit would keep both sexes above 35%" in result.finding
+    proposed = result.tables["rules"].set_index("quantity")["proposed"]
+    assert proposed["Males' biomass, as a share of unfished"] == approx(0.35)
+    assert_presentable(result)
+
+
+def test_a_limit_above_linf_gives_no_number():
+    result = run(size_limit=5600, current_f=0.2)
+    assert (result.verdict, "safe_size_limit" in result.estimates) == ("unsupported", False)
+    assert not any(map(str.isdigit, result.finding))
+
+
+def test_more_confidence_asks_for_a_higher_limit(fish):
+    usual, sure = (run(fish, **KNOWN, m_cv=0.2, f_from_ages=True, confidence=chance) for chance in (0.5, 0.9))
+    assert values(sure, "safe_size_limit") > values(usual, "safe_size_limit")
+    kept = sure.tables["rules"].set_index("quantity")["proposed"]["Chance that both sexes keep the target"]
+    assert 0.9 <= kept < 0.95
+
+
+def test_the_present_f_is_the_mortality_pages(fish):
+    found = mortality.run(mortality.Settings(m=0.2, m_cv=0.1, size_limit=45), fish)
+    carried = run((growth.run(data=fish), found), weight_b=3, m_shape="constant")
+    own = run(fish, **KNOWN, m_cv=0.1, f_from_ages=True)
+    for result in (carried, own):
+        f, theirs = result.estimates["current_f"], found.estimates["f"]
+        assert (f.value, f.lower, f.upper) == approx((theirs.value, theirs.lower, theirs.upper), rel=0.03)
+        assert covers(result.estimates["safe_size_limit"], study.safe_limit(CHANGING))
+        assert result.verdict == "supported"
+    higher = run((fish, found), **KNOWN | {"m": 0.3})
+    assert values(higher, "current_f") == approx([found.estimates["f"].value - 0.1])
+
+
+def test_the_command_line_carries_both_results(tmp_path):
+    surveyed(CHANGING, Sampling(3000), np.random.default_rng(0)).to_csv(
+        file := tmp_path / "fish.csv", index=False
+    )
+    (saved := tmp_path / "z.json").write_text(
+        command("mortality", file, "--set", "m=0.2", "--set", "size_limit=45", "--json").stdout
+    )
+    found = command_json("per-recruit", file, saved)
+    assert found["estimates"]["current_f"]["value"] == approx(0.25, abs=0.04)
+    assert found["settings"]["m"] == 0.2
+
+
+def test_z_below_m_gives_no_present_f(fish):
+    result = run(fish, **KNOWN | {"m": 0.8}, f_from_ages=True)
+    assert "Z is not above M" in result.finding
+    assert "safe_size_limit" not in result.estimates
+
+
+def test_a_suggested_m_is_never_supported(fish):
+    result = run(fish, size_limit=45, weight_b=3, current_f=0.2)
+    assert failed(result) == {"m_known"}
+
+
+def test_an_unsupported_fit_gives_no_advice():
+    try:
+        result = run(read(CASES / "no-growth.csv"), m=0.2, current_f=0.3)
+    except InputError as refusal:
+        assert "Nothing can rest on that growth fit" in refusal.message  # noqa: PT017
+        return
+    assert (result.verdict, "safe_size_limit" in result.estimates) == ("unsupported", False)
+
+
+def test_a_short_life_that_is_typed_is_kept_but_doubted(fish):
+    cut, whole = run(fish, **KNOWN, max_age=15), run(fish, **KNOWN)
+    assert values(cut, "f_spr_male")[0] > 1.2 * values(whole, "f_spr_male")[0]
+    assert (failed(cut), failed(whole)) == ({"whole_life"}, set())
+
+
+def test_each_sex_may_have_its_own_m_and_maturity():
+    fish = fish_of(study.STOCKS["separate sexes"])
+    shared, own = run(fish, **KNOWN), run(fish, **KNOWN, male={"m": 0.4, "age_at_maturity": 2})
+    assert own.tables["by_age"][["female_m", "male_m"]].iloc[0].tolist() == [0.2, 0.4]
+    assert own.tables["by_age"]["mature_male"][1] == approx(0.25)
+    assert values(own, "f_spr_female") == approx(values(shared, "f_spr_female"), rel=1e-3)
+
+
+@pytest.mark.parametrize("model", ["gompertz", "logistic"])
+def test_m_of_an_s_shaped_curve_goes_as_one_over_length(fish, model):
+    by_age = run(fish, model=model, m=0.2, m_basis="at-linf").tables["by_age"]
+    assert by_age["m"].iloc[-1] == approx(0.2, rel=1e-3)
+    with pytest.raises(InputError, match="says nothing of M"):
+        run(fish, model=model, m="1.5k")
+
+
+def test_msy_and_collapse_of_alike_fish_have_closed_forms():
+    alike = {
+        "age": [1, 2],
+        "m": 0.2,
+        "weight": 1,
+        "vulnerability": 1,
+        "mature_female": 0.5,
+        "mature_male": 0.5,
+    }
+    result = run(read(pd.DataFrame(alike)), plus_group=True, steepness=0.5, current_f=0.1)
+
+    def spr(f):
+        return np.expm1(-0.2) / np.expm1(-0.2 - f)
+
+    best = optimize.minimize_scalar(
+        lambda f: -f / (f + 0.2) * (2 * spr(f) - 0.5) / (1.5 * spr(f)), bounds=(0, 2)
+    )
+    assert values(result, "f_msy", "spr_current_male") == approx([best.x, spr(0.1)], rel=1e-3)
+    assert spr(values(result, "f_collapse")[0]) == approx(0.25)
+    assert_presentable(result)
+
+
+def test_scarce_sperm_brings_the_collapse_sooner():
+    plenty, same, scarce = (run(steepness=0.7, fertilisation_steepness=kappa) for kappa in (None, 1, 0.5))
+    assert values(plenty, "f_msy", "f_collapse") == approx(values(same, "f_msy", "f_collapse"))
+    assert values(scarce, "f_collapse")[0] < 0.8 * values(plenty, "f_collapse")[0]
+    table = scarce.tables["by_f"]
+    x = table["male_share"] / table["male_share"][0]
+    assert table["fertilised"].to_numpy() == approx((2 * x / (0.5 + 1.5 * x)).to_numpy())
+
+
+def test_each_row_of_the_sensitivity_is_a_plain_run():
+    table = run(m=0.15, current_f=0.15).tables["sensitivity"].query("change > 0")
+    changes = [
+        {"m": 0.18},
+        {"current_f": 0.18},
+        {"age_at_sex_change": 12.7 * 1.2},
+        {"release_mortality": 0.2},
+    ]
+    plain = [
+        values(run(**{"m": 0.15, "current_f": 0.15} | change), "safe_size_limit")[0] for change in changes
+    ]
+    assert table["safe_size_limit"].tolist() == approx(plain)
+
+
+def test_a_glance_gives_the_same_numbers(fish):
+    settings = per_recruit.Settings(**KNOWN, f_from_ages=True)
+    quick, whole = glance(settings, fish), per_recruit.run(settings, fish)
+    assert values(quick, *quick.estimates) == approx(values(whole, *quick.estimates))
+    assert quick.verdict == whole.verdict
