@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from benchmarks.fish import Stock, caught
+from benchmarks.fish import Sampling, Stock, caught, surveyed
 from benchmarks.measure import report
 from sexdyn_core import (
     Result,
@@ -21,8 +21,6 @@ from sexdyn_core import (
     single_sex,
 )
 from sexdyn_core.assessment import examples as hake_stock
-from sexdyn_core.at_length_fit import examples as hake_lengths
-from sexdyn_core.at_length_fit.settings import HAKE
 from sexdyn_core.cohort_growth import examples as crappie
 
 FISH = 1000
@@ -64,8 +62,9 @@ def counts(rng: Rng, method: str) -> Result:
 
 
 def lengths(rng: Rng) -> Result:
-    truth = at_length_fit.Settings.build(HAKE | {"free": "male.linf,male.lmat"})
-    return at_length_fit.run(truth, hake_lengths.simulate(truth, 5000, int(rng.integers(2**31))))
+    return at_length_fit.run(
+        data=surveyed(SEPARATE, Sampling(3 * FISH, trawl=(30, 40), all_year=True), rng)[["sex", "length_cm"]]
+    )
 
 
 def dome(rng: Rng) -> Result:

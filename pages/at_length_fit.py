@@ -13,7 +13,7 @@ from sexdyn_core.at_length_fit.examples import example
 
 def fitted(result: Result) -> dict[str, Any]:
     values = result.settings.flat()
-    return {name: float(f"{values[name]:.5g}") for name in values["free"]}
+    return {name: float(f"{values[name]:.5g}") for name in values["free"] if values["answer"] != "size-ratio"}
 
 
 layout = register_page(
@@ -21,7 +21,7 @@ layout = register_page(
     Page(
         "at-length-fit",
         [
-            Section("", ["free"]),
+            Section("", ["answer", "free"]),
             Section("", [*ADULTS, "f", "min_length"]),
             *FOLDED,
             Section(
@@ -44,7 +44,7 @@ layout = register_page(
         tables={"parameters": "What the data pin down", "comparison": "Against a flat line"},
         example="Simulated hake",
         template=lambda settings, file: example().source,
-        keeps=("free", "objective"),
+        keeps=("answer", "objective"),
         tweaks=tweaks,
         preview=compare,
         starts_example=False,

@@ -15,9 +15,19 @@ layout = register_page(
     Page(
         "change-in-ratio",
         [
-            Section("", ["method", "fished_sex", ("first_year", "last_year"), "z_unfished", "step_year"]),
+            Section(
+                "",
+                [
+                    "method",
+                    "fished_sex",
+                    ("first_year", "last_year"),
+                    "z_unfished",
+                    "step_year",
+                    "year_errors",
+                ],
+            ),
             Section("Recruitment", ["pulse_month", "recruit_ratio", "delay"]),
-            Section("Plan a survey", ["detect_ratio", "power"]),
+            Section("Plan a survey", ["z_before", "detect_ratio", "power"]),
         ],
         tabs={"change-in-ratio": "Estimate from counts", "change-in-ratio-theory": "Theory calculator"},
         tables={"assumptions": "Assumptions"},

@@ -19,7 +19,8 @@ from sexdyn_core.result import Check
 Direction = Literal["female-first", "male-first", "none"]
 FEWEST_TRANSITIONAL, LEAST_TRANSITIONAL_SHARE = 3, 0.005
 # The shares of the sample that are tried as its young end and its old end. Hard fishing leaves few old fish.
-ENDS = (0.15, 0.05, 0.02, 0.01, 0.004)
+ENDS = (0.15, 0.05, 0.02)
+OLD_ENDS = (*ENDS, 0.01, 0.004)
 # In standard errors: for a trend, and for the share at an end.
 TREND, SURE = 3.3, 2.33
 # The first sex's least share of the young, where the old are mostly the second sex and where they are not.
@@ -53,7 +54,9 @@ def evidence(data: Dataset) -> Evidence:
     trend = _trend(x, males, females)
     direction: Direction = "female-first" if trend > 0 else "male-first"
     first, second = (females, males) if trend > 0 else (males, females)
-    young, old = _least_share(first, second), _least_share(second[::-1], first[::-1])
+    # A sex that is smaller from birth fills the very shortest classes, so by length the whole short end must count.
+    young = _least_share(first, second, ENDS if by == "age" else ENDS[:1])
+    old = _least_share(second[::-1], first[::-1], OLD_ENDS)
     ends = ("youngest", "oldest") if by == "age" else ("smallest", "largest")
     shares = _end(females, males, ENDS[0]), _end(females[::-1], males[::-1], ENDS[0])
     reason = (
@@ -113,9 +116,9 @@ def _end(own: Array, other: Array, share: float) -> tuple[float, float]:
     return float(own[: last + 1].sum()), float(fish[last])
 
 
-def _least_share(own: Array, other: Array) -> float:
+def _least_share(own: Array, other: Array, ends: tuple[float, ...]) -> float:
     """The share of the first classes that one sex surely has."""
-    return max(float(wilson(*_end(own, other, share), z=SURE)[0]) for share in ENDS)
+    return max(float(wilson(*_end(own, other, share), z=SURE)[0]) for share in ends)
 
 
 def separate_sexes(data: Dataset) -> Check:

@@ -21,6 +21,10 @@ def figures(result: Result) -> list[Figure]:
     return [main, *beside(result), *against_f(result)]
 
 
+def unit_of(result: Result) -> str:
+    return result.tables["units"]["length"].fillna("")[0] if "units" in result.tables else "cm"
+
+
 def beside(result: Result) -> list[Figure]:
     table, growth = result.tables["at_length"], result.tables["growth"]
     longest = (0, table["length"].iloc[-1])
@@ -31,12 +35,14 @@ def beside(result: Result) -> list[Figure]:
         line(table["length"], table[f"{sex}s"], f"{sex.title()}s", look) for sex, look in SEXES.items()
     ]
     return [
-        figure("growth", "Growth by sex", grown, axis("Age", "years"), axis("Length", "cm", longest)),
+        figure(
+            "growth", "Growth by sex", grown, axis("Age", "years"), axis("Length", unit_of(result), longest)
+        ),
         figure(
             "numbers",
             "Numbers at length",
             numbers,
-            axis("Length", "cm", longest),
+            axis("Length", unit_of(result), longest),
             axis("Fish per recruit", rangemode="tozero"),
         ),
     ]

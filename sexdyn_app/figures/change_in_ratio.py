@@ -92,11 +92,13 @@ def _by_year(result: Result) -> list[Figure]:
         )
     if "planning" in result.tables:
         plan = result.tables["planning"]
+        doubt = "As far as these years tell the scatter"
+        spread = [band(plan["years"], plan["lower"], plan["upper"], name=doubt)] if "lower" in plan else []
         found.append(
             figure(
                 "planning",
                 f"Planning: detecting a {values.detect_ratio:g}-fold change",
-                [line(plan["years"], plan["power"])],
+                [*spread, line(plan["years"], plan["power"])],
                 axis("Length of a yearly survey", "years"),
                 axis("Chance of detecting it", span=(0, 1)),
                 [rule(y=values.power, label="Wanted")],

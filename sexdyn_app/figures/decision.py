@@ -104,11 +104,7 @@ def sensitivity(result: Result, unit: str) -> list[Figure]:
     bars = []
     for name, look, is_higher in (("20% less", SERIES[2], False), ("20% more", SERIES[4], True)):
         rows = table[table.index % 2 == is_higher]
-        trace = {"type": "bar", "orientation": "h", "base": centre, "name": name, "showlegend": True}
-        sizes = {"x": style.values(rows[column] - centre), "y": style.values(place[rows.index]), "width": 0.6}
-        bars.append(
-            trace | sizes | {"marker": {"color": look.colour}, "hovertemplate": "%{x:.3~g}<extra></extra>"}
-        )
+        bars.append(style.bars(rows[column] - centre, place[rows.index], name, look, centre))
     drawn = figure(
         "sensitivity",
         "What moves the advice",

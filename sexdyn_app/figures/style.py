@@ -115,6 +115,12 @@ def points(
     return trace
 
 
+def bars(lengths: Any, rows: Any, name: str = "", look: Look = BOTH, start: float = 0) -> Trace:
+    """Bars from side to side, which begin at `start`."""
+    shape = {"type": "bar", "orientation": "h", "base": start, "width": 0.6, "marker": {"color": look.colour}}
+    return _trace(lengths, list(rows), name, shape | {"hovertemplate": "%{x:.3~g}<extra></extra>"})
+
+
 def rule(
     x: float | None = None, y: float | None = None, label: str = "", look: Look = QUIET
 ) -> dict[str, Any]:

@@ -73,7 +73,8 @@ class View:
         with suppress(InputError):
             source = self.result or self.job.data()
             if isinstance(source, Dataset):
-                return {"length": source.length_unit} if self.job.analysis.name != "at-length-fit" else {}
+                is_in_cm = self.job.analysis.name == "at-length-fit" and source.length_unit
+                return {"length": "cm" if is_in_cm else source.length_unit}
             if isinstance(source, Result) and "units" in source.tables:
                 return source.tables["units"].iloc[0].to_dict()
         return {}

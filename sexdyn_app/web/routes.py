@@ -5,6 +5,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+import numpy as np
 from flask import Blueprint, Response, abort, request, send_file
 from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
@@ -28,7 +29,10 @@ TOO_LARGE = f"The file is over the limit of {MAX_BYTES >> 20} MB. Remove unused 
 
 
 def reply(content: Any, status: int = 200) -> Response:
-    body = json.dumps(content, default=lambda component: component.to_plotly_json(), allow_nan=False)
+    def plain(value: Any) -> Any:
+        return value.item() if isinstance(value, np.generic) else value.to_plotly_json()
+
+    body = json.dumps(content, default=plain, allow_nan=False)
     return Response(body, status, mimetype="application/json")
 
 

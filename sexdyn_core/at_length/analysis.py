@@ -21,7 +21,7 @@ def run(settings: Settings | None = None, data: None = None, progress: Progress 
     if data is not None:
         raise InputError("This analysis takes no file. To compare the curve with fish, use at-length-fit.")
     inputs = Inputs.of(settings)
-    estimates, tables, warnings = describe(inputs, settings.f)
+    estimates, tables, warnings = describe(inputs, model.stock(inputs), settings.f)
     used = settings.build(settings.flat() | inputs.adult_settings())
     if used.male != settings.male:
         warnings.append("The sexes are linked, so adult males take the females' L∞, k and M.")
@@ -43,10 +43,9 @@ def fishing_mortality(f: float | str, fmax: float | None) -> float:
 
 
 def describe(
-    inputs: Inputs, fishing: float | str, longest: float = 0.0
+    inputs: Inputs, stock: model.Stock, fishing: float | str, unit: str = "cm"
 ) -> tuple[dict[str, Estimate], dict[str, pd.DataFrame], list[str]]:
     """The estimates, tables and warnings of one curve."""
-    stock = model.stock(inputs, longest)
     fmax = stock.fmax()
     f = fishing_mortality(fishing, fmax)
     numbers = stock.numbers(f)
@@ -61,10 +60,10 @@ def describe(
         "fmax": Estimate(fmax, label="Fmax", unit="per year"),
         "min_proportion_female": Estimate(share[lowest], label="Lowest proportion female"),
         "length_at_min": Estimate(
-            stock.lengths[lowest] if dips else None, label="Length at the lowest", unit="cm"
+            stock.lengths[lowest] if dips else None, label="Length at the lowest", unit=unit
         ),
         "length_all_female": Estimate(
-            all_female[0] if all_female.size else None, label="At least 99% female from", unit="cm"
+            all_female[0] if all_female.size else None, label="At least 99% female from", unit=unit
         ),
     }
     ages = np.linspace(0, math.ceil(3 / inputs.juvenile.k), 61)

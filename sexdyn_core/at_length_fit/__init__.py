@@ -12,4 +12,10 @@ RESULT_NAMES = (
         tables={"at_length": ("length", "proportion_female"), "profiles": ("setting", "value", "rise")},
         note="and each freed setting",
     ),
+    Names(
+        estimates=("size_ratio", "female.linf", "male.linf", "male.lmat", "osr", "fmax"),
+        tables={"frequency": ("length", "females", "males"), "unknowns": ("unknown", "narrowing")},
+        when="answer=size-ratio",
+        note="(the default with a file; size_ratio_from_ages too, if it has ages)",
+    ),
 )

@@ -1,6 +1,7 @@
 """The user's fish as counts in their own length bins, in cm."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from sexdyn_core.data.dataset import MILLIMETRES
 from sexdyn_core.data.tally import require, require_both_sexes, tally
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting.intervals import wilson
+from sexdyn_core.result import Estimate
 
 MOST_BINS = 400
 
@@ -22,11 +24,31 @@ class Observed:
     counts: pd.DataFrame
     by_year: pd.DataFrame | None
     width: float
+    # The file's own, before any were merged.
+    own_width: float
     marks: str
     warnings: tuple[str, ...]
 
 
+def unit(data: Dataset) -> str:
+    """Of `in_cm`."""
+    return "cm" if data.length_unit else ""
+
+
+def with_unit(length: float, data: Dataset) -> str:
+    return f"{length:g} {unit(data)}".strip()
+
+
+def in_units(estimates: Mapping[str, Estimate], data: Dataset) -> dict[str, Estimate]:
+    """Without the settings' cm, where the file does not state a unit."""
+    return {
+        name: replace(found, unit="") if "cm" in found.unit and not unit(data) else found
+        for name, found in estimates.items()
+    }
+
+
 def in_cm(data: Dataset) -> pd.Series:
+    """Lengths of an unstated unit stay as they are."""
     return (data.table["length"] * (MILLIMETRES[data.length_unit or "cm"] / 10)).round(6)
 
 
@@ -52,19 +74,19 @@ def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
     warnings = []
     if data.length_unit is None:
         warnings.append(
-            "The file does not say what unit its lengths are in, so they are labelled cm. Set the unit if "
-            "that is wrong."
+            "The file does not say what unit its lengths are in. Give all lengths here in that same unit."
         )
     short = fish["length"] < min_length
     if short.any():
         warnings.append(
-            f"Left out as shorter than {min_length:g} cm: "
+            f"Left out as shorter than {with_unit(min_length, data)}: "
             f"{text.counted(fish['count'][short].sum(), 'fish', 'fish')}."
         )
     fish = fish[~short]
     if not fish["length"].notna().any():
         raise InputError(
-            f"No fish is {min_length:g} cm or longer. Lower the shortest length used.", "min_length"
+            f"No fish is {with_unit(min_length, data)} or longer. Lower the shortest length used.",
+            "min_length",
         )
     counts, kept_out = tally(fish, ["length"])
     require_both_sexes(counts)
@@ -98,7 +120,7 @@ def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
         return found[found["females"] + found["males"] > 0].reset_index(drop=True)
 
     by_year = binned(["year", "length"]) if data.has("year") else None
-    return Observed(binned(["length"]), by_year, step, marks, (*warnings, *kept_out))
+    return Observed(binned(["length"]), by_year, step, width, marks, (*warnings, *kept_out))
 
 
 def pooled(weights: Array, enough: float) -> Array:

@@ -23,20 +23,35 @@ _FIRST, _FOURTH, _MORE = (
 )
 _PUBLISHED = dict(zip(curve.HAKE, (_FIRST, _FIRST + _MORE, [], _FOURTH, _FOURTH + _MORE), strict=True))
 HAKE = curve.Settings().flat() | {"min_length": 20.0, "f": 0.955}
+_SOURCE = {"answer": (None, "source")}
 _TIED = {"linf_tie": ("exact", "prior")}
 
 
 class Settings(curve.Settings):
     presets: ClassVar[Mapping[str, Preset]] = {
-        name: replace(preset, values={**HAKE, **preset.values, "free": _PUBLISHED[name]})
+        name: replace(preset, values={**HAKE, **preset.values, "answer": "source", "free": _PUBLISHED[name]})
         for name, preset in curve.HAKE.items()
     }
 
+    answer: str | None = setting(
+        None,
+        "What to estimate",
+        "The size ratio allows for all that you do not know. The source's fit holds all but a few settings.",
+        options={"size-ratio": "The size ratio", "source": "Chosen settings"},
+    )
+    known: tuple[str, ...] | None = setting(
+        None,
+        "Settings that are known",
+        "For the size ratio. Empty: those that you have set.",
+        options=FREE,
+        when={"answer": ("size-ratio",)},
+    )
     free: tuple[str, ...] = setting(
         ("male.linf", "male.lmat"),
         "Settings to estimate",
         "The others stay where they are. Few can be told apart.",
         options=FREE,
+        when=_SOURCE,
     )
     min_length: float = setting(
         0.0,
@@ -51,12 +66,14 @@ class Settings(curve.Settings):
         "Objective",
         "Least squares is the source's: it weighs every length alike, however few its fish.",
         options={"binomial": "Binomial", "least-squares": "Least squares"},
+        when=_SOURCE,
     )
     linf_tie: str = setting(
         "none",
         "Tie adult L∞ to maturity",
         "By the ratio of L∞ to length at maturity.",
         options={"none": "No", "exact": "Exactly", "prior": "As a prior"},
+        when=_SOURCE,
     )
     linf_ratio: float = setting(
         2.49,
@@ -74,11 +91,13 @@ class Settings(curve.Settings):
         slider=(0.01, 1, 0.01),
         when={"linf_tie": ("prior",)},
     )
-    by_year: bool = setting(False, "Follow F year by year", "Refits F alone to each year's fish.")
+    by_year: bool = setting(
+        False, "Follow F year by year", "Refits F alone to each year's fish.", when=_SOURCE
+    )
     length_marks: str | None = setting(
         None,
         "A recorded length is its class's",
         "Lower edge, if lengths were rounded down.",
         options={"centre": "Centre", "lower-edge": "Lower edge"},
     )
-    seed: int = setting(0, "Seed", "Chooses the starts of the search.", limits=(0, 2**32 - 1))
+    seed: int = setting(0, "Seed", "Chooses the starts of the search.", limits=(0, 2**32 - 1), when=_SOURCE)

@@ -17,7 +17,17 @@ from sexdyn_core.fitting import ogives
 Suggestions = dict[str, tuple[float, str]]
 
 
-def suggest(data: Dataset, given: Mapping[str, Any]) -> Suggestions:
+def from_lengths_alone(data: Dataset, given: Mapping[str, Any]) -> Suggestions:
+    """Placeholders that only keep the sliders in scale, for a fit that leaves these settings open."""
+    return suggest(data, given, with_ages=False)
+
+
+def maturity(data: Dataset) -> dict[str, float]:
+    """Each sex's length at maturity, where the readings give one."""
+    return _from_lengths(data)[3]
+
+
+def suggest(data: Dataset, given: Mapping[str, Any], with_ages: bool = True) -> Suggestions:
     """A value and its grounds for each setting of the species that is not `given`."""
     found: Suggestions = {}
 
@@ -27,9 +37,9 @@ def suggest(data: Dataset, given: Mapping[str, Any]) -> Suggestions:
         found[name] = (float(f"{value:.3g}"), reason)
         return found[name][0]
 
-    longest, half_selected, shortest_sexed, maturity = _from_lengths(data)
+    longest, half_selected, shortest_sexed, matures_at = _from_lengths(data)
     linf = offer("juvenile.linf", 1.1 * longest, "A tenth above the longest fish.")
-    rate = _growth_rate(data, linf) if "juvenile.k" not in given else None
+    rate = _growth_rate(data, linf) if with_ages and "juvenile.k" not in given else None
     k = offer(
         "juvenile.k",
         rate or 0.2,
@@ -37,8 +47,8 @@ def suggest(data: Dataset, given: Mapping[str, Any]) -> Suggestions:
     )
     m = offer("juvenile.m", 1.5 * k, "1.5 times k, a common rule.")
     for sex in ("female", "male"):
-        if sex in maturity:
-            offer(f"{sex}.lmat", maturity[sex], "From the maturity readings.")
+        if sex in matures_at:
+            offer(f"{sex}.lmat", matures_at[sex], "From the maturity readings.")
         else:
             offer(f"{sex}.lmat", 0.5 * linf, "A placeholder: half of L∞.")
         for name, value in (("linf", linf), ("k", k), ("m", m)):

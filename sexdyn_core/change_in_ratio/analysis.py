@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from sexdyn_core.change_in_ratio import cohort, examples, removal, seasonal, theory, transition, trend
 from sexdyn_core.change_in_ratio.settings import METHODS, Settings
 from sexdyn_core.data import Dataset, Table, as_dataset
@@ -20,9 +22,9 @@ ESTIMATORS = {
 USES = {
     "trend": ("sex", "year"),
     "transition": ("sex", "year"),
-    "cohort": ("sex", "year", "age", "cohort"),
+    "cohort": ("sex", "year", "age", "cohort", "haul"),
     "seasonal": ("sex", "year", "month", "season"),
-    "removal": ("sex", "stage"),
+    "removal": ("sex", "stage", "haul"),
 }
 
 
@@ -44,6 +46,7 @@ def run(
         settings = settings.changed({"method": method})
     result = _estimate(settings, data)
     advice = suggestions({"method": (method, f"“{METHODS[method]}” suits this file: {reason}")})
+    advice = pd.concat([advice, result.tables.get("suggestions")], ignore_index=True)
     return replace(result, tables={**result.tables, "suggestions": advice})
 
 

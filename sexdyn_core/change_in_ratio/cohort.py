@@ -7,9 +7,9 @@ from sexdyn_core import text
 from sexdyn_core.change_in_ratio import counts
 from sexdyn_core.change_in_ratio.settings import Settings
 from sexdyn_core.data.dataset import Dataset
-from sexdyn_core.data.tally import require
+from sexdyn_core.data.tally import require, tally
 from sexdyn_core.errors import InputError
-from sexdyn_core.fitting.regression import quasi_binomial
+from sexdyn_core.fitting.regression import Regression, by_cluster, quasi_binomial
 from sexdyn_core.result import Check, Estimate, Result
 
 MOST_COHORTS = 300
@@ -55,7 +55,13 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         counts.scatter_is_known(fit),
         Check("cohorts_known", "Each fish's cohort is known", not assumed, assumed, "Add years and ages."),
     ]
-    value, lower, upper = fit.interval(np.eye(design.shape[1])[0])
+    slope = np.eye(design.shape[1])[0]
+    value, lower, upper = fit.interval(slope)
+    for unit in ["year"] * (settings.year_errors == "auto") + ["haul"]:
+        if wider := _by_unit(fit, fish, table, unit):
+            lower, upper = min(lower, wider.interval(slope)[1]), max(upper, wider.interval(slope)[2])
+            kept_out.append(f"The interval allows for the fish of one {unit} being alike.")
+            checks.append(counts.enough_units(wider.df + 1, unit))
     with np.errstate(over="ignore"):
         survival = np.exp([value, lower, upper])
     estimates = {
@@ -68,14 +74,26 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         ),
     }
     table["fitted"] = np.exp(design @ fit.coefficients)
-    doubt = "; equal mortality cannot be ruled out" if lower <= 0 <= upper else ""
-    finding = (
-        "Females survive a year "
-        f"{text.with_interval(estimates['survival_ratio'], 'times as well as males')}, "
-        f"so male Z less female Z is {text.number(value)}{doubt}."
-    )
+    survives = counts.times(estimates["survival_ratio"], "as well as males", "no difference")
+    finding = f"Females survive a year {survives}."
     tables = {"by_cohort": table, "assumptions": counts.assumptions(*ASSUMPTIONS)}
     return Result("change-in-ratio", settings, finding, estimates, tables, kept_out, checks=checks)
+
+
+def _by_unit(fit: Regression, fish: pd.DataFrame, table: pd.DataFrame, unit: str) -> Regression | None:
+    """The same fit with the year or the haul as the unit of error. None where that would change nothing."""
+    if unit not in fish or fish[unit].isna().any():
+        return None
+    rows = tally(
+        fish.assign(unit=fish[unit] // 1 if unit == "year" else fish[unit]), ["cohort", "time", "unit"]
+    )[0]
+    rows = rows[rows["cohort"].isin(table["cohort"]) & (rows["females"] + rows["males"] > 0)]
+    if rows["unit"].nunique() < 3 or rows["unit"].nunique() == len(rows) == len(table):
+        return None
+    design = np.column_stack([rows["time"], pd.get_dummies(rows["cohort"], dtype=float)])
+    return by_cluster(
+        fit, design, rows["females"].to_numpy(), rows["males"].to_numpy(), pd.factorize(rows["unit"])[0]
+    )
 
 
 def _followed(settings: Settings, data: Dataset) -> tuple[pd.DataFrame, str]:

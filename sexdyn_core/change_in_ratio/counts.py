@@ -17,7 +17,10 @@ from sexdyn_core.result import Check, Estimate
 
 # Yearly mean sampling times further apart than this many months count as a drift.
 DRIFT = 1.5
-FEWEST_YEARS = 6
+# Under the first, a series is always too short to tell runs of years from a trend; from the second, long enough.
+FEWEST_YEARS, LONG_SERIES = 10, 15
+FEWEST_UNITS = 6
+RUNS_SEEN = "The years come in runs above and below the fit, so the intervals are widened for that."
 
 
 def chosen_years(settings: Settings, years: pd.Series) -> pd.Series:
@@ -75,7 +78,7 @@ def by_year(settings: Settings, data: Dataset) -> tuple[pd.DataFrame, list[str],
             "the least-squares fit leaves that out."
         )
     span = years["year"][chosen].to_numpy()
-    checks = [_no_gap(span), _enough_years(len(span))]
+    checks = [_no_gap(span)]
     if data.has("month"):
         years["month"] = years["year"].map(_mean_month(fish))
         checks.append(_steady_timing(years[chosen].dropna(subset="month")))
@@ -94,14 +97,28 @@ def _no_gap(years: Array) -> Check:
     )
 
 
-def _enough_years(count: int) -> Check:
+def long_enough(years: int, has_runs: bool, ratio: Estimate) -> Check:
     return Check(
         "enough_years",
-        f"At least {FEWEST_YEARS} years",
-        count >= FEWEST_YEARS,
-        f"With only {count} years, a strong year class cannot be told from a change in mortality.",
-        "Add years.",
+        "There are enough years to tell a run of them from a trend",
+        years >= LONG_SERIES or (years >= FEWEST_YEARS and not has_runs and includes_one(ratio)),
+        f"{years} years are too few to tell strong year classes from a change in mortality.",
+        f"It takes about {LONG_SERIES}.",
     )
+
+
+def enough_units(count: int, unit: str) -> Check:
+    return Check(
+        f"enough_{unit}s",
+        f"There are enough {unit}s to judge how they differ",
+        count >= FEWEST_UNITS,
+        f"There are only {count} {unit}s, too few to tell how much they differ.",
+        f"The interval may be too narrow. Add {unit}s.",
+    )
+
+
+def includes_one(ratio: Estimate) -> bool:
+    return (ratio.lower is None or ratio.lower <= 1) and (ratio.upper is None or ratio.upper >= 1)
 
 
 def scatter_is_known(fit: Regression) -> Check:
@@ -147,11 +164,10 @@ def require_years(count: int, fewest: int, settings: Settings) -> None:
         )
 
 
-def times(ratio: Estimate, compared: str) -> str:
+def times(ratio: Estimate, compared: str, alike: str = "no change") -> str:
     """A ratio in words, which say so where its interval includes no change."""
-    open_ended = (ratio.lower is None or ratio.lower <= 1) and (ratio.upper is None or ratio.upper >= 1)
     span = f"95% interval {text.interval(ratio)}" if text.interval(ratio) else "the data set no limits"
-    doubt = ", so no change cannot be ruled out" if open_ended else ""
+    doubt = f", which includes {alike}" if text.interval(ratio) and includes_one(ratio) else ""
     return f"about {text.number(ratio.value)} times {compared} ({span}{doubt})"
 
 

@@ -57,6 +57,13 @@ class Settings(BaseSettings):
         limits=YEARS,
         when=_for("trend", "transition", "cohort", "seasonal"),
     )
+    year_errors: str = setting(
+        "auto",
+        "Are the years independent?",
+        "A strong year class moves the ratio for years at a time, which can pass for a trend.",
+        options={"auto": "Allow for runs", "independent": "Independent"},
+        when=_for("trend", "transition", "cohort"),
+    )
     z_unfished: float | None = _z(None, "Z of the unfished sex", "Its known total mortality.", "transition")
     step_year: int | None = setting(
         None,
@@ -90,10 +97,13 @@ class Settings(BaseSettings):
         slider=(0.2, 3, 0.05),
         when=_for("transition", "seasonal", "theory"),
     )
+    z_before: float | None = _z(
+        None, "Z of the fished sex now", "The ratio lags a change in mortality by about 1 / Z years.", "trend"
+    )
     detect_ratio: float = setting(
         2.0,
         "Change to detect",
-        "The mortality at the end of a future survey, over that at its start.",
+        "The share dying a year at the end of a future survey, over that at its start.",
         unit="times",
         limits=(1.01, 100),
         slider=(1.1, 5, 0.1),

@@ -1,15 +1,13 @@
 """The fished sex's Z before and after a step, without assuming that the stock has settled."""
 
 import numpy as np
-from scipy import stats
 
-from sexdyn_core import text
 from sexdyn_core.biology import Array
-from sexdyn_core.change_in_ratio import counts, theory
+from sexdyn_core.change_in_ratio import counts, runs_of_years, theory
 from sexdyn_core.change_in_ratio.settings import Settings
 from sexdyn_core.data.dataset import Dataset
 from sexdyn_core.errors import InputError
-from sexdyn_core.fitting import profiles
+from sexdyn_core.fitting import curvature, intervals, profiles
 from sexdyn_core.result import Check, Estimate, Result
 
 Z = profiles.LogRange(0.001, 10)
@@ -59,10 +57,25 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     df = len(used) - 2
     # Counting error is a floor: a few years can fall on the curve by luck.
     variance = max(minima[0].cost / df, float(np.mean(1 / used["females"] + 1 / used["males"])))
-    allowed = variance * stats.f.ppf(0.95, 1, df)
+    allowed = variance * intervals.student(df) ** 2
+    # Near its best fit the model is a regression on the logarithms of the two shares dying.
+    shares = np.log(theory.share_dying(np.array([before, after])))
+
+    def by_shares(rows: Array) -> Array:
+        # A step of the differences must not carry a share past 1.
+        z = -np.log1p(-np.exp(rows - 2 * curvature.STEP))
+        return log_ratio(z[:, :1], z[:, 1:], at)
+
+    design = curvature.slopes(by_shares, shares)[1].T
+    runs = runs_of_years.if_seen(settings.year_errors, at, design, -by_z(minima[0].x))
+
+    def widened(weights: Array) -> float:
+        plain = np.sqrt(allowed * weights @ np.linalg.pinv(design.T @ design) @ weights)
+        return allowed * (max(np.abs(runs.offsets(weights)).max() / max(plain, 1e-12), 1) ** 2 if runs else 1)
+
     estimates = {}
     for index, (name, z) in enumerate((("before", before), ("after", after))):
-        found = profiles.profile(by_z, minima, index, allowed)
+        found = profiles.profile(by_z, minima, index, widened(np.eye(2)[index]))
         inside = 0.005 < minima[0].x[index] < 0.995
         label = f"{settings.fished_sex.capitalize()} Z {name} the step"
         estimates[f"z_{name}"] = Estimate(
@@ -70,7 +83,7 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         )
     ratio = theory.share_dying(after) / theory.share_dying(before)
     start = profiles.Fit(np.array([Z.position(max(before, after)), RATIO.position(ratio)]), minima[0].cost)
-    found = profiles.profile(by_ratio, [start], 1, allowed)
+    found = profiles.profile(by_ratio, [start], 1, widened(np.array([-1, 1])))
     known = all(z.value is not None for z in estimates.values())
     estimates["mortality_ratio"] = Estimate(
         ratio if known else None,
@@ -83,10 +96,11 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     spanned = years["year"].between(at.min(), at.max())
     years.loc[spanned, "fitted"] = np.exp(log_ratio(before, after, years["year"][spanned].to_numpy()))
     finding = (
-        f"{settings.fished_sex.capitalize()} Z went from {text.number(before)} to {text.number(after)} "
-        f"after {step}: the share dying each year became "
-        f"{counts.times(estimates['mortality_ratio'], 'what it was')}."
+        f"After {step}, {settings.fished_sex} mortality was "
+        f"{counts.times(estimates['mortality_ratio'], 'what it had been')}."
     )
+    checks.append(counts.long_enough(len(used), runs is not None, estimates["mortality_ratio"]))
+    warnings += [counts.RUNS_SEEN] * (runs is not None)
     checks.append(
         Check(
             "determined",

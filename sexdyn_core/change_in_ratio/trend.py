@@ -2,17 +2,17 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from sexdyn_core import text
 from sexdyn_core.biology import Array
-from sexdyn_core.change_in_ratio import counts
+from sexdyn_core.change_in_ratio import counts, planning, runs_of_years
+from sexdyn_core.change_in_ratio.runs_of_years import Trend
 from sexdyn_core.change_in_ratio.settings import Settings
 from sexdyn_core.data.dataset import Dataset
 from sexdyn_core.fitting.regression import Regression, linear, quasi_binomial
-from sexdyn_core.result import Check, Estimate, Result
+from sexdyn_core.result import Check, Estimate, Result, suggestions
 
-LONGEST_SURVEY = 200
 ASSUMPTIONS = (
     ("The stock is at equilibrium in the first and the last year.", "The change is understated."),
     ("The unfished sex's mortality did not change.", "If it rose too, the change is understated."),
@@ -25,8 +25,8 @@ ASSUMPTIONS = (
         "A drift can push the answer either way.",
     ),
     (
-        "Years scatter independently around the trend.",
-        "Runs of high or low years make the interval too narrow.",
+        "Runs of high or low years show in the scatter around the trend.",
+        "A run as long as the series passes for a trend, and the interval is too narrow.",
     ),
 )
 
@@ -43,12 +43,23 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     line = linear(_design(used["year"], start), np.log(used["ratio"].to_numpy())) if len(used) >= 3 else None
     sign = -1 if settings.fished_sex == "female" else 1
 
-    estimates = _from_fit(line, used["year"], start, sign, "")
-    estimates |= _from_fit(logistic, chosen["year"], start, sign, "logistic.")
+    residuals = np.log(used["ratio"].to_numpy()) - (
+        _design(used["year"], start) @ line.coefficients if line else 0
+    )
+    runs = (
+        runs_of_years.if_seen(settings.year_errors, used["year"], _design(used["year"], start), residuals)
+        if line
+        else None
+    )
+    of_line = Trend(line, runs) if line else None
+    of_logistic = _with_runs(settings, logistic, chosen, start) if logistic else None
+
+    estimates = _from_fit(of_line, used["year"], start, sign, "")
+    estimates |= _from_fit(of_logistic, chosen["year"], start, sign, "logistic.")
     estimates["logistic.dispersion"] = Estimate(
         logistic.dispersion if logistic else None, label="Scatter between years, over binomial", unit="times"
     )
-    for prefix, fit, rows in (("fitted", line, used), ("logistic", logistic, chosen)):
+    for prefix, fit, rows in (("fitted", of_line, used), ("logistic", of_logistic, chosen)):
         if fit is not None:
             spanned = years["year"].between(rows["year"].min(), rows["year"].max())
             limits = _exp(fit.interval(_design(years["year"][spanned], start)))
@@ -64,7 +75,12 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     if doubt:
         warnings.append(f"{doubt}, so the finding is the logistic fit's.")
     if line is not None:
-        estimates["years_to_detect"], tables["planning"] = _planning(settings, line.dispersion**0.5)
+        z = settings.z_before or settings.z_unfished or planning.USUAL_Z
+        rho = float(np.clip(runs_of_years.lag_one(residuals), 0, 0.95)) if runs else 0.0
+        estimates["years_to_detect"], tables["planning"] = planning.plan(settings, z, line, rho)
+        if not (settings.z_before or settings.z_unfished):
+            tables["suggestions"] = suggestions({"z_before": (z, "A placeholder, which only the plan uses.")})
+        settings = settings.changed({"z_before": z})
     if not _are_counts(chosen):
         warnings.append(
             "The numbers are not whole counts, so the points' intervals and the logistic fit mean little. "
@@ -78,6 +94,10 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         f"{settings.fished_sex.capitalize()} mortality in {last} was "
         f"{counts.times(estimates[ratio], f'that in {first}')}."
     )
+    headline = of_logistic if doubt else of_line
+    has_runs = headline is not None and headline.runs is not None
+    checks.append(counts.long_enough(len(span), has_runs, estimates[ratio]))
+    warnings += [counts.RUNS_SEEN] * has_runs
     if doubt:
         finding = f"By the logistic fit, {finding[0].lower()}{finding[1:]}"
     settings = settings.changed({"first_year": int(start), "last_year": int(chosen["year"].max())})
@@ -88,6 +108,17 @@ def _design(years: Array, start: float) -> Array:
     return np.column_stack([np.ones(len(years)), np.asarray(years, dtype=float) - start])
 
 
+def _with_runs(settings: Settings, fit: Regression, years: pd.DataFrame, start: float) -> Trend:
+    """The logistic fit is a weighted regression, whose residuals are Pearson's."""
+    design, fish = _design(years["year"], start), (years["females"] + years["males"]).to_numpy()
+    share = special.expit(design @ fit.coefficients).clip(1e-12, 1 - 1e-12)
+    sd = np.sqrt(fish * share * (1 - share))
+    residuals = (years["females"].to_numpy() - fish * share) / sd
+    return Trend(
+        fit, runs_of_years.if_seen(settings.year_errors, years["year"], design * sd[:, None], residuals)
+    )
+
+
 def _exp(values: Array) -> Array:
     # Three wild years can put a limit past the largest float; it is then reported as undefined.
     with np.errstate(over="ignore"):
@@ -95,7 +126,7 @@ def _exp(values: Array) -> Array:
 
 
 def _from_fit(
-    fit: Regression | None, years: pd.Series, start: float, sign: int, prefix: str
+    fit: Trend | None, years: pd.Series, start: float, sign: int, prefix: str
 ) -> dict[str, Estimate]:
     suffix = ", logistic fit" if prefix else ""
     first, last = (years.min(), years.max()) if len(years) else (start, start)
@@ -112,31 +143,35 @@ def _from_fit(
         value, lower, upper = limits if name == "slope" else _exp(limits)
         found[prefix + name] = Estimate(value, lower, upper, label + suffix, unit)
     if fit is not None and not prefix:
-        error = fit.error([0, 1])
-        p = 2 * stats.t.sf(abs(fit.coefficients[1]) / error, fit.df) if error > 1e-12 else None
-        found["slope_p"] = Estimate(p, label="p-value of the slope")
+        found["slope_p"] = Estimate(fit.slope_p, label="p-value of the slope")
     return found
 
 
 def _unfished_catch(years: pd.DataFrame, sex: str) -> tuple[dict[str, Estimate], pd.Series, Check]:
     """The trend in the unfished sex's catch, since falling recruitment mimics rising mortality."""
     steady = years[sex].nunique() == 1
-    fit = stats.linregress(years["year"], years[sex])
-    fitted = fit.intercept + fit.slope * years["year"]
+    design, catch = _design(years["year"], years["year"].min()), years[sex].to_numpy(dtype=float)
+    fit = linear(design, catch)
+    fitted, p = (
+        pd.Series(design @ fit.coefficients, years.index),
+        1.0 if steady else Trend(fit, None).slope_p or 0.0,
+    )
     change = fitted.iloc[-1] / fitted.iloc[0] - 1 if fitted.min() > 0 else None
     estimates = {
         "unfished.change": Estimate(
             None if change is None else 100 * change, label=f"Fitted change in the catch of {sex}", unit="%"
         ),
-        "unfished.r": Estimate(None if steady else fit.rvalue, label="Its correlation with year"),
-        "unfished.p": Estimate(None if steady else fit.pvalue, label="Its p-value"),
+        "unfished.r": Estimate(
+            None if steady else np.corrcoef(design[:, 1], catch)[0, 1], label="Its correlation with year"
+        ),
+        "unfished.p": Estimate(None if steady else p, label="Its p-value"),
     }
     check = Check(
         "steady_recruitment",
         "The catch of the unfished sex has no trend",
-        steady or fit.pvalue >= 0.05,
-        f"The catch of {sex} {'fell' if fit.slope < 0 else 'rose'} over these years (p = "
-        f"{text.number(fit.pvalue, 2)}).",
+        p >= 0.05,
+        f"The catch of {sex} {'fell' if fit.coefficients[1] < 0 else 'rose'} over these years (p = "
+        f"{text.number(p, 2)}).",
         "Unless sampling effort explains it, recruitment changed, and that moves the ratio without any change "
         "in mortality.",
     )
@@ -161,32 +196,3 @@ def _doubt(line: Regression | None, chosen: pd.DataFrame, used: pd.DataFrame) ->
             "interval too narrow"
         )
     return ""
-
-
-def detection_power(scatter: float, ratio: float, years: Array) -> Array:
-    """The chance that yearly surveys find a steady change, in a two-sided test at 5%.
-
-    It is the tail of the noncentral F, with the shift b √(n (n² − 1) / 12) / σ and the slope b = ln c / (n − 1).
-
-    Args:
-        scatter: σ, the s.d. of ln R around its trend.
-        ratio: c, the last year's mortality over the first's.
-        years: n, the number of surveys.
-    """
-    slope = np.log(ratio) / (years - 1)
-    shift = np.minimum(slope * np.sqrt(years * (years**2 - 1) / 12) / max(scatter, 1e-9), 100)
-    return stats.ncf.sf(stats.f.ppf(0.95, 1, years - 2), 1, years - 2, shift**2)
-
-
-def _planning(settings: Settings, scatter: float) -> tuple[Estimate, pd.DataFrame]:
-    years = np.arange(3, LONGEST_SURVEY + 1)
-    power = detection_power(scatter, settings.detect_ratio, years)
-    enough = years[power >= settings.power]
-    label = f"Survey years to detect a {settings.detect_ratio:g}-fold change"
-    needed = (
-        Estimate(enough[0], label=label, unit="years")
-        if enough.size
-        else Estimate(None, LONGEST_SURVEY, None, label, "years")
-    )
-    shown = years <= max(40, 1.25 * (needed.value or LONGEST_SURVEY))
-    return needed, pd.DataFrame({"years": years[shown], "power": power[shown]})

@@ -74,3 +74,25 @@ def quasi_binomial(
     if not np.isfinite(covariance).all() or plain.error(design).max() > 100:
         return None
     return Regression(coefficients, covariance * max(dispersion, 1), df, dispersion)
+
+
+def by_cluster(
+    fit: Regression, design: Array, successes: Array, failures: Array, clusters: Array
+) -> Regression:
+    """A logistic fit with the errors of the leave-one-cluster-out jackknife, by one Newton step for each."""
+    share, trials = special.expit(design @ fit.coefficients), successes + failures
+    weighted, scores = (
+        design * (trials * share * (1 - share))[:, None],
+        design * (successes - trials * share)[:, None],
+    )
+    information = design.T @ weighted + 1e-8 * np.eye(design.shape[1])
+    steps = np.array(
+        [
+            np.linalg.solve(information - design[own].T @ weighted[own], scores[own].sum(axis=0))
+            for own in (clusters == cluster for cluster in np.unique(clusters))
+        ]
+    )
+    steps -= steps.mean(axis=0)
+    return Regression(
+        fit.coefficients, steps.T @ steps * (1 - 1 / len(steps)), len(steps) - 1, fit.dispersion
+    )

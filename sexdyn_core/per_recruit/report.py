@@ -35,8 +35,10 @@ def of(
         )
         for name, found in _points(settings, population).items()
     }
-    shown = [estimates[name].value or 0 for name in ("f01", *labels)]
-    wanted = 1.15 * max([*shown, present.f if present else 0])
+    wanted = 1.15 * max(estimates[name].value or 0 for name in ("f01", *labels))
+    if present:
+        weaker = min(estimates[f"f_spr_{sex}"].value or np.inf for sex in ("female", "male"))
+        wanted = 1.15 * max(present.f, weaker if np.isfinite(weaker) else 0)
     levels = np.linspace(0, next((top for top in (1, 2, 5) if not wanted > top), 10), 101).round(6)
 
     ceiling = f"at any F up to {model.F_SEARCH[-1]:g}"

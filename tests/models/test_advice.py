@@ -149,11 +149,8 @@ def test_a_suggested_m_is_never_supported(fish):
 
 
 def test_an_unsupported_fit_gives_no_advice():
-    try:
-        result = run(read(CASES / "no-growth.csv"), m=0.2, current_f=0.3)
-    except InputError as refusal:
-        assert "Nothing can rest on that growth fit" in refusal.message  # noqa: PT017
-        return
+    result = run(read(CASES / "no-growth.csv"), m=0.2, current_f=0.3)
+    assert result.finding.startswith("From the growth fit: No growth is seen")
     assert (result.verdict, "safe_size_limit" in result.estimates) == ("unsupported", False)
 
 

@@ -108,7 +108,7 @@ def test_linf_can_be_tied_to_maturity():
 
 def test_a_flat_ratio_supports_no_fit():
     flat = pd.DataFrame({"length_cm": range(20, 70), "females": 20, "males": 20})
-    assert "do not support a fit" in run(read(flat)).finding
+    assert "do not support a fit" in run(read(flat), free="male.linf,male.lmat").finding
 
 
 def test_one_giant_male_leaves_the_likelihood_finite():
@@ -154,3 +154,9 @@ def test_any_slider_position_gives_a_comparison_or_a_refusal(changes):
         assert_presentable(compare(at_length_fit.Settings.build(changes), None))
     except InputError as refusal:
         assert refusal.setting  # noqa: PT017
+
+
+def test_the_sources_fit_says_what_it_held():
+    result = run(read(examples.simulate(TRUTH, 5000, 1)), "hake-5", free="male.linf")
+    assert (result.verdict, failed(result)) == ("caution", {"nothing_held"})
+    assert "It holds fishing mortality F, male M" in result.finding

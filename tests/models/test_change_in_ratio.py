@@ -5,10 +5,10 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from scipy.stats import linregress
 
+from benchmarks import false_changes as study
 from sexdyn_core import InputError, change_in_ratio, read
-from sexdyn_core.change_in_ratio import examples, removal, seasonal, theory, trend
+from sexdyn_core.change_in_ratio import examples, removal, runs_of_years, seasonal, theory
 from sexdyn_core.growth.examples import simulate
 from tests.support import assert_presentable, covers, failed, slider_values, values
 
@@ -33,7 +33,7 @@ def test_lumpfish_1985_to_1994_of_hoenig_and_hewitt():
     assert values(result, "unfished.r", "unfished.p") == approx([-0.256, 0.474], abs=5e-4)
     slope = result.estimates["logistic.slope"]
     assert (slope.upper - slope.value) / 2.306004 == approx(0.03775, abs=1e-5)
-    assert "no change cannot be ruled out" in result.finding
+    assert "which includes no change" in result.finding
     assert "timing drifts" in result.warnings[0]
 
 
@@ -46,7 +46,7 @@ def test_the_lumpfish_file_gives_all_years_and_counts_the_empty_one(public_data)
 
 
 def test_lingcod_fish_are_tallied_by_year(public_data):
-    result = run(read(public_data / "lingcod/bio_nwfsc_combo.csv"))
+    result = run(read(public_data / "lingcod/bio_nwfsc_combo.csv"), year_errors="independent")
     slope = result.estimates["slope"]
     assert [slope.value, (slope.upper - slope.value) / 2.131450] == approx([0.01017, 0.00753], abs=1e-5)
     assert "1,553 unsexed" in " ".join(result.warnings)
@@ -128,7 +128,9 @@ def test_months_need_the_month_of_recruitment():
 
 
 def test_kelker_check_values():
-    assert removal.abundance(0.4536, 0.3464, 248, 308, 500, 500) == approx((1318.2, 339.4), abs=0.05)
+    assert removal.abundance(
+        0.4536, 0.3464, 248, 308, 0.4536 * 0.5464 / 500, 0.3464 * 0.6536 / 500
+    ) == approx((1318.2, 339.4), abs=0.05)
 
 
 @pytest.mark.parametrize(("after", "words"), [(226, "within sampling error"), (400, "fewer animals")])
@@ -144,11 +146,52 @@ def test_a_removal_that_cannot_be_estimated(after, words):
     assert words in result.finding
 
 
-def test_planning_power_matches_simulated_surveys():
-    years, rng = np.arange(12), np.random.default_rng(0)
-    series = np.log(2) * years / 11 + rng.normal(0, 0.3, (3000, 12))
-    detected = np.mean(linregress(years, series, axis=1).pvalue < 0.05)
-    assert trend.detection_power(0.3, 2, np.array([12]))[0] == approx(detected, abs=0.03)
+@pytest.mark.parametrize(("z", "years"), [(0.1, 30), (0.3, 15), (0.6, 10)])
+def test_planning_power_matches_a_stock_followed_by_age(z, years):
+    promised, true = study.promised_and_true(z, 0.15, years, 400)
+    assert promised == approx(true, abs=0.1)
+
+
+def test_a_slow_stock_takes_longer_and_a_short_pilot_says_little():
+    slow, fast = (run(z_before=z).estimates["years_to_detect"] for z in (0.1, 0.6))
+    assert slow.value > fast.value
+    assert fast.lower < 0.7 * fast.value < 0.5 * fast.upper
+
+
+def test_runs_of_years_against_statsmodels():
+    years = np.array([0, 1, 2, 4, 5, 6, 9, 10, 11, 12.0])
+    design, y = sm.add_constant(years), study.in_runs(10, 0.7, 0.2, np.random.default_rng(3))
+    plain = sm.OLS(y, design).fit()
+    runs = runs_of_years.Runs.of(years, design, plain.resid)
+    theirs = sm.GLS(y, design, sigma=runs_of_years.RHOS[12] ** np.abs(years[:, None] - years)).fit()
+    assert plain.params + runs.shifts[12, :, 0] == approx(theirs.params)
+    assert runs.variance[12, 0] * runs.shape[12] == approx(theirs.cov_params())
+
+
+@pytest.mark.parametrize(("rho", "trial"), [(0, 0.05), (0.5, 0.03), (0.8, 0.10)])
+def test_false_changes_over_twenty_years(rho, trial):
+    rng = np.random.default_rng(0)
+    assert np.mean([study.finds_change(study.in_runs(20, rho, 0.2, rng)) for _ in range(600)]) < trial + 0.05
+
+
+@pytest.mark.parametrize("method", ["trend", "transition"])
+def test_runs_widen_the_interval_and_leave_the_estimate(method):
+    females = 1000 * np.exp(0.3 * np.sin(np.arange(20) / 1.5) - 0.02 * np.arange(20))
+    counts = pd.DataFrame({"year": 2000 + np.arange(20), "females": females.round(), "males": 1000})
+    plain, ours = (
+        run(counts, method=method, z_unfished=0.3, year_errors=errors) for errors in ("independent", "auto")
+    )
+    for name in {"mortality_ratio", "logistic.mortality_ratio"} & set(ours.estimates):
+        narrow, wide = plain.estimates[name], ours.estimates[name]
+        assert wide.value == narrow.value
+        assert (wide.lower or 0) < 0.9 * narrow.lower
+    assert_presentable(ours)
+    assert "enough_years" in failed(run(counts.head(12), method=method, z_unfished=0.3))
+
+
+def test_years_and_hauls_are_the_unit_of_error():
+    assert np.mean([study.cohorts_cover(seed) for seed in range(40)]) >= 0.88
+    assert np.mean([study.removal_covers(seed) for seed in range(40)]) >= 0.88
 
 
 def test_years_with_zeros_are_named_and_the_rest_goes_on():

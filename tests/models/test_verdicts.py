@@ -105,7 +105,7 @@ def test_a_result_inherits_the_doubts_of_its_fit_and_of_the_file(analysis, setti
 
 def test_advice_on_an_unsupported_fit_blames_the_fit():
     with pytest.raises(InputError, match="No growth is seen"):
-        per_recruit.run(data=CASES / "no-growth.csv")
+        per_recruit.run(per_recruit.Settings(upper_size_limit=1), CASES / "no-growth.csv")
 
 
 def test_a_doubt_reaches_only_the_answers_that_it_could_change():
