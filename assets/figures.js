@@ -1,5 +1,5 @@
 // @ts-check
-// Draws figures into cards. The dashboard and the HTML report share it.
+// Draws figures into cards.
 window.sexdynFigures = (() => {
   // Plotly's own bar would offer to upload the figure to its cloud.
   const CONFIG = {displayModeBar: false, showSendToCloud: false, doubleClick: "reset", showTips: false};
@@ -19,7 +19,7 @@ window.sexdynFigures = (() => {
     return button;
   }
 
-  function newCard(figure, pins) {
+  function newCard(figure, pins, box) {
     const card = document.createElement("figure");
     card.innerHTML = '<figcaption><span></span></figcaption><div class="plot" role="img"></div>';
     card.id = `figure-${figure.key}`;
@@ -30,10 +30,8 @@ window.sexdynFigures = (() => {
       clear.className = "clear-pins";
       caption.append(tool("Pin this curve", "Pin this curve", () => pin(card)), clear);
     }
-    for (const format of ["svg", "png"]) {
-      const options = {format, filename: `sexdyn-${figure.key}`, width: 760, height: 480, scale: format === "png" ? 3 : 1};
-      const name = `Download ${figure.key} as ${format.toUpperCase()}`;
-      caption.append(tool(format.toUpperCase(), name, () => Plotly.downloadImage(plot, options)));
+    if (box.closest(".analysis")) {
+      caption.append(tool("Download", `Download the figure ${figure.key}`, () => card.dispatchEvent(new Event("sexdyn:download", {bubbles: true}))));
     }
     resizer.observe(plot);
     plot.addEventListener("pointerdown", (event) => grasp(card, event));
@@ -107,7 +105,7 @@ window.sexdynFigures = (() => {
   // All the figures, the main one first. It stops early once `stale()` says that a newer answer is due.
   async function draw(box, figures, {pins = false, stale = () => false} = {}) {
     const old = new Map([...box.children].map((card) => [card.id, card]));
-    const cards = figures.map((figure, index) => old.get(`figure-${figure.key}`) ?? newCard(figure, pins && !index));
+    const cards = figures.map((figure, index) => old.get(`figure-${figure.key}`) ?? newCard(figure, pins && !index, box));
     if (cards.length !== old.size || cards.some((card, index) => card !== box.children[index])) {
       for (const card of old.values()) {
         if (cards.includes(card)) continue;

@@ -11,6 +11,8 @@ window.sexdyn = (() => {
   const propsOf = (id) => window.dash_component_api.getLayout(id)?.props;
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
   const keyOf = (id) => (typeof id === "string" ? id : id.switch ?? `${id.control}/${id.part}`);
+  // Of the stock, and not a setting of this page.
+  const isCarried = (name) => name.includes(":");
   const actions = {};
   let page = null;
 
@@ -42,7 +44,7 @@ window.sexdyn = (() => {
       if (mine !== page) return;
       if (!byId(config.plain ? config.name : "figures")) return requestAnimationFrame(begin);
       for (const link of document.querySelectorAll("header a")) {
-        if (page.path.startsWith(link.pathname) && link.pathname !== page.base) link.setAttribute("aria-current", "page");
+        if (page.path === link.pathname && link.pathname !== page.base) link.setAttribute("aria-current", "page");
         else link.removeAttribute("aria-current");
       }
       document.dispatchEvent(new Event("sexdyn:opened"));
@@ -77,6 +79,7 @@ window.sexdyn = (() => {
         const {wanted, version} = mine;
         mine.wanted = null;
         const body = {...wanted, query: mine.query, showing: Boolean(mine.showing), stamp: mine.stamp ?? null};
+        Object.assign(body, {is_waiting: true, leaves: mine.query.run || wanted.quick ? null : mine.unasked ?? null});
         const reply = await post(`${mine.base}_answer/${mine.name}`, body);
         if (here(mine)) await show(reply, wanted, () => version !== mine.version || !here(mine));
       }
@@ -89,17 +92,18 @@ window.sexdyn = (() => {
     if (quick) {
       if (!reply.figures?.length) return;
       headline(reply);
-      return sexdynFigures.redraw(byId("figures"), reply.figures[0]);
+      return byId("figures").offsetParent && sexdynFigures.redraw(byId("figures"), reply.figures[0]);
     }
     catchUp();
     if (stale()) return;
     if (reply.error) {
       byId("problem").textContent = reply.error;
       byId("analysis").dataset.state = "idle";
+      if (page.following) return follow();
       if (reply.unreachable && action === "poll") later("next", 2000, () => ask({action}));
       return;
     }
-    page.query = reply.query;
+    Object.assign(page, {query: reply.query, unasked: reply.unasked});
     if ("problem" in reply) {
       page.last = reply;
       byId("problem").textContent = reply.problem;
@@ -113,26 +117,63 @@ window.sexdyn = (() => {
     }
     byId("analysis").classList.add("ready");
     if (reply.figures) {
-      Object.assign(page, {showing: true, stamp: reply.stamp});
+      const figures = {figures: reply.figures, "diagnostic-figures": reply.diagnostics};
+      Object.assign(page, {showing: true, stamp: reply.stamp, download: reply.download, figures});
       byId("analysis").classList.add("answered");
       headline(reply);
-      await sexdynFigures.draw(byId("figures"), reply.figures, {pins: page.pins, stale});
+      await drawOpenTab(stale);
     }
     if (stale()) return;
     byId("analysis").dataset.state = reply.poll ? "running" : "idle";
+    if (page.following) return follow();
     if (reply.poll) later("next", reply.poll, () => ask({action: "poll"}));
   }
 
-  function headline({finding, verdict, badge}) {
-    byId("finding").textContent = finding;
-    Object.assign(byId("verdict"), {textContent: badge.label, title: badge.meaning});
-    byId("verdict").parentElement.dataset.verdict = verdict ?? "";
+  // The figures of a tab are drawn when it is opened, so that a hidden one costs nothing.
+  async function drawOpenTab(stale = () => false) {
+    for (const [id, figures] of Object.entries(page.figures ?? {})) {
+      if (byId(id).closest(".panel.open")) await sexdynFigures.draw(byId(id), figures, {pins: page.pins && id === "figures", stale});
+    }
   }
 
-  // Writing dcc.Location instead would rebuild the page and fill the history.
+  function made(tag, ...children) {
+    const node = document.createElement(tag);
+    node.append(...children);
+    return node;
+  }
+
+  function headline({parts, verdict, badge, keys}) {
+    byId("finding").replaceChildren(made("span", made("b", parts[0]), parts[1]));
+    Object.assign(byId("verdict"), {textContent: badge.label, title: badge.meaning});
+    byId("analysis").dataset.verdict = verdict ?? "";
+    byId("keys").replaceChildren(...keys.map(({label, value, unit, interval}) => {
+      const name = Object.assign(made("dt", label), {title: label});
+      return made("div", name, made("dd", made("b", value), ` ${unit} `, made("small", interval && `(${interval})`)));
+    }));
+  }
+
+  // Writing dcc.Location instead would rebuild the page and fill the history. A run's id stands for its settings.
   function writeAddress() {
-    const search = new URLSearchParams(page.query.run ? {run: page.query.run} : page.query).toString();
+    const kept = Object.entries(page.query).filter(([name]) => !page.query.run || name === "run" || isCarried(name));
+    const search = new URLSearchParams(kept).toString().replaceAll("%3A", ":");
     history.replaceState(history.state, "", page.path + (search && `?${search}`));
+  }
+
+  // A link takes the stock along, so it must wait for the answer to the last change.
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest?.("header nav a, #onward a:not([data-action]), #questions a.question");
+    if (!link || !page?.last?.query || !byId("analysis") || event.ctrlKey || event.metaKey || page.isFollowing) return;
+    catchUp();
+    if (!["busy", "dragging"].includes(byId("analysis").dataset.state)) return;
+    event.preventDefault();
+    event.stopPropagation();
+    page.following = link.pathname;
+  }, true);
+
+  function follow() {
+    const link = document.querySelector(`header nav a[href="${page.following}"], header nav a[href^="${page.following}?"]`);
+    page.isFollowing = true;
+    setTimeout(() => link.click(), 50);
   }
 
   // Each change of a property costs Dash milliseconds, so only real changes are passed on.
@@ -166,7 +207,10 @@ window.sexdyn = (() => {
     delete page.query.run;
     delete page.query[drop];
     page.last = {...page.last, adopt: null, drop: null};
+    const before = {...page.query};
     change(page.query);
+    // A fit holds only for the way of changing sex that it was made with.
+    if (page.query.data && before.sex_change !== page.query.sex_change) delete page.query.fit;
     ask({quick});
   }
 
@@ -190,8 +234,9 @@ window.sexdyn = (() => {
       const toExample = id === "example" && slot === page.files[0];
       const kept = [...page.keeps, ...(toExample ? [] : [...page.files, ...(page.keepsWith?.[slot] ?? [])])];
       for (const name of sameFile ? [] : Object.keys(query)) {
-        if (!kept.includes(name)) delete query[name];
+        if (!kept.includes(name) && !(isCarried(name) && slot !== page.files[0])) delete query[name];
       }
+      if (id && slot === page.files[0]) delete query.fit;
       if (id === "example") delete query[slot];
       else if (id) query[slot] = id;
       Object.assign(query, settings);
@@ -217,6 +262,7 @@ window.sexdyn = (() => {
       const name = id.control;
       if (id.switch) choose(id.switch, value);
       else if (id.part === "data") value === "fit" || useData(name, value);
+      else if (id.part === "by") choose(name, value.slice(1) || null);
       else if (id.part === "choice") choose(name, value);
       else if (id.part === "unit") {
         const base = page.last.bases?.[name] ?? 1;
@@ -289,11 +335,11 @@ window.sexdyn = (() => {
       query.preset = name;
     }),
     reset: () => edit((query) => {
-      Object.keys(query).forEach((name) => page.survivesReset.includes(name) || delete query[name]);
+      Object.keys(query).forEach((name) => page.survivesReset.includes(name) || isCarried(name) || delete query[name]);
     }),
   });
 
   window.dash_clientside = window.dash_clientside ?? {};
   window.dash_clientside.sexdyn = {...window.dash_clientside.sexdyn, opened, moved};
-  return {actions, set, send, post, propsOf, useData, ask, current: () => page};
+  return {actions, set, send, post, propsOf, useData, ask, made, drawOpenTab, current: () => page};
 })();

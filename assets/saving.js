@@ -91,7 +91,6 @@
     save: () => askName("", "", `_save/${current().name}`, {query: current().query}, ({run}) => {
       current().query = {run};
       ask();
-      scrollTo({top: 0});
     }),
     "save-data": () => {
       const {id, slot} = propsOf("previewed").data;

@@ -1,7 +1,7 @@
 // @ts-check
 // Files in and out: uploads, pasted cells, the reading dialog and downloads.
 (() => {
-  const {actions, set, send, propsOf, useData, current} = window.sexdyn;
+  const {actions, set, send, post, propsOf, useData, current} = window.sexdyn;
   const say = (slot, kind, words) => set(`${kind}-${slot}`, {children: words});
   let pasteSlot = null;
 
@@ -22,17 +22,19 @@
     if (reply.error) {
       say(slot, "error", reply.error);
       if (reply.asks) preview(slot, reply.id, false);
-    } else if (page.plain) showAtHome(reply.id);
+    } else if (page.plain) showOverview(reply.id, reply.page);
     else useData(slot, reply.id, {sameFile: !reply.id, settings: reply.settings});
   }
 
-  const showAtHome = (id) => id && location.assign(`${current().base}?data=${id}`);
+  const showOverview = (id, page = "overview") => id && location.assign(`${current().base}${page}?data=${id}`);
 
-  // The home page is drawn on the server, so it follows a change of reading when the dialog closes.
+  // From the home page, a file that first needed an answer opens when the dialog closes.
   function previewToggled(opened) {
-    const id = propsOf("previewed")?.data?.id;
-    if (!opened && current()?.plain && !propsOf("naming").opened && id !== current().upload) showAtHome(id);
+    const {id, readable} = propsOf("previewed")?.data ?? {};
+    if (!opened && readable && current()?.plain && !propsOf("naming").opened) showOverview(id);
   }
+
+  const opened = (reply, use) => (reply.error ? say("data", "error", reply.error) : use(reply.id));
 
   function preview(slot, id, sameFile) {
     current().previewing = {sameFile};
@@ -69,7 +71,12 @@
 
   Object.assign(actions, {
     upload: (slot) => document.querySelector(`.file-input[data-slot="${slot}"] input`).click(),
-    preview: (slot) => preview(slot, current().upload ?? current().query[slot], true),
+    preview: (slot) => preview(slot, current().query[slot], true),
+    "example-stock": async () => opened(await post(`${current().base}_example_stock`, {}), showOverview),
+    answer: async (options) => {
+      const reply = await post(`${current().base}_reading`, {id: current().query.data, options: JSON.parse(options)});
+      opened(reply, (id) => useData("data", id, {sameFile: true}));
+    },
     "close-preview": () => set("preview", {opened: false}),
     paste: (slot) => {
       pasteSlot = slot;
@@ -82,9 +89,14 @@
     // Fetched rather than followed, so that a refusal is a message and not a page of its own.
     download: async (_value, event, link) => {
       event.preventDefault();
+      if (link.ariaBusy) return;
+      link.ariaBusy = "true";
       const response = await fetch(link.href).catch(() => null);
+      link.ariaBusy = null;
+      if (link.closest("#export")) link.closest("#export").open = false;
       if (response?.status === 401) return location.reload();
       if (!response?.ok) {
+        link.closest("dialog")?.close();
         const problem = document.getElementById("problem");
         problem.textContent = (await response?.json().catch(() => null))?.error ?? "The server did not answer.";
         return problem.scrollIntoView({block: "center"});

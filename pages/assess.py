@@ -48,6 +48,15 @@ layout = register_page(
             Section("Comparisons", ["retrospective", "compare_pooled"], folded=True),
         ],
         tables={"sources": "Fit to each source"},
+        diagnostics=(
+            "sources",
+            "residuals-*",
+            "bins-*",
+            "retrospective",
+            "negative_log_likelihood",
+            "*gradient*",
+            "parameters",
+        ),
         example="A simulated hake-like stock",
         hint="A Stock Synthesis 3.30 data file, or the template as a workbook or CSV files. Add a .toml "
         "for its settings.",

@@ -1,6 +1,6 @@
 """The sex ratio at length, following the sliders."""
 
-from sexdyn_app.web.at_length import ADULTS, FOLDED, TABS, tweaks
+from sexdyn_app.web.at_length import ADULTS, FOLDED, tweaks
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section
 from sexdyn_core.at_length.settings import HAKE, PATTERNS
@@ -10,8 +10,8 @@ layout = register_page(
     Page(
         "at-length",
         [Section("", [*ADULTS, "link_sexes", "f"]), *FOLDED],
-        presets={"Presets": list(HAKE), "Patterns": list(PATTERNS)},
-        tabs=TABS,
+        presets={"European hake": list(HAKE), "Patterns": list(PATTERNS)},
+        presets_after=1,
         tweaks=tweaks,
         pins=True,
     ),

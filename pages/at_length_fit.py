@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from sexdyn_app.web.at_length import ADULTS, FOLDED, TABS, tweaks
+from sexdyn_app.web.at_length import ADULTS, FOLDED, tweaks
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section
 from sexdyn_core import Result
 from sexdyn_core.at_length_fit import Settings
-from sexdyn_core.at_length_fit.analysis import compare
+from sexdyn_core.at_length_fit.analysis import compare, is_size_ratio
 from sexdyn_core.at_length_fit.examples import example
 
 
@@ -40,7 +40,9 @@ layout = register_page(
             ),
         ],
         presets={"Hake's values": list(Settings.presets)},
-        tabs=TABS,
+        presets_after=2,
+        diagnostics=("comparison", "profile-*", "negative_log_likelihood", "dispersion", "evaluations"),
+        is_quick=lambda view: is_size_ratio(Settings.or_defaults(view.settings), "data" in view.job.query),
         tables={"parameters": "What the data pin down", "comparison": "Against a flat line"},
         example="Simulated hake",
         template=lambda settings, file: example().source,

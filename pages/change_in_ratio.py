@@ -29,7 +29,7 @@ layout = register_page(
             Section("Recruitment", ["pulse_month", "recruit_ratio", "delay"]),
             Section("Plan a survey", ["z_before", "detect_ratio", "power"]),
         ],
-        tabs={"change-in-ratio": "Estimate from counts", "change-in-ratio-theory": "Theory calculator"},
+        diagnostics=("assumptions", "timing", "*dispersion", "unfished.*", "slope_p"),
         tables={"assumptions": "Assumptions"},
         example="The method's worked example",
         template=lambda settings, file: example(settings.method).source,

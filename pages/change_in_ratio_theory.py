@@ -13,6 +13,5 @@ layout = register_page(
         ],
         shows="change-in-ratio",
         fixed={"method": "theory"},
-        tabs={"change-in-ratio": "Estimate from counts", "change-in-ratio-theory": "Theory calculator"},
     ),
 )

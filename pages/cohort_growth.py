@@ -52,6 +52,7 @@ layout = register_page(
             "by_cohort": "The cohorts",
             "diagnostics": "The sampler",
         },
+        diagnostics=("diagnostics", "left_out", "covariates"),
         example="Simulated Black Crappie",
         template=lambda settings, file: example()[file == "covariates"].source,
         keeps_with={"covariates": (*OF_THE_FISH, *OF_THE_FIT)},

@@ -1,6 +1,5 @@
 """Growth, maturity and sex change, fitted to the user's fish."""
 
-from sexdyn_app.config import address
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
 from sexdyn_core.growth.analysis import look
@@ -8,12 +7,9 @@ from sexdyn_core.growth.examples import example
 
 
 def onward(view: View) -> dict[str, str]:
-    if not (view.run and view.result and "draws" in view.result.tables):
-        return {}
-    links = {"Yield and SPR from this fit →": address("per-recruit", {"fit": view.run.id})}
-    if view.values["sex_change"] == "female-first":
-        links["One-sex dome from this fit →"] = address("single-sex", {"fit": view.run.id})
-    return links
+    return (
+        {"Mortality →": "mortality", "Yield and size limit →": "per-recruit"} if "age" in view.holds else {}
+    )
 
 
 layout = register_page(
@@ -56,7 +52,9 @@ layout = register_page(
         template=lambda settings, file: example().source.head(300),
         keeps=("method",),
         tweaks=lambda view: {"published": Tweak(hidden="data" in view.job.query)},
+        diagnostics=("ranking", "diagnostics", "residuals", "posterior-*"),
         preview=look,
+        is_quick=lambda view: view.values["method"] == "ml",
         onward=onward,
     ),
 )

@@ -1,56 +1,71 @@
-"""The questions that sexdyn answers, and which of them a file can."""
+"""The product at a glance: a curve to play with, a place to drop a file, and the questions that it answers."""
 
+from contextlib import suppress
 from typing import Any
 
 import dash
 from dash import dcc, html
 
-from sexdyn_app.analyses import ANALYSES, Analysis
+from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.config import address
 from sexdyn_app.store import datasets
 from sexdyn_app.web import data_box, library, preview
-from sexdyn_app.web.access import visitor
-from sexdyn_app.web.parts import plain_page
-from sexdyn_core import InputError, text
+from sexdyn_app.web.menu import MENU
+from sexdyn_app.web.parts import button, plain_page
+from sexdyn_core import InputError
 
 dash.register_page(__name__, path="/", title="sexdyn")
+LEAD = (
+    "How each sex grows, whether a fishery has raised the death rate of one, and how much fishing a sex-changing "
+    "species can bear. Each answer comes with its interval and a verdict."
+)
 
 
-def question(analysis: Analysis, upload: datasets.Upload | None) -> Any:
-    query, verdict, tone = ({}, analysis.bring, "")
-    if upload and analysis.needs:
-        lacks = analysis.lacks(upload.holds)
-        if not lacks:
-            query, verdict, tone = {"data": upload.id}, "✓ Your file can answer this.", "can"
-            verdict += "".join(
-                f" Add: {label.lower()}." for slot, label in analysis.files.items() if slot != "data"
-            )
-        else:
-            verdict = f"Your file lacks {text.listed(lacks)}."
-    words = [html.H2(analysis.question), html.P(verdict), html.Strong(f"{analysis.title} →")]
-    return dcc.Link(words, href=address(analysis.name, query), className=f"card question {tone}")
+def questions(group: str) -> Any:
+    analyses = [ANALYSES[name] for name in MENU[group] if name in ANALYSES and name != "overview"]
+    cards = [
+        dcc.Link(
+            [html.Strong(f"{found.title} →"), html.Span(found.question)],
+            href=address(found.name),
+            className="card question",
+        )
+        for found in analyses
+    ]
+    return html.Section([html.H2(group), html.Div(cards, className="questions")])
+
+
+def first_page(upload: str) -> str:
+    with suppress(InputError):
+        return datasets.get(upload).first_page
+    return "overview"
 
 
 def layout(data: str = "", **query: str) -> Any:
-    upload, summary, problem = None, "", ""
-    try:
-        upload = datasets.get(str(data)) if data else datasets.latest(visitor().name)
-        summary = f"{upload.title or upload.name}: {data_box.summary(upload)}" if upload else ""
-    except InputError as error:
-        upload, problem = None, error.message
-    lead = (
-        "Pick a question: each page opens on a worked example. Or start from your file, and see which "
-        "it can answer."
-    )
+    if data:
+        return dcc.Location(id="to-overview", href=address(first_page(str(data)), {"data": data}))
+    start = [
+        html.H1("What the sex of a fish can tell you"),
+        html.P(LEAD, className="lead"),
+        data_box.for_home(),
+        html.Div(
+            [html.Span("No file at hand?"), button("Try an example stock", "example-stock")],
+            className="actions",
+        ),
+    ]
+    # Dash has no plain range input, so the script adds one.
+    live = [
+        html.Div(id="live-figure", className="figures alike"),
+        html.Div(id="live-slider"),
+        html.P(id="live-finding"),
+    ]
     return plain_page(
         "home",
         [
-            html.H1("What the sex of a fish can tell you"),
-            html.P(lead, className="lead"),
-            data_box.for_home(upload, summary, problem),
-            html.Div([question(analysis, upload) for analysis in ANALYSES.values()], className="questions"),
+            html.Div(
+                [html.Div(start, className="start"), html.Div(live, className="card live")], className="hero"
+            ),
+            *map(questions, MENU),
             library.naming_dialog(),
             *preview.dialogs(),
         ],
-        upload=upload and upload.id,
     )

@@ -1,18 +1,14 @@
 """The catch curve by sex, the estimates of M side by side, and F."""
 
-from sexdyn_app import tables
-from sexdyn_app.config import address
 from sexdyn_app.figures.style import ceiling
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
+from sexdyn_core import Estimate
 from sexdyn_core.mortality.examples import example
-
-OF_THE_CURVE = ("method", "first_age", "sampling")
-OF_THE_STOCK = ("m", "m_cv", "female.m", "male.m", "size_limit", "sex_change")
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
-    if view.result is None:
+    if view.result is None or "by_age" not in view.result.tables:
         return {}
     oldest, top = view.result.tables["by_age"]["age"].max(), view.result.tables["units"]["longest"][0]
     has_lengths = top > 0
@@ -26,13 +22,8 @@ def tweaks(view: View) -> dict[str, Tweak]:
 
 
 def onward(view: View) -> dict[str, str]:
-    if not (view.settings and view.result and view.result.estimates["f"].value and "length" in view.holds):
-        return {}
-    chosen = {name: tables.setting_text(value) for name, value in view.settings.chosen().items()}
-    query = {f"catch_curve.{name}": chosen[name] for name in OF_THE_CURVE if name in chosen}
-    query |= {name: chosen[name] for name in OF_THE_STOCK if name in chosen}
-    query |= {"data": view.job.query["data"], "f_from_ages": "true"}
-    return {"A safe size limit at this F →": address("per-recruit", query)}
+    has_f = view.result and view.result.estimates.get("f", Estimate(None)).value
+    return {"A safe size limit at this F →": "per-recruit"} if has_f and "length" in view.holds else {}
 
 
 layout = register_page(
@@ -45,6 +36,7 @@ layout = register_page(
             Section("More options", ["method", "m_cv", "max_age"], folded=True),
         ],
         tables={"natural_mortality": "What life history suggests of M", "catch_curves": "The catch curves"},
+        diagnostics=("catch_curves",),
         example="A simulated survey",
         template=lambda settings, file: example().source.head(300),
         keeps=("method",),

@@ -64,21 +64,22 @@ def tweaks(view: View) -> dict[str, Tweak]:
         names = ["preset", *(name for section in SECTIONS for name in section.names)]
         return {name: Tweak(hidden=name not in TABLE_SETTINGS) for name in names}
     rate = (0.5, 2.5, 0.05) if isinstance(values["m"], str) else (0.02, 1, 0.001)
-    found = {"m": Tweak(rate, base=view.result.tables["units"]["k"][0] if view.result else None)}
+    found = {"m": Tweak(rate, base=view.units.get("k"))}
     if "fit" not in query and "data" not in query:
         return found | {name: hidden for name in OF_A_FIT if name not in query}
-    if view.result and values["current_f"] is None and "current_f" in view.result.estimates:
+    tables, now = (view.result.tables, view.result.estimates.get("current_f")) if view.result else ({}, None)
+    if now and values["current_f"] is None:
         found["current_f"] = Tweak(
-            note=f"From the ages: {text.with_interval(view.result.estimates['current_f'])}."
+            suggested=(round(now.value or 0, 3), f"From the ages: {text.with_interval(now)}.")
         )
-    top = ceiling(view.result.tables["by_size_limit"]["size_limit"].max()) if view.result else 1000
+    top = ceiling(tables["by_size_limit"]["size_limit"].max()) if "by_size_limit" in tables else 1000
     found |= dict.fromkeys(LIMITS, Tweak((0, top, top / 200)))
     if values["sex_change"] == "none":
         found["age_at_maturity"] = Tweak(hidden="age_at_maturity" not in query)
     return (
         found
         | dict.fromkeys((*GROWTH.names, "preset"), hidden)
-        | {"sex_change": Tweak(hidden="fit" in query)}
+        | {"sex_change": Tweak(hidden="data" not in query)}
     )
 
 
@@ -96,6 +97,7 @@ layout = register_page(
         template=lambda settings, file: per_recruit.run().tables["by_age"],
         keeps=("spr_target",),
         glance=glance,
+        diagnostics=("growth", "shares"),
         tweaks=tweaks,
     ),
 )

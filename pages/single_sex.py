@@ -1,12 +1,11 @@
 """The two-sex model and its one-sex shortcut, side by side."""
 
-from sexdyn_app.config import address
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
-    if "fit" not in view.job.query:
+    if not {"fit", "data"} & view.job.query.keys():
         return {}
     linf = view.values["linf"]
     step = float(f"{linf / 300:.0e}")
@@ -17,10 +16,6 @@ def tweaks(view: View) -> dict[str, Tweak]:
         ("maturity.slope", "sex_change.slope"), Tweak((2 / linf, 150 / linf, float(f"{1 / linf:.0e}")))
     )
     return lengths | slopes | {"preset": Tweak(hidden=True)}
-
-
-def onward(view: View) -> dict[str, str]:
-    return {} if "fit" in view.job.query else {"Start from your own fish →": address("growth")}
 
 
 layout = register_page(
@@ -69,6 +64,6 @@ layout = register_page(
         tables={"shortcuts": "Each one-sex model against the two-sex one"},
         featured={"dome": "Download the dome by age", "dome_by_length": "Download the dome by length"},
         tweaks=tweaks,
-        onward=onward,
+        example="A sheephead-like fish",
     ),
 )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -12,7 +13,12 @@ from sexdyn_core.result import Progress
 from sexdyn_core.settings import BaseSettings
 
 # Keys of an address that are not settings, besides each analysis's files.
-RESERVED = ("preset", "run", "fit")
+RESERVED = ("preset", "run", "fit", "by")
+# The keys that hold the id of an upload or a fit.
+INPUTS = ("data", "covariates", "fit")
+# An address also carries the rest of its stock, under keys such as "growth:model".
+CARRIED = ":"
+MOST_KEYS = 4
 
 
 @dataclass(frozen=True)
@@ -20,8 +26,8 @@ class Analysis:
     name: str
     title: str
     question: str
-    # Its name in the menu. Without one, it is reached from another page.
-    menu: str = ""
+    # The estimates that may be key numbers, in order, as patterns such as "*linf".
+    keys: tuple[str, ...] = ()
     # Its files, in order: the key in the page's address, and a label.
     files: Mapping[str, str] = field(default_factory=dict)
     bring: str = "No data needed."
@@ -33,6 +39,7 @@ class Analysis:
     replicated: bool = False
     # The module in sexdyn_core, where that is not the name itself.
     module: str = ""
+    starts_from_growth: bool = False
     # Whether these settings need the fish behind a growth fit, as well as the fit.
     wants_fish: Callable[[Any], bool] = lambda settings: False
 
@@ -50,7 +57,8 @@ class Analysis:
 
     def values_in(self, query: Mapping[str, str]) -> dict[str, str]:
         """The settings in a page's address."""
-        return {name: value for name, value in query.items() if name not in (*RESERVED, *self.files)}
+        others = (*RESERVED, *self.files)
+        return {name: value for name, value in query.items() if name not in others and CARRIED not in name}
 
     def settings_in(self, query: Mapping[str, str], stored: bool = False) -> BaseSettings:
         build = self.settings.stored if stored else self.settings.build
@@ -58,7 +66,7 @@ class Analysis:
 
     def inputs_in(self, query: Mapping[str, str]) -> dict[str, str]:
         """The ids of the uploads and the fit in a page's address."""
-        return {name: query[name] for name in ("fit", *self.files) if name in query}
+        return {name: id for name, id in query.items() if name.rpartition(CARRIED)[2] in INPUTS}
 
     @property
     def method(self) -> str:
@@ -81,6 +89,10 @@ class Analysis:
         }
         return self.core.run(settings, data, progress, **spread)
 
+    def key_numbers(self, names: Collection[str]) -> list[str]:
+        found = (name for pattern in self.keys for name in names if fnmatchcase(name, pattern))
+        return list(dict.fromkeys(found))[:MOST_KEYS]
+
     def lacks(self, holds: Collection[str]) -> list[str]:
         """What a file that `holds` these columns is missing for this analysis."""
         return [need for need, columns in self.needs.items() if not set(columns) & set(holds)]
@@ -94,16 +106,26 @@ ANALYSES = {
     analysis.name: analysis
     for analysis in (
         Analysis(
+            "overview",
+            "Overview",
+            "What is in my file, and what can it answer?",
+            keys=("females", "males", "unsexed", "aged"),
+            files={"data": "Your fish"},
+            bring="Bring sampled fish, or survey counts by sex.",
+            needs={"fish": ("fish",)},
+        ),
+        Analysis(
             "at-length",
             "Sex ratio at length",
             "If the sexes grow or die differently after maturity, what sex ratio should I see at "
             "each length?",
-            menu="Ratio at length",
+            keys=("min_proportion_female", "length_at_min", "length_all_female", "osr"),
         ),
         Analysis(
             "at-length-fit",
-            "Fit the sex ratio at length",
-            "I have sexes and lengths but no ages. What do they say about growth?",
+            "Growth from lengths alone",
+            "What do sexes and lengths say about growth, without any ages?",
+            keys=("size_ratio*", "*male.linf", "*.lmat", "*.k", "*.m", "osr", "f"),
             files={"data": "Sexed and measured fish"},
             bring="Bring the sex and length of each fish, or counts by length.",
             needs={"both sexes": ("both sexes",), "lengths": ("length",)},
@@ -112,8 +134,19 @@ ANALYSES = {
         Analysis(
             "change-in-ratio",
             "Change in ratio",
-            "I have survey counts by sex. Has the fishery raised the mortality of one sex?",
-            menu="Change in ratio",
+            "Do counts by sex show that a fishery has raised the mortality of one?",
+            keys=(
+                "mortality_ratio",
+                "ratio_first",
+                "ratio_last",
+                "z_*",
+                "*male.z",
+                "survival_ratio",
+                "abundance_[ba]*",
+                "ratio_pulse",
+                "ratio_step",
+                "ratio_limit",
+            ),
             files={"data": "Counts by sex"},
             bring="Bring counts of each sex by year, or a row for each fish.",
             needs={
@@ -124,8 +157,8 @@ ANALYSES = {
         Analysis(
             "growth",
             "Growth and sex change",
-            "I have aged fish. How do they grow, and when do they mature and change sex?",
-            menu="Growth",
+            "How do my fish grow, and when do they mature and change sex?",
+            keys=("*age_at_sex_change", "*linf", "*age_at_maturity", "k", "*.k", "*length_at_*"),
             files={"data": "Sampled fish"},
             bring="Bring ages and lengths, with sex and maturity if you have them.",
             needs={"lengths": ("length", "age"), "ages or gonad readings": ("age", "mature", "both sexes")},
@@ -134,17 +167,18 @@ ANALYSES = {
         Analysis(
             "mortality",
             "Mortality by sex",
-            "I have aged fish. How fast does each sex die, and how much of that is fishing?",
-            menu="Mortality",
+            "How fast does each sex die, and how much of that is fishing?",
+            keys=("*male.z", "f", "z", "m"),
             files={"data": "Aged fish"},
             bring="Bring ages, with sex and length if you have them.",
             needs={"ages": ("age",)},
         ),
         Analysis(
             "per-recruit",
-            "Yield and spawning biomass",
+            "Yield and size limit",
             "Are we fishing too hard for the males, and what size limit would do?",
-            menu="Yield and SPR",
+            keys=("safe_size_limit", "current_f", "spr_current_*male", "f_spr_*male", "fmax", "f01"),
+            starts_from_growth=True,
             files={"data": "Aged fish, or schedules at age"},
             bring="Start from Gag grouper, a growth fit, or your own schedules at age.",
             needs={"ages": ("age", "schedules"), "lengths": ("length", "schedules")},
@@ -155,14 +189,22 @@ ANALYSES = {
             "The one-sex shortcut",
             "My assessment program has no sex change. What maturity curve makes up for it, and when does "
             "that fail?",
-            menu="One-sex shortcut",
+            keys=("spr", "ignored.spr", "*max_relative_difference"),
+            files={"data": "Aged fish"},
+            bring="Start from the example, or from aged fish that turn from female to male.",
+            needs={
+                "ages": ("age",),
+                "lengths": ("length",),
+                "fish that turn from female to male": ("female-first",),
+            },
+            starts_from_growth=True,
         ),
         Analysis(
             "evolve",
             "Evolution under fishing",
             "Will years of fishing change the size at which fish mature and change sex, or collapse "
             "the stock?",
-            menu="Evolution",
+            keys=("*maturity*", "*"),
             slow=lambda settings: True,
             replicated=True,
             module="evolution",
@@ -172,7 +214,7 @@ ANALYSES = {
             "Two-sex assessment",
             "I have catches, surveys and compositions. How large is each sex's spawning stock, and does "
             "pooling hide it?",
-            menu="Assessment",
+            keys=("ssb_female", "ssb_male", "depletion", "msy", "ssb_unfished"),
             files={"data": "Assessment data"},
             bring="Bring a Stock Synthesis data file, or fill in the template.",
             needs={"catches and surveys in an assessment's layout": ("assessment",)},
@@ -183,7 +225,7 @@ ANALYSES = {
             "cohort-growth",
             "Growth in good and bad years",
             "I have aged fish over many years, and temperatures or densities. What makes them grow?",
-            menu="Cohort growth",
+            keys=("length_effect.*", "linf", "k"),
             files={"data": "Aged fish", "covariates": "Covariates over time"},
             bring="Bring aged fish from several years, and a table of covariates.",
             needs={"ages": ("age",), "lengths": ("length",), "several years": ("years",)},

@@ -1,54 +1,56 @@
-"""A result as a self-contained report and as a workbook."""
+"""A result as files: a report, a workbook, and figures for a paper."""
 
 import io
+import zipfile
 from collections.abc import Mapping
-from datetime import date
-from importlib.resources import files
 from pathlib import Path
 
 import pandas as pd
 import xlsxwriter
-from jinja2 import Environment, PackageLoader
-from markdown_it import MarkdownIt
 
 from sexdyn_app import figures, tables, verdicts
 from sexdyn_app.analyses import ANALYSES
-from sexdyn_app.config import bundled
+from sexdyn_app.figures import captions, paper
+from sexdyn_app.figures.style import Figure
+from sexdyn_app.reports import document, web_page
 from sexdyn_app.store import results
 from sexdyn_core import InputError, Result
 from sexdyn_core.result import with_nulls
 
-templates = Environment(loader=PackageLoader("sexdyn_app"), autoescape=True)
+
+def report(result: Result, title: str | None = None, note: str | None = None, kind: str = "html") -> bytes:
+    return written(document.of_result(result, title, note), kind)
 
 
-def plotly_script() -> Path:
-    return Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+def written(report: document.Document, kind: str) -> bytes:
+    """As "html" or "docx"."""
+    if kind == "html":
+        return web_page.written(report)
+    from sexdyn_app.reports import word
+
+    return word.written(report)
 
 
-def report(result: Result, title: str | None = None, note: str | None = None) -> bytes:
-    analysis = ANALYSES[result.analysis]
-    shown = {"Estimates": tables.shown_estimates(result)} if result.estimates else {}
-    shown |= {tables.heading(name): tables.shown(table) for name, table in tables.short(result).items()}
-    shown["Settings"] = tables.shown(tables.settings(result))
-    page = templates.get_template("report.html").render(
-        title=title or analysis.title,
-        note=note,
-        analysis=analysis,
-        result=result,
-        verdict=verdicts.look(result),
-        warnings=verdicts.warnings(result),
-        for_diagnosis=verdicts.FOR_DIAGNOSIS,
-        today=date.today(),
-        data=tables.data_summary(result),
-        tables=shown,
-        figures=figures.of(result),
-        method=MarkdownIt("js-default").render(analysis.method),
-        style=(bundled("assets") / "style.css").read_text(encoding="utf-8"),
-        scripts=[
-            path.read_text(encoding="utf-8") for path in (plotly_script(), bundled("assets") / "figures.js")
-        ],
+def figure_files(
+    figure: Figure, result: Result, formats: tuple[paper.Format, ...], look: paper.Print
+) -> dict[str, bytes]:
+    """The figure in each format, its data and its caption, by the endings of their names."""
+    drawn = (
+        {f".{format}": content for format, content in paper.files(figure, formats, look).items()}
+        if formats
+        else {}
     )
-    return page.encode(errors="replace")
+    return drawn | {
+        ".csv": tables.to_csv(captions.data(figure)),
+        ".txt": captions.caption(figure, result).encode(errors="replace"),
+    }
+
+
+def zipped(named: Mapping[str, bytes]) -> bytes:
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, member in named.items():
+            archive.writestr(name, member)
+    return content.getvalue()
 
 
 def workbook(result: Result, title: str | None = None, note: str | None = None) -> bytes:
@@ -83,15 +85,22 @@ def sheets(named: Mapping[str, pd.DataFrame]) -> bytes:
     return content.getvalue()
 
 
-def write_folder(result: Result, folder: Path) -> None:
-    written = {
+def write_folder(result: Result, folder: Path, look: paper.Print) -> None:
+    named = {
         "report.html": report(result),
+        "report.docx": report(result, kind="docx"),
         "tables.xlsx": workbook(result),
         "result.json": results.to_json(result),
     }
-    for name, content in written.items():
-        path = folder / f"{result.analysis}-{name}"
+    for number, figure in enumerate(figures.of(result), 1):
+        found = figure_files(figure, result, paper.FORMATS, look)
+        named |= {f"figure-{number}-{figure['key']}{ending}": content for ending, content in found.items()}
+    write(folder, {f"{result.analysis}-{name}": content for name, content in named.items()})
+
+
+def write(folder: Path, named: Mapping[str, bytes]) -> None:
+    for name, content in named.items():
         try:
-            path.write_bytes(content)
+            (folder / name).write_bytes(content)
         except OSError as error:
-            raise InputError(f"“{path}” cannot be written: {error.strerror}.") from None
+            raise InputError(f"“{folder / name}” cannot be written: {error.strerror}.") from None

@@ -7,14 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sexdyn_core import Result, text
+from sexdyn_core import Estimate, Result, text
 from sexdyn_core.data.dataset import MILLIMETRES
-from sexdyn_core.settings import applies, escaped, specs
+from sexdyn_core.growth.curves import MODELS
+from sexdyn_core.settings import Spec, applies, escaped, named, specs
 
 # Column headings that are not just the column's name with spaces.
 HEADINGS = {
     "f": "F",
     "m": "M",
+    "checks": "Checklist",
+    "suggestions": "Suggested values",
+    "natural_mortality": "What life history suggests of M",
+    "rules": "The present rule beside a proposed one",
+    "ranking": "Ranking of the models (lower is better)",
     "lower": "95% from",
     "upper": "to",
     "by_f": "By F",
@@ -53,12 +59,26 @@ def cell(value: Any) -> str:
     return text.UNDEFINED if pd.isna(value) else str(value)
 
 
-def shown(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
-    """Headings and rows as text, with the one rounding."""
+def label(result: Result, name: str) -> str:
+    """Of a setting or an estimate, for use in a sentence."""
+    kind = type(result.settings)
+    if name in specs(kind) or name.rpartition(".")[2] in specs(kind):
+        return named(kind, name)
+    return (result.estimates[name].label if name in result.estimates else "") or name.replace("_", " ")
+
+
+def shown(table: pd.DataFrame, result: Result | None = None) -> tuple[list[str], list[list[str]]]:
+    """Headings and rows as text, with the one rounding. With their `result`, code names give way to labels."""
     if "severity" in table:
         table = table[["check", "passed", "advice"]]
 
     def column(name: str) -> list[str]:
+        if result and name in ("setting", "parameter"):
+            return [heading(label(result, str(code))) for code in table[name]]
+        if result and name == "model":
+            return [MODELS.get(code, cell(code)) for code in table[name]]
+        if name in ("year", "cohort"):
+            return [cell(value).replace(",", "") for value in table[name]]
         if name == "passed":
             return [
                 "✓\N{NO-BREAK SPACE}passed" if passed else "✗\N{NO-BREAK SPACE}FAILED"
@@ -81,9 +101,29 @@ def estimates(result: Result) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["name", "quantity", "value", "lower", "upper", "unit"])
 
 
+def shown_groups(result: Result, rows: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
+    """A row for each group, and a column for each estimate in `rows`."""
+    labels = rows.groupby("name", sort=False)[["label", "unit"]].first().fillna("")
+    cells = {
+        (row.group, row.name): text.with_interval(Estimate(row.value, row.lower, row.upper), is_first=False)
+        for row in rows.itertuples()
+    }
+    head = [f"{row.label} ({row.unit})" if row.unit else row.label for row in labels.itertuples()]
+    body = [
+        [
+            str(row.group),
+            cell(float(row.fish)),
+            *(cells.get((row.group, name), text.UNDEFINED) for name in labels.index),
+            f"{row.verdict.capitalize()}. {row.reason or ''}".strip(),
+        ]
+        for row in result.tables["by_group"].drop_duplicates("group").fillna({"reason": ""}).itertuples()
+    ]
+    return ["Group", "Fish", *head, "Verdict"], body
+
+
 def shown_estimates(result: Result, names: bool = False) -> tuple[list[str], list[list[str]]]:
     rows = [
-        [name, e.label or name, text.number(e.value), text.interval(e), e.unit]
+        [name, e.label or name, text.value(e), text.interval(e), e.unit]
         for name, e in result.estimates.items()
     ]
     keep = [index for index in range(not names, 5) if index < 3 or any(row[index] for row in rows)]
@@ -100,12 +140,23 @@ def setting_text(value: Any, digits: int = 10) -> str:
     return str(value).lower() if isinstance(value, bool) else "" if value is None else str(value)
 
 
-def settings(result: Result) -> pd.DataFrame:
+def _in_words(spec: Spec, value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(_in_words(spec, item) for item in value)
+    return cell(value) if isinstance(value, bool) else spec.options.get(value) or setting_text(value, 4)
+
+
+def settings(result: Result, in_words: bool = False) -> pd.DataFrame:
     """The settings that bear on this result."""
     values = result.settings.flat()
     units = result.tables["units"].iloc[0].to_dict() if "units" in result.tables else {}
     rows = [
-        (name, spec.label, setting_text(values[name], 6), in_units(spec.unit, units))
+        (
+            name,
+            spec.label,
+            _in_words(spec, values[name]) if in_words else setting_text(values[name], 6),
+            in_units(spec.unit, units),
+        )
         for name, spec in specs(type(result.settings)).items()
         if applies(spec, values) and values[name] is not None
     ]
@@ -130,8 +181,16 @@ def every(result: Result) -> dict[str, pd.DataFrame]:
 
 def short(result: Result) -> dict[str, pd.DataFrame]:
     """The tables that can be read at a glance. The others are for figures and spreadsheets."""
-    own = {name: table for name, table in result.tables.items() if name not in ("data", "units")}
-    return {name: table for name, table in own.items() if 0 < len(table) <= 32 and table.shape[1] <= 10}
+    own = {
+        name: table
+        for name, table in result.tables.items()
+        if name not in ("data", "units", "by_group", "conversion")
+    }
+    return {
+        name: table
+        for name, table in own.items()
+        if 0 < len(table) <= (99 if name == "checks" else 32) and table.shape[1] <= 10
+    }
 
 
 def data_summary(result: Result) -> str:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from sexdyn_core import Result
+from sexdyn_core.result import Housekeeping
 
 
 class Look(NamedTuple):
@@ -34,3 +35,20 @@ def warnings(result: Result) -> list[str]:
     failed = [check.advice for check in result.checks if not check.passed]
     every = [*result.warnings, *failed] if result.verdict else [*failed, *result.warnings]
     return [warning for warning in dict.fromkeys(every) if warning != result.finding]
+
+
+def doubts(result: Result) -> list[str]:
+    """The warnings that bear on the answer, gravest first."""
+    return [warning for warning in warnings(result) if not isinstance(warning, Housekeeping)]
+
+
+def housekeeping(result: Result) -> list[str]:
+    return [warning for warning in warnings(result) if isinstance(warning, Housekeeping)]
+
+
+def sentence_and_reason(result: Result) -> tuple[str, str]:
+    """The finding, and apart from it the reason for caution that it ends with."""
+    reason = next((check.problem for check in result.checks if not check.passed), "")
+    if result.verdict == "caution" and result.finding.endswith(reason):
+        return result.finding.removesuffix(reason), reason
+    return result.finding, ""

@@ -23,6 +23,10 @@ def no_progress(share: float, doing: str) -> None:
     """The default `Progress`."""
 
 
+class Housekeeping(str):
+    """A warning that only keeps account, such as of rows that were left out. It is shown with the data."""
+
+
 @dataclass(frozen=True)
 class Estimate:
     """A value with its 95% interval. Whatever is undefined is None."""
@@ -122,7 +126,7 @@ class Result:
         return replace(
             self,
             tables={**self.tables, "data": pd.DataFrame([*rows, {"name": data.name, **data.totals()}])},
-            warnings=[*self.warnings, *data.warnings],
+            warnings=[*self.warnings, *map(Housekeeping, data.warnings)],
             checks=[*self.checks, *(replace(c, key=f"{owner}.{c.key}") for c in data.checks(using))],
         )
 

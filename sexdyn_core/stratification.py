@@ -130,7 +130,9 @@ class Survey:
             return False
         middles = self.classes.counted(self.aged).cumsum() / self.aged["count"].sum()
         band = np.minimum((10 * np.append(0, middles[:-1])).astype(int), 9)
-        keys = ["year", "sex"] if self.is_sexed_alike else ["year"]
+        # Where only the aged fish were sexed, all of each sex were aged, and the choice by length came before.
+        is_mostly_sexed = _sexed(self.measured)["count"].sum() > 0.5 * self.measured["count"].sum()
+        keys = ["year", "sex"] if self.is_sexed_alike and is_mostly_sexed else ["year"]
         aged, measured = (
             fish.assign(band=band[self.classes.of(fish["length"])])
             .pivot_table("count", keys, "band", "sum", observed=True)

@@ -26,19 +26,42 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
 
 
+def _justified(value: float | None, estimate: Estimate) -> str:
+    """To the place of the second figure of the interval's shorter arm, with two figures at least and four at most.
+
+    An arm that starts with 3 or more is known only to its first figure.
+    """
+    arms = [
+        abs(end - estimate.value)
+        for end in (estimate.lower, estimate.upper)
+        if end is not None and estimate.value is not None
+    ]
+    if not value or not any(arms):
+        return number(value)
+    arm, magnitude = min(arm for arm in arms if arm), math.floor(math.log10(abs(value)))
+    place = math.floor(math.log10(arm)) - (arm / 10 ** math.floor(math.log10(arm)) < 3)
+    place = min(max(place, magnitude - 3), magnitude - 1)
+    if not -8 < place < 10:
+        return number(value, magnitude - place + 1)
+    return f"{round(value, -place):,.{max(-place, 0)}f}".replace("-", "−")
+
+
+def value(estimate: Estimate) -> str:
+    """Rounded to what its interval justifies."""
+    return _justified(estimate.value, estimate)
+
+
 def interval(estimate: Estimate) -> str:
-    if estimate.lower is None and estimate.upper is None:
-        return ""
+    lower, upper = (_justified(end, estimate) for end in (estimate.lower, estimate.upper))
     if estimate.upper is None:
-        return f"{number(estimate.lower)} or more"
-    if estimate.lower is None:
-        return f"{number(estimate.upper)} or less"
-    return f"{number(estimate.lower)} to {number(estimate.upper)}"
+        return "" if estimate.lower is None else f"{lower} or more"
+    return f"{upper} or less" if estimate.lower is None else f"{lower} to {upper}"
 
 
-def with_interval(estimate: Estimate, unit: str = "") -> str:
-    value, span = f"{number(estimate.value)} {unit}".strip(), interval(estimate)
-    return f"{value} (95% interval {span})" if span else value
+def with_interval(estimate: Estimate, unit: str = "", is_first: bool = True) -> str:
+    """Only the first in a sentence says what kind of interval it is."""
+    words, span = f"{value(estimate)} {unit}".strip(), interval(estimate)
+    return f"{words} ({'95% interval ' * is_first}{span})" if span else words
 
 
 def listed(items: Iterable[object], last: str = "and", most: int = 12) -> str:

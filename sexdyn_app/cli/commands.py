@@ -12,6 +12,8 @@ from sexdyn_app import settings_file, tables
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.cli import inputs, options, output
 from sexdyn_app.config import config
+from sexdyn_app.figures.paper import Print
+from sexdyn_app.running import asking
 from sexdyn_core import InputError, __version__, read, text
 from sexdyn_core.settings import specs
 
@@ -100,6 +102,61 @@ def read_file(
         output.dataset(data)
 
 
+@app.command()
+def stock(
+    context: Context,
+    files: Annotated[list[Path], Argument(help="A file, or the tables of one survey or assessment.")],
+    sets: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="A value of the stock, as m=0.2, or of one analysis, as growth:model=biphasic.",
+        ),
+    ] = None,
+    json: options.Json = False,
+    out: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Write the report here, as HTML and as Word.")
+    ] = None,
+    column: options.Columns = None,
+    sex_codes: options.SexCodes = None,
+    maturity_codes: options.MaturityCodes = None,
+    where: options.Where = None,
+    length_unit: options.LengthUnit = None,
+    weight_unit: options.WeightUnit = None,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
+    date_order: options.DateOrder = None,
+    encoding: options.Encoding = None,
+    answer: options.Answers = None,
+) -> None:
+    """Run every analysis that a file can answer, for one report."""
+    from sexdyn_app import exports
+    from sexdyn_app.reports import document
+    from sexdyn_app.running import everything
+
+    data = inputs.of_stock(files, options.reading(context.params))
+    if out:
+        _make_folder(out)
+    with output.progress_bar() as progress:
+        answers = everything.of_file(data, dict(options.pairs(sets, "--set")), progress)
+    if json:
+        output.as_json(
+            {
+                "results": {name: found.to_dict() for name, found in answers.results.items()},
+                "not_run": answers.not_run,
+            }
+        )
+    else:
+        output.findings(answers.results, answers.not_run)
+        output.questions(data)
+    if out:
+        report = document.of_stock(answers)
+        exports.write(
+            out, {f"stock-report.{kind}": exports.written(report, kind) for kind in ("html", "docx")}
+        )
+
+
 def analyse(
     context: Context,
     files: Annotated[
@@ -110,8 +167,16 @@ def analyse(
     sets: options.Sets = None,
     json: options.Json = False,
     out: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Write the report, workbook and tables here.")
+        Path | None, Option(metavar="FOLDER", help="Write the report, workbook and figures here.")
     ] = None,
+    by: Annotated[
+        str | None, Option(metavar="HEADER", help="Also run it for each level of this column.")
+    ] = None,
+    figure_width: Annotated[
+        int | None, Option(metavar="85|175", help="In mm, for --out. Default: 175.")
+    ] = None,
+    dpi: Annotated[int | None, Option(metavar="300|600", help="Of the PNG figures. Default: 300.")] = None,
+    grey: Annotated[bool, Option("--grey", help="Draw the figures without colour.")] = False,
     column: options.Columns = None,
     sex_codes: options.SexCodes = None,
     maturity_codes: options.MaturityCodes = None,
@@ -132,11 +197,16 @@ def analyse(
     chosen = analysis.settings.build(
         values | dict(options.pairs(sets, "--set")), preset or (in_file and str(in_file))
     )
+    look = Print.of(width=figure_width, dpi=dpi, grey=grey)
     data = inputs.data(analysis, files or [], options.reading(context.params))
     if out:
         _make_folder(out)
     with output.progress_bar() as progress:
-        result = analysis.run(chosen, data, progress)
+        result = (
+            asking.by_group(analysis, chosen, data, by, progress)
+            if by
+            else analysis.run(chosen, data, progress)
+        )
     if json:
         output.as_json(result.to_dict())
     else:
@@ -145,7 +215,7 @@ def analyse(
     if out:
         from sexdyn_app.exports import write_folder
 
-        write_folder(result, out)
+        write_folder(result, out, look)
 
 
 def _make_folder(folder: Path) -> None:

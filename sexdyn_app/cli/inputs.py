@@ -5,9 +5,10 @@ from typing import Any
 
 from sexdyn_app.analyses import Analysis
 from sexdyn_app.cli import options
-from sexdyn_app.store import results
+from sexdyn_app.store import datasets, results
 from sexdyn_core import InputError, Result, read
 from sexdyn_core.data import MAX_BYTES, Reading, find_roles, interpret, load, to_reading
+from sexdyn_core.data.archive import together
 from sexdyn_core.data.roles import find_header
 
 
@@ -24,7 +25,7 @@ def data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
         return analysis.core.read(*files)
     if analysis.name == "per-recruit" and len(files) == 2 and any(map(_is_result, files)):
         return tuple(_result(file) if _is_result(file) else read(file, **reading) for file in files)
-    if len(analysis.files) == 1 < len(files):
+    if len(analysis.files) == 1 < len(files) and analysis.name != "single-sex":
         return read(files, **reading)
     if len(files) > max(len(analysis.files), 1):
         raise InputError(
@@ -36,6 +37,16 @@ def data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
         return read(files[0], **reading)
     found = _read_together(files, reading)
     return tuple(found + [None] * (len(analysis.files) - len(found)))
+
+
+def of_stock(files: list[Path], reading: dict[str, Any]) -> Any:
+    """Fish, or an assessment's data."""
+    from sexdyn_core.assessment.files import from_content
+
+    if len(files) == 1 and not any(reading.values()):
+        return datasets.parsed(options.file_content(files[0], MAX_BYTES), files[0].name, Reading())
+    contents = {file.name: options.file_content(file, MAX_BYTES) for file in files}
+    return (len(files) > 1 and from_content(*together(contents))) or read(files, **reading).sealed()
 
 
 def _is_result(file: Path) -> bool:

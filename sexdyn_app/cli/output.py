@@ -1,7 +1,7 @@
 """What the commands print for people."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,7 +11,9 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from sexdyn_app import tables, verdicts
+from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.cli import options
+from sexdyn_app.figures import groups
 from sexdyn_core import Dataset, Result, text
 from sexdyn_core.result import Progress as Report
 
@@ -51,6 +53,8 @@ def result(found: Result) -> None:
     _say(found.finding, "bold")
     if summary := tables.data_summary(found):
         _say(f"Data: {summary}")
+    if "by_group" in found.tables:
+        _table("The groups", *tables.shown_groups(found, groups.key_rows(found)))
     short = tables.short(found)
     if found.verdict == "unsupported":
         short = {name: table for name, table in short.items() if name == "checks"}
@@ -63,6 +67,17 @@ def result(found: Result) -> None:
         _say(f"Warning: {warning}", "yellow")
     if others:
         _say(f"More tables, with --json or --out: {text.listed(others)}.", "dim")
+
+
+def findings(results: Mapping[str, Result], not_run: Mapping[str, str]) -> None:
+    for name, found in results.items():
+        _say(
+            f"{ANALYSES[name].title}: {found.verdict}",
+            f"bold {verdicts.LOOKS[found.verdict or 'caution'].colour}",
+        )
+        _say(f"  {found.finding}")
+    for name, why in not_run.items():
+        _say(f"{ANALYSES[name].title}: not run. {why}", "dim")
 
 
 def dataset(data: Dataset) -> None:

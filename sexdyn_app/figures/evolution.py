@@ -197,7 +197,7 @@ def _against_f(result: Result, name: str) -> Figure:
     )
     when = f"by year {s.years}" if name == "collapse_risk" else "at the end"
     drawn = figure(f"final-{name.replace('_', '-')}", f"{title} {when}", traces, x, y)
-    drawn["layout"]["annotations"] = [_key(rules, deltas)]
+    drawn["layout"]["annotations"] += [_key(rules, deltas)]
     drawn["layout"]["margin"] |= {"t": 34 if len(deltas) > 1 else 22}
     return drawn
 

@@ -53,21 +53,24 @@ def _groups(result: Result, table: str) -> list[tuple[str, Look, pd.DataFrame]]:
     return [(f"{sex.title()}s" if sex in SEXES else "", SEXES.get(sex, BOTH), rows) for sex, rows in groups]
 
 
+def cloud(fish: pd.DataFrame, name: str, look: Look) -> Trace:
+    """Single fish, spread sideways where ages are whole years so that the cloud shows its density."""
+    are_many = len(fish) > 100
+    spread = (fish["age"] % 1 == 0).all() * are_many * np.random.default_rng(0).uniform(-0.2, 0.2, len(fish))
+    marker = {
+        "color": look.faint(0.35 if are_many else 0.9),
+        "size": 4 if are_many else 7,
+        "symbol": look.symbol,
+    }
+    return points((fish["age"] + spread).round(3), fish["length"], name, hoverinfo="skip", marker=marker)
+
+
 def _growth(result: Result, unit: str) -> Figure:
     traces: list[Trace] = []
     fitted = "curve" in result.tables
     for name, look, fish in _groups(result, "fish"):
-        # Spread sideways where ages are whole years, so that the cloud shows its density.
-        whole = (fish["age"] % 1 == 0).all() and len(fish) > 100
-        age = fish["age"] + whole * np.random.default_rng(0).uniform(-0.2, 0.2, len(fish))
-        dots = look if name else Look(QUIET.colour)
-        marker = {
-            "color": dots.faint(0.35 if len(fish) > 100 else 0.9),
-            "size": 4 if len(fish) > 100 else 7,
-            "symbol": dots.symbol,
-        }
         label = "" if fitted and name else name or ("Fish (a sample)" if len(fish) == MOST_DOTS else "Fish")
-        traces.append(points(age, fish["length"], label, hoverinfo="skip", marker=marker))
+        traces.append(cloud(fish, label, look if name else Look(QUIET.colour)))
     for name, look, curve in _groups(result, "curve"):
         reported = result.tables["ranking"].query("reported")["model"].item()
         look = look if name else MODEL_LOOKS[reported]

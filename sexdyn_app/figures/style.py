@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from sexdyn_app.figures import labels
+
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
@@ -183,7 +185,8 @@ def figure(
     rules: Sequence[dict[str, Any]] = (),
     **layout: Any,
 ) -> Figure:
-    named = sum(trace.get("showlegend", False) for trace in traces)
+    names = labels.beside_lines(list(traces), x, y)
+    named = 0 if names else sum(trace.get("showlegend", False) for trace in traces)
     legend = {
         "orientation": "h",
         "x": 0,
@@ -196,6 +199,7 @@ def figure(
         "xaxis": x,
         "yaxis": y,
         "shapes": list(rules),
+        "annotations": names,
         "font": {"family": "Arial, sans-serif", "size": 12, "color": "#323F4B"},
         "margin": {"l": 56, "r": 12, "t": 8, "b": 42},
         "showlegend": named > 0,

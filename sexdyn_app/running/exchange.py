@@ -10,13 +10,15 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from sexdyn_app import figures, tables
-from sexdyn_app.analyses import analysis_named
+from sexdyn_app.analyses import CARRIED, analysis_named
+from sexdyn_app.running import stock
 from sexdyn_app.running.job import Job
 from sexdyn_app.store import database, datasets, files, library, results, runs
 from sexdyn_core import InputError, Result, __version__
 from sexdyn_core.data import MAX_BYTES, Reading
 
 FORMAT = 2
+CARRIED_FIT = f"{stock.STOCK}{CARRIED}fit"
 MOST_BYTES = 3 * MAX_BYTES
 MOST_MANIFEST_BYTES = 1_000_000
 MOST_RESULT_BYTES = 30_000_000
@@ -42,7 +44,7 @@ class Manifest(BaseModel):
     title: str
     note: str
     analysis: Step
-    # The growth fit that the analysis started from.
+    # The growth fit that the analysis started from, or that its stock carries.
     fit: Step | None
     # A hash of all the above, from format 2 on. The other members are named by their own hashes.
     seal: str = ""
@@ -62,23 +64,25 @@ def export(job: Job, result: Result, title: str | None, note: str | None) -> byt
         return name
 
     def step(job: Job, result: Result) -> Step:
+        inputs = job.analysis.inputs_in(job.query)
+        kept = {key: datasets.get(id, key) for key, id in inputs.items() if key not in ("fit", CARRIED_FIT)}
         uploads = {
-            slot: Upload(name=upload.name, reading=upload.reading, member=member(upload.content()))
-            for slot, upload in job.uploads().items()
+            key: Upload(name=upload.name, reading=upload.reading, member=member(upload.content()))
+            for key, upload in kept.items()
         }
-        query = {name: value for name, value in job.query.items() if name not in (*uploads, "fit")}
+        query = {name: value for name, value in job.query.items() if name not in inputs}
         return Step(
             analysis=job.analysis.name, query=query, result=member(results.to_json(result)), uploads=uploads
         )
 
-    fit = job.fit()
+    fit = job.fit() or job.fit(CARRIED_FIT)
     manifest = Manifest(
         format=FORMAT,
         version=__version__,
         title=title or job.analysis.title,
         note=note or "",
         analysis=step(job, result),
-        fit=step(Job.behind(fit), fit.result()) if fit else None,
+        fit=step(Job.of(fit.analysis, stock.own(fit.query)), fit.result()) if fit else None,
     )
     manifest.seal = _seal(manifest.model_dump(mode="json"))
     packed = io.BytesIO()
@@ -104,18 +108,22 @@ def import_(content: bytes) -> str:
         raise InputError(DAMAGED) from None
 
     kept: list[datasets.Upload] = []
-    earlier: dict[str, str] = {}
+    earlier = ""
     with database.connect(write=True) as db:
         spare: list[str] = []
         for step, result, contents in steps:
-            query = step.query | earlier
+            is_used = (
+                analysis_named(step.analysis).starts_from_growth
+                and f"{stock.STOCK}{CARRIED}data" not in step.uploads
+            )
+            query = step.query | ({"fit" if is_used else CARRIED_FIT: earlier} if earlier else {})
             for slot, upload in step.uploads.items():
                 kept.append(datasets.insert(db, contents[slot], upload.name, upload.reading, spare))
                 query[slot] = kept[-1].id
                 spare.append(kept[-1].id)
             id = runs.insert(db, step.analysis, query, files.put(db, results.to_json(result), spare))
             spare.append(id)
-            earlier = {"fit": id}
+            earlier = id
         library.enter(db, "runs", id, title, note)
     for stored in kept:
         datasets.examined(stored)
@@ -173,8 +181,8 @@ def _unpacked(archive: zipfile.ZipFile, step: Step) -> tuple[Step, Result, dict[
     result = results.from_json(_member(archive, step.result, part, MOST_RESULT_BYTES))
     if (
         result.analysis != analysis.name
-        or set(step.uploads) - set(analysis.files)
-        or {"fit", *analysis.files} & set(step.query)
+        or set(stock.own(dict.fromkeys(step.uploads, ""))) - set(analysis.files)
+        or analysis.inputs_in(step.query)
     ):
         raise InputError(DAMAGED)
     analysis.settings_in(step.query, stored=True)

@@ -16,6 +16,7 @@ from sexdyn_core.assessment.files import from_content
 from sexdyn_core.assessment.stock import Stock
 from sexdyn_core.data import Reading, Sheet, interpret, load
 from sexdyn_core.per_recruit.uploaded import has_schedules
+from sexdyn_core.sex_change import evidence
 
 MOST_OFFERED = 30
 
@@ -41,6 +42,17 @@ class Upload:
     def reading(self) -> Reading:
         return Reading.model_validate_json(self.options)
 
+    @property
+    def first_page(self) -> str:
+        """An assessment or a table of schedules holds no fish to give an overview of."""
+        return (
+            "assess"
+            if "assessment" in self.holds
+            else "per-recruit"
+            if "schedules" in self.holds
+            else "overview"
+        )
+
     def content(self) -> bytes:
         return _content(self.file, self.name)
 
@@ -57,10 +69,10 @@ def _content(file: str, name: str) -> bytes:
 
 @lru_cache(maxsize=4)
 def _read(file: str, name: str, options: str, stamp: object) -> Dataset | Stock:
-    return _parsed(_content(file, name), name, Reading.model_validate_json(options))
+    return parsed(_content(file, name), name, Reading.model_validate_json(options))
 
 
-def _parsed(content: bytes, name: str, reading: Reading) -> Dataset | Stock:
+def parsed(content: bytes, name: str, reading: Reading) -> Dataset | Stock:
     try:
         sheet = load(content, name, reading)
     except InputError as error:
@@ -86,7 +98,7 @@ def refuse_if_useless(content: bytes, name: str) -> None:
         if room.shortfall(db, len(content)) <= 0:
             return
     try:
-        _parsed(content, name, Reading())
+        parsed(content, name, Reading())
     except InputError as error:
         if error.setting in (None, "columns", "encoding"):
             raise InputError(f"{name}: {error.message}") from None
@@ -128,6 +140,7 @@ def columns_held(data: Dataset | Stock) -> list[str]:
         held[name] = data.has(name)
         held[f"{name}s"] = held[name] and data.table[name].nunique() >= several
     held["both sexes"] = totals["females"] > 0 and totals["males"] > 0
+    held["female-first"] = data.kind != "table" and evidence(data).direction == "female-first"
     held["schedules"] = has_schedules(data)
     return [name for name, holds in held.items() if holds]
 
@@ -143,17 +156,6 @@ def get(id: str, slot: str = "data") -> Upload:
         )
     database.touch("datasets", row)
     return Upload.from_row(row)
-
-
-def latest(visitor: str) -> Upload | None:
-    """This browser's newest upload that could be read."""
-    with database.connect() as db:
-        row = db.execute(
-            "SELECT datasets.* FROM offers JOIN datasets ON dataset = id WHERE visitor = ? AND holds != "
-            "'[]' ORDER BY at DESC",
-            (visitor,),
-        ).fetchone()
-    return Upload.from_row(row) if row else None
 
 
 def on_offer(visitor: str) -> list[Upload]:

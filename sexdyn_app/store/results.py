@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain, repeat
 from typing import Any, get_args
 
 import pandas as pd
@@ -11,13 +12,14 @@ from sexdyn_app.analyses import analysis_named
 from sexdyn_app.store import upgrade
 from sexdyn_app.store.upgrade import FORMAT
 from sexdyn_core import Estimate, InputError, Result
-from sexdyn_core.result import Verdict, with_nulls
+from sexdyn_core.result import Housekeeping, Verdict, with_nulls
 
 
 def to_json(result: Result) -> bytes:
     """What `--json` prints, with the labels that a page needs and with tables by column to save space."""
     stored = replace(result, tables={}).to_dict() | {
         "format": FORMAT,
+        "housekeeping": [isinstance(warning, Housekeeping) for warning in result.warnings],
         "labels": {name: [estimate.label, estimate.unit] for name, estimate in result.estimates.items()},
         "tables": {name: with_nulls(table).to_dict("list") for name, table in result.tables.items()},
     }
@@ -48,7 +50,12 @@ def _result(stored: Mapping[str, Any]) -> Result:
             for name, found in stored["estimates"].items()
         },
         tables=tables,
-        warnings=[str(warning) for warning in stored["warnings"]],
+        warnings=[
+            (Housekeeping if is_account else str)(warning)
+            for warning, is_account in zip(
+                stored["warnings"], chain(stored.get("housekeeping", ()), repeat(False)), strict=False
+            )
+        ],
         version=str(stored["version"]),
         checks=upgrade.checks(tables["checks"]) if "checks" in tables else (),
         verdict=stored["verdict"],

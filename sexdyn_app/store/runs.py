@@ -15,7 +15,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 import sexdyn_core
-from sexdyn_app.analyses import analysis_named
+from sexdyn_app.analyses import CARRIED, analysis_named
 from sexdyn_app.config import config
 from sexdyn_app.store import database, dispatch, files, results
 from sexdyn_core import InputError, Result
@@ -83,7 +83,8 @@ def _code() -> str:
 def digest(analysis: str, query: Mapping[str, str]) -> str:
     """The same for equal questions, however their numbers are written and whichever preset set them."""
     asked = analysis_named(analysis)
-    question = [_code(), analysis, asked.settings_in(query).given(), asked.inputs_in(query)]
+    others = {name: value for name, value in query.items() if name == "by" or CARRIED in name}
+    question = [_code(), analysis, asked.settings_in(query).given(), asked.inputs_in(query), others]
     return hashlib.sha256(json.dumps(question, sort_keys=True).encode()).hexdigest()
 
 

@@ -18,7 +18,7 @@ from itsdangerous import TimestampSigner
 
 from sexdyn_app import log
 from sexdyn_app.config import address, config
-from sexdyn_app.exports import templates
+from sexdyn_app.reports.web_page import templates
 from sexdyn_app.store import database
 from sexdyn_core import __version__
 

@@ -1,23 +1,23 @@
 """From a page's address to what the page shows."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal
 
-from dash import dcc, html
 from pydantic import BaseModel
 
-from sexdyn_app import figures, tables, verdicts
-from sexdyn_app.config import address
+from sexdyn_app import figures, tables
+from sexdyn_app.running import stock
 from sexdyn_app.running.job import Job
+from sexdyn_app.running.stock import Stock
 from sexdyn_app.store import files, runs
-from sexdyn_app.web import controls, data_box, parts
+from sexdyn_app.web import controls, data_box, menu, showing
 from sexdyn_app.web.access import NOBODY, Visitor
 from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core import InputError, Result
 
 POLL_MS = 400
-WARNINGS_IN_VIEW = 2
 
 
 class Ask(BaseModel):
@@ -30,6 +30,9 @@ class Ask(BaseModel):
     # Whether the page has a result on screen, and which stored one.
     showing: bool = True
     stamp: str | None = None
+    # Whether a person is waiting, for whom a quick fit may start unasked; and such a fit that they have moved on from.
+    is_waiting: bool = False
+    leaves: str | None = None
 
 
 def resolve(page: Page, ask: Ask, visitor: Visitor = NOBODY) -> View:
@@ -37,22 +40,20 @@ def resolve(page: Page, ask: Ask, visitor: Visitor = NOBODY) -> View:
     try:
         if "run" in ask.query:
             run = _linked_run(page, ask, visitor)
-            view = View(Job.behind(run), run=run)
+            view = View(Job.behind(run, stock.carried(ask.query)), run=run)
             if ask.action == "start" and run.state == "done":
-                view = View(Job.of(run.analysis, run.query))
+                view = View(Job.of(run.analysis, view.job.query))
         view = replace(view, settings=view.job.settings())
-        if slow := page.analysis.slow(view.settings):
+        if slow := view.job.is_slow(view.settings):
             page.forecast(view.settings)
         if slow and not ask.quick and (view.run is None or ask.action == "start"):
-            view = replace(view, run=_run_for(page, view.job, ask, visitor))
+            view = replace(view, run=_run_for(page, view, ask, visitor))
         if view.run and ask.action == "poll" and view.run.file == ask.stamp and view.run.state in runs.ACTIVE:
             return view
         if view.run and view.run.file:
             return replace(view, result=view.run.result())
         if slow:
-            return replace(
-                view, result=page.preview(view.settings, view.job.data()) if page.preview else None
-            )
+            return replace(view, result=_first_look(page, view))
         if ask.quick and page.glance:
             return replace(view, result=page.glance(view.settings, view.job.data()))
         return replace(view, result=view.job.run())
@@ -73,23 +74,45 @@ def _linked_run(page: Page, ask: Ask, visitor: Visitor) -> runs.Run:
     return run
 
 
-def _run_for(page: Page, job: Job, ask: Ask, visitor: Visitor) -> runs.Run | None:
-    id = runs.finished(page.analysis.name, job.query)
-    if id is None and (ask.action == "start" or (page.starts_example and not job.query and not ask.showing)):
+def _first_look(page: Page, view: View) -> Result | None:
+    """What shows until a long run has finished."""
+    if page.preview:
+        return page.preview(view.settings, view.job.data())
+    if not page.analysis.slow(view.settings):
+        return Job.of(
+            page.analysis.name, {name: value for name, value in view.job.query.items() if name != "by"}
+        ).run()
+    return None
+
+
+def _starts_itself(page: Page, view: View) -> bool:
+    return view.settings is not None and (page.is_quick(view) or not page.analysis.slow(view.settings))
+
+
+def _run_for(page: Page, view: View, ask: Ask, visitor: Visitor) -> runs.Run | None:
+    question = view.job.question
+    id = runs.finished(page.analysis.name, question)
+    is_example = page.starts_example and not question and not ask.showing
+    if id is None and (
+        ask.action == "start" or is_example or (ask.is_waiting and _starts_itself(page, view))
+    ):
         # What can be refused at once is, beside its control.
         if page.preview:
-            page.preview(job.settings(), job.data())
-        id = runs.start(page.analysis.name, job.query, visitor.name)
+            page.preview(view.settings, view.job.data())
+        id = runs.start(page.analysis.name, question, visitor.name)
+    if ask.leaves and ask.leaves != id and visitor.is_returning:
+        with suppress(InputError):
+            runs.cancel(ask.leaves, visitor.name)
     return runs.get(id) if id else None
 
 
 def answer(page: Page, ask: Ask, visitor: Visitor) -> dict[str, Any]:
     view = resolve(page, ask, visitor)
     if ask.quick:
-        return _headline(view.result) | {"figures": figures.of(view.result)[:1]} if view.result else {}
+        return showing.headline(view.result) | {"figures": figures.of(view.result)[:1]} if view.result else {}
     reply: dict[str, Any] = {"query": _query(page, view), "props": list(_run_bar(page, view))}
     if view.run and view.run.state in runs.ACTIVE:
-        reply["poll"] = POLL_MS
+        reply |= {"poll": POLL_MS, "unasked": view.run.id if _starts_itself(page, view) else None}
     if "poll" in reply and view.result is None and ask.action == "poll":
         return reply
 
@@ -97,21 +120,26 @@ def answer(page: Page, ask: Ask, visitor: Visitor) -> dict[str, Any]:
     if view.error and not ask.showing and view.error.setting in (*view.job.values, "preset"):
         shown = _without_faults(page, view)
         view = replace(view, settings=shown.settings, result=shown.result)
-    tweaks = page.tweaks(view)
+    tweaks, found = page.tweaks(view), stock_of(page, view)
     reply["props"] += [*controls.states(page, view, tweaks), *data_box.states(page, view, visitor.name)]
+    reply["props"] += [
+        *menu.states(found),
+        *showing.bar(page, view, found),
+        ("questions", {"children": page.questions(view)}),
+    ]
     reply["problem"] = _problem(view, ask.showing)
     reply["props"].append(("presets", {"hidden": tweaks.get("preset", Tweak()).hidden}))
     reply["preset"] = _matching_preset(page, view)
     reply["writes"] = {name: tweak.writes for name, tweak in tweaks.items() if tweak.writes}
     reply["bases"] = {name: tweak.base for name, tweak in tweaks.items() if tweak.base}
     # A fault with no control to mend it by would otherwise block the page for good.
-    reply["drop"] = (
-        view.error.setting if view.error and view.error.setting not in (*page.names, *page.files) else None
-    )
+    has_control = view.error and view.error.setting in (*page.names, *page.files, *["by"] * page.can_compare)
+    reply["drop"] = view.error.setting if view.error and not has_control else None
     reply["outdated"] = shown.result is None and view.error is None
     if shown.result:
-        reply |= _headline(shown.result) | {"figures": figures.of(shown.result)}
-        reply["props"] += _result(page, shown, shown.result)
+        reply |= showing.headline(shown.result) | showing.drawn(page, shown.result)
+        reply["download"] = showing.download_query(shown, _query(page, shown))
+        reply["props"] += showing.result(page, shown, shown.result, found, reply["download"])
         reply["stamp"] = shown.run.file if shown.run else None
         if shown.run and shown.run.state == "done":
             reply["adopt"] = {
@@ -120,10 +148,19 @@ def answer(page: Page, ask: Ask, visitor: Visitor) -> dict[str, Any]:
     return reply
 
 
-def _headline(result: Result) -> dict[str, Any]:
-    look = verdicts.look(result)
-    badge = {"label": look.label, "meaning": look.meaning} if look else {"label": "", "meaning": ""}
-    return {"finding": result.finding, "verdict": result.verdict, "badge": badge}
+def stock_of(page: Page, view: View) -> Stock:
+    found = Stock.of(
+        page.name, {name: value for name, value in view.job.query.items() if name not in page.fixed}
+    )
+    if (
+        page.name == "growth"
+        and view.run
+        and view.result
+        and "draws" in view.result.tables
+        and not view.job.by
+    ):
+        return found.with_fit(view.run.id) if "data" in view.job.query or not found.data else found
+    return found
 
 
 def _matching_preset(page: Page, view: View) -> str | None:
@@ -164,7 +201,7 @@ def _problem(view: View, showing: bool) -> str:
 
 
 def _run_bar(page: Page, view: View) -> Iterator[controls.Update]:
-    run, slow = view.run, view.settings is not None and page.analysis.slow(view.settings)
+    run, slow = view.run, view.settings is not None and view.job.is_slow(view.settings)
     state = run.state if run else "new"
     forecast = page.forecast(view.settings) if slow and view.error is None else ""
     words = {
@@ -175,67 +212,11 @@ def _run_bar(page: Page, view: View) -> Iterator[controls.Update]:
     if isinstance(view.error, files.DamagedFile):
         state, slow = "failed", True
     again = state in ("failed", "cancelled", "refused")
-    yield "run-bar", {"hidden": not slow or state == "done", "className": f"run-bar {state}"}
+    is_needless = state == "done" or (state == "new" and _starts_itself(page, view))
+    yield "run-bar", {"hidden": not slow or is_needless, "className": f"run-bar {state}"}
     yield (
         "start",
         {"children": ("Resume" if page.analysis.replicated else "Start again") if again else page.start},
     )
     yield "progress", {"value": f"{run.share:.3f}" if run else "0"}
     yield "run-text", {"children": words.get(state) or (run.doing if run else "")}
-
-
-def _result(page: Page, view: View, result: Result) -> Iterator[controls.Update]:
-    def file(name: str) -> str:
-        return address(
-            f"download/{page.name}/{name}", {"run": view.run.id} if view.run else _query(page, view)
-        )
-
-    saved = (
-        f"Saved as “{view.run.title}”. {view.run.note or ''}".strip() if view.run and view.run.title else ""
-    )
-    summary = tables.data_summary(result)
-    yield "source", {"children": " · ".join(filter(None, [saved, summary and f"Data: {summary}."]))}
-    yield "warnings", {"children": _warnings(result)}
-    onward = [
-        dcc.Link(label, href=href, className="link-button filled")
-        for label, href in (page.onward(view) if result.verdict != "unsupported" else {}).items()
-    ]
-    featured = [parts.download(label, file(f"{name}.csv")) for name, label in page.featured.items()]
-    yield "onward", {"children": featured + onward}
-
-    shown = [parts.table("Estimates", *tables.shown_estimates(result))] if result.estimates else []
-    for name, title in page.tables.items():
-        if len(result.tables.get(name, ())):
-            shown.append(parts.table(title, *tables.shown(result.tables[name])))
-    if result.verdict == "unsupported" and shown:
-        shown = [html.Details([html.Summary(verdicts.FOR_DIAGNOSIS), *shown], className="card wide")]
-    if len(result.tables.get("checks", ())):
-        shown.append(parts.table("Checklist", *tables.shown(result.tables["checks"])))
-    yield "tables", {"children": shown}
-    links = [
-        parts.download(tables.heading(name), file(f"{name}.csv"), className="")
-        for name in tables.every(result)
-    ]
-    yield "downloads", {"children": ["Tables as CSV:", *links]}
-    keep = [
-        parts.download("Report (HTML)", file("report.html")),
-        parts.download("Workbook (Excel)", file("tables.xlsx")),
-    ]
-    if view.is_finished:
-        keep.insert(0, parts.button("Save to the library", "save", "filled"))
-        keep.append(parts.download("Export with its data", file("analysis.sexdyn")))
-    yield "keep", {"children": keep}
-    try:
-        python = view.job.as_python()
-    except InputError as error:
-        python = f"# {error.message}"
-    yield "python", {"children": python}
-    yield "copy", {"value": python}
-
-
-def _warnings(result: Result) -> list[Any]:
-    items = [html.Li(warning) for warning in verdicts.warnings(result)]
-    if len(items) <= WARNINGS_IN_VIEW + 1:
-        return [html.Ul(items)] if items else []
-    more = html.Summary(f"{len(items) - WARNINGS_IN_VIEW} more warnings")
-    return [html.Ul(items[:WARNINGS_IN_VIEW]), html.Details([more, html.Ul(items[WARNINGS_IN_VIEW:])])]

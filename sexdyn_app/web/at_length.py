@@ -3,7 +3,6 @@
 from sexdyn_app.web.page import Section, Tweak, View
 from sexdyn_core import text
 
-TABS = {"at-length": "Explore the curve", "at-length-fit": "Fit it to your fish"}
 ADULTS = [(f"female.{name}", f"male.{name}") for name in ("lmat", "linf", "k", "m")]
 FOLDED = [
     Section("Selectivity", [("selectivity.l50", "selectivity.slope")], folded=True),

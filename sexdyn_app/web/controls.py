@@ -42,31 +42,29 @@ def _row(names: Sequence[str], known: Mapping[str, Spec]) -> Any:
 
 
 def _control(name: str, spec: Spec, with_help: bool) -> Any:
+    badge = html.Span(id=element("note", name), className="badge")
     if spec.kind == "switch":
-        parts = [dmc.Switch(id={"switch": name}, label=spec.label, size="xs", checked=False)]
+        parts = [dmc.Switch(id={"switch": name}, label=spec.label, size="xs", checked=False), badge]
     else:
         unit = html.Span(id=element("unit", name), className="unit")
         target = {"htmlFor": element("box", name)} if spec.kind in (*NUMERIC, "numbers", "text") else {}
         parts = [
-            html.Label([f"{spec.label} ", unit], **target),
+            html.Label([f"{spec.label} ", unit, badge], **target),
             html.Div(_inputs(name, spec), className="inputs"),
         ]
     if with_help:
         parts.append(html.P(spec.help, className="help"))
     sex = name.partition(".")[0] if name.startswith(("female.", "male.")) else ""
     return html.Div(
-        [*parts, *messages(name)],
+        [*parts, error_line(name)],
         id=element("control", name),
         className=f"control {sex}",
         **{"data-name": name},
     )
 
 
-def messages(name: str, problem: str = "") -> list[Any]:
-    return [
-        html.P(id=element("note", name), className="note"),
-        html.P(problem, id=element("error", name), className="error", role="alert"),
-    ]
+def error_line(name: str, problem: str = "") -> Any:
+    return html.P(problem, id=element("error", name), className="error", role="alert")
 
 
 def _inputs(name: str, spec: Spec) -> list[Any]:
@@ -132,10 +130,11 @@ def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Upda
     known, values, result = specs(page.analysis.settings), view.values, view.result
     found = result.tables if result else {}
     suggested = (
-        {row.setting: row.reason for row in found["suggestions"].itertuples()}
+        {row.setting: (row.value, row.reason) for row in found["suggestions"].itertuples()}
         if "suggestions" in found
         else {}
     )
+    suggested |= {name: tweak.suggested for name, tweak in tweaks.items() if tweak.suggested}
     units = view.units
     # What the user typed stays as typed, above all when it is refused; but a finished fit moves the sliders.
     typed = {} if view.run and view.run.state == "done" else view.job.values
@@ -148,17 +147,16 @@ def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Upda
     for name in page.names:
         spec, tweak = known[name], tweaks.get(name, Tweak())
         yield element("control", name), {"hidden": hidden(name)}
-        note = tweak.note or (f"Suggested. {suggested[name]}" if name in suggested else "")
-        yield element("note", name), {"children": note}
+        guess, reason = suggested.get(name, (None, ""))
+        yield element("note", name), {"children": "Suggested" if reason else "", "title": reason}
         yield element("error", name), {"children": error_for(name, view)}
         if view.settings is None and name not in typed:
             continue
         if spec.kind in NUMERIC:
             unit = tables.in_units(spec.unit, units)
             yield element("unit", name), {"children": f"({unit})" if unit and not spec.multiple_of else ""}
-            yield from _number_state(
-                name, spec, tweak, values[name], None if tweak.writes else typed.get(name)
-            )
+            value = guess if values[name] is None else values[name]
+            yield from _number_state(name, spec, tweak, value, None if tweak.writes else typed.get(name))
         elif spec.kind == "numbers":
             yield element("unit", name), {"children": f"({spec.unit})" if spec.unit else ""}
             listed = ", ".join(map(tables.setting_text, values[name]))

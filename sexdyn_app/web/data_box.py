@@ -1,6 +1,7 @@
 """The control that chooses, uploads and sums up a page's data."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from dash import html
@@ -11,10 +12,14 @@ from sexdyn_app.web import controls
 from sexdyn_app.web.page import Page, View
 from sexdyn_app.web.parts import button, download
 from sexdyn_core import Dataset, InputError, text
-from sexdyn_core.data import Reading
+from sexdyn_core.data import Reading, subsets
+from sexdyn_core.groups import MOST_GROUPS
 
 EXAMPLE = "example"
 FIT = "fit"
+BY = "by"
+# A column is chosen as "=" and its header.
+NO_GROUPS = "-"
 HINT = "Or drop one here: CSV, Excel, ODS or DATRAS, up to 50 MB."
 
 
@@ -41,7 +46,8 @@ def _box(
             # Dash has no file input; the script adds one here.
             html.Div(className="file-input", **{"data-slot": slot}),
             html.P(summary or HINT, id=f"summary-{slot}", className="help"),
-            *controls.messages(slot, problem),
+            html.P(id=f"note-{slot}", className="note", role="status"),
+            controls.error_line(slot, problem),
         ],
         className="control data-box",
         **{"data-slot": slot},
@@ -53,13 +59,20 @@ def frame(page: Page, slot: str) -> Any:
     choice = controls.select(controls.part(slot, "data"), label, {EXAMPLE: page.example}, value=EXAMPLE)
     return _box(
         slot,
-        [html.Label(label), choice],
-        [download("Template", "#", id=f"template-{slot}", className="link-button subtle")],
+        [html.Div([html.Label(label), choice], className="inline")],
+        [download("Template", "#", id=f"template-{slot}", className="link-button subtle")]
+        if page.template
+        else [],
     )
 
 
-def for_home(upload: datasets.Upload | None, summary: str, problem: str) -> Any:
-    return _box("data", [], [], summary, problem, _has_reading(upload))
+def for_home() -> Any:
+    return _box(
+        "data",
+        [html.Strong("Drop a file of fish or survey counts here")],
+        [],
+        "CSV, Excel, ODS or DATRAS, up to 50 MB.",
+    )
 
 
 def _has_reading(upload: datasets.Upload | None) -> bool:
@@ -67,8 +80,35 @@ def _has_reading(upload: datasets.Upload | None) -> bool:
     return upload is not None and "assessment" not in upload.holds
 
 
+def comparing() -> Any:
+    choice = controls.select(
+        controls.part(BY, "by"), "Compare by", {NO_GROUPS: "All fish together"}, value=NO_GROUPS
+    )
+    row = html.Div([html.Label("Compare by"), choice], className="inline")
+    return html.Div([row, controls.error_line(BY)], id="control-by", className="control row", hidden=True)
+
+
+def _groups(view: View) -> Iterator[controls.Update]:
+    offered: list[str] = []
+    with suppress(InputError):
+        data = view.job.uploads()["data"].dataset() if "data" in view.job.query else None
+        offered = (
+            subsets.columns(data, MOST_GROUPS) if isinstance(data, Dataset) and data.kind != "table" else []
+        )
+    options = {f"={header}": header for header in [*offered, *filter(None, [view.job.by])]}
+    yield "control-by", {"hidden": not options}
+    chosen = f"={view.job.by}" if view.job.by else NO_GROUPS
+    yield (
+        controls.part(BY, "by"),
+        {"data": controls.choices({NO_GROUPS: "All fish together"} | options), "value": chosen},
+    )
+    yield controls.element("error", BY), {"children": controls.error_for(BY, view)}
+
+
 def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
     query = view.job.query
+    if page.can_compare:
+        yield from _groups(view)
     offered = datasets.on_offer(visitor) if page.files else []
     for index, slot in enumerate(page.files):
         usable = [upload for upload in offered if page.analysis.takes(slot, upload.holds)]
@@ -77,7 +117,7 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
         options = {EXAMPLE: built_in} | {upload.id: upload.title or upload.name for upload in usable}
         chosen, words, damage = query.get(slot, EXAMPLE), page.hint or HINT, ""
         upload = None
-        if FIT in query:
+        if FIT in query and slot not in query:
             chosen, options[FIT] = FIT, "A growth fit"
         elif slot in query:
             options.setdefault(chosen, "A file that is not on this server")
@@ -114,14 +154,9 @@ def summary(upload: datasets.Upload) -> str:
         return f"An assessment of {data.describe()}"
     if "schedules" in upload.holds:
         return f"Schedules for {text.counted(len(data.source), 'age')}."
-    left_out = sum(rows.rows for rows in data.left_out)
-    unit = f" {data.length_name} in {data.length_unit or 'an unstated unit'}." if data.has("length") else ""
     doubts = (
         f"{text.counted(len(data.doubts), 'question')} to answer under “Check reading”. "
         if data.doubts
         else ""
     )
-    return (
-        f"{doubts}{totals(data)}. Columns used: {text.listed(data.columns.values()) or 'none by role'}.{unit}"
-        + (f" {text.counted(left_out, 'row')} left out." if left_out else "")
-    )
+    return f"{doubts}{totals(data)}."

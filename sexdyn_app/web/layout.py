@@ -8,7 +8,6 @@ import dash
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from sexdyn_app.config import address
 from sexdyn_app.web import controls, data_box, library, preview
 from sexdyn_app.web.page import PAGES, Page
 from sexdyn_app.web.parts import button, script_settings
@@ -36,6 +35,7 @@ def _frame(page: Page) -> Any:
     return html.Div(
         [
             script,
+            _bar(page),
             _controls(page),
             _results(page),
             library.naming_dialog(),
@@ -47,18 +47,41 @@ def _frame(page: Page) -> Any:
     )
 
 
+def _bar(page: Page) -> Any:
+    """It stays in view."""
+    export = html.Details([html.Summary("Export"), html.Div(id="exports")], id="export", className="popup")
+    return html.Div(
+        [
+            html.H1(page.analysis.title),
+            html.Span(id="stock-name"),
+            html.Span(id="verdict"),
+            button("Save", "save", "filled", id="save", disabled=True),
+            export,
+        ],
+        id="bar",
+    )
+
+
 def _controls(page: Page) -> Any:
-    tabs = [
-        dcc.Link(label, href=address(name), className="current" if name == page.name else "")
-        for name, label in page.tabs.items()
-    ]
+    sections = [controls.section(page, index) for index in range(len(page.sections))]
+    sections.insert(
+        page.presets_after, html.Div([_presets(page, label) for label in page.presets], id="presets")
+    )
+    fold = html.Button(
+        "Settings", id="fold-controls", **{"data-action": "fold-controls", "aria-expanded": "true"}
+    )
     return html.Section(
         [
-            html.Div([html.H1(page.analysis.title), button("Reset", "reset", "subtle")], className="title"),
-            *([html.Nav(tabs, className="tabs", **{"aria-label": "Views"})] if tabs else []),
+            fold,
             *(data_box.frame(page, slot) for slot in page.files),
-            html.Div([_presets(page, label) for label in page.presets], id="presets"),
-            *(controls.section(page, index) for index in range(len(page.sections))),
+            *([data_box.comparing()] if page.can_compare else []),
+            *sections,
+            html.Div(id="questions"),
+            *(
+                [html.Div(button("Reset the settings", "reset"), className="actions end")]
+                if page.sections
+                else []
+            ),
         ],
         className="controls",
         **{"aria-label": "Settings"},
@@ -84,43 +107,78 @@ def _results(page: Page) -> Any:
         html.Span(id="run-text", role="status"),
     ]
     finding = [
-        html.Span(id="verdict"),
         html.P(id="finding", **{"aria-live": "polite"}),
-        html.P(id="source"),
-        html.Div(id="onward"),
+        html.Div([html.Dl(id="keys"), html.Div(id="onward")], className="keys-row"),
+        html.Div(id="warnings"),
     ]
-    method = dcc.Markdown(page.analysis.method, className="prose")
     return html.Section(
         [
             html.Div(id="problem", className="problem", role="alert"),
+            html.Div(id="aside", className="aside", role="status"),
             html.Div(run_bar, id="run-bar", className="run-bar", hidden=True),
-            html.Div(
-                [
-                    html.Div(finding, className="finding"),
-                    html.Div(id="warnings"),
-                    html.Div(id="figures", className="figures"),
-                    html.Div(id="tables", className="tables"),
-                    _take_away(),
-                ],
-                id="answer",
-            ),
-            html.Details([html.Summary("Method"), method], className="card"),
+            html.Div([html.Div(finding, className="finding"), *_tabs(page)], id="answer"),
         ],
         className="results",
         **{"aria-label": "Results"},
     )
 
 
-def _take_away() -> Any:
+def _tabs(page: Page) -> list[Any]:
     copy = dmc.CopyButton(
         "Copy as Python", id="copy", value="", copiedChildren="Copied", size="compact-sm", variant="default"
     )
-    return html.Div(
-        [
-            html.H2("Take it away"),
-            html.Div([html.Div(id="keep", className="actions"), copy], className="actions"),
-            html.Div(id="downloads", className="downloads"),
-            html.Details([html.Summary("The Python lines"), html.Pre(id="python", tabIndex="0")]),
+    panels = {
+        "Results": [
+            html.Div(id="lead"),
+            html.Div(id="figures", className="figures"),
+            html.Div(id="tables", className="tables"),
         ],
-        className="card",
-    )
+        "Diagnostics": [
+            html.Div(id="diagnostic-figures", className="figures alike"),
+            html.Div(id="diagnostics", className="tables"),
+        ],
+        "Data": [
+            html.Div(
+                [html.H2("The data"), html.P(id="source"), html.Ul(id="housekeeping")], className="card"
+            ),
+            html.Div(id="suggested", className="tables"),
+            html.Div(
+                [html.H2("Tables as CSV"), html.Div(id="downloads", className="downloads")], className="card"
+            ),
+            html.Div(
+                [html.H2("The same in Python"), html.Pre(id="python", tabIndex="0"), copy], className="card"
+            ),
+        ],
+        "Method": [
+            html.Div(
+                [html.H2("For your methods section"), html.Div(id="methods", className="prose")],
+                className="card",
+            ),
+            html.Div(dcc.Markdown(page.analysis.method, className="prose"), className="card"),
+        ],
+    }
+    tabs = [
+        html.Button(
+            name,
+            id=f"tab-{name.lower()}",
+            role="tab",
+            tabIndex="-1" if index else "0",
+            **{
+                "data-action": "tab",
+                "aria-controls": f"panel-{name.lower()}",
+                "aria-selected": str(not index).lower(),
+            },
+        )
+        for index, name in enumerate(panels)
+    ]
+    shown = [
+        html.Div(
+            parts,
+            id=f"panel-{name.lower()}",
+            className="panel" if index else "panel open",
+            role="tabpanel",
+            **{"aria-labelledby": f"tab-{name.lower()}"},
+        )
+        for index, (name, parts) in enumerate(panels.items())
+    ]
+    return [html.Div(tabs, className="tabs", role="tablist", **{"aria-label": "Parts of the result"}), *shown]

@@ -1,5 +1,6 @@
 """The library's dialogs, and the routes that list and change it."""
 
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -10,7 +11,7 @@ from pydantic import BaseModel
 from sexdyn_app.running import exchange
 from sexdyn_app.store import library, runs
 from sexdyn_app.web.access import visitor
-from sexdyn_app.web.answer import Ask, resolve
+from sexdyn_app.web.answer import Ask, resolve, stock_of
 from sexdyn_app.web.listing import listing
 from sexdyn_app.web.parts import button, dialog
 from sexdyn_app.web.routes import page_named, parsed, refuse, reply
@@ -42,7 +43,7 @@ def naming_dialog() -> Any:
             mt="xs",
         ),
         html.P(id="name-error", className="error", role="alert"),
-        html.Div(button("Save", "confirm-name", "filled"), className="actions end"),
+        html.Div(button("Save to the library", "confirm-name", "filled"), className="actions end"),
     ]
     return dialog("naming", "Save to the library", fields)
 
@@ -51,7 +52,13 @@ def naming_dialog() -> Any:
 def save(name: str) -> Response:
     naming = parsed(Naming)
     view = resolve(page_named(name), Ask(query=naming.query))
-    return reply({"run": view.job.save(view.finished(), naming.title, naming.note)})
+    page, job = page_named(name), view.job
+    # The fit on this page is saved as the result itself. Any other goes with the stock, if it still belongs to it.
+    if not stock_of(page, view).has_current_fit:
+        job = replace(
+            job, query={key: value for key, value in job.query.items() if key != exchange.CARRIED_FIT}
+        )
+    return reply({"run": job.save(view.finished(), naming.title, naming.note)})
 
 
 @library_routes.post("/_library")

@@ -15,7 +15,7 @@ from sexdyn_app.web.page import PAGES
 from sexdyn_app.web.parts import button, download
 
 SECTIONS = {
-    "runs": ("Analyses", "None yet. Under any result, press “Save to the library”."),
+    "runs": ("Analyses", "None yet. Above any result, press “Save”."),
     "datasets": (
         "Data sets",
         "None yet. After an upload, press “Check reading”, then “Save these data to the library”.",

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -40,7 +42,8 @@ class Tweak:
     options: Mapping[str, str] | None = None
     # The names to tick while a refusal keeps the suggested ones from being known.
     ticked: Sequence[str] = ()
-    note: str = ""
+    # A value that is in force without being a setting, to show where the box is empty, and its grounds.
+    suggested: tuple[float, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ class View:
 
     @property
     def is_finished(self) -> bool:
-        return self.run.state == "done" if self.run else not self.job.analysis.slow(self.settings)
+        return self.run.state == "done" if self.run else not self.job.is_slow(self.settings)
 
 
 @dataclass(frozen=True)
@@ -100,11 +103,18 @@ class Page:
     shows: str = ""
     # Rows of one-click presets, by the row's label.
     presets: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # How many of the sections come before the presets.
+    presets_after: int = 0
     # The tables that show under the figures, with their titles. All tables can be downloaded.
     tables: Mapping[str, str] = field(default_factory=dict)
+    # The tables, figures and estimates that go under Diagnostics, as patterns of their names.
+    diagnostics: Sequence[str] = ()
+    # What stands above the figures.
+    lead: Callable[[View], list[Any]] = lambda view: []
     # Tables that are the point of the page, and so get a download button beside the finding.
     featured: Mapping[str, str] = field(default_factory=dict)
-    tabs: Mapping[str, str] = field(default_factory=dict)
+    # What stands under the controls.
+    questions: Callable[[View], list[Any]] = lambda view: []
     fixed: Mapping[str, str] = field(default_factory=dict)
     # What the list of data calls the built-in choice. Without it the page takes no file.
     example: str = ""
@@ -117,13 +127,15 @@ class Page:
     keeps_with: Mapping[str, Sequence[str]] = field(default_factory=dict)
     survives_reset: Sequence[str] = ()
     tweaks: Callable[[View], Mapping[str, Tweak]] = lambda view: {}
-    # Where to go on to, as label and address.
+    # Where to go on to with the stock, as label and page.
     onward: Callable[[View], Mapping[str, str]] = lambda view: {}
     # For long runs: the button's label, what shows until it is pressed, whether the untouched example
     # starts by itself, and the settings that a finished run hands to the sliders.
     start: str = "Fit"
     preview: Callable[[Any, Any], Result] | None = None
     starts_example: bool = True
+    # Whether the run takes only a second or two, and so starts by itself.
+    is_quick: Callable[[View], bool] = lambda view: False
     # A sentence beside the button, such as how long the run will take. It may refuse the settings.
     forecast: Callable[[Any], str] = lambda settings: ""
     adopts: Callable[[Result], Mapping[str, Any]] = lambda result: {}
@@ -134,6 +146,13 @@ class Page:
     @property
     def analysis(self) -> Analysis:
         return ANALYSES[self.shows or self.name]
+
+    def is_diagnostic(self, name: str) -> bool:
+        return any(fnmatchcase(name, pattern) for pattern in self.diagnostics)
+
+    @property
+    def can_compare(self) -> bool:
+        return bool(self.files) and "assessment" not in chain(*self.analysis.needs.values())
 
     @property
     def names(self) -> list[str]:

@@ -340,13 +340,18 @@ def change(
     return {"slot": previewed["slot"], "id": upload.id, "filter": adding, "readable": bool(upload.holds)}
 
 
+def with_answer(options: dict[str, Any], answer: Mapping[str, Any]) -> dict[str, Any]:
+    return options | {
+        name: options[name] | new if isinstance(new, dict) and isinstance(options.get(name), dict) else new
+        for name, new in answer.items()
+    }
+
+
 def _changed(
     upload: datasets.Upload, options: dict[str, Any], option: str, key: str, value: Any
 ) -> dict[str, Any]:
     if option == "answer":
-        return options | {
-            name: options[name] | new if isinstance(new, dict) else new for name, new in value.items()
-        }
+        return with_answer(options, value)
     if option in ENDS:
         kept = options["where"].get(key, [])
         found = next(filter(None, map(RANGE.fullmatch, kept)), None)

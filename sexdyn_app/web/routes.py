@@ -3,6 +3,8 @@
 import io
 import json
 from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,20 +13,27 @@ from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.utils import secure_filename
 
-from sexdyn_app import exports, log, settings_file, tables
-from sexdyn_app.running import exchange
+from sexdyn_app import exports, figures, log, settings_file, tables
+from sexdyn_app.figures import paper
+from sexdyn_app.reports import document
+from sexdyn_app.running import everything, exchange
 from sexdyn_app.store import database, datasets
 from sexdyn_app.web.access import visitor
-from sexdyn_app.web.answer import Ask, answer, resolve
+from sexdyn_app.web.answer import Ask, answer, resolve, stock_of
 from sexdyn_app.web.page import PAGES, Page
-from sexdyn_core import InputError
+from sexdyn_app.web.preview import with_answer
+from sexdyn_core import InputError, Result
 from sexdyn_core.assessment.files import from_content
-from sexdyn_core.data import MAX_BYTES, Reading
+from sexdyn_core.data import MAX_BYTES, Reading, to_reading
 from sexdyn_core.data.archive import together
 from sexdyn_core.data.loading import are_one_survey
+from sexdyn_core.overview import examples
 
 Body = TypeVar("Body", bound=BaseModel)
 routes = Blueprint("sexdyn", __name__)
+REPORTS = ("html", "docx")
+# Before the options of a figure in a download's address.
+PRINT = "figure:"
 TOO_LARGE = f"The file is over the limit of {MAX_BYTES >> 20} MB. Remove unused columns or rows, or zip it."
 
 
@@ -109,7 +118,27 @@ def _stored(content: bytes, name: str) -> dict[str, Any]:
             "error": f"{kept.name}: {error.message}",
             "asks": error.setting in Reading.model_fields,
         }
-    return {"id": kept.id}
+    return {"id": kept.id, "page": kept.first_page}
+
+
+@routes.post("/_example_stock")
+def example_stock() -> Response:
+    return reply(_stored(examples.simulate().to_csv(index=False).encode(), f"{examples.NAME}.csv"))
+
+
+class Answer(BaseModel):
+    """Options to add to the reading of an upload."""
+
+    id: str
+    options: dict[str, Any]
+
+
+@routes.post("/_reading")
+def read_again() -> Response:
+    given = parsed(Answer)
+    kept = datasets.get(given.id)
+    reading = to_reading(with_answer(kept.reading.model_dump(), given.options))
+    return reply({"id": datasets.add(kept.content(), kept.name, reading, visitor().name).id})
 
 
 @routes.get("/download/<page>/<file>")
@@ -125,22 +154,44 @@ def _download(page: Page, file: str, query: dict[str, str]) -> Response:
         if isinstance(template, Mapping):
             return attachment(exports.sheets(template), f"{name}-template.xlsx")
         return attachment(tables.to_csv(template), f"{name}-{file}.csv")
-    view = resolve(page, Ask(query=query))
+    options = {key.removeprefix(PRINT): query.pop(key) for key in list(query) if key.startswith(PRINT)}
+    view, (stem, _, kind) = resolve(page, Ask(query=query)), file.rpartition(".")
+    if stem == "stock-report" and kind in REPORTS:
+        answers = everything.of_stock(stock_of(page, view))
+        return attachment(
+            exports.written(document.of_stock(answers), kind), f"{Path(answers.name).stem}-{file}"
+        )
     if view.result is None:
         raise view.error or InputError("There is no result to download yet.")
     title, note = (view.run.title, view.run.note) if view.run else (None, None)
     table = tables.every(view.result).get(file.removesuffix(".csv"))
-    if file == "report.html":
-        content = exports.report(view.result, title, note)
+    if stem == "report" and kind in REPORTS:
+        content = exports.report(view.result, title, note, kind)
     elif file == "tables.xlsx":
         content = exports.workbook(view.result, title, note)
     elif file == "analysis.sexdyn":
         content = exchange.export(view.job, view.finished(), title, note)
+    elif stem.startswith("figure-"):
+        content = _figure(view.result, stem, kind, options)
     else:
         content = abort(404) if table is None else tables.to_csv(table)
     return attachment(content, f"{title or name}-{file}")
 
 
+def _figure(result: Result, stem: str, kind: str, options: dict[str, str]) -> bytes:
+    """One of a figure's files; or a zip of it in the chosen format, with its data and its caption."""
+    figure = next((found for found in figures.of(result) if f"figure-{found['key']}" == stem), None) or abort(
+        404
+    )
+    wanted = options.pop("format", "pdf") if kind == "zip" else kind
+    formats = tuple(format for format in paper.FORMATS if format == wanted)
+    named = exports.figure_files(figure, result, formats, paper.Print.of(**options))
+    if kind == "zip" and formats:
+        return exports.zipped({stem + ending: content for ending, content in named.items()})
+    return named.get(f".{kind}") or abort(404)
+
+
 @routes.get("/_plotly.js")
 def plotly() -> Response:
-    return send_file(exports.plotly_script(), mimetype="text/javascript", max_age=365 * 86400)
+    script = str(resources.files("plotly") / "package_data" / "plotly.min.js")
+    return send_file(script, mimetype="text/javascript", max_age=365 * 86400)

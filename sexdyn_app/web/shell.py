@@ -6,9 +6,9 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, dcc, html
 
-from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.config import address
 from sexdyn_app.web.access import can_log_out
+from sexdyn_app.web.menu import MENU
 
 # Apart from the sexes' orange and blue, so that no button looks like data.
 GREENS = [
@@ -33,11 +33,22 @@ THEME = {
 
 
 def layout() -> Any:
-    links = [dcc.Link(found.menu, href=address(name)) for name, found in ANALYSES.items() if found.menu]
+    groups = [
+        html.Div(
+            [
+                html.Span(group),
+                *(dcc.Link(label, href=address(name), id=f"menu-{name}") for name, label in pages.items()),
+            ],
+            role="group",
+            **{"aria-label": group},
+        )
+        for group, pages in MENU.items()
+    ]
     header = html.Header(
         [
             dcc.Link("sexdyn", href=address(), className="brand"),
-            html.Nav(links, **{"aria-label": "Analyses"}),
+            html.Button("Menu", id="fold-menu", **{"data-action": "fold-menu", "aria-expanded": "false"}),
+            html.Nav(groups, **{"aria-label": "Analyses"}),
             dcc.Link("Library", href=address("library")),
             *(
                 [html.Form(html.Button("Log out"), action=address("logout"), method="POST")]

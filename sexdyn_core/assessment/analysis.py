@@ -150,20 +150,14 @@ def _pooled(design: Design, fit: "Fit", progress: Progress) -> Part:
 
 
 def _finding(design: Design, estimates: Mapping[str, Estimate]) -> str:
-    def rounded(estimate: Estimate) -> Estimate:
-        value, lower, upper = (
-            None if n is None else float(f"{n:.3g}") for n in (estimate.value, estimate.lower, estimate.upper)
-        )
-        return Estimate(value, lower, upper)
-
     finding = (
         f"Female spawning biomass in {design.years[-1]} is "
-        f"{text.with_interval(rounded(estimates['ssb_female']), 't')}, "
+        f"{text.with_interval(estimates['ssb_female'], 't')}, "
         f"{text.percent(estimates['depletion'].value or 0)} of its unfished level"
     )
     if "pooled.ssb_female" in estimates:
         finding += (
             "; pooling the sexes would put it at "
-            f"{text.number(rounded(estimates['pooled.ssb_female']).value)} t"
+            f"{text.value(replace(estimates['ssb_female'], value=estimates['pooled.ssb_female'].value))} t"
         )
     return f"{finding}."

@@ -83,14 +83,30 @@ def _pattern(label: str, help: str, changes: Mapping[str, float]) -> Preset:
 
 _FEMALE_130, _FEMALE_112 = (45, 0.4, 130, 0.165), (45, 0.4, 112, 0.165)
 HAKE = {
-    "hake-1": Preset("Hake 1", _adults(_FEMALE_130, (32, 0.4, 66.5, 0.165)), "L∞ and k of both sexes fitted"),
-    "hake-2": Preset(
-        "Hake 2", _adults(_FEMALE_130, (33.2, 0.44, 66.5, 0.165)), "As 1, with male M and maturity"
+    "hake-1": Preset(
+        "Small males",
+        _adults(_FEMALE_130, (32, 0.4, 66.5, 0.165)),
+        "The source's first fit to hake: L∞ and k of both sexes",
     ),
-    "hake-3": Preset("Hake 3", _adults(_FEMALE_112, (32, 0.4, 80, 0.165)), "L∞ from length at maturity"),
-    "hake-4": Preset("Hake 4", _adults(_FEMALE_112, (32, 0.4, 80, 0.11)), "As 3, with both k fitted"),
+    "hake-2": Preset(
+        "Small males that die sooner",
+        _adults(_FEMALE_130, (33.2, 0.44, 66.5, 0.165)),
+        "Its second: male M and maturity too",
+    ),
+    "hake-3": Preset(
+        "L∞ from maturity",
+        _adults(_FEMALE_112, (32, 0.4, 80, 0.165)),
+        "Its third: each L∞ from the length at maturity",
+    ),
+    "hake-4": Preset(
+        "Slow males",
+        _adults(_FEMALE_112, (32, 0.4, 80, 0.11)),
+        "Its fourth: as the third, with both k fitted",
+    ),
     "hake-5": Preset(
-        "Hake 5", _adults(_FEMALE_112, (33.1, 0.45, 80, 0.11)), "As 4, with male M and maturity"
+        "Slow males that die sooner",
+        _adults(_FEMALE_112, (33.1, 0.45, 80, 0.11)),
+        "Its fifth: male M and maturity too",
     ),
 }
 PATTERNS = {

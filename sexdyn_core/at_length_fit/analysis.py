@@ -13,19 +13,19 @@ def run(
     """The size ratio of the sexes; or, with a preset or `free`, those settings. Without `data`, of simulated hake."""
     settings = Settings.or_defaults(settings)
     fish = None if data is None else as_dataset(data, "sexed, measured fish").for_one_run()
-    if _is_size_ratio(settings, fish):
+    if is_size_ratio(settings, fish is not None):
         return size_ratio.run(settings, fish or example(), progress).judged()
     return source_fit.run(settings, fish, progress, fitting=True).judged()
 
 
 def compare(settings: Settings, data: Dataset | None) -> Result:
     """The fish with nothing estimated: alone, or against the source's curve."""
-    if _is_size_ratio(settings, data):
+    if is_size_ratio(settings, data is not None):
         return size_ratio.look(settings, data or example()).previewed()
     return source_fit.run(settings, data, no_progress, fitting=False).judged()
 
 
-def _is_size_ratio(settings: Settings, data: Dataset | None) -> bool:
+def is_size_ratio(settings: Settings, has_file: bool) -> bool:
     if settings.answer:
         return settings.answer == "size-ratio"
     of_source = (
@@ -35,4 +35,4 @@ def _is_size_ratio(settings: Settings, data: Dataset | None) -> bool:
         settings.objective != "binomial",
         settings.linf_tie != "none",
     )
-    return data is not None and not any(of_source)
+    return has_file and not any(of_source)

@@ -13,7 +13,7 @@ from sexdyn_core.data.dataset import MILLIMETRES
 from sexdyn_core.data.tally import require, require_both_sexes, tally
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting.intervals import wilson
-from sexdyn_core.result import Estimate
+from sexdyn_core.result import Estimate, Housekeeping
 
 MOST_BINS = 400
 
@@ -120,7 +120,9 @@ def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
         return found[found["females"] + found["males"] > 0].reset_index(drop=True)
 
     by_year = binned(["year", "length"]) if data.has("year") else None
-    return Observed(binned(["length"]), by_year, step, width, marks, (*warnings, *kept_out))
+    return Observed(
+        binned(["length"]), by_year, step, width, marks, (*map(Housekeeping, warnings), *kept_out)
+    )
 
 
 def pooled(weights: Array, enough: float) -> Array:

@@ -58,7 +58,7 @@ def look(settings: Settings, data: Dataset) -> Result:
     words = f"There are {females:,.0f} females and {males:,.0f} males with a length."
     listed = [separate_sexes(data), *checks.of_sexed_fish(females, males), _random_lengths(data)]
     result = Result("at-length-fit", settings, words, {}, tables, seen.warnings, checks=listed)
-    return result.of(data, using=("sex", "length", "single_lengths"))
+    return result.of(data, using=("sex", "length", "single_lengths", "every_length", "every_age"))
 
 
 def run(settings: Settings, data: Dataset, progress: Progress) -> Result:

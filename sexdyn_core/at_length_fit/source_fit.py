@@ -113,7 +113,8 @@ def _refuse_mismatch(settings: Settings, data: Dataset, seen: observed.Observed)
     bound += ["male.linf", "male.k", "male.m"] if settings.link_sexes else []
     if clash := [name for name in settings.free if name in bound]:
         raise InputError(
-            f"A tied or linked setting cannot also be estimated. Take {text.listed(clash)} out of free.",
+            "A tied or linked setting cannot also be estimated. Choose settings to estimate (free) other "
+            f"than {text.listed(clash)}.",
             "free",
         )
     if len(seen.counts) <= len(settings.free):

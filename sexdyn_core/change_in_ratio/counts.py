@@ -13,7 +13,7 @@ from sexdyn_core.data.tally import require, require_both_sexes, tally
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting.intervals import wilson
 from sexdyn_core.fitting.regression import Regression
-from sexdyn_core.result import Check, Estimate
+from sexdyn_core.result import Check, Estimate, Housekeeping
 
 # Yearly mean sampling times further apart than this many months count as a drift.
 DRIFT = 1.5
@@ -50,7 +50,7 @@ def ratios(fish: pd.DataFrame, by: Sequence[str]) -> tuple[pd.DataFrame, list[st
     empty = counts["females"] + counts["males"] == 0
     if empty.any():
         names = counts.loc[empty, by[0]].map(lambda value: value if isinstance(value, str) else f"{value:g}")
-        warnings.append(f"No fish were counted for {by[0]} {text.listed(names)}: left out.")
+        warnings.append(Housekeeping(f"No fish were counted for {by[0]} {text.listed(names)}: left out."))
     counts = counts[~empty].reset_index(drop=True)
     total = counts["females"] + counts["males"]
     lower, upper = wilson(counts["females"], total)
@@ -168,7 +168,7 @@ def times(ratio: Estimate, compared: str, alike: str = "no change") -> str:
     """A ratio in words, which say so where its interval includes no change."""
     span = f"95% interval {text.interval(ratio)}" if text.interval(ratio) else "the data set no limits"
     doubt = f", which includes {alike}" if text.interval(ratio) and includes_one(ratio) else ""
-    return f"about {text.number(ratio.value)} times {compared} ({span}{doubt})"
+    return f"about {text.value(ratio)} times {compared} ({span}{doubt})"
 
 
 def assumptions(*rows: tuple[str, str]) -> pd.DataFrame:

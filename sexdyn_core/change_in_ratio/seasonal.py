@@ -69,7 +69,9 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     value, lower, upper = fit.interval([0, 1])
     estimates["z_difference"] = Estimate(value, lower, upper, "Male Z less female Z", "per year")
     female, male = estimates["female.z"], estimates["male.z"]
-    finding = f"Male Z is {text.with_interval(male)} and female Z is {text.with_interval(female)}."
+    finding = (
+        f"Male Z is {text.with_interval(male)} and female Z is {text.with_interval(female, is_first=False)}."
+    )
     if solution is None:
         finding = f"Male Z less female Z is {text.with_interval(estimates['z_difference'])}."
     checks = [

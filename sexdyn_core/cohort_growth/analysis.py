@@ -15,7 +15,7 @@ from sexdyn_core.cohort_growth.settings import Settings
 from sexdyn_core.data import Dataset, Table, as_dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting.convergence import sampler_checks
-from sexdyn_core.result import Progress, Result, no_progress, suggestions
+from sexdyn_core.result import Housekeeping, Progress, Result, no_progress, suggestions
 from sexdyn_core.settings import settled
 
 Data: TypeAlias = Table | tuple[Table | None, Table | None] | None
@@ -88,7 +88,7 @@ def prepare(settings: Settings, data: Data) -> tuple[Result, Model, Dataset]:
         "suggestions": suggestions(choices.suggested),
         "units": pd.DataFrame([{"length": sampled.length_unit or ""}]),
     }
-    left_out = [f"Left out: {choices.left_out_in_words()}."] if choices.left_out else []
+    left_out = [Housekeeping(f"Left out: {choices.left_out_in_words()}.")] if choices.left_out else []
     warnings = [*left_out, *choices.warnings, *lineup.warnings(series, lined)]
     first = Result(
         "cohort-growth",

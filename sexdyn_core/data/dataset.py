@@ -169,6 +169,8 @@ class Dataset:
     doubts: tuple[Doubt, ...] = ()
     # The headers of the columns that play no part.
     unused: tuple[str, ...] = ()
+    # The roles, of "length" and "age", that a filter has cut off at the top.
+    cut_off: tuple[str, ...] = ()
     read_measured: "Callable[[], Dataset | None] | None" = field(default=None, repr=False)
     _memory: dict[Any, Any] | None = field(default=None, init=False, repr=False)
 
@@ -189,9 +191,17 @@ class Dataset:
     def checks(self, using: Collection[str]) -> list[Check]:
         claim = "The file reads without doubt"
         doubts = [doubt for doubt in self.doubts if not doubt.about or set(doubt.about) & set(using)]
-        return [Check(d.key, claim, False, d.problem, d.remedy) for d in doubts] or [
+        found = [Check(d.key, claim, False, d.problem, d.remedy) for d in doubts] or [
             Check("read", claim, True, "")
         ]
+        if cut := [role for role in self.cut_off if f"every_{role}" in using]:
+            problem = f"A filter leaves out the {'longest' if cut[0] == 'length' else 'oldest'} fish, as if they had died."
+            found.append(
+                Check(
+                    "not_cut_off", "No filter cuts off the top", False, problem, "Leave its upper end open."
+                )
+            )
+        return found
 
     def has(self, *columns: str) -> bool:
         """Whether each of these columns of `table` holds at least one value."""

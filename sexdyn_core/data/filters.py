@@ -66,6 +66,16 @@ def apply(
     return cells
 
 
+def cut_off(cells: pd.DataFrame, roles: Mapping[str, str], reading: Reading) -> tuple[str, ...]:
+    """Which of length and age are kept only up to some value."""
+    bounded = {
+        find_header(cells, name) or roles.get(name.lower())
+        for name, kept in reading.where.items()
+        if kept and all((found := RANGE.fullmatch(value)) and found[2] for value in kept)
+    }
+    return tuple(role for role in ("length", "age") if role in roles and roles[role] in bounded)
+
+
 def _ends(text: str, header: str, is_date: bool) -> tuple[float, float]:
     found = RANGE.fullmatch(text)
     assert found is not None

@@ -75,6 +75,7 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
     log.settle(reading.answers)
     return Dataset(
         name=sheet.name,
+        cut_off=filters.cut_off(cells, roles, reading),
         kind=kind,
         table=frame,
         source=cells,

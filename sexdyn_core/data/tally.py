@@ -7,6 +7,7 @@ import pandas as pd
 from sexdyn_core import text
 from sexdyn_core.data.dataset import ROLES, Dataset
 from sexdyn_core.errors import InputError
+from sexdyn_core.result import Housekeeping
 
 
 def require(data: Dataset, *roles: str) -> None:
@@ -38,7 +39,7 @@ def tally(fish: pd.DataFrame, by: Sequence[str]) -> tuple[pd.DataFrame, list[str
         females=fish["count"].where(kind == "female", 0.0), males=fish["count"].where(kind == "male", 0.0)
     )
     counts = kept.groupby(list(by), observed=True, as_index=False).sum()
-    return counts, [f"Fish kept out of the ratio: {text.listed(reasons)}."] if reasons else []
+    return counts, [Housekeeping(f"Fish kept out of the ratio: {text.listed(reasons)}.")] if reasons else []
 
 
 def require_both_sexes(counts: pd.DataFrame) -> None:

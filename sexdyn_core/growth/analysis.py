@@ -17,10 +17,10 @@ from sexdyn_core.growth.examples import example
 from sexdyn_core.growth.likelihood import Sums
 from sexdyn_core.growth.report import Report, draws_table
 from sexdyn_core.growth.settings import Settings
-from sexdyn_core.result import Progress, Result, no_progress, suggestions
+from sexdyn_core.result import Housekeeping, Progress, Result, no_progress, suggestions
 from sexdyn_core.sex_change import evidence
 
-USES = ("length", "age", "sex", "maturity", "weight", "size_limit")
+USES = ("length", "age", "sex", "maturity", "weight", "size_limit", "every_length")
 FEWEST_FISH = 8
 FEWEST_AGES = {"von-bertalanffy": 3, "biphasic": 4, "triphasic": 6, "gompertz": 3, "logistic": 3}
 
@@ -87,8 +87,10 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
             report.weight(group, rows)
         words = finding.of_fit(report.estimates, tables.get("ranking"), report.checks, design.corrections)
     if hauls := fish["haul"][fish["age"].notna()].nunique():
-        notes.append(f"The intervals allow for the fish having come in {text.counted(hauls, 'haul')}.")
-    warnings = [*dict.fromkeys(report.warnings), *notes, *left_out]
+        notes.append(
+            Housekeeping(f"The intervals allow for the fish having come in {text.counted(hauls, 'haul')}.")
+        )
+    warnings = [*dict.fromkeys(report.warnings), *notes, *map(Housekeeping, left_out)]
     found += report.checks
     return Result(
         "growth", settings, words, report.estimates, report.tables | tables, warnings, checks=found

@@ -52,7 +52,16 @@ def of_sample(fish: pd.DataFrame, sex_change: str, shown: Evidence, is_chosen: b
     count = fish["count"].sum()
     contradicts = shown.strength == "shown" and shown.direction not in (sex_change, "none")
     is_open = not is_chosen and sex_change == "none" and shown.strength != "none"
+    sexed = fish[fish["age"].notna() & fish["sex"].isin(("female", "male"))]
+    is_unseen = sex_change != "none" and shown.strength == "none" and sexed["sex"].nunique() == 2
     return [
+        Check(
+            "sex_change_seen",
+            "The ages show the sex change that is assumed",
+            not is_unseen,
+            "These fish show no sign of changing sex, but were fitted as if they did.",
+            f"{shown.reason} Check that setting.",
+        ),
         Check(
             "sex_change_fits",
             "The sexes agree with what is assumed of sex change",
@@ -153,7 +162,7 @@ def of_curve(fit: Fit, found: pd.DataFrame, unit: str) -> list[Check]:
             "no_outliers",
             "No fish is far from the curve",
             odd.empty,
-            f"{text.counted(len(odd), 'row')} lie over six s.d. from the curve (row "
+            f"{text.counted(len(odd), 'row lies', 'rows lie')} over six s.d. from the curve (row "
             f"{text.listed(odd['row'], most=4)}).",
             "They are in the fit; check them for slips.",
         ),

@@ -28,14 +28,14 @@ def of_fit(
     found: Sequence[Check],
     corrections: list[str],
 ) -> str:
-    def said(name: str) -> str:
-        return text.with_interval(estimates[name], estimates[name].unit)
+    quoted: list[str] = []
 
-    parts = [] if ranking is None else [_place(ranking)]
-    for event, verb, level in (
-        ("maturity", "mature", "maturity_ceiling"),
-        ("sex_change", "change sex", "primary_share"),
-    ):
+    def said(name: str) -> str:
+        quoted.append(name)
+        return text.with_interval(estimates[name], estimates[name].unit, is_first=len(quoted) == 1)
+
+    def ages_at(event: str, verb: str, level: str) -> list[str]:
+        parts = []
         for prefix, who in _WHO:
             if name := next(
                 (n for by in ("age", "length") if (n := f"{prefix}{by}_at_{event}") in estimates), None
@@ -44,17 +44,25 @@ def of_fit(
                 settled = lower is not None and upper is not None and 0 < upper < 10 * lower
                 part = f"{who} {verb} at {said(name)}" if settled else f"when {who} {verb} is not determined"
                 parts.append(part + _level(level, estimates.get(prefix + level)))
+        return parts
+
     failed = {check.key for check in found if not check.passed}
+    parts = ages_at("sex_change", "change sex", "primary_share")
     asymptotes = [
         said(f"{prefix}linf") + (f" in {who}" if prefix else "")
         for prefix, who in _WHO
         if f"{prefix}linf" in estimates and prefix + checks.LINF_IN_REACH not in failed
     ]
-    if asymptotes and len(parts) < 3:
-        parts.append(f"L∞ is {text.listed(asymptotes)}")
-    sentence = "; ".join(parts)
-    if corrections and ranking is not None:
-        sentence = f"corrected for {text.listed(corrections)}, {sentence}"
+    parts += [f"L∞ is {text.listed(asymptotes)}"] if asymptotes else []
+    # Maturity is among the key numbers, and joins the sentence only where there is room or it is out of the ordinary.
+    if len(quoted) < 2 or any(name.endswith("maturity_ceiling") for name in estimates):
+        parts += ages_at("maturity", "mature", "maturity_ceiling")
+    # "fish change sex at …; fish mature at …" reads better with one subject.
+    sentence = "; ".join(parts).replace("; fish mature", " and mature")
+    if ranking is not None:
+        model = curves.in_words(ranking["model"][ranking["reported"]].item())
+        sentence = f"by the {model} curve, {sentence}" if sentence else f"the {model} curve was fitted"
+        sentence = f"corrected for {text.listed(corrections)}, {sentence}" if corrections else sentence
     return f"{sentence[:1].upper()}{sentence[1:]}."
 
 
@@ -67,21 +75,3 @@ def _level(name: str, level: Estimate | None) -> str:
         if name == "maturity_ceiling"
         else f", with {share} the second sex from the start"
     )
-
-
-def _place(ranking: pd.DataFrame) -> str:
-    """The reported curve, and how it fares against the others."""
-    model = ranking["model"][ranking["reported"]].item()
-    is_outranked = ranking["model"].iloc[0] in curves.S_SHAPED
-    # The S-shaped curves have a check of their own.
-    ranking = ranking[ranking["reported"] | ~ranking["model"].isin(curves.S_SHAPED)]
-    is_loo = "delta_looic" in ranking and ranking["delta_looic"].notna().all()
-    place = "was fitted"
-    if len(ranking) > 1:
-        lead = ranking["delta_looic" if is_loo else "delta_aic"].diff().iloc[1]
-        is_close = lead < max(4, 2 * ranking["delta_looic_se"].iloc[1] if is_loo else 0)
-        place = "narrowly ranks first" if is_close else "ranks first"
-        place = place if ranking["reported"].iloc[0] else "does not rank first"
-    if is_outranked and model not in curves.S_SHAPED:
-        place = "was fitted"
-    return f"the {curves.in_words(model)} curve {place}"

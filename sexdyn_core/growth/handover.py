@@ -47,7 +47,11 @@ class Handover:
             sex_change=settled(fit.settings_as(Settings).sex_change),
             is_linf_firm=_is_linf_firm(fit, facts["longest"]),
             checks=_inherited(fit),
-            warnings=[f"From the growth fit: {warning}" for warning in fit.warnings if warning not in advice],
+            warnings=[
+                type(warning)(f"From the growth fit: {warning}")
+                for warning in fit.warnings
+                if warning not in advice
+            ],
             data=fit.tables["data"].copy(),
         )
 

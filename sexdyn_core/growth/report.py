@@ -60,7 +60,7 @@ def _limits(draws: Array) -> dict[str, Array]:
     return dict(zip(("lower", "upper"), np.quantile(draws, [0.025, 0.975], axis=0), strict=True))
 
 
-def _to_draw(fish: pd.DataFrame) -> pd.DataFrame:
+def fish_to_draw(fish: pd.DataFrame) -> pd.DataFrame:
     """All the fish of the rare ages, and as many of each common age as there is room for."""
     shuffled = fish.sample(frac=1, random_state=0)
     turn = shuffled.groupby(np.floor(shuffled["age"])).cumcount()
@@ -101,7 +101,7 @@ class Report:
     def fish(self, group: str, fish: pd.DataFrame) -> None:
         """The data as they are drawn: a sample of the fish, and the observed shares."""
         both = fish.dropna(subset=["age", "length"])
-        self._add("fish", group, _to_draw(both)[["age", "length"]])
+        self._add("fish", group, fish_to_draw(both)[["age", "length"]])
         for by in ("age", "length"):
             for trait in checks.TRAITS:
                 if len((counts := yes_and_no(fish, by, trait))[0]):

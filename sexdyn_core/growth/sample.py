@@ -10,6 +10,7 @@ from sexdyn_core.data import Dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth import ageing, outliers, weights
 from sexdyn_core.growth.settings import Settings
+from sexdyn_core.result import Housekeeping
 from sexdyn_core.sex_change import evidence
 
 COLUMNS = """row count sex transitional age second_age length weight mature size_limit length_sd haul year month date"""
@@ -36,7 +37,7 @@ def prepare(settings: Settings, data: Dataset, sex_change: str) -> tuple[pd.Data
     fish["sex"] = fish["sex"].astype(str)
     fish = fish.assign(year=fish["year"].fillna(0), gonad_weight=1.0)
     warnings = _without_outliers(fish, settings.keep_outliers)
-    fish["read_age"] = fish["age"]
+    fish["read_age"], outlying = fish["age"], len(warnings)
     if settings.birthday and fish["age"].notna().any():
         times.refuse_doubtful_dates(data, "birthday")
         fish["age"], notes = ageing.since_hatching(fish, settings.birthday, settings.ages_advance)
@@ -73,7 +74,7 @@ def prepare(settings: Settings, data: Dataset, sex_change: str) -> tuple[pd.Data
             warnings.append(
                 f"With no {column}, and so not in the growth curve: {_fish(fish['count'][missing].sum())}."
             )
-    return fish, warnings
+    return fish, [*warnings[:outlying], *map(Housekeeping, warnings[outlying:])]
 
 
 def _without_outliers(fish: pd.DataFrame, keep: bool) -> list[str]:
@@ -125,11 +126,15 @@ class Summary:
     size_limit: float | None = None
     weight_a: float | None = None
     weight_b: float | None = None
+    # All but a hundredth of the fish are longer.
+    shortest: float | None = None
 
     @classmethod
     def of(cls, fish: pd.DataFrame, data: Dataset, model: str, cv: float) -> "Summary":
         measured, limits = fish.dropna(subset="length"), fish["limit"][fish["limit"] > 0]
-        short = np.quantile(measured["length"], 0.1, weights=measured["count"], method="inverted_cdf")
+        shortest, short = np.quantile(
+            measured["length"], [0.01, 0.1], weights=measured["count"], method="inverted_cdf"
+        )
         pooled = weights.fit(measured)
         return cls(
             model=model,
@@ -137,6 +142,7 @@ class Summary:
             oldest_age=fish["age"].max(),
             longest=measured["length"].max(),
             short_length=float(short),
+            shortest=float(shortest),
             length_unit=data.length_unit,
             weight_unit=data.weight_unit,
             size_limit=limits.median() if len(limits) else None,

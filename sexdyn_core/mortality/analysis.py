@@ -16,10 +16,10 @@ from sexdyn_core.mortality.composition import SEXES, Composition
 from sexdyn_core.mortality.groups import Group, Limit
 from sexdyn_core.mortality.natural import Natural
 from sexdyn_core.mortality.settings import Settings
-from sexdyn_core.result import Check, Progress, Result, no_progress, suggestions
+from sexdyn_core.result import Check, Housekeeping, Progress, Result, no_progress, suggestions
 from sexdyn_core.sex_change import evidence, separate_sexes
 
-USES = ("age", "length", "sex", "size_limit")
+USES = ("age", "length", "sex", "size_limit", "every_length", "every_age")
 HIGHEST_F = 100.0
 
 
@@ -46,6 +46,8 @@ def _run(settings: Settings, data: Dataset) -> Result:
 
     with_key = _needs_key(data, settings.sampling)
     sexes = SEXES if sex_change == "none" and set(SEXES) <= set(fish["sex"].unique()) else ()
+    if len(seen := set(SEXES) & set(fish["sex"].unique())) == 1 and (own := _given_m(settings)[seen.pop()]):
+        settings = settings.changed({"m": own, "female.m": None, "male.m": None})
     found = {sex: composition.of(data, sex, with_key) for sex in ("", *sexes)}
     limit, growths = _limit_and_growth(settings, data)
     rates = _natural(settings, found)
@@ -83,9 +85,11 @@ def _run(settings: Settings, data: Dataset) -> Result:
         *(check for group in groups.values() for check in checks.of_group(group, limit)),
         *_of_sample(settings, data, with_key, bool(sexes), "sex_change" in suggested),
         checks.m_known(list(groups.values())),
+        checks.one_f(groups),
+        checks.fished_in_full(settings, groups[""], _longest(data)),
     ]
     words = report.finding(estimates, sex_change != "none", settings.size_limit is not None)
-    warnings = [*_notes(settings, data, groups, with_key), *notes]
+    warnings = [*_notes(settings, groups), *notes, *map(Housekeeping, _account(data, groups, with_key))]
     return Result("mortality", settings, words, estimates, tables, warnings, checks=listed).of(data, USES)
 
 
@@ -170,14 +174,25 @@ def _of_sample(
         if settings.sampling == "length-stratified":
             problem = "The file holds no unaged fish to make an age-length key for: Z is probably too low."
             found[0] = replace(found[0], passed=False, problem=problem)
+    if (
+        not is_by_sex
+        and evidence(data).strength == "shown"
+        and not (data.totals()["females"] and data.totals()["males"])
+    ):
+        problem = "These fish change sex, and one sex alone would count the change as death."
+        found.append(
+            Check(
+                "both_sexes", "Both sexes are in the curve", False, problem, "Keep both sexes.", "unsupported"
+            )
+        )
     if is_by_sex and (is_guessed or evidence(data).strength == "shown"):
         remedy = f"{evidence(data).reason} Say whether they change sex, and which way."
         found.append(replace(separate_sexes(data), remedy=remedy))
     return found
 
 
-def _notes(settings: Settings, data: Dataset, groups: Mapping[str, Group], with_key: bool) -> list[str]:
-    pooled, notes = groups[""].composition, []
+def _notes(settings: Settings, groups: Mapping[str, Group]) -> list[str]:
+    notes = []
     if settings.size_limit is None:
         notes.append(
             "No size limit was given, so F may be too low: a survey also catches ages that the fishery does not. "
@@ -187,6 +202,11 @@ def _notes(settings: Settings, data: Dataset, groups: Mapping[str, Group], with_
         notes.append(f"The curve starts later than you asked. {_first_ages(groups)}")
     if len(groups) == 1 and any(_given_m(settings).values()):
         notes.append("There is no curve by sex, so the M that was given for one sex is not used.")
+    return notes
+
+
+def _account(data: Dataset, groups: Mapping[str, Group], with_key: bool) -> list[str]:
+    pooled, notes = groups[""].composition, []
     if with_key:
         aged, measured = pooled.aged.sum(), pooled.numbers.sum()
         notes.append(f"An age-length key raises the {aged:,.0f} aged fish to {measured:,.0f} measured ones.")

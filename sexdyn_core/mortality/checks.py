@@ -1,5 +1,6 @@
 """The checklist of a catch curve, and of the F that is taken from it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from sexdyn_core.fitting import hauls
 from sexdyn_core.mortality import catch_curve
 from sexdyn_core.mortality.catch_curve import CatchCurve
 from sexdyn_core.mortality.groups import Group, Limit
+from sexdyn_core.mortality.settings import Settings
 from sexdyn_core.result import Check
 
 FAIR_SAMPLE = 50
@@ -18,6 +20,8 @@ SELDOM, IN_ERRORS, MATTERS = 0.005, 3.0, 0.15
 WIDEST = 2.5
 MOST_UNKEYED = 0.03
 LATER_STARTS = 4
+# A size limit this many times shorter than the longest fish is probably in another unit.
+TINY_LIMIT = 15
 
 
 def of_group(group: Group, limit: Limit | None) -> list[Check]:
@@ -31,7 +35,7 @@ def of_group(group: Group, limit: Limit | None) -> list[Check]:
             catch_curve.is_enough(found, group.first_age),
             f"Too few ages for a catch curve: from age {group.first_age} on there are "
             f"{aged.sum():,.0f} aged fish of {ages}, "
-            f"and it takes {catch_curve.FEWEST_FISH} of {catch_curve.FEWEST_AGES}.",
+            f"and it takes {catch_curve.FEWEST_FISH} fish of {catch_curve.FEWEST_AGES} ages.",
             "Age more of the old fish, or start from a younger age if the gear takes it in full.",
             "unsupported",
         )
@@ -192,4 +196,42 @@ def m_known(groups: list[Group]) -> Check:
         not any(group.natural.is_suggested for group in groups),
         "F rests on an M that was guessed from the oldest age.",
         "In a fished stock the oldest fish is too young, which makes M too high and F too low. Give an M.",
+    )
+
+
+def one_f(groups: Mapping[str, Group]) -> Check:
+    own = [
+        (group.f, group.curve)
+        for sex, group in groups.items()
+        if sex and group.curve and np.isfinite(group.f)
+    ]
+    differ = False
+    if len(own) == 2 and not any(group.natural.is_suggested for group in groups.values()):
+        (female, of_females), (male, of_males) = own
+        differ = abs(female - male) > max(
+            IN_ERRORS * np.hypot(of_females.error, of_males.error), MATTERS * of_females.z
+        )
+    rates = text.listed(
+        f"{text.number(f, 2)} for {sex}s" for sex, (f, _) in zip(("female", "male"), own, strict=False)
+    )
+    return Check(
+        "one_f",
+        "One F describes both sexes",
+        not differ,
+        f"No one F describes both sexes: it is {rates}.",
+        "Give each sex its own M if that differs. If the fishery favours one sex, go by the higher F.",
+    )
+
+
+def fished_in_full(settings: Settings, pooled: Group, longest: float) -> Check:
+    limit = settings.size_limit
+    problem = "With no size limit given, the curve may take in ages that the fishery spares."
+    if is_tiny := bool(limit and limit < longest / TINY_LIMIT):
+        problem = f"The size limit is far below all these fish, which reach {text.number(longest)}."
+    return Check(
+        "limit_known",
+        "It is known which ages are fished in full",
+        not (is_tiny or (limit is None and settings.first_age is None and pooled.f > 0)),
+        problem,
+        "Give the limit in the unit of the lengths, or 0 for none; or set the first age.",
     )

@@ -51,12 +51,16 @@ class Composition:
 @remembered
 def aged_fish(data: Dataset) -> tuple[pd.DataFrame, list[str]]:
     """The aged fish with their `whole` age, and an account of those that are left out."""
+    if data.kind == "table" and data.has("age"):
+        words = f"{data.name} has ages, but no column that is known to count the fish. Say which one does."
+        raise InputError(words, "columns", "Use --column count=HEADER.")
     if data.kind == "table" or not data.has("age"):
         raise InputError(
-            f"{data.name} holds no ages of fish. Its columns are {text.listed(data.source.columns)}. Add the "
-            "ages, or say which column they are.",
+            f"{data.name} holds no ages of fish, or no count of them. Its columns are "
+            f"{text.listed(data.source.columns)}. Add the "
+            "ages, or say which columns they are.",
             "columns",
-            "Use --column age=HEADER.",
+            "Use --column age=HEADER, and --column count=HEADER if each row is several fish.",
         )
     fish, notes = data.table.reindex(columns=_COLUMNS).query("count > 0"), []
     if (odd := outliers.ages(fish)).any():

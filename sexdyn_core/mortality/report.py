@@ -93,16 +93,12 @@ def summary(group: Group) -> pd.DataFrame:
 
 def finding(found: Mapping[str, Estimate], changes_sex: bool, has_limit: bool) -> str:
     if found.get("z_ratio", Estimate(None)).value:
-        words = (
-            f"Females die at Z = {text.with_interval(found['female.z'], 'per year')}, and males at "
-            f"{text.with_interval(found['male.z'])}."
-        )
+        words = f"Z is {text.with_interval(found['female.z'], 'a year in females')}"
+        words += f" and {text.with_interval(found['male.z'], 'in males', is_first=False)}"
     else:
         pooled = ", with the sexes pooled since they change sex" if changes_sex else ""
-        words = f"These fish die at Z = {text.with_interval(found['z'], 'per year')}{pooled}."
+        words = f"Z is {text.with_interval(found['z'], 'a year')}{pooled}"
     if found["f"].value is None:
-        return words
-    doubt = "" if has_limit else ", which may be too low if the fishery spares the younger of these ages"
-    return (
-        f"{words} With an M of {text.number(found['m'].value)}, F is {text.with_interval(found['f'])}{doubt}."
-    )
+        return f"{words}."
+    doubt = "" if has_limit else ", which may be too low"
+    return f"{words}; F is {text.with_interval(found['f'], is_first=False)}{doubt}."

@@ -69,7 +69,7 @@ class Settings(BaseSettings):
     size_limit: float | None = setting(
         None,
         "Size limit of the fishery",
-        "Ages that are partly under it are left out, since they would make F too low. 0: all sizes are fished.",
+        "In the file's unit. Ages that are partly under it would make F too low. 0: all sizes are fished.",
         unit="cm",
         limits=(0, 20000),
         slider=(0, 100, 0.5),

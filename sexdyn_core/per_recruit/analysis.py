@@ -11,6 +11,7 @@ from sexdyn_core.biology import Array
 from sexdyn_core.data import Dataset, Table, as_dataset, remembered
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth import curves, handover
+from sexdyn_core.mortality.growth_curves import are_landings
 from sexdyn_core.per_recruit import (
     checks,
     decision,
@@ -69,8 +70,15 @@ def _run(settings: Settings, given: Given | tuple[Given, Given] | None, is_glanc
         fish = as_dataset(data, "a growth fit's Result, or else aged fish or schedules at age").for_one_run()
         if fish.kind == "table" or uploaded.has_schedules(fish):
             return _from_table(settings, fish).judged()
+        if not fish.has("age", "length"):
+            raise InputError(
+                f"{fish.name} needs both ages and lengths, to give a growth curve. Add what it lacks.",
+                "columns",
+            )
         ages = fish if ages is None and settings.f_from_ages else ages
-        data = _growth_fit(fish, settings.model or "best", settings.given().get("sex_change"))
+        limit = settings.size_limit if settings.size_limit and fish.has("length") else None
+        landed_from = limit if limit and are_landings(fish, limit) else None
+        data = _growth_fit(fish, settings.model or "best", settings.given().get("sex_change"), landed_from)
     with handover.blaming(data):
         fit = handover.Handover.of(data)
         source = present_f.joined(sources.fitted(present_f.agreeing(settings, ages), fit), ages)
@@ -111,7 +119,7 @@ def _from_source(source: sources.Source, others: Mapping[str, Inputs], is_glance
         tables["by_age"] = _by_age(inputs, schedule)
         tables["sensitivity"] = sensitivity.table(source, present)
         tables |= _over_limits(source, tables["by_f"]["f"].to_numpy()[::4], others)
-    warnings = [*source.warnings, *result.warnings]
+    warnings, listed = [*source.warnings, *result.warnings], [*checks.below_collapse(estimates), *listed]
     return replace(
         result, finding=finding, estimates=estimates, tables=tables, warnings=warnings, checks=listed
     )
@@ -141,8 +149,8 @@ def _over_limits(
 
 
 @remembered
-def _growth_fit(fish: Dataset, model: str, sex_change: str | None) -> Result:
-    return growth.run(growth.Settings(model=model, sex_change=sex_change), fish)
+def _growth_fit(fish: Dataset, model: str, sex_change: str | None, landed_from: float | None) -> Result:
+    return growth.run(growth.Settings(model=model, sex_change=sex_change, size_limit=landed_from), fish)
 
 
 def _other_models(asked: Settings, used: Settings) -> dict[str, Inputs]:
@@ -170,7 +178,10 @@ def _from_table(settings: Settings, data: Dataset) -> Result:
         [f"The table sets the schedules, so these settings do nothing: {text.listed(idle)}."] if idle else []
     )
     result = replace(
-        result, tables={**result.tables, "by_age": by_age}, warnings=[*warnings, *result.warnings]
+        result,
+        tables={**result.tables, "by_age": by_age},
+        warnings=[*warnings, *result.warnings],
+        checks=checks.below_collapse(result.estimates),
     )
     return result.of(data, using=())
 

@@ -1,15 +1,19 @@
 """Whether the size limit and the ages that are followed suit these fish."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from sexdyn_core import text
 from sexdyn_core.per_recruit import limits, model, schedules
 from sexdyn_core.per_recruit.inputs import Rules
 from sexdyn_core.per_recruit.sources import Source
-from sexdyn_core.result import Check
+from sexdyn_core.result import Check, Estimate
 
 # The share of a sex's unfished biomass that may lie beyond the oldest age.
 MOST_CUT_OFF = 0.03
+# The M from which a life is too quick for yearly steps, and that from which its first year matters much.
+VERY_FAST, FAST = 1.0, 0.6
 
 
 def limit_below_linf(source: Source) -> Check:
@@ -35,8 +39,9 @@ def of_ages(source: Source, schedule: model.Schedule) -> list[Check]:
             "Check its unit.",
         )
     ]
-    # Gag's oldest age is the source's own rule.
+    # Gag's ages are the source's own rule.
     if source.checks:
+        found.append(_yearly_steps(source))
         cut, whole = (model.Population(schedule, Rules(plus_group=plus)).unfished for plus in (False, True))
         lost = np.nanmax([0, *(1 - cut[sex].item() / whole[sex].item() for sex in ("female", "male"))])
         found.append(
@@ -50,3 +55,33 @@ def of_ages(source: Source, schedule: model.Schedule) -> list[Check]:
             )
         )
     return found
+
+
+def _yearly_steps(source: Source) -> Check:
+    inputs = source.inputs
+    m = schedules.adult_means(inputs).max()
+    is_fished_early = any(
+        life.curve.length(np.array([0.6])).item() > inputs.fishery.size_limit > 0 for life in inputs.histories
+    )
+    return Check(
+        "yearly_steps",
+        "Yearly steps from age 1 suit these fish",
+        m < VERY_FAST and not (is_fished_early and m >= FAST),
+        "These fish live too fast for a model that starts at age 1 and goes by years, so it understates fishing.",
+        "Use a model with shorter steps.",
+        "unsupported" if is_fished_early and m >= VERY_FAST else "caution",
+    )
+
+
+def below_collapse(found: Mapping[str, Estimate]) -> list[Check]:
+    if "current_f" not in found or (collapse := found.get("f_collapse", Estimate(None)).value) is None:
+        return []
+    return [
+        Check(
+            "below_collapse",
+            "The stock can replace itself at the present F",
+            (found["current_f"].value or 0) < collapse,
+            f"With this steepness the stock collapses above an F of {text.number(collapse, 2)}, whatever the target.",
+            "Raise the SPR target, or lower F.",
+        )
+    ]

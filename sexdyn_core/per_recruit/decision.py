@@ -81,12 +81,15 @@ def finding(found: Mapping[str, Estimate], settings: Settings, unit: str, has_dr
     sprs = {sex: spr for sex in ("female", "male") if (spr := found[f"spr_current_{sex}"].value) is not None}
     if not sprs:
         return "Neither sex has any spawning biomass, even without fishing."
+    now = found["current_f"]
     sex = min(sprs, key=lambda name: sprs[name])
     who = "both sexes" if len(sprs) == 2 and abs(sprs["female"] - sprs["male"]) < 1e-4 else f"{sex}s"
     weaker, span = found[f"spr_current_{sex}"], ""
     if weaker.lower is not None and weaker.upper is not None:
         span = f" (95% interval {text.percent(weaker.lower)} to {text.percent(weaker.upper)})"
-    words = f"At the present F of {f:.3g}, {who} are at {text.percent(sprs[sex])} of their unfished biomass{span}."
+    words = f"At the present F of {text.value(now) if now.lower is not None else f'{f:.3g}'}, {who} are at {text.percent(sprs[sex])} of their unfished biomass{span}."
+    if f >= (found.get("f_collapse", Estimate(None)).value or np.inf):
+        return words
     if "safe_size_limit" not in found:
         return f"{words} That is {'below' if sprs[sex] < settings.spr_target else 'above'} the target of {target}."
     safe = found["safe_size_limit"].value

@@ -83,8 +83,15 @@ def of(source: Source) -> tuple[Present | None, list[Check]]:
         f"There is no present F, and so no safe size limit: {why}.",
         "Check M, the size limit and the first age, or type an F.",
     )
+    no_slot = Check(
+        "no_slot",
+        "The catch curve's old fish are fished in full",
+        source.settings.upper_size_limit is None,
+        "If the upper size limit is already in force, it spares the old fish, and their Z makes F too low.",
+        "Type the present F instead.",
+    )
     draws = source.f_from_z(source.draws, with_draws=True) if source.draws else None
-    return Present(f, draws) if check.passed else None, [check, *source.from_ages.checks]
+    return Present(f, draws) if check.passed else None, [check, no_slot, *source.from_ages.checks]
 
 
 def _typed(source: Source) -> Present | None:

@@ -90,7 +90,9 @@ class Settings(BaseSettings):
         limits=(0, 1),
         slider=(0, 0.6, 0.01),
     )
-    size_limit: float | None = _length("Size limit", "The shortest fish that may be landed.", (0, 1100, 5))
+    size_limit: float | None = _length(
+        "Size limit", "The shortest fish that may be landed. With a fit, in its unit.", (0, 1100, 5)
+    )
     spr_target: float = setting(
         0.35,
         "SPR target",

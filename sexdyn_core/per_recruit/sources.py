@@ -98,6 +98,13 @@ def fitted(settings: Settings, fit: Handover) -> Source:
     settings = settings.changed({name: value for name, value in rules.items() if name not in chosen})
 
     fixed = _growth_in(settings, chosen)
+    for name in fixed.keys() & {"linf", "linf_second"}:
+        if not fit.sample.longest / 4 < fixed[name] < 4 * fit.sample.longest:
+            raise InputError(
+                f"An L∞ of {fixed[name]:g} does not suit these fish, which reach {fit.sample.longest:g}. "
+                "Give it in their unit, and use no preset of Gag's.",
+                name,
+            )
     point = _replaced(fit.point, fixed)
     if "cv" not in curves.of_sex(point, "female"):
         point["cv"] = fit.sample.cv
@@ -114,7 +121,7 @@ def fitted(settings: Settings, fit: Handover) -> Source:
         suggested["m_cv"] = (LOG_SD, "An M from the oldest age is known no better than this.")
     notes = _unused(settings)
 
-    has_one_curve = not any(name in point for name in ("female.linf", "female.h"))
+    has_one_curve = not any(name.startswith("female.") for name in fit.point)
     shown = curves.LifeHistory.from_names(model, point).named() if has_one_curve else {}
     values = {
         name: float(value) for name, value in (shown | point).items() if name in (*GROWTH, *OWN_MATURITY)
@@ -134,8 +141,8 @@ def fitted(settings: Settings, fit: Handover) -> Source:
         length_unit=fit.sample.length_unit or "",
         weight_unit=fit.sample.weight_unit or "" if "weight_a" in suggested else "",
         suggestions=suggested,
-        warnings=[*notes, *fit.warnings, *_notes(settings, fixed, has_one_curve)],
-        checks=[*checks, *fit.checks],
+        warnings=[*notes, *fit.warnings, *_notes(settings, fixed)],
+        checks=[*checks, *suggest.of_sample(settings, fit, has_one_curve), *fit.checks],
     )
 
 
@@ -153,10 +160,8 @@ def _unused(settings: Settings) -> list[str]:
     return notes
 
 
-def _notes(settings: Settings, fixed: Mapping[str, float], has_one_curve: bool) -> list[str]:
+def _notes(settings: Settings, fixed: Mapping[str, float]) -> list[str]:
     notes = []
-    if settings.sex_change == "none" and has_one_curve:
-        notes.append("The fit has one curve for all the fish, so both sexes are given that one.")
     if fixed:
         notes.append(
             f"Your values replace the fit's for {text.listed(named(Settings, name) for name in fixed)}, and "

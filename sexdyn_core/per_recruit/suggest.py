@@ -104,3 +104,31 @@ def checks(suggested: Suggestions, fit: Handover) -> list[Check]:
             f"Replace them with what you know of this stock: {listed(guessed)}.",
         ),
     ]
+
+
+def of_sample(settings: Settings, fit: Handover, has_one_curve: bool) -> list[Check]:
+    """Whether the fitted fish can stand for the stock under this size limit."""
+    limit, sample = settings.size_limit or 0, fit.sample
+    return [
+        Check(
+            "both_sexes_fitted",
+            "Each sex has a growth curve",
+            settings.sex_change != "none" or not has_one_curve,
+            "The fish give only one growth curve, so both sexes are taken to grow alike.",
+            "If one grows larger, it runs short sooner than this says. Add aged fish of both sexes.",
+        ),
+        Check(
+            "size_limit_in_unit",
+            "The size limit is of the order of these fish",
+            not 0 < limit < sample.longest / 15,
+            f"The size limit is far below all these fish, which reach {text.number(sample.longest)}.",
+            "Give it in the unit of the lengths, or 0 for none.",
+        ),
+        Check(
+            "not_cut_at_limit",
+            "The growth fit allows for fish that were missed under the limit",
+            bool(sample.size_limit) or not 0.95 * limit <= (sample.shortest or 0) <= 1.1 * limit or not limit,
+            "These fish stop at the size limit, as landings do, and the growth fit does not allow for that.",
+            "Give the growth fit this limit too.",
+        ),
+    ]

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import optimize
 
 from benchmarks import advice as study
-from benchmarks.fish import Sampling, surveyed
+from benchmarks.fish import Sampling, Stock, surveyed
 from sexdyn_core import InputError, growth, mortality, per_recruit, read
 from sexdyn_core.per_recruit.analysis import glance
 from tests.support import CASES, assert_presentable, command, command_json, covers, failed, values
@@ -226,3 +226,46 @@ def test_a_glance_gives_the_same_numbers(fish):
     quick, whole = glance(settings, fish), per_recruit.run(settings, fish)
     assert values(quick, *quick.estimates) == approx(values(whole, *quick.estimates))
     assert quick.verdict == whole.verdict
+
+
+def test_fish_that_live_too_fast_for_yearly_steps_get_no_advice():
+    stock = Stock(linf=20, k=1.2, m=1.2, size_limit=8, age_at_maturity=1, size_ratio=0.9)
+    result = run(fish_of(stock), m=1.2, size_limit=8, current_f=1.5)
+    assert (result.verdict, "yearly_steps" in failed(result)) == ("unsupported", True)
+
+
+def test_one_sex_alone_does_not_speak_for_both():
+    males = surveyed(study.STOCKS["separate sexes"], Sampling(3000), np.random.default_rng(0)).query(
+        "sex == 'M'"
+    )
+    assert failed(run(males, **KNOWN, current_f=0.3)) == {"both_sexes_fitted"}
+
+
+def test_a_limit_is_not_called_safe_where_the_stock_collapses():
+    result = run(current_f=0.07, steepness=0.23)
+    assert (failed(result), "safe" in result.finding) == ({"below_collapse"}, False)
+
+
+def test_lengths_in_another_unit_are_caught(fish):
+    with pytest.raises(InputError, match="does not suit these fish"):
+        per_recruit.run(per_recruit.Settings.build(KNOWN, "gag-von-bertalanffy"), fish)
+    assert "size_limit_in_unit" in failed(run(fish, **KNOWN | {"size_limit": 4.5}))
+
+
+def test_a_typed_linf_serves_both_sexes():
+    by_age = run(fish_of(study.STOCKS["separate sexes"]), **KNOWN, linf=90).tables["by_age"]
+    assert by_age[["female_length", "male_length"]].iloc[-1].tolist() == approx([90, 90], rel=1e-3)
+
+
+def test_landings_are_fitted_with_their_size_limit():
+    stock = replace(CHANGING, size_limit=55)
+    landed = surveyed(stock, Sampling(20_000), np.random.default_rng(0)).query("length_cm >= 55")
+    known = KNOWN | {
+        "size_limit": 55,
+        "current_f": 0.25,
+        "sex_change": "female-first",
+        "model": "von-bertalanffy",
+    }
+    assert run(landed, **known).settings.linf == approx(100, rel=0.03)
+    fit = growth.run(growth.Settings(sex_change="female-first", model="von-bertalanffy"), landed)
+    assert "not_cut_at_limit" in failed(run(fit, **known))

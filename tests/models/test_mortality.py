@@ -179,6 +179,28 @@ def test_no_f_is_said_in_words(changes, words):
     assert_presentable(result)
 
 
+def test_f_is_doubted_where_the_sexes_differ_or_the_limit_is_unknown():
+    females, males = (sample(stock=replace(STOCK, f=f), measured=4000) for f in (0.45, 0.1))
+    fish = pd.concat([females.query("sex == 'F'"), males.query("sex == 'M'")])
+    assert "one_f" in failed(run(fish, m=0.2, size_limit=45, sex_change="none"))
+    assert all("limit_known" in failed(run(females, m=0.2, size_limit=limit)) for limit in (None, 4.5))
+
+
+@pytest.mark.parametrize("where", [{"length_cm": ["..75"]}, {"age": ["1..7"]}])
+def test_a_filter_that_cuts_off_the_old_fish_is_doubted(where):
+    assert "file.not_cut_off" in failed(run(read(sample(measured=3000), where=where), m=0.2, size_limit=45))
+
+
+def test_a_key_is_found_where_only_the_aged_fish_were_sexed():
+    fish = sample(measured=20_000, quota=10)
+    result = run(fish.assign(sex=fish["sex"].where(fish["age"].notna(), "U")), m=0.2, size_limit=45)
+    assert covers(result.estimates["f"], 0.25)
+
+
+def test_one_sex_takes_its_own_m():
+    assert values(run(sample().query("sex == 'F'"), female={"m": 0.25}), "m") == [0.25]
+
+
 def test_refusals_name_the_cause():
     with pytest.raises(InputError, match="holds no ages"):
         run(sample().drop(columns="age"))

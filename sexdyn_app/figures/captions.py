@@ -1,0 +1,76 @@
+"""What goes with a figure into a paper: its caption, and the numbers that it draws."""
+
+import html
+
+import numpy as np
+import pandas as pd
+
+from sexdyn_app import tables
+from sexdyn_app.figures.style import Figure, Trace
+from sexdyn_core import Result
+
+
+def words(text: object) -> str:
+    """Undo `style.plain`, and drop what no document can hold."""
+    plain = html.unescape(str(text).replace("<br>", "\n"))
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in plain)
+
+
+def axis_of(figure: Figure, trace: Trace, along: str) -> dict:
+    return figure["layout"].get(f"{along}axis{trace.get(f'{along}axis', along)[1:]}", {})
+
+
+def kind(trace: Trace) -> str:
+    if trace["type"] != "scatter":
+        return "bars" if trace["type"] == "bar" else "contours"
+    return "band" if trace.get("fill") == "toself" else "points" if trace["mode"] == "markers" else "line"
+
+
+def caption(figure: Figure, result: Result) -> str:
+    traces = figure["data"]
+    has_bars = any("error_x" in trace or "error_y" in trace for trace in traces)
+    marks = ["Thin bars are 95% intervals."] if has_bars and "95%" not in figure["title"] else []
+    if any(kind(trace) == "band" and not trace["name"] for trace in traces) and "95%" not in figure["title"]:
+        marks += [] if result.analysis == "evolve" else ["Shading is the 95% interval of the line."]
+    data = tables.data_summary(result)
+    doubt = {
+        "caution": "The result's verdict is caution.",
+        "unsupported": "For diagnosis only: the result is unsupported.",
+    }
+    parts = [f"{figure['title']}.", *marks, f"Data: {data}." if data else "Computed from the settings alone."]
+    return " ".join([*parts, doubt.get(result.verdict or "", "")]).strip()
+
+
+def data(figure: Figure) -> pd.DataFrame:
+    """A row for each point, with the titles of its axes. Bands and intervals have a lower and an upper end."""
+    parts = []
+    for number, trace in enumerate(figure["data"], 1):
+        x_title, y_title = (
+            words(axis_of(figure, trace, along).get("title", {}).get("text", "")) for along in "xy"
+        )
+        about = {"series": words(trace.get("name", "")) or f"Series {number}", "kind": kind(trace)}
+        rows = pd.DataFrame(_columns(trace))
+        if labels := axis_of(figure, trace, "y").get("ticktext"):
+            by_tick = dict(zip(axis_of(figure, trace, "y")["tickvals"], labels, strict=True))
+            rows["y"] = [words(by_tick.get(round(y), y)).replace("\n", " ") for y in rows["y"]]
+        parts.append(rows.assign(**about, x_is=x_title, y_is=y_title)[[*about, *rows, "x_is", "y_is"]])
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=["series", "x", "y"])
+
+
+def _columns(trace: Trace) -> dict[str, object]:
+    x, y = ([words(value) if isinstance(value, str) else value for value in trace[along]] for along in "xy")
+    if kind(trace) == "contours":
+        return {"x": np.tile(x, len(y)), "y": np.repeat(y, len(x)), "z": np.ravel(trace["z"])}
+    half = len(x) // 2
+    if kind(trace) == "band" and x[:half] == x[half:][::-1]:
+        return {"x": x[:half], "y": [None] * half, "lower": y[half:][::-1], "upper": y[:half]}
+    if trace.get("orientation") == "h":
+        return {"x": np.array(x, dtype=float) + trace["base"], "y": y}
+    found: dict[str, object] = {"x": x, "y": y}
+    for along, centre in (("x", x), ("y", y)):
+        if error := trace.get(f"error_{along}"):
+            at, below, above = (
+                np.array(part, dtype=float) for part in (centre, error["arrayminus"], error["array"])
+            )
+            found |= {"lower": at - below, "upper": at + above}
+    return found

@@ -1,0 +1,1 @@
+"""Results as a document, which is written as HTML or as Word."""

@@ -1,0 +1,79 @@
+"""A document as a Word file."""
+
+import io
+from typing import Any
+
+import docx
+from docx.oxml import OxmlElement
+from docx.shared import Mm, Pt, RGBColor
+
+from sexdyn_app.figures import paper
+from sexdyn_app.reports.document import Document, Finding, Heading, Items, Paragraph, Picture, Table
+
+WIDTH = 175
+INK = RGBColor(0x1F, 0x29, 0x33)
+
+
+def _text(words: str) -> str:
+    """Word's XML cannot hold control characters."""
+    return "".join(
+        letter if letter.isprintable() or letter in "\n\N{NO-BREAK SPACE}" else " " for letter in words
+    )
+
+
+def written(document: Document) -> bytes:
+    file = docx.Document()
+    file.core_properties.title, file.core_properties.author = _text(document.title)[:200], ""
+    file.core_properties.comments = ""
+    page = file.sections[0]
+    page.page_width, page.page_height = Mm(210), Mm(297)
+    page.left_margin = page.right_margin = Mm((210 - WIDTH) / 2)
+    file.styles["Normal"].font.name, file.styles["Normal"].font.size = "Calibri", Pt(10.5)
+    for name in ("Title", "Heading 1", "Heading 2", "Caption"):
+        file.styles[name].font.color.rgb = INK
+    file.styles["Caption"].font.bold = False
+    file.add_heading(_text(document.title), 0)
+    for block in document.blocks:
+        match block:
+            case Heading(text, level):
+                file.add_heading(_text(text), level)
+            case Paragraph(text, is_quiet):
+                file.add_paragraph().add_run(_text(text)).italic = is_quiet
+            case Finding(text, _, badge, of):
+                _labelled(file, " · ".join(filter(None, (badge, of))) + "." * bool(badge or of), text)
+            case Items(items, are_references):
+                for item in items:
+                    file.add_paragraph(_text(item), None if are_references else "List Bullet")
+            case Picture(figure, label, caption):
+                file.add_picture(
+                    io.BytesIO(paper.files(figure, ("png",), paper.Print())["png"]), width=Mm(WIDTH)
+                )
+                file.paragraphs[-1].paragraph_format.keep_with_next = True
+                _labelled(file, label, caption, "Caption")
+            case Table():
+                _table(file, block)
+    file.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def _labelled(file: Any, label: str, text: str, style: str | None = None) -> Any:
+    paragraph = file.add_paragraph(style=style)
+    paragraph.add_run(_text(label)).bold = True
+    paragraph.add_run(f" {_text(text)}")
+    return paragraph
+
+
+def _table(file: Any, block: Table) -> None:
+    _labelled(file, block.label, block.caption, "Caption").paragraph_format.keep_with_next = True
+    table = file.add_table(0, len(block.head), "Light Shading")
+    table.autofit = False
+    room = [min(max(map(len, column)), 60) + 4 for column in zip(block.head, *block.rows, strict=True)]
+    for column, share in zip(table.columns, room, strict=True):
+        column.width = Mm(WIDTH * share / sum(room))
+    for number, words in enumerate([block.head, *block.rows]):
+        for cell, text in zip(table.add_row().cells, words, strict=True):
+            run = cell.paragraphs[0].add_run(_text(text))
+            run.font.size, run.bold = Pt(9), number == 0
+    # The heading is repeated on each page.
+    table.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
+    file.add_paragraph()

@@ -1,0 +1,49 @@
+"""Questions that take more than one run: those that rest on a stock's growth, and those asked of each group."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sexdyn_core
+from sexdyn_app.analyses import ANALYSES, Analysis
+from sexdyn_core import Dataset, InputError, Result, groups
+from sexdyn_core.data import remembered
+from sexdyn_core.result import Progress
+from sexdyn_core.settings import BaseSettings
+
+
+def of_growth(values: Mapping[str, str], asking: Mapping[str, str]) -> dict[str, str]:
+    """The growth page's values, for a fit that is made on the way to another answer and so must be quick."""
+    kept = {
+        name: value
+        for name, value in values.items()
+        if name not in ("data", "by", "method", "draws", "preset")
+    }
+    return kept | ({"model": asking["model"]} if "model" in asking else {})
+
+
+@remembered
+def growth_fit(fish: Dataset, settings: BaseSettings) -> Result:
+    return ANALYSES["growth"].core.run(settings, fish)
+
+
+def on_growth(analysis: Analysis, settings: BaseSettings, fish: Dataset, growth: BaseSettings) -> Result:
+    shared = {name: value for name, value in settings.chosen().items() if name in ("model", "sex_change")}
+    fit = growth_fit(fish, growth.changed(shared))
+    return analysis.core.run(settings, (fit, fish) if analysis.wants_fish(settings) else fit)
+
+
+def by_group(
+    analysis: Analysis,
+    settings: BaseSettings,
+    data: Any,
+    column: str,
+    progress: Progress,
+    growth: BaseSettings | None = None,
+) -> Result:
+    if not isinstance(data[0] if isinstance(data, tuple) else data, Dataset) or not analysis.files:
+        raise InputError("Only a file of fish can be compared by groups. Give one, or do not compare.", "by")
+    if growth is None:
+        return sexdyn_core.by_group(analysis.core, settings, data, column, progress)
+    return groups.compared(
+        lambda chosen, fish: on_growth(analysis, chosen, fish, growth), settings, data, column, progress
+    )

@@ -1,0 +1,109 @@
+"""Every analysis that a stock's file can answer, for one report."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sexdyn_app import questions
+from sexdyn_app.analyses import ANALYSES, CARRIED
+from sexdyn_app.running import asking, stock
+from sexdyn_app.running.job import Job
+from sexdyn_app.running.stock import Stock
+from sexdyn_app.store import datasets, runs
+from sexdyn_core import InputError, Result, text
+from sexdyn_core.result import Progress, no_progress
+
+# These take too long to be run while a browser waits.
+LONG = ("cohort-growth", "assess")
+
+
+@dataclass(frozen=True)
+class Answers:
+    name: str
+    results: dict[str, Result]
+    # Why each of the others has no result.
+    not_run: dict[str, str]
+
+
+def _answered(
+    name: str, data: Any, run: Callable[[str], Result], progress: Progress, has_covariates: bool
+) -> Answers:
+    holds, found = datasets.columns_held(data), Answers(name, {}, {})
+    names = [*["overview"] * ("fish" in holds), *questions.OF_A_FILE]
+    for done, analysis in enumerate(names):
+        progress(done / len(names), ANALYSES[analysis].title)
+        try:
+            if analysis != "overview" and (why := questions.obstacle(analysis, data, holds, has_covariates)):
+                raise InputError(why)
+            found.results[analysis] = run(analysis)
+        except InputError as refusal:
+            found.not_run[analysis] = refusal.message
+    if not found.results:
+        raise InputError(
+            f"{name} can answer none of the questions. See how it was read, with `sexdyn read`.", "data"
+        )
+    return found
+
+
+def of_stock(found: Stock) -> Answers:
+    """As each of the stock's pages would show it."""
+    if found.upload is None:
+        raise InputError("Upload a file first, or try the example stock on the home page.", "data")
+
+    def run(name: str) -> Result:
+        job = Job.of(name, found.query_for(name))
+        settings = job.settings()
+        if (
+            id := found.fit
+            if name == "growth" and found.has_current_fit
+            else runs.finished(name, job.question)
+        ):
+            return runs.get(id).result()
+        if name in LONG or job.by or settings.flat().get("method") == "bayes":
+            raise InputError(
+                "It has not been run with these settings yet. Run it on its page, and make the report again."
+            )
+        return job.run()
+
+    has_covariates = "covariates" in found.pages.get("cohort-growth", {})
+    return _answered(
+        found.upload.title or found.upload.name, found.upload.dataset(), run, no_progress, has_covariates
+    )
+
+
+def of_file(data: Any, values: Mapping[str, str], progress: Progress) -> Answers:
+    """`values` are the stock's, such as `m`, or one analysis's own, such as `growth:model`."""
+    for name in values:
+        if name not in stock.SHARED_NAMES and name.partition(CARRIED)[0] not in questions.OF_A_FILE:
+            raise InputError(
+                f"A stock has no value “{name[:60]}”. Set {text.listed(stock.SHARED_NAMES, 'or', 20)}, or one "
+                "analysis's own setting as in growth:model=triphasic."
+            )
+
+    def chosen(name: str) -> dict[str, str]:
+        shared = {
+            own: values[as_shared]
+            for own, as_shared in stock.SHARED.get(name, {}).items()
+            if as_shared in values
+        }
+        own = {
+            key.partition(CARRIED)[2]: value
+            for key, value in values.items()
+            if key.startswith(name + CARRIED)
+        }
+        return ({"f_from_ages": "true"} if name == "per-recruit" else {}) | shared | own
+
+    # Built first, so that a slip in one is not taken for something that the file cannot answer.
+    settings = {
+        name: ANALYSES[name].settings.build(chosen(name)) for name in ("overview", *questions.OF_A_FILE)
+    }
+    has_fish = "fish" in (holds := datasets.columns_held(data)) and "schedules" not in holds
+
+    def run(name: str) -> Result:
+        if name == "growth":
+            return asking.growth_fit(data, settings[name])
+        if ANALYSES[name].starts_from_growth and has_fish:
+            return asking.on_growth(ANALYSES[name], settings[name], data, settings["growth"])
+        return ANALYSES[name].run(settings[name], data, no_progress)
+
+    return _answered(data.name, data, run, progress, has_covariates=False)

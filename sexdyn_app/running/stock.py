@@ -1,0 +1,144 @@
+"""A stock: a file, the fit made from it and the values typed for it, which follow the user from page to page.
+
+It lives in the address, so that two tabs can hold two stocks and a link holds the whole of one. A page's own
+settings have their plain names there. The rest is carried: "stock:m" for a value that several pages share, and
+"growth:model" for another page's own.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from sexdyn_app.analyses import ANALYSES, CARRIED
+from sexdyn_app.store import datasets, runs
+from sexdyn_core import InputError
+
+STOCK = "stock"
+_OF_SEXES = {"female.m": "female.m", "male.m": "male.m"}
+_OF_ADVICE = {name: name for name in ("sex_change", "m", "m_cv", "size_limit")} | _OF_SEXES
+# For each page: the name that it has for a shared value, and the stock's name for it.
+SHARED: Mapping[str, Mapping[str, str]] = {
+    "growth": {name: name for name in ("sex_change", "sampling", "birthday", "ages_advance")},
+    "cohort-growth": {name: name for name in ("birthday", "ages_advance")},
+    "mortality": _OF_ADVICE | {"sampling": "sampling", "first_age": "first_age", "method": "catch_curve"},
+    "per-recruit": _OF_ADVICE
+    | {
+        "current_f": "current_f",
+        "catch_curve.sampling": "sampling",
+        "catch_curve.first_age": "first_age",
+        "catch_curve.method": "catch_curve",
+    },
+    "single-sex": {"m": "m"},
+    "at-length-fit": {"juvenile.m": "m", "f": "current_f"} | _OF_SEXES,
+}
+# Its sliders move to what it fitted, which must not pass for values that the user knows.
+ONLY_READS = ("at-length-fit",)
+SHARED_NAMES = sorted({name for names in SHARED.values() for name in names.values()})
+
+
+def own(query: Mapping[str, str]) -> dict[str, str]:
+    return {name: value for name, value in query.items() if CARRIED not in name}
+
+
+def carried(query: Mapping[str, str]) -> dict[str, str]:
+    return {name: value for name, value in query.items() if CARRIED in name}
+
+
+@dataclass(frozen=True)
+class Stock:
+    """`data` and `fit` are ids. `pages` holds each page's own settings."""
+
+    data: str = ""
+    fit: str = ""
+    shared: Mapping[str, str] = field(default_factory=dict)
+    pages: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, page: str, query: Mapping[str, str]) -> "Stock":
+        """From the address of one page."""
+        pages: dict[str, dict[str, str]] = {}
+        for key, value in carried(query).items():
+            owner, _, name = key.partition(CARRIED)
+            pages.setdefault(owner, {})[name] = value
+        shared, values = pages.pop(STOCK, {}), own(query)
+        values.pop("run", None)
+        data, fit = (values.pop(name, "") or shared.get(name, "") for name in ("data", "fit"))
+        shared = {name: value for name, value in shared.items() if name in SHARED_NAMES}
+        # What is typed for a page's example is not about this stock.
+        for name, as_shared in SHARED.get(page, {}).items() if {"data", "fit"} & query.keys() else ():
+            if name in values and (page not in ONLY_READS or values[name] == shared.get(as_shared)):
+                shared[as_shared] = values.pop(name)
+        stock = cls(data, fit, shared, {**pages, page: values})
+        return stock._from_its_fit() if fit and not data else stock
+
+    def _from_its_fit(self) -> "Stock":
+        """A link may name only the fit."""
+        with suppress(InputError):
+            fitted = Stock.of("growth", own(runs.get(self.fit).query) | {"fit": ""})
+            return Stock(
+                fitted.data, self.fit, {**fitted.shared, **self.shared}, {**self.pages, **fitted.pages}
+            )
+        return self
+
+    @cached_property
+    def upload(self) -> datasets.Upload | None:
+        with suppress(InputError):
+            return datasets.get(self.data) if self.data else None
+        return None
+
+    def goes_to(self, page: str) -> bool:
+        """Whether this page can take the file. If not, it shows its example and only carries the stock along."""
+        analysis = ANALYSES.get(page)
+        return bool(self.upload and analysis and analysis.files and not analysis.lacks(self.upload.holds))
+
+    def with_fit(self, id: str) -> "Stock":
+        return replace(self, fit=id)
+
+    @cached_property
+    def has_current_fit(self) -> bool:
+        """A fit belongs to the stock only as long as the file and the settings are those that it was made with."""
+        with suppress(InputError):
+            run = runs.get(self.fit) if self.fit else None
+            return bool(run and run.state == "done" and own(run.query) == self.values_for("growth"))
+        return False
+
+    def values_for(self, page: str) -> dict[str, str]:
+        """That page's own part of its address."""
+        if not self.goes_to(page):
+            return dict(self.pages.get(page, {}))
+        shared = {
+            name: self.shared[as_shared]
+            for name, as_shared in SHARED.get(page, {}).items()
+            if as_shared in self.shared and _suits(page, name, self.shared[as_shared])
+        }
+        return {"data": self.data, **shared, **self.pages.get(page, {})}
+
+    def query_for(self, page: str) -> dict[str, str]:
+        """The whole address of this stock on that page."""
+        if not self.upload:
+            return {}
+        query, takes_file = self.values_for(page), self.goes_to(page)
+        if page == "per-recruit" and takes_file and "schedules" not in self.upload.holds:
+            query = {"f_from_ages": "true"} | query
+        in_view = {SHARED.get(page, {}).get(name) for name in query if takes_file and page not in ONLY_READS}
+        rest = {name: value for name, value in self.shared.items() if name not in in_view}
+        if not takes_file:
+            rest["data"] = self.data
+        if self.has_current_fit:
+            (query if takes_file and ANALYSES[page].starts_from_growth else rest)["fit"] = self.fit
+        others = {STOCK: rest} | {name: values for name, values in self.pages.items() if name != page}
+        return query | {
+            f"{owner}{CARRIED}{name}": value
+            for owner, values in others.items()
+            for name, value in values.items()
+        }
+
+
+def _suits(page: str, name: str, value: str) -> bool:
+    """Only the yield page takes M as a multiple of k, for one."""
+    try:
+        ANALYSES[page].settings.build({name: value})
+    except InputError:
+        return False
+    return True

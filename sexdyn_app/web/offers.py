@@ -1,0 +1,79 @@
+"""The overview's questions: those that it asks of the user, and those that the file can answer."""
+
+import json
+from typing import Any, get_args
+
+from dash import dcc, html
+
+from sexdyn_app import questions
+from sexdyn_app.analyses import ANALYSES
+from sexdyn_app.config import address
+from sexdyn_app.running import stock
+from sexdyn_app.running.stock import Stock
+from sexdyn_app.store import datasets
+from sexdyn_app.web import menu
+from sexdyn_app.web.page import View
+from sexdyn_app.web.parts import button, download
+from sexdyn_core import Dataset, InputError
+from sexdyn_core.data.dataset import LengthUnit
+
+
+def _data(view: View) -> Any:
+    try:
+        return view.job.uploads()["data"].dataset() if "data" in view.job.query else None
+    except InputError:
+        return None
+
+
+def asked(view: View) -> list[Any]:
+    """A missing unit and each of the reader's doubts, with a button for each answer."""
+    if not isinstance(data := _data(view), Dataset):
+        return []
+    doubts = [
+        (doubt.words, [(answer.label, answer.options) for answer in doubt.every_answer])
+        for doubt in data.doubts
+    ]
+    if data.has("length") and data.length_unit is None:
+        doubts.insert(
+            0,
+            (
+                "In what unit are the lengths?",
+                [(unit, {"length_unit": unit}) for unit in get_args(LengthUnit)],
+            ),
+        )
+    return [
+        html.Div(
+            [
+                html.P(words),
+                *(button(label, "answer", value=json.dumps(options)) for label, options in answers),
+            ],
+            className="doubt actions",
+        )
+        for words, answers in doubts
+    ]
+
+
+def offered(view: View) -> list[Any]:
+    if (data := _data(view)) is None:
+        return [
+            html.P("This is a simulated survey.", className="lead"),
+            button("Use it as my stock", "example-stock", "filled"),
+        ]
+    found, holds, cards, others = Stock.of("overview", view.job.query), datasets.columns_held(data), [], []
+    for name in questions.OF_A_FILE:
+        analysis = ANALYSES[name]
+        if why := questions.obstacle(name, data, holds, "covariates" in found.pages.get(name, {})):
+            others.append(html.Li([html.Strong(f"{analysis.title}. "), why], **{"data-analysis": name}))
+        else:
+            words = [html.Strong(f"{analysis.title} →"), html.Span(analysis.question)]
+            cards.append(dcc.Link(words, href=menu.link(found, name), className="card question can"))
+    query = {"data": found.data, **stock.carried(view.job.query)}
+    report = download(
+        "Report of all these (HTML)",
+        address("download/overview/stock-report.html", query),
+        className="link-button filled",
+    )
+    return [
+        *([html.H2("Your file can answer"), *cards, report] if cards else []),
+        *([html.H2("It cannot answer"), html.Ul(others, id="cannot")] if others else []),
+    ]
