@@ -116,12 +116,15 @@ def slider_values(settings, leave_out=()):
 def assert_presentable(result):
     """It can be stored, drawn and printed, with no NaN in sight."""
     from sexdyn_app import figures
+    from sexdyn_app.reports import methods
     from sexdyn_app.store import results
 
     stored = results.from_json(results.to_json(result))
     assert stored.to_dict() == json.loads(json.dumps(result.to_dict(), allow_nan=False))
     for version in (result, stored):
         assert json.dumps(figures.of(version), allow_nan=False) != "[]"
+    if result.verdict:
+        assert methods.paragraph(stored) == methods.paragraph(result)
     keys = [check.key for check in result.checks]
     assert len(set(keys)) == len(keys)
     if result.verdict:
@@ -175,3 +178,8 @@ def downloaded(page, name):
 
 def traces(page, figure):
     return page.evaluate("id => document.querySelector(`#figure-${id} .plot`).data", figure)
+
+
+def exported(page, name):
+    page.get_by_text("Export", exact=True).click()
+    return downloaded(page, name)

@@ -140,6 +140,11 @@ def stock(
         _make_folder(out)
     with output.progress_bar() as progress:
         answers = everything.of_file(data, dict(options.pairs(sets, "--set")), progress)
+    if out:
+        report = document.of_stock(answers)
+        exports.write(
+            out, {f"stock-report.{kind}": exports.written(report, kind) for kind in ("html", "docx")}
+        )
     if json:
         output.as_json(
             {
@@ -150,11 +155,6 @@ def stock(
     else:
         output.findings(answers.results, answers.not_run)
         output.questions(data)
-    if out:
-        report = document.of_stock(answers)
-        exports.write(
-            out, {f"stock-report.{kind}": exports.written(report, kind) for kind in ("html", "docx")}
-        )
 
 
 def analyse(
@@ -207,15 +207,15 @@ def analyse(
             if by
             else analysis.run(chosen, data, progress)
         )
+    if out:
+        from sexdyn_app.exports import write_folder
+
+        write_folder(result, out, look)
     if json:
         output.as_json(result.to_dict())
     else:
         output.result(result)
         output.questions(data)
-    if out:
-        from sexdyn_app.exports import write_folder
-
-        write_folder(result, out, look)
 
 
 def _make_folder(folder: Path) -> None:

@@ -38,9 +38,9 @@ def beside_lines(
     if not (high > low and right > left):
         return []
     x = np.linspace(left, right, PLACES + 1)
-    heights = (np.array([np.interp(x, *line, left=np.nan, right=np.nan) for line in lines]) - low) / (
-        high - low
-    )
+    heights = (
+        np.array([np.interp(x, line[0], line[1], left=np.nan, right=np.nan) for line in lines]) - low
+    ) / (high - low)
     found, taken = [], heights.copy()
     for index, trace in enumerate(named):
         if (spot := _roomiest(heights[index], np.delete(taken, index, axis=0))) is None:

@@ -195,7 +195,8 @@ class Dataset:
             Check("read", claim, True, "")
         ]
         if cut := [role for role in self.cut_off if f"every_{role}" in using]:
-            problem = f"A filter leaves out the {'longest' if cut[0] == 'length' else 'oldest'} fish, as if they had died."
+            top = "longest" if cut[0] == "length" else "oldest"
+            problem = f"A filter leaves out the {top} fish, as if they had died."
             found.append(
                 Check(
                     "not_cut_off", "No filter cuts off the top", False, problem, "Leave its upper end open."

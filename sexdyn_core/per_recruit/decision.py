@@ -87,7 +87,8 @@ def finding(found: Mapping[str, Estimate], settings: Settings, unit: str, has_dr
     weaker, span = found[f"spr_current_{sex}"], ""
     if weaker.lower is not None and weaker.upper is not None:
         span = f" (95% interval {text.percent(weaker.lower)} to {text.percent(weaker.upper)})"
-    words = f"At the present F of {text.value(now) if now.lower is not None else f'{f:.3g}'}, {who} are at {text.percent(sprs[sex])} of their unfished biomass{span}."
+    rate, left = f"{f:.3g}" if now.lower is None else text.value(now), text.percent(sprs[sex])
+    words = f"At the present F of {rate}, {who} are at {left} of their unfished biomass{span}."
     if f >= (found.get("f_collapse", Estimate(None)).value or np.inf):
         return words
     if "safe_size_limit" not in found:

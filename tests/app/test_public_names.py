@@ -22,7 +22,9 @@ def test_commands_and_flags():
         for name, command in commands.items()
     }
     assert all(flags[name] == documented.first_column("Flags") for name in ANALYSES)
-    assert flags["read"] == documented.first_column("Flags") - {"--preset", "--settings", "--set", "--out"}
+    of_one_analysis = {"--preset", "--settings", "--by", "--figure-width", "--dpi", "--grey"}
+    assert flags["stock"] == documented.first_column("Flags") - of_one_analysis
+    assert flags["read"] == flags["stock"] - {"--set", "--out"}
     assert flags["serve"] == {"--host", "--port"}
 
 

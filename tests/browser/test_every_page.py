@@ -1,4 +1,4 @@
-"""What must hold on every page: the layout, the keyboard, and axe-core's rules."""
+"""What must hold on every page, on a laptop and on a phone: the layout, the keyboard, and axe-core's rules."""
 
 import re
 
@@ -6,16 +6,19 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support import settle, upload
+from tests.support import CASES, settle, upload
 
+LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 # The slow pages are given a setting, so that they wait to be started.
 PAGES = [
+    "overview",
     "at-length",
     "at-length-fit",
     "change-in-ratio",
     "change-in-ratio-theory",
     "growth",
-    "per-recruit",
+    "mortality",
+    "per-recruit?current_f=0.2",
     "single-sex",
     "evolve?years=60&last_unfished=30",
     "assess?retrospective=1",
@@ -32,6 +35,19 @@ def serious(page):
     ]
 
 
+def bottom(page, selector):
+    box = page.locator(selector).first.bounding_box()
+    return box["y"] + box["height"]
+
+
+def fits_a_phone(page):
+    page.set_viewport_size(PHONE)
+    page.wait_for_function("document.documentElement.scrollWidth <= 390")
+    expect(page.locator("header nav")).to_be_hidden()
+    assert bottom(page, "#finding") < page.locator(".controls").bounding_box()["y"]
+    assert serious(page) == []
+
+
 @pytest.mark.parametrize("address", PAGES)
 def test_layout_and_accessibility(page, address):
     page.goto(f"/{address}")
@@ -40,13 +56,39 @@ def test_layout_and_accessibility(page, address):
         page.locator("#start").press("Enter")
         expect(page.locator("#finding")).not_to_be_empty(timeout=180_000)
         settle(page, 180)
-    main = page.locator("#figures figure").first.bounding_box()
-    assert main["y"] + main["height"] <= 768
-    assert "NaN" not in page.inner_text("main")
+    assert bottom(page, "#figures figure") <= LAPTOP["height"]
+    assert "NaN" not in page.text_content("main")
+    fits_a_phone(page)
+    page.set_viewport_size(LAPTOP)
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    page.evaluate("document.querySelectorAll('.panel').forEach(panel => panel.classList.add('open'))")
     assert serious(page) == []
-    page.set_viewport_size({"width": 820, "height": 1180})
-    page.wait_for_function("document.documentElement.scrollWidth <= 820")
+    page.evaluate("scrollTo(0, 2000)")
+    expect(page.locator("#save")).to_be_in_viewport()
+
+
+def test_running_and_unsupported_states(page):
+    page.goto("/growth?method=bayes&draws=20000")
+    settle(page)
+    page.click("#start")
+    expect(page.locator("#cancel")).to_be_visible()
+    expect(page.locator("#save")).to_be_disabled()
+    assert serious(page) == []
+    page.click("#cancel")
+    page.goto("/growth")
+    upload(page, CASES / "no-growth.csv")
+    expect(page.locator("#verdict")).to_contain_text("Unsupported")
+    settle(page)
+    expect(page.locator("#keys")).to_be_hidden()
+    assert serious(page) == []
+    fits_a_phone(page)
+
+
+def test_the_sliders_and_their_curve_share_the_first_screen(page):
+    page.goto("/at-length")
+    settle(page)
+    for name in ("Female length at maturity", "Male L∞", "Male M"):
+        expect(page.get_by_role("slider", name=name, exact=True)).to_be_in_viewport()
 
 
 def test_home_library_and_dialogs_are_accessible(page):
@@ -54,6 +96,15 @@ def test_home_library_and_dialogs_are_accessible(page):
     expect(page.locator("h1")).to_have_text("Library")
     assert serious(page) == []
     page.goto("/")
+    expect(page.locator("#live-finding")).to_contain_text("Females fall")
+    before = page.text_content("#live-finding")
+    page.get_by_role("slider", name="Male L∞").press("Home")
+    expect(page.locator("#live-finding")).not_to_have_text(before)
+    assert serious(page) == []
+    page.set_viewport_size(PHONE)
+    page.get_by_role("button", name="Menu").click()
+    expect(page.locator("#menu-growth")).to_be_visible()
+    assert serious(page) == []
     upload(page, "codes.csv", "year,sex\n2000,1\n2001,2\n")
     expect(page.locator(".cells")).to_be_visible()
     page.wait_for_timeout(500)
@@ -64,9 +115,9 @@ def test_a_page_works_by_keyboard_alone(page):
     page.goto("/at-length")
     settle(page)
 
-    def tab_to(label):
+    def tab_to(label, key="Tab"):
         for _ in range(80):
-            page.keyboard.press("Tab")
+            page.keyboard.press(key)
             if (
                 page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.textContent")
                 == label
@@ -74,14 +125,17 @@ def test_a_page_works_by_keyboard_alone(page):
                 return
         pytest.fail(f"Tab never reaches {label}")
 
-    tab_to("Hake 1")
+    tab_to("Small males")
     page.keyboard.press("Enter")
     settle(page)
-    tab_to("Male L∞")
+    tab_to("Male L∞", "Shift+Tab")
     page.keyboard.press("ArrowRight")
     expect(page).to_have_url(re.compile(r"preset=hake-1&male.linf=66.6$"))
-    tab_to("Save to the library")
+    tab_to("Results")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#diagnostics")).to_be_visible()
+    tab_to("Save", "Shift+Tab")
     page.keyboard.press("Enter")
     expect(page.locator("#name-title")).to_be_focused()
     page.keyboard.type("By keyboard\n")
-    expect(page.locator("#source")).to_contain_text("By keyboard")
+    expect(page.locator("#stock-name")).to_contain_text("By keyboard")

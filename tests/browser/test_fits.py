@@ -1,4 +1,4 @@
-"""From upload to answer. The first three follow the guides from the home page; test_lab_server has the fourth."""
+"""From upload to answer, through the fits that take a button."""
 
 from playwright.sync_api import expect
 
@@ -9,10 +9,12 @@ from tests.support import ROOT, pick, settle, traces, type_in, upload
 def test_datras_hake_from_upload_to_a_fitted_curve(page, public_data):
     page.goto("/")
     upload(page, public_data / "european-hake/Exchange_hake_only.csv")
-    expect(page.get_by_role("link", name="survey counts by sex")).to_contain_text("Your file lacks")
-    page.get_by_text("I have sexes and lengths but no ages").click()
+    expect(page.locator("#cannot")).to_contain_text("Change in ratio. It needs several years")
+    page.get_by_text("What do sexes and lengths say").click()
+    expect(page.locator("#finding")).to_contain_text("Males grow to about")
+    settle(page)
     expect(page.locator("#note-male-k")).to_contain_text("Suggested")
-    page.get_by_role("button", name="Hake 1").click()
+    page.get_by_role("button", name="Small males", exact=True).click()
     settle(page)
     page.get_by_role("radiogroup").get_by_text("per year").click()
     settle(page)
@@ -25,7 +27,8 @@ def test_datras_hake_from_upload_to_a_fitted_curve(page, public_data):
     settle(page)
     fitted = page.input_value('input[name="male.linf"]')
     assert round(float(fitted), 1) == 113.7
-    assert traces(page, "profile-male-linf")
+    page.get_by_role("tab", name="Diagnostics").click()
+    expect(page.locator("#figure-profile-male-linf .main-svg").first).to_be_visible()
     # The sliders carry on from the answer.
     type_in(page, "male.k", 0.15)
     assert f"male.linf={fitted}" in page.url
@@ -35,8 +38,8 @@ def test_lingcod_gives_a_trend_and_is_on_offer_elsewhere(page, public_data):
     page.goto("/")
     upload(page, public_data / "lingcod/bio_nwfsc_combo.csv")
     expect(page.locator("#summary-data")).to_contain_text("15,342 females")
-    page.get_by_text("I have survey counts by sex").click()
-    expect(page.locator("#finding")).to_contain_text("in 2019 was about 0.850 times that in 2003")
+    page.get_by_text("Do counts by sex show").click()
+    expect(page.locator("#finding")).to_contain_text("in 2019 was about 0.85 times that in 2003")
     page.goto("/at-length-fit")
     pick(page, "Sexed and measured fish", "bio_nwfsc_combo.csv")
     expect(page.locator("#source")).to_contain_text("15,342 females")
@@ -46,10 +49,10 @@ def test_black_sea_bass_through_a_bayesian_fit_to_male_spr(page, public_data):
     page.goto("/")
     upload(page, public_data / "black-sea-bass/BSB.csv")
     expect(page.locator("#summary-data")).to_contain_text("22,859 females")
-    page.get_by_text("My species changes sex").click()
-    expect(page.locator("#finding")).to_contain_text("33,297 fish")
-    pick(page, "Growth model", "Triphasic")
+    page.get_by_text("How do my fish grow").click()
     page.get_by_role("radiogroup").get_by_text("Bayesian").click()
+    pick(page, "Growth model", "Triphasic")
+    settle(page)
     page.click("#start")
     page.click("#cancel")
     expect(page.locator("#run-text")).to_have_text("The run was cancelled.")
@@ -58,11 +61,14 @@ def test_black_sea_bass_through_a_bayesian_fit_to_male_spr(page, public_data):
     assert "?run=" in page.url
     page.reload()
     expect(page.locator("#finding")).to_contain_text("change sex at 4.28", timeout=240_000)
+    settle(page)
+    page.get_by_role("tab", name="Diagnostics").click()
     expect(page.locator("#figure-posterior-h")).to_be_visible()
     expect(page.locator("#warnings")).to_contain_text("asymptote is poorly determined")
 
-    page.get_by_text("Yield and SPR from this fit").click()
-    expect(page.locator("#finding")).to_contain_text("Males run short first")
+    page.get_by_text("Yield and size limit →").click()
+    expect(page.locator("#finding")).to_contain_text("males")
+    assert "fit=" in page.url
     type_in(page, "size_limit", 330)
     drawn = traces(page, "spr")
     males = next(index for index, trace in enumerate(drawn) if trace["name"] == "Males")
@@ -85,14 +91,11 @@ def test_flathead_with_its_settings_to_the_biomass_figure(page, public_data):
     assert abs(females["y"][-1] / 185_493 - 1) < 0.05
 
 
-def test_aged_fish_uploaded_for_advice_are_asked_about_in_their_own_unit(page):
+def test_aged_fish_on_the_yield_page_give_advice_in_their_own_unit(page):
     fish = simulate(2000, gonads=0.5).eval("length_cm = length_mm / 10").drop(columns="length_mm")
     page.goto("/per-recruit")
     upload(page, "aged.csv", fish.to_csv(index=False))
-    expect(page.locator("#problem")).to_contain_text("do not carry over")
+    expect(page.locator("#finding")).to_contain_text("guessed from the oldest age")
     expect(page.locator("#unit-size_limit")).to_have_text("(cm)")
-    page.get_by_role("switch", name="Use the suggestions").check()
-    expect(page.locator("#source")).to_contain_text("aged.csv")
-    page.get_by_role("button", name="Reset").click()
-    settle(page)
+    expect(page.locator("#note-m")).to_have_text("Suggested")
     expect(page.locator("#problem")).to_be_hidden()

@@ -44,10 +44,10 @@ def log_in(page, url):
 
 
 def save(page, name, note=""):
-    page.get_by_role("button", name="Save to the library").click()
+    page.click("#save")
     page.fill("#name-title", name)
     page.fill("#name-note", note)
-    page.get_by_role("button", name="Save", exact=True).click()
+    page.get_by_role("button", name="Save to the library").click()
     expect(page.locator("#source")).to_contain_text(name)
 
 
@@ -58,7 +58,7 @@ def test_a_colleague_opens_a_saved_result_after_a_restart(visit, tmp_path):
         with serving(tmp_path / "data", port=port, env=lab):
             page = visit(url)
             log_in(page, url)
-            page.get_by_text("I have survey counts by sex").click()
+            page.get_by_text("Do counts by sex show").click()
             upload(page, "survey.csv", COUNTS)
             expect(page.locator("#finding")).to_contain_text("in 2005")
             save(page, "Our survey")
@@ -68,7 +68,7 @@ def test_a_colleague_opens_a_saved_result_after_a_restart(visit, tmp_path):
             colleague = visit(url)
             log_in(colleague, link)
             expect(colleague.locator("#finding")).to_have_text(finding)
-            assert finding in downloaded(colleague, "Report (HTML)").read_text()
+            assert finding in exported(colleague, "Report (HTML)").read_text()
             colleague.get_by_role("button", name="Log out").click()
             colleague.goto(link)
             expect(colleague.get_by_label("The lab's password")).to_be_visible()
@@ -124,4 +124,4 @@ def test_the_library_keeps_text_as_text_through_rename_export_import_and_delete(
 
     page.goto(report.as_uri())
     expect(page.locator("h1")).to_have_text(MARKUP)
-    expect(page.locator("#figure-ratio .main-svg").first).to_be_visible()
+    expect(page.locator("#figure-1 img")).to_be_visible()

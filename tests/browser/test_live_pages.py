@@ -31,7 +31,7 @@ def test_presets_linking_units_and_downloads(page):
     page.get_by_role("button", name="Both L∞ cut").click()
     settle(page)
     assert traces(page, "ratio")[0]["y"][-1] is None
-    page.get_by_role("button", name="Hake 5").click()
+    page.get_by_role("button", name="Slow males that die sooner").click()
     settle(page)
     page.get_by_role("radiogroup").get_by_text("per year").click()
     expect(page.locator('input[name="f"]')).to_have_value("0.9549")
@@ -39,8 +39,10 @@ def test_presets_linking_units_and_downloads(page):
     settle(page)
     type_in(page, "male.linf", 90)
     expect(page.locator('input[name="female.linf"]')).to_have_value("90")
-    assert downloaded(page, "Download ratio as SVG").read_text().startswith("<svg")
-    assert downloaded(page, "Download ratio as PNG").read_bytes().startswith(b"\x89PNG")
+    page.get_by_role("button", name="Download the figure ratio").click()
+    assert downloaded(page, "The figure alone").read_bytes().startswith(b"%PDF")
+    page.keyboard.press("Escape")
+    page.get_by_role("tab", name="Data").click()
     assert len(pd.read_csv(downloaded(page, "At length"))) == 130
     scope = {}
     exec(page.text_content("#python"), scope)
@@ -63,9 +65,9 @@ def test_a_bad_value_is_named_beside_its_control_and_the_result_stays(page):
 def test_lumpfish_upload_reads_2_06(page, public_data):
     page.goto("/change-in-ratio")
     upload(page, public_data / "lumpfish/survey.csv")
-    expect(page.locator("#finding")).to_contain_text("3.83 times that in 1979")
+    expect(page.locator("#finding")).to_contain_text("3.8 times that in 1979")
     type_in(page, "first_year", 1985)
-    expect(page.locator("#finding")).to_contain_text("2.06 times that in 1985")
+    expect(page.locator("#finding")).to_contain_text("2.1 times that in 1985")
     expect(page.locator("#source")).to_contain_text("survey.csv")
 
 
@@ -82,19 +84,19 @@ def test_wrong_files_leave_the_last_result(page, tmp_path):
     for words, text in wrong.items():
         upload(page, "wrong.csv", text)
         expect(page.locator("#error-data")).to_contain_text(words)
-        expect(page.locator("#finding")).to_contain_text("2.06")
+        expect(page.locator("#finding")).to_contain_text("2.1")
     with (tmp_path / "large.csv").open("wb") as file:
         file.truncate(60_000_000)
     page.set_input_files("input[type=file]", tmp_path / "large.csv")
     expect(page.locator("#error-data")).to_contain_text("over the limit of")
     upload(page, "template.csv", template)
-    expect(page.locator("#finding")).to_contain_text("3.83")
+    expect(page.locator("#finding")).to_contain_text("3.8")
 
 
 def test_every_estimator_and_the_theory_tab(page):
     page.goto("/change-in-ratio")
     expected = {
-        "After a step in mortality": "Female Z went from 0.110",
+        "After a step in mortality": "After 1985, female mortality",
         "Following cohorts": "Females survive",
         "Through the season": "Male Z is",
         "Before and after a harvest": "animals before the harvest",
@@ -102,7 +104,7 @@ def test_every_estimator_and_the_theory_tab(page):
     for method, words in expected.items():
         pick(page, "Method", method)
         expect(page.locator("#finding")).to_contain_text(words)
-    page.get_by_role("link", name="Theory calculator").click()
+    page.click("#menu-change-in-ratio-theory")
     expect(page.locator("#finding")).to_contain_text("0.550 females per male")
 
 
@@ -111,6 +113,7 @@ def test_switching_the_gag_model(page):
     expect(page.locator("#finding")).to_contain_text("0.0781")
     page.get_by_role("button", name="Von Bertalanffy").click()
     expect(page.locator("#finding")).to_contain_text("0.0874")
+    page.locator("summary", has_text="Conventions").click()
     page.get_by_text("Published", exact=True).click()
     expect(page.locator("#finding")).to_contain_text("0.322")
 
