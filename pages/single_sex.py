@@ -2,6 +2,7 @@
 
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
+from sexdyn_core.growth.examples import example
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
@@ -64,6 +65,7 @@ layout = register_page(
         tables={"shortcuts": "Each one-sex model against the two-sex one"},
         featured={"dome": "Download the dome by age", "dome_by_length": "Download the dome by length"},
         tweaks=tweaks,
+        template=lambda settings, file: example().source.head(300),
         example="A sheephead-like fish",
     ),
 )

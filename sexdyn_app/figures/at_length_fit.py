@@ -29,6 +29,8 @@ def figures(result: Result) -> list[Figure]:
         points(seen["length"], seen["proportion_female"], "Sampled fish, with 95% intervals", DOTS, limits, 5)
     ]
     if (curve := result.tables.get("at_length")) is not None:
+        if "frequency" in result.tables:
+            curve = curve[curve["length"] >= result.tables["bins"]["length"].min()]
         traces.append(line(curve["length"], curve["proportion_female"], "Curve", FEMALE, 3, meta="pinnable"))
     lengths = axis("Length", unit, (0, 1.08 * result.tables["bins"]["length"].max()))
     share, flat = axis("Proportion female", span=at_length.SHARE), [rule(y=0.5, label="Flat 50:50")]

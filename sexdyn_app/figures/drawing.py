@@ -117,7 +117,7 @@ class Pen:
         else:
             red, green, blue, opacity = colors.to_rgba(css)
         # The sexes' colours are about equally dark, so red is made the lighter.
-        shade = 0.65 * red + 0.3 * green + 0.05 * blue
+        shade = 0.45 * red + 0.45 * green + 0.1 * blue
         return (shade, shade, shade, opacity) if self.grey else (red, green, blue, opacity)
 
     def _values(self, trace: Trace, along: str) -> np.ndarray:

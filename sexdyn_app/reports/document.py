@@ -13,6 +13,9 @@ from sexdyn_app.reports import methods, references
 from sexdyn_app.running.everything import Answers
 from sexdyn_core import Result, __version__
 
+# Tables that a figure shows already.
+DRAWN = ("by_age", "by_length", "by_size_limit", "sex_ratio", "shares", "frequency", "sensitivity", "unknowns")
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -126,7 +129,8 @@ def _section(
     for figure in figures.of(result):
         yield Picture(figure, f"Figure {next(figure_numbers)}.", captions.caption(figure, result))
     for name, found in tables.short(result).items():
-        yield table(f"{tables.heading(name)}.", tables.shown(found, result))
+        if name not in DRAWN:
+            yield table(f"{tables.heading(name)}.", tables.shown(found, result))
     if len(settings := tables.settings(result, in_words=True)):
         yield table("The settings that were used.", tables.shown(settings.drop(columns="name")))
 

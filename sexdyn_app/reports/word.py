@@ -5,6 +5,7 @@ from typing import Any
 
 import docx
 from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
 from sexdyn_app.figures import paper
@@ -67,6 +68,10 @@ def _table(file: Any, block: Table) -> None:
     _labelled(file, block.label, block.caption, "Caption").paragraph_format.keep_with_next = True
     table = file.add_table(0, len(block.head), "Light Shading")
     table.autofit = False
+    # Rules above and below, and no shaded bands.
+    look = table._tbl.tblPr.find(qn("w:tblLook"))
+    look.set(qn("w:noHBand"), "1")
+    look.set(qn("w:val"), "0620")
     room = [min(max(map(len, column)), 60) + 4 for column in zip(block.head, *block.rows, strict=True)]
     for column, share in zip(table.columns, room, strict=True):
         column.width = Mm(WIDTH * share / sum(room))

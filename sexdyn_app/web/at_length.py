@@ -4,6 +4,7 @@ from sexdyn_app.web.page import Section, Tweak, View
 from sexdyn_core import text
 
 ADULTS = [(f"female.{name}", f"male.{name}") for name in ("lmat", "linf", "k", "m")]
+OF_THE_SOURCE = ("max_step", "beta", "weight_exponent", "reproduction_cost", "link_sexes")
 FOLDED = [
     Section("Selectivity", [("selectivity.l50", "selectivity.slope")], folded=True),
     Section(
@@ -17,7 +18,8 @@ def tweaks(view: View) -> dict[str, Tweak]:
     """Sliders that follow the species' size, and stop at the juveniles' values if reproduction costs."""
     values = view.values
     linf, k, m = (values[f"juvenile.{name}"] for name in ("linf", "k", "m"))
-    room, step = 1 if values["reproduction_cost"] else 1.6, float(text.number(linf / 1300, 1))
+    is_size_ratio = values.get("answer") == "size-ratio"
+    room, step = 1 if values["reproduction_cost"] and not is_size_ratio else 1.6, float(text.number(linf / 1300, 1))
 
     def span(low: float, high: float, size: float) -> tuple[float, float, float]:
         return max(1, round(low / size)) * size, high, size
@@ -34,5 +36,6 @@ def tweaks(view: View) -> dict[str, Tweak]:
             f"male.{name}": Tweak(sliders[name], writes=f"female.{name}") for name in ("linf", "k", "m")
         }
     found["selectivity.l50"] = Tweak(span(linf / 26, round(0.65 * linf, 1), step))
-    found["f"] = Tweak(base=view.result.estimates["fmax"].value if view.result else None)
-    return found
+    fmax = view.result.estimates.get("fmax") if view.result else None
+    found["f"] = Tweak(base=fmax.value if fmax else None)
+    return found | dict.fromkeys(OF_THE_SOURCE if is_size_ratio else (), Tweak(hidden=True))

@@ -60,9 +60,7 @@ def frame(page: Page, slot: str) -> Any:
     return _box(
         slot,
         [html.Div([html.Label(label), choice], className="inline")],
-        [download("Template", "#", id=f"template-{slot}", className="link-button subtle")]
-        if page.template
-        else [],
+        [download("Template", "#", id=f"template-{slot}", className="link-button subtle")],
     )
 
 
