@@ -13,6 +13,12 @@ from tests.get_chromium import chromium
 from tests.support import BIN, drag, serving, settle, traces, until
 
 PLOT = "#figure-ratio.js-plotly-plot, #figure-ratio .js-plotly-plot"
+OTHERS = (
+    ("mortality", "data={}&m=0.2&size_limit=40", "Natural mortality M"),
+    ("per-recruit", "current_f=0.2", "Size limit"),
+    ("per-recruit", "data={}&m=0.2&size_limit=40&current_f=0.3", "Present F"),
+    ("per-recruit", "data={}&m=0.2&size_limit=40&f_from_ages=true", "Natural mortality M"),
+)
 WATCH = """selector => {
     window.redraws = [];
     document.addEventListener("keydown", () => (window.pressed = performance.now()), true);
@@ -21,9 +27,9 @@ WATCH = """selector => {
 }"""
 
 
-def latency(page: Page, presses: int = 25) -> float:
+def latency(page: Page, presses: int = 25, slider: str = "Male L∞") -> float:
     """The median of the milliseconds from an arrow key to the plot's redraw."""
-    page.get_by_role("slider", name="Male L∞", exact=True).focus()
+    page.get_by_role("slider", name=slider, exact=True).focus()
     times = []
     for _ in range(presses):
         page.evaluate("redraws = []")
@@ -33,11 +39,11 @@ def latency(page: Page, presses: int = 25) -> float:
     return statistics.median(times)
 
 
-def opened(page: Page, url: str) -> None:
+def opened(page: Page, url: str, plot: str = PLOT) -> None:
     page.goto(url)
-    page.wait_for_selector(PLOT)
+    page.wait_for_selector(plot)
     page.wait_for_timeout(2000)
-    page.evaluate(WATCH, PLOT)
+    page.evaluate(WATCH, plot)
 
 
 def main() -> None:
@@ -69,6 +75,22 @@ def main() -> None:
             assert traces(page, "ratio")[0]["y"] == exact["figures"][0]["data"][0]["y"], (
                 "the drag ended on an old value"
             )
+
+            stock = page.request.post(f"{server.url}/_example_stock").json()["id"]
+            for name, query, slider in OTHERS:
+                opened(
+                    page,
+                    f"{server.url}/{name}?{query.format(stock)}",
+                    "#figures figure:first-child .js-plotly-plot",
+                )
+                settle(page)
+                found = latency(page, 15, slider)
+                report(
+                    f"The same on {name}?{query.format('…')}",
+                    found / baseline,
+                    most=1.5,
+                    detail=f"{found:.0f} ms",
+                )
 
             def growth(action: str | None, query: dict[str, str]) -> dict:
                 return page.request.post(

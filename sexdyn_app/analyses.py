@@ -189,7 +189,7 @@ ANALYSES = {
             "The one-sex shortcut",
             "My assessment program has no sex change. What maturity curve makes up for it, and when does "
             "that fail?",
-            keys=("spr", "ignored.spr", "*max_relative_difference"),
+            keys=("spr", "ignored.spr"),
             files={"data": "Aged fish"},
             bring="Start from the example, or from aged fish that turn from female to male.",
             needs={

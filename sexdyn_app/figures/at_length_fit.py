@@ -24,17 +24,33 @@ DOTS = Look(BOTH.colour)
 
 def figures(result: Result) -> list[Figure]:
     unit, seen = at_length.unit_of(result), result.tables["observed"]
-    limits = (seen["lower"], seen["upper"])
+    limits, is_joint = (seen["lower"], seen["upper"]), "frequency" in result.tables
     traces = [
-        points(seen["length"], seen["proportion_female"], "Sampled fish, with 95% intervals", DOTS, limits, 5)
+        points(
+            seen["length"],
+            seen["proportion_female"],
+            "" if is_joint else "Sampled fish, with 95% intervals",
+            DOTS,
+            limits,
+            5,
+        )
     ]
     if (curve := result.tables.get("at_length")) is not None:
-        if "frequency" in result.tables:
+        if is_joint:
             curve = curve[curve["length"] >= result.tables["bins"]["length"].min()]
-        traces.append(line(curve["length"], curve["proportion_female"], "Curve", FEMALE, 3, meta="pinnable"))
+        traces.append(
+            line(
+                curve["length"],
+                curve["proportion_female"],
+                "" if is_joint else "Curve",
+                FEMALE,
+                3,
+                meta="pinnable",
+            )
+        )
     lengths = axis("Length", unit, (0, 1.08 * result.tables["bins"]["length"].max()))
     share, flat = axis("Proportion female", span=at_length.SHARE), [rule(y=0.5, label="Flat 50:50")]
-    if "frequency" in result.tables:
+    if is_joint:
         return [_over_frequency(result, traces, lengths, share, flat), *_of_size_ratio(result)]
     found = [figure("ratio", "Proportion female at length", traces, lengths, share, flat)]
     for name, rows in (

@@ -86,7 +86,9 @@ def _growth(result: Result, unit: str) -> Figure:
     for name, look, means in _groups(result, "by_age"):
         traces.append(points(means["age"], means["length"], "" if name else "Mean at age", look, size=6))
     title = "Length at age" + (", with the curve's 95% band" if fitted else "")
-    return figure("growth", title, traces, AGE, axis("Length", unit, rangemode="tozero"))
+    # By the fish, since the band of a hopeless fit can run off to any length.
+    top = style.ceiling(1.02 * result.tables["fish"]["length"].max())
+    return figure("growth", title, traces, AGE, axis("Length", unit, (0, top)))
 
 
 def _ogive(result: Result, trait: str, by: str, unit: str) -> list[Figure]:

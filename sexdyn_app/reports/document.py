@@ -14,7 +14,16 @@ from sexdyn_app.running.everything import Answers
 from sexdyn_core import Result, __version__
 
 # Tables that a figure shows already.
-DRAWN = ("by_age", "by_length", "by_size_limit", "sex_ratio", "shares", "frequency", "sensitivity", "unknowns")
+DRAWN = (
+    "by_age",
+    "by_length",
+    "by_size_limit",
+    "sex_ratio",
+    "shares",
+    "frequency",
+    "sensitivity",
+    "unknowns",
+)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,10 @@ def tweaks(view: View) -> dict[str, Tweak]:
     values = view.values
     linf, k, m = (values[f"juvenile.{name}"] for name in ("linf", "k", "m"))
     is_size_ratio = values.get("answer") == "size-ratio"
-    room, step = 1 if values["reproduction_cost"] and not is_size_ratio else 1.6, float(text.number(linf / 1300, 1))
+    room, step = (
+        1 if values["reproduction_cost"] and not is_size_ratio else 1.6,
+        float(text.number(linf / 1300, 1)),
+    )
 
     def span(low: float, high: float, size: float) -> tuple[float, float, float]:
         return max(1, round(low / size)) * size, high, size

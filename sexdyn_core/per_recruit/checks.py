@@ -61,7 +61,8 @@ def _yearly_steps(source: Source) -> Check:
     inputs = source.inputs
     m = schedules.adult_means(inputs).max()
     is_fished_early = any(
-        life.curve.length(np.array([0.6])).item() > inputs.fishery.size_limit > 0 for life in inputs.histories
+        0.85 * life.curve.length(np.ones(1)).item() > inputs.fishery.size_limit > 0
+        for life in inputs.histories
     )
     return Check(
         "yearly_steps",

@@ -98,7 +98,10 @@ class Population:
 
     def male_share(self, f: Array, draws: Array = slice(None)) -> Array:
         """Males among the spawners, by number."""
-        alive = self._survivors(f, self._spawning_exposure, draws) * self._spawning[draws]
+        return self._males_among(self._survivors(f, self._spawning_exposure, draws), draws)
+
+    def _males_among(self, survivors: Array, draws: Array) -> Array:
+        alive = survivors * self._spawning[draws]
         females = _total(alive, self.schedule.female_share[draws])
         males = _total(alive, self.schedule.male_share[draws])
         return males / np.where(females + males > 0, females + males, np.nan)
@@ -137,8 +140,12 @@ class Population:
         return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
     def at(self, f: Array) -> dict[str, Array]:
-        spr = {f"spr_{which}": self.spr(f, which) for which in BIOMASSES}
-        return {"ypr": self.yield_and_slope(f)[0], **spr, "male_share": self.male_share(f)}
+        """The same as the methods above give one by one, with the survivors found only once."""
+        alive = self._survivors(f, self._spawning_exposure, slice(None))
+        spr = {
+            f"spr_{which}": _total(alive, self._output[which]) / self.unfished[which] for which in BIOMASSES
+        }
+        return {"ypr": self.yield_and_slope(f)[0], **spr, "male_share": self._males_among(alive, slice(None))}
 
 
 def _total(a: Array, b: Array) -> Array:

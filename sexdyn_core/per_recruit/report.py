@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import PchipInterpolator
 
 from sexdyn_core import text
 from sexdyn_core.biology import Array
@@ -76,11 +77,21 @@ def _by_f(
             "recruits": stock.recruits(levels),
             "yield": stock.yields(levels),
         }
-    for name, found in (drawn.curves(levels) if drawn else {}).items():
+    for name, found in (_smoothly(drawn, levels) if drawn else {}).items():
         by_f[f"{name}_lower"], by_f[f"{name}_upper"] = np.quantile(found, [0.025, 0.975], axis=1)
         if name.startswith("spr"):
             by_f[name.replace("spr", "chance")] = (found >= settings.spr_target).mean(axis=1)
     return pd.DataFrame(by_f)
+
+
+def _smoothly(drawn: model.Population, levels: Array) -> dict[str, Array]:
+    """Each draw's curves, worked out at a few of the `levels`, most of them where the curves bend most."""
+    some = np.unique(levels[np.round((len(levels) - 1) * np.linspace(0, 1, 28) ** 2).astype(int)])
+    found = {}
+    for name, values in drawn.curves(some).items():
+        is_known = np.isfinite(values).all(axis=0)
+        found[name] = np.where(is_known, PchipInterpolator(some, np.nan_to_num(values))(levels), np.nan)
+    return found
 
 
 def _finding(estimates: Mapping[str, Estimate], target: float, population: model.Population) -> str:

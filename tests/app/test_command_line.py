@@ -59,8 +59,8 @@ def test_no_odd_value_passes_as_a_number(value):
 
 def test_a_fit_goes_on_to_advice_and_out_writes_the_report_and_workbook(tmp_path):
     printed = command("growth", "--out", tmp_path).stdout
-    assert "triphasic curve ranks first" in printed
-    assert "triphasic curve ranks first" in (tmp_path / "growth-report.html").read_text()
+    assert "By the triphasic curve" in printed
+    assert "By the triphasic curve" in (tmp_path / "growth-report.html").read_text()
     assert {"summary", "estimates", "ranking", "settings"} <= set(
         openpyxl.load_workbook(tmp_path / "growth-tables.xlsx").sheetnames
     )

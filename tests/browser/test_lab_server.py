@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.get_chromium import nginx
-from tests.support import exported, ROOT, answers, downloaded, free_port, serving, settle, until, upload
+from tests.support import ROOT, answers, downloaded, exported, free_port, serving, settle, until, upload
 
 MARKUP = "<img src=x onerror=alert(1)></script>"
 COUNTS = "year,males,females\n" + "".join(f"{2000 + n},{100 + 9 * n + n % 3},200\n" for n in range(6))
