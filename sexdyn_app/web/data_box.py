@@ -83,7 +83,7 @@ def comparing() -> Any:
         controls.part(BY, "by"), "Compare by", {NO_GROUPS: "All fish together"}, value=NO_GROUPS
     )
     row = html.Div([html.Label("Compare by"), choice], className="inline")
-    return html.Div([row, controls.error_line(BY)], id="control-by", className="control row", hidden=True)
+    return html.Div([row, controls.error_line(BY)], id="control-by", className="control", hidden=True)
 
 
 def _groups(view: View) -> Iterator[controls.Update]:

@@ -21,7 +21,7 @@ def test_perch_and_its_temperatures_unedited_to_a_finished_fit(page, public_data
     expect(page.locator(".totals")).to_contain_text("48 rows")
     page.get_by_role("button", name="Done").click()
     expect(page.locator("#finding")).to_contain_text("3,752 fish")
-    expect(page.locator("#warnings")).to_contain_text("1,600 fish that lived beyond")
+    expect(page.locator("#housekeeping")).to_contain_text("1,600 fish that lived beyond")
     expect(page.locator('input[name="birthday"]')).to_have_value("05-01")
 
     page.click("#start")
@@ -29,7 +29,7 @@ def test_perch_and_its_temperatures_unedited_to_a_finished_fit(page, public_data
     settle(page)
     expect(page.locator("#finding")).to_contain_text("associations")
     expect(page.locator("#tables")).to_contain_text("weight exponent (α): temp")
-    expect(page.locator("#tables")).not_to_contain_text("FAILED")
+    expect(page.locator("#diagnostics")).not_to_contain_text("FAILED")
     assert len(traces(page, "effects-growth")[0]["x"]) == 1
     assert "Matthias" in downloaded(page, "Report (HTML)").read_text("utf-8")
 

@@ -81,7 +81,7 @@ def test_flathead_with_its_settings_to_the_biomass_figure(page, public_data):
     page.goto("/assess?retrospective=0")
     upload(page, [public_data / "flathead-sole/2024_BSAI_FHS.dat", ROOT / "docs/examples/flathead.toml"])
     expect(page.locator("#finding")).to_contain_text("1964 to 2024")
-    expect(page.locator("#warnings")).to_contain_text("Not used")
+    expect(page.locator("#housekeeping")).to_contain_text("Not used")
     expect(page.locator("#figure-coverage")).to_contain_text("Survey: age-length keys")
     page.click("#start")
     expect(page.locator("#finding")).to_contain_text("Female spawning biomass in 2024", timeout=240_000)

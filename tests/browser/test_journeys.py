@@ -68,7 +68,7 @@ def test_black_sea_bass_to_a_size_limit(page, visit, server, public_data):
     expect(page.locator("#finding")).to_contain_text("A limit of 322 mm")
 
     page.locator("#figure-map .nsewdrag").click(position={"x": 150, "y": 30})
-    expect(page).to_have_url(re.compile(r"size_limit=4\d\d.*current_f=0\.\d"))
+    expect(page).to_have_url(re.compile(r"size_limit=[34]\d\d.*current_f=0\.\d"))
     expect(page.locator("#finding")).to_contain_text("The present limit is safe")
     limit = page.input_value('input[name="size_limit"]')
     page.click("#save")

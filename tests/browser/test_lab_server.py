@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.get_chromium import nginx
-from tests.support import ROOT, answers, downloaded, exported, free_port, serving, settle, until, upload
+from tests.support import ROOT, answers, exported, free_port, serving, settle, until, upload
 
 MARKUP = "<img src=x onerror=alert(1)></script>"
 COUNTS = "year,males,females\n" + "".join(f"{2000 + n},{100 + 9 * n + n % 3},200\n" for n in range(6))
@@ -91,7 +91,7 @@ def test_the_library_keeps_text_as_text_through_rename_export_import_and_delete(
     expect(page.locator("#name-title")).to_be_hidden()
     settle(page)
     save(page, MARKUP, MARKUP)
-    report = shutil.copy(downloaded(page, "Report (HTML)"), tmp_path / "report.html")
+    report = shutil.copy(exported(page, "Report (HTML)"), tmp_path / "report.html")
 
     page.get_by_role("link", name="Library").click()
     expect(page.locator(".entry", has_text="Survey counts")).to_be_visible()
