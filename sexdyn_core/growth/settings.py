@@ -11,6 +11,11 @@ from sexdyn_core.settings import BaseSettings, Group, Preset, setting
 
 _FITTING = {"published": (False,)}
 _CHANGING = {**_FITTING, "sex_change": ("female-first", "male-first")}
+SAMPLING = {
+    "auto": "Tell from the file",
+    "random": "All, or a random part",
+    "length-stratified": "So many from each length class",
+}
 _IF_SEEN = {"auto": "If the data clearly show it", "yes": "Yes", "no": "No"}
 
 
@@ -87,11 +92,7 @@ class Settings(BaseSettings):
         "auto",
         "Were all of them aged?",
         "If otoliths were taken by length class, the fish that were only measured correct for it.",
-        options={
-            "auto": "Tell from the file",
-            "random": "All, or a random part",
-            "length-stratified": "So many from each length class",
-        },
+        options=SAMPLING,
         when=_FITTING,
     )
     selectivity: Selectivity = Selectivity()

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sexdyn_core.growth.curves import SEX_CHANGE
+from sexdyn_core.growth.settings import SAMPLING
 from sexdyn_core.settings import BaseSettings, Group, setting
 
 SEPARATE = {"sex_change": ("none",)}
@@ -35,11 +36,7 @@ def sampling(**details: Any) -> Any:
         "auto",
         "Were all of them aged?",
         "If otoliths were taken by length class, an age-length key raises them to all the measured fish.",
-        options={
-            "auto": "Tell from the file",
-            "random": "All, or a random part",
-            "length-stratified": "So many from each length class",
-        },
+        options=SAMPLING,
         **details,
     )
 

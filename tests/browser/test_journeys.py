@@ -100,6 +100,10 @@ def test_the_example_stock_and_two_tabs(page, public_data):
     page.goto("/")
     page.get_by_role("button", name="Try an example stock").click()
     expect(page.locator("#stock-name")).to_have_text("Simulated survey.csv")
+    # A link of the first release.
+    page.goto(page.url.replace("overview", ""))
+    page.wait_for_url("**/overview?data=*")
+    settle(page)
     other = page.context.new_page()
     arrive(other, public_data / "lumpfish/survey.csv")
     go(page, "mortality")

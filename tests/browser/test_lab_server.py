@@ -105,7 +105,7 @@ def test_the_library_keeps_text_as_text_through_rename_export_import_and_delete(
     expect(entry).to_contain_text(MARKUP)
     with page.expect_download() as download:
         entry.get_by_role("link", name="Export").click()
-    exported = download.value.path()
+    packed = download.value.path()
     entry.get_by_role("button", name="Delete").click()
     expect(entry).to_be_hidden()
     page.get_by_role("button", name="Undo").click()
@@ -118,7 +118,7 @@ def test_the_library_keeps_text_as_text_through_rename_export_import_and_delete(
     expect(entry).to_have_count(0)
     page.get_by_label("Search the library").fill("new name")
     expect(page.locator(".entry")).to_have_count(0)
-    upload(page, exported)
+    upload(page, packed)
     page.get_by_role("link", name="New name").click()
     expect(page.locator("#finding")).to_contain_text("in 2005")
 
