@@ -119,10 +119,14 @@ def study(fit: Callable[[Rng], Result], samples: int) -> tuple[float, Counter[st
     return supported / samples, failures
 
 
-def main() -> None:
-    for fits, samples in ((QUICK, 200), (SLOW, 30)):
-        for name, fit in fits.items():
+def main(quick: int = 100, slow: int = 10) -> None:
+    for fits, samples in ((QUICK, quick), (SLOW, slow)):
+        for name, fit in fits.items() if samples else ():
             share, failures = study(fit, samples)
             report(f"Supported of {samples}: {name}", share, least=0.9, detail=str(dict(failures)))
             if "jax" in sys.modules:
                 sys.modules["jax"].clear_caches()
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

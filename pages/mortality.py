@@ -4,6 +4,7 @@ from sexdyn_app.figures.style import ceiling
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
 from sexdyn_core import Estimate
+from sexdyn_core.mortality.analysis import glance
 from sexdyn_core.mortality.examples import example
 
 
@@ -42,5 +43,6 @@ layout = register_page(
         keeps=("method",),
         tweaks=tweaks,
         onward=onward,
+        glance=glance,
     ),
 )

@@ -3,12 +3,12 @@
 import numpy as np
 
 from sexdyn_app.figures import style
-from sexdyn_app.figures.style import BOTH, SEXES, Figure, Trace, axis, figure, line, points, rule
+from sexdyn_app.figures.style import BOTH, SEXES, Figure, axis, figure, line, points, rule
 from sexdyn_core import Result
 
 
 def figures(result: Result) -> list[Figure]:
-    return [_catch_curve(result), _rates(result)]
+    return [_catch_curve(result), *([_rates(result)] if "natural_mortality" in result.tables else [])]
 
 
 def _sexes(result: Result) -> list[str]:
@@ -16,24 +16,30 @@ def _sexes(result: Result) -> list[str]:
 
 
 def _catch_curve(result: Result) -> Figure:
-    table, starts = result.tables["by_age"], result.tables["catch_curves"].set_index("sex")["first_age"]
-    traces: list[Trace] = []
+    # As arrays, since this follows a slider.
+    table = {str(name): column.to_numpy() for name, column in result.tables["by_age"].items()}
+    starts = dict(zip(*(result.tables["catch_curves"][name] for name in ("sex", "first_age")), strict=True))
+    age, fish, traces, is_drawn = table["age"], table["fish"], [], np.zeros(len(table["age"]), dtype=bool)
     for sex in _sexes(result):
         look, name = SEXES.get(sex, BOTH), f"{sex.title()}s" if sex in SEXES else "All fish"
-        rows = table[table["sex"] == sex]
-        seen = rows[rows["fish"] > 0]
-        for used, fish in seen.groupby(seen["age"] >= starts[sex]):
-            dots = look if used else style.Look(look.colour, symbol=f"{look.symbol}-open")
-            traces.append(points(fish["age"], fish["fish"], look=dots, limits=(fish["lower"], fish["upper"])))
-        curve = rows[~rows["plus_group"]]
-        traces.append(line(curve["age"], curve["fitted"], name, look))
-    first = float(min(starts[sex] for sex in _sexes(result)))
-    seen = table["fish"][table["sex"].isin(_sexes(result)) & (table["fish"] > 0)]
+        is_own = table["sex"] == sex
+        is_drawn |= (is_seen := is_own & (fish > 0))
+        for rows, symbol in (
+            (is_seen & (age < starts[sex]), f"{look.symbol}-open"),
+            (is_seen & (age >= starts[sex]), look.symbol),
+        ):
+            dots = style.Look(look.colour, symbol=symbol)
+            traces.append(
+                points(age[rows], fish[rows], look=dots, limits=(table["lower"][rows], table["upper"][rows]))
+            )
+        rows = is_own & ~table["plus_group"]
+        traces.append(line(age[rows], table["fitted"][rows], name, look))
+    first, seen = float(min(starts[sex] for sex in _sexes(result))), fish[is_drawn]
     drawn = figure(
         "catch-curve",
         "Catch curve: the open points are not used",
         traces,
-        axis("Age", "years", (-0.5, float(table["age"].max()) + 1)),
+        axis("Age", "years", (-0.5, float(age.max()) + 1)),
         axis(
             "Fish, on a log scale",
             span=np.log10([seen.min() / 3, seen.max() * 2]).tolist(),

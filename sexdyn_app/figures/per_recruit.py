@@ -23,7 +23,7 @@ from sexdyn_app.figures.style import (
     points,
     rule,
 )
-from sexdyn_core import Result
+from sexdyn_core import Estimate, Result
 from sexdyn_core.growth.curves import MODELS
 from sexdyn_core.per_recruit import Settings
 
@@ -34,7 +34,7 @@ def figures(result: Result) -> list[Figure]:
         result.tables["units"].iloc[0].to_dict() if "units" in result.tables else {"length": "", "weight": ""}
     )
     fishing = axis("Fishing mortality F", "per year", (0, table["f"].iloc[-1]))
-    fmax, now = result.estimates["fmax"].value, result.estimates.get("current_f")
+    fmax, now = result.estimates.get("fmax", Estimate(None)).value, result.estimates.get("current_f")
     peak = [rule(x=fmax, label="Yield peaks")] if fmax and fmax < table["f"].iloc[-1] else []
     present = [rule(x=now.value, label="Present F", look=BOTH)] if now else []
 

@@ -206,7 +206,7 @@ class Dataset:
 
     def has(self, *columns: str) -> bool:
         """Whether each of these columns of `table` holds at least one value."""
-        return all(name in self.table and self.table[name].notna().any() for name in columns)
+        return all(_holds(self, name) for name in columns)
 
     @property
     def rows(self) -> int:
@@ -214,6 +214,9 @@ class Dataset:
         return int(np.count_nonzero(np.diff(self.source.index, prepend=-1)))
 
     def totals(self) -> dict[str, Any]:
+        return dict(_totals(self))
+
+    def _count(self) -> dict[str, Any]:
         count, sex = self.table["count"], self.table["sex"]
         fish = {
             "females": count[sex == "female"].sum(),
@@ -238,7 +241,7 @@ class Dataset:
 
 Arguments = ParamSpec("Arguments")
 Found = TypeVar("Found")
-MOST_REMEMBERED = 24
+MOST_REMEMBERED = 60
 
 
 def remembered(
@@ -261,3 +264,11 @@ def remembered(
         return found[0]
 
     return recall
+
+
+_totals = remembered(Dataset._count)
+
+
+@remembered
+def _holds(data: Dataset, column: str) -> bool:
+    return column in data.table and bool(data.table[column].notna().any())

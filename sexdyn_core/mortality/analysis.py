@@ -1,6 +1,6 @@
 """From aged fish to Z, M and F, for all of them and for each sex."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -27,15 +27,23 @@ def run(
     settings: Settings | None = None, data: Table | None = None, progress: Progress = no_progress
 ) -> Result:
     """Z from the catch curve, M from life history, and F. Without `data`, of a simulated survey."""
-    settings = Settings.or_defaults(settings)
+    return with_tables(Settings.or_defaults(settings), data, None)
+
+
+def glance(settings: Settings, data: Table | None) -> Result:
+    """Only what the finding and the catch curve need, quickly enough to follow a slider."""
+    return with_tables(settings, data, ("by_age", "catch_curves"))
+
+
+def with_tables(settings: Settings, data: Table | None, only: Collection[str] | None) -> Result:
     if data is None:
         known = examples.SETTINGS if settings.m is None else {"size_limit": examples.SETTINGS["size_limit"]}
-        return _run(settings.changed({**known, **settings.chosen()}), examples.example()).judged()
-    return _run(settings, as_dataset(data, "aged fish").for_one_run()).judged()
+        return _run(settings.changed({**known, **settings.chosen()}), examples.example(), only).judged()
+    return _run(settings, as_dataset(data, "aged fish").for_one_run(), only).judged()
 
 
-def _run(settings: Settings, data: Dataset) -> Result:
-    fish, notes = composition.aged_fish(data)
+def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Result:
+    notes = composition.aged_fish(data)[1]
     suggested: dict[str, tuple[Any, str]] = {}
     if not settings.sex_change:
         suggested["sex_change"] = suggest_sex_change(data)
@@ -45,8 +53,9 @@ def _run(settings: Settings, data: Dataset) -> Result:
     sex_change = str(settings.sex_change)
 
     with_key = _needs_key(data, settings.sampling)
-    sexes = SEXES if sex_change == "none" and set(SEXES) <= set(fish["sex"].unique()) else ()
-    if len(seen := set(SEXES) & set(fish["sex"].unique())) == 1 and (own := _given_m(settings)[seen.pop()]):
+    seen = _aged_sexes(data)
+    sexes = SEXES if sex_change == "none" and seen == SEXES else ()
+    if len(seen) == 1 and (own := _given_m(settings)[seen[0]]):
         settings = settings.changed({"m": own, "female.m": None, "male.m": None})
     found = {sex: composition.of(data, sex, with_key) for sex in ("", *sexes)}
     limit, growths = _limit_and_growth(settings, data)
@@ -64,23 +73,21 @@ def _run(settings: Settings, data: Dataset) -> Result:
     if settings.first_age is None:
         suggested["first_age"] = (groups[""].first_age, _first_ages(groups))
 
-    def stacked(table_of: Callable[[Group], pd.DataFrame]) -> pd.DataFrame:
-        parts = {sex or "all": table_of(group) for sex, group in groups.items()}
-        return pd.concat(parts, names=["sex"]).reset_index(level=0).reset_index(drop=True)
-
-    def rates_of(group: Group) -> pd.DataFrame:
+    def rates_of(group: Group) -> dict[str, np.ndarray]:
         oldest = _oldest(settings, group.composition)
-        return natural.side_by_side(oldest, growths.get(group.sex), data.length_unit, group.natural)
+        table = natural.side_by_side(oldest, growths.get(group.sex), data.length_unit, group.natural)
+        return {str(name): column.to_numpy() for name, column in table.items()}
 
-    tables = {
-        "by_age": stacked(report.by_age),
-        "natural_mortality": stacked(rates_of),
-        "catch_curves": stacked(report.summary),
-        "draws": report.draws(groups[""]).replace(np.inf, np.nan),
-        "conversion": _conversion(groups[""]),
-        "suggestions": suggestions(suggested),
-        "units": pd.DataFrame({"length": [data.length_unit or ""], "longest": [_longest(data)]}),
+    makers: dict[str, Callable[[], pd.DataFrame]] = {
+        "by_age": lambda: report.by_sex(groups, report.by_age),
+        "natural_mortality": lambda: report.by_sex(groups, rates_of),
+        "catch_curves": lambda: report.by_sex(groups, report.summary),
+        "draws": lambda: pd.DataFrame(report.draws(groups[""])),
+        "conversion": lambda: _conversion(groups[""]),
+        "suggestions": lambda: suggestions(suggested),
+        "units": lambda: pd.DataFrame({"length": [data.length_unit or ""], "longest": [_longest(data)]}),
     }
+    tables = {name: make() for name, make in makers.items() if only is None or name in only}
     listed = [
         *(check for group in groups.values() for check in checks.of_group(group, limit)),
         *_of_sample(settings, data, with_key, bool(sexes), "sex_change" in suggested),
@@ -98,6 +105,12 @@ def _needs_key(data: Dataset, sampling: str) -> bool:
         return stratification.is_stratified(data)
     survey = stratification.survey(data) if sampling == "length-stratified" else None
     return survey is not None and survey.aged["count"].sum() < survey.measured["count"].sum()
+
+
+@remembered
+def _aged_sexes(data: Dataset) -> tuple[str, ...]:
+    seen = composition.aged_fish(data)[0]["sex"].unique()
+    return tuple(sex for sex in SEXES if sex in seen)
 
 
 @remembered

@@ -1,6 +1,7 @@
 """Total mortality Z, per year, from how the numbers of fish fall with age."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import optimize, special
@@ -106,8 +107,13 @@ class CatchCurve:
         return Estimate(self.z, self.z / spread, self.z * spread, label, "per year")
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
-        steps = special.stdtrit(self.df, (rng.permutation(count) + 0.5) / count)
+        steps = rng.permutation(_student_steps(self.df, count))
         return self.z * np.exp(np.clip(steps * self.error / self.z, -5, 5))
+
+
+@lru_cache(maxsize=32)
+def _student_steps(df: float, count: int) -> Array:
+    return special.stdtrit(df, (np.arange(count) + 0.5) / count)
 
 
 def is_enough(found: Composition, first_age: int, ages: int = FEWEST_AGES, fish: float = FEWEST_FISH) -> bool:
@@ -129,6 +135,12 @@ def if_possible(found: Composition, first_age: int, method: str) -> CatchCurve |
 
 
 def fit(found: Composition, first_age: int, method: str) -> CatchCurve:
+    if (first_age, method) not in found.curves:
+        found.curves[first_age, method] = _fit(found, first_age, method)
+    return found.curves[first_age, method]
+
+
+def _fit(found: Composition, first_age: int, method: str) -> CatchCurve:
     """The error is Chapman and Robson's (1 − S) / √(n S), widened for the key, the hauls and the counts' scatter.
 
     That scatter is taken both as a factor on the variance and as year classes of unequal strength. The second

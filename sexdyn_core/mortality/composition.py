@@ -1,6 +1,7 @@
 """The numbers of fish at each age, raised by an age-length key where only some were aged, and their errors."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ FISH_IN_A_BAND = 10
 _COLUMNS = ["row", "count", "sex", "age", "least_age", "length", "year", "haul"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Composition:
     """Arrays run over the whole ages from 0.
 
@@ -41,7 +42,9 @@ class Composition:
     has_plus_group: bool
     oldest: float
     unkeyed: pd.DataFrame
-    mean_lengths: Array = field(repr=False)
+    mean_lengths: Array
+    # The curves that have been fitted to it, since a slider asks for the same ones at every step.
+    curves: dict[tuple[int, str], Any] = field(default_factory=dict, repr=False)
 
     @property
     def ages(self) -> Array:

@@ -9,6 +9,8 @@ from sexdyn_core.mortality.settings import Settings
 from sexdyn_core.result import Check, Result
 from sexdyn_core.settings import settled
 
+TABLES = ("draws", "conversion", "suggestions")
+
 
 @dataclass(frozen=True)
 class PresentF:

@@ -1,12 +1,13 @@
 """A mortality result's estimates, tables and finding."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from sexdyn_core import text
+from sexdyn_core.biology import Array
 from sexdyn_core.fitting import intervals
 from sexdyn_core.mortality.catch_curve import CatchCurve
 from sexdyn_core.mortality.groups import Group
@@ -15,12 +16,12 @@ from sexdyn_core.result import Estimate
 DRAWS = 1000
 
 
-def draws(group: Group) -> pd.DataFrame:
+def draws(group: Group) -> dict[str, Array]:
     """Evenly spread quantiles of Z and M in a fixed random order, so that the same fish give the same answer."""
     rng, natural = np.random.default_rng(0), group.natural
     z = group.curve.draws(DRAWS, rng) if group.curve else np.full(DRAWS, np.nan)
     m = natural.m * np.exp(natural.log_sd * special.ndtri((rng.permutation(DRAWS) + 0.5) / DRAWS))
-    return pd.DataFrame({"z": z, "m": m, "f": group.f_at(z, m)})
+    return {"z": z, "m": m, "f": group.f_at(z, m)}
 
 
 def estimates(groups: Mapping[str, Group]) -> dict[str, Estimate]:
@@ -60,35 +61,43 @@ def _ratio(female: CatchCurve | None, male: CatchCurve | None) -> Estimate:
     return Estimate(ratio, ratio / spread, ratio * spread, label)
 
 
-def by_age(group: Group) -> pd.DataFrame:
+def by_age(group: Group) -> dict[str, Array]:
     found, fitted = group.composition, np.full(len(group.composition.numbers), np.nan)
     if group.curve:
         fitted[group.first_age :] = group.curve.fitted
-    spread = np.exp(intervals.Z95 * np.sqrt(np.diag(found.covariance)) / np.maximum(found.numbers, 1e-12))
-    table = pd.DataFrame(
-        {
-            "age": found.ages,
-            "fish": found.numbers,
-            "lower": found.numbers / np.minimum(spread, 50),
-            "upper": found.numbers * np.minimum(spread, 50),
-            "aged": found.aged,
-            "fitted": fitted,
-            "plus_group": found.has_plus_group & (found.ages == found.ages[-1]),
-        }
-    )
-    seen = np.flatnonzero(found.aged)
-    return table.iloc[seen[0] : seen[-1] + 1] if len(seen) else table.iloc[:0]
-
-
-def summary(group: Group) -> pd.DataFrame:
-    curve = group.curve
-    row = {
-        "first_age": group.first_age,
-        "aged_fish": group.composition.aged[group.first_age :].sum(),
-        "survival": np.exp(-curve.z) if curve else np.nan,
-        "overdispersion": curve.overdispersion if curve else np.nan,
+    error = np.sqrt(np.maximum(np.diag(found.covariance), 0)) / np.maximum(found.numbers, 1e-12)
+    spread, seen = np.exp(np.minimum(intervals.Z95 * error, 4)), np.flatnonzero(found.aged)
+    columns = {
+        "age": found.ages,
+        "fish": found.numbers,
+        "lower": found.numbers / spread,
+        "upper": found.numbers * spread,
+        "aged": found.aged,
+        "fitted": fitted,
+        "plus_group": found.has_plus_group & (found.ages == found.ages[-1]),
     }
-    return pd.DataFrame([row])
+    return {
+        name: values[seen[0] : seen[-1] + 1] if len(seen) else values[:0] for name, values in columns.items()
+    }
+
+
+def summary(group: Group) -> dict[str, Array]:
+    curve = group.curve
+    return {
+        "first_age": [group.first_age],
+        "aged_fish": [group.composition.aged[group.first_age :].sum()],
+        "survival": [np.exp(-curve.z) if curve else np.nan],
+        "overdispersion": [curve.overdispersion if curve else np.nan],
+    }
+
+
+def by_sex(groups: Mapping[str, Group], columns_of: Callable[[Group], Mapping[str, Array]]) -> pd.DataFrame:
+    parts = {sex or "all": columns_of(group) for sex, group in groups.items()}
+    names = list(parts["all"])
+    sexes = np.repeat(list(parts), [len(part[names[0]]) for part in parts.values()])
+    return pd.DataFrame(
+        {"sex": sexes} | {name: np.concatenate([part[name] for part in parts.values()]) for name in names}
+    )
 
 
 def finding(found: Mapping[str, Estimate], changes_sex: bool, has_limit: bool) -> str:

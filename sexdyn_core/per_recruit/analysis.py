@@ -102,7 +102,10 @@ def _from_source(source: sources.Source, others: Mapping[str, Inputs], is_glance
     if any(not check.passed and check.severity == "unsupported" for check in listed):
         present = None
     draws = None if source.draws is None or is_glance else schedules.from_growth(source.draws)
-    result = report.of(settings, schedule, draws, present)
+    if is_glance and present and settings.steepness is None:
+        result = report.standing_only(settings, schedule, present)
+    else:
+        result = report.of(settings, schedule, draws, present)
     estimates, finding = dict(result.estimates), result.finding
     # What a multiple of k is counted in.
     k = inputs.histories[0].curve.k.item()

@@ -32,6 +32,10 @@ def lowest_safe(inputs: Inputs, rules: Rules, target: float, f: Array) -> Array:
     A higher limit never kills more fish, so the weaker sex's SPR only rises with it, and a bracket can be halved.
     """
     schedule, is_possible = schedules.from_growth(inputs), np.isfinite(f)
+    if len(schedule) == 1:
+        return np.where(
+            is_possible, _of_one(inputs, rules, target, np.where(is_possible, f, 0)), np.inf
+        ).reshape(1)
     f = np.where(is_possible, f, 0) + np.zeros(len(schedule))
 
     def margin(limit: Array) -> Array:
@@ -47,6 +51,22 @@ def lowest_safe(inputs: Inputs, rules: Rules, target: float, f: Array) -> Array:
         high, above = np.where(is_safe, middle, high), np.where(is_safe, found, above)
     limit = low + (high - low) * -below / np.maximum(above - below, 1e-300)
     return np.where(is_possible, np.where(is_needed, limit, 0), np.inf)
+
+
+def _of_one(inputs: Inputs, rules: Rules, target: float, f: Array) -> float:
+    """The same for one schedule, for which it is quicker to try many limits at once, and then many between two."""
+    low, high = 0.0, highest(inputs).item()
+    for _ in range(2):
+        tried = np.linspace(low, high, 2 ** (HALVINGS // 2) + 1)
+        margin = (
+            Population(schedules.from_growth(inputs.with_limit(tried)), rules).weaker_spr(f + 0 * tried)
+            - target
+        )
+        if margin[0] >= 0 or not margin[-1] >= 0:
+            return low if margin[0] >= 0 else np.inf
+        first = int(np.argmax(margin >= 0))
+        low, high = tried[first - 1 : first + 1]
+    return float(np.interp(0, margin[first - 1 : first + 1], [low, high]))
 
 
 def best_from(

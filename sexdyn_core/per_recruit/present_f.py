@@ -9,7 +9,8 @@ from sexdyn_core import mortality
 from sexdyn_core.biology import Array
 from sexdyn_core.data import Dataset, Table, as_dataset, remembered
 from sexdyn_core.errors import InputError
-from sexdyn_core.mortality.handover import PresentF
+from sexdyn_core.mortality.analysis import with_tables
+from sexdyn_core.mortality.handover import TABLES, PresentF
 from sexdyn_core.per_recruit import model, schedules
 from sexdyn_core.per_recruit.settings import Settings
 from sexdyn_core.per_recruit.sources import Source
@@ -68,7 +69,7 @@ def joined(source: Source, ages: Table | Result | None) -> Source:
 
 @remembered
 def _catch_curve(fish: Dataset, settings: mortality.Settings) -> Result:
-    return mortality.run(settings, fish)
+    return with_tables(settings, fish, TABLES)
 
 
 def of(source: Source) -> tuple[Present | None, list[Check]]:

@@ -40,7 +40,7 @@ def of(
     if present:
         weaker = min(estimates[f"f_spr_{sex}"].value or np.inf for sex in ("female", "male"))
         wanted = 1.15 * max(present.f, weaker if np.isfinite(weaker) else 0)
-    levels = np.linspace(0, next((top for top in (1, 2, 5) if not wanted > top), 10), 101).round(6)
+    levels = _levels(wanted)
 
     ceiling = f"at any F up to {model.F_SEARCH[-1]:g}"
     warnings = [] if estimates["fmax"].value else [f"Yield does not peak {ceiling}, so there is no Fmax."]
@@ -57,6 +57,22 @@ def of(
         finding = decision.finding(estimates, settings, "", False)
     tables = {"by_f": _by_f(settings, levels, population, drawn)}
     return Result("per-recruit", settings, finding, estimates, tables, warnings)
+
+
+def standing_only(settings: Settings, schedule: model.Schedule, present: Present) -> Result:
+    """For a glance at a decision, whose words need no reference point: the targets are read off the curves."""
+    population, levels = model.Population(schedule, Rules.of(settings)), _levels(1.15 * present.f)
+    by_f, target = _by_f(settings, levels, population, None), settings.spr_target
+    estimates = decision.standing(present, population, None, target)
+    for which in model.BIOMASSES:
+        estimates[f"f_spr_{which}"] = Estimate(
+            np.interp(-target, -by_f[f"spr_{which}"], levels, right=np.nan).item()
+        )
+    return Result("per-recruit", settings, "", estimates, {"by_f": by_f})
+
+
+def _levels(wanted: float) -> Array:
+    return np.linspace(0, next((top for top in (1, 2, 5) if not wanted > top), 10), 101).round(6)
 
 
 def _points(settings: Settings, population: model.Population) -> dict[str, Array]:
