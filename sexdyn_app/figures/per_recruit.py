@@ -42,7 +42,7 @@ def figures(result: Result) -> list[Figure]:
     for which, (name, look) in BIOMASSES.items():
         spr += _curve(table, f"spr_{which}", name, look)
         spr.append(points([result.estimates[f"f_spr_{which}"].value], [target], look=look, size=10))
-    most = style.ceiling(1.1 * table.filter(like="ypr").to_numpy().max())
+    most = style.ceiling(1.25 * table.filter(like="ypr").to_numpy().max())
     limits = {sex: f for sex in SEXES if (f := result.estimates[f"f_spr_{sex}"].value)}
     short = [
         points(

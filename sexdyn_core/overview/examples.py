@@ -20,7 +20,7 @@ def simulate(fish: int = 8000, seed: int = 3) -> pd.DataFrame:
     linf = np.outer([1, 0.92], [95, 74]).reshape(4, 1)
     mean = von_bertalanffy(ages, linf, 0.22, -0.5)
     caught = survivorship(M + F * special.ndtr((mean - SIZE_LIMIT) / (CV * mean))) * logistic(
-        0.3 * (mean - 28)
+        0.3 * (mean - 18)
     )
     kind, place = np.divmod(rng.choice(caught.size, fish, p=caught.ravel() / caught.sum()), len(ages))
     length = mean[kind, place] * (1 + CV * rng.standard_normal(fish))

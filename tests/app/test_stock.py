@@ -32,6 +32,7 @@ from sexdyn_core import (
     text,
 )
 from sexdyn_core.overview.examples import simulate
+from sexdyn_core.sex_change import evidence
 from tests.support import command, command_json, until, values
 
 FISH = simulate(3000)
@@ -218,3 +219,7 @@ def test_numbers_are_rounded_to_what_their_intervals_justify(numbers, words):
 def test_rounding_never_moves_a_number_by_much_of_its_interval(value, below, above):
     estimate = Estimate(value, value * (1 - below), value * (1 + above))
     assert float(text.value(estimate).replace(",", "")) == approx(value, abs=0.51 * value * min(below, above))
+
+
+def test_the_example_stock_is_not_suspected_of_changing_sex():
+    assert evidence(read(simulate())).strength == "none"

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.support import downloaded, pick, settle, traces, type_in, upload
+from tests.support import exported, pick, settle, traces, type_in, upload
 
 # Any setting keeps the example's own fit from starting.
 PAGE = "/cohort-growth?seed=0"
@@ -31,7 +31,7 @@ def test_perch_and_its_temperatures_unedited_to_a_finished_fit(page, public_data
     expect(page.locator("#tables")).to_contain_text("weight exponent (α): temp")
     expect(page.locator("#diagnostics")).not_to_contain_text("FAILED")
     assert len(traces(page, "effects-growth")[0]["x"]) == 1
-    assert "Matthias" in downloaded(page, "Report (HTML)").read_text("utf-8")
+    assert "Matthias" in exported(page, "Report (HTML)").read_text("utf-8")
 
 
 def test_a_refusal_keeps_both_files_and_is_mended_by_unticking(page):
