@@ -316,7 +316,8 @@ window.sexdyn = (() => {
     if (!target.value.trim()) page.typed = null;
     typed(target);
   });
-  document.addEventListener("sexdyn:set", ({detail}) => {
+  document.addEventListener("sexdyn:set", (event) => {
+    const {detail} = /** @type {CustomEvent} */ (event);
     edit((query) => detail.values.forEach(([name, value]) => (query[name] = String(value))), !detail.isLast);
   });
   document.addEventListener("click", (event) => {

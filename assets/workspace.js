@@ -39,7 +39,7 @@
   });
   document.addEventListener("sexdyn:opened", () => byId("fold-menu").setAttribute("aria-expanded", "false"));
 
-  function choices(name, [title, options], changed) {
+  function choices(name, title, options, changed) {
     const labels = Object.entries(options).map(([value, label]) => {
       const input = Object.assign(made("input"), {type: "radio", name, value, checked: chosen[name] === value});
       input.onchange = () => changed((chosen[name] = value));
@@ -68,7 +68,7 @@
     const dialog = made(
       "dialog",
       made("h2", "Download for a paper"),
-      ...Object.entries(OPTIONS).map(([name, option]) => choices(name, option, point)),
+      ...Object.entries(OPTIONS).map(([name, [title, options]]) => choices(name, title, options, point)),
       Object.assign(made("p", figure.caption), {className: "help"}),
       Object.assign(made("div", withData, alone, ...pinned, button("Close", () => dialog.close())), {className: "actions end"}),
     );
