@@ -172,7 +172,9 @@ def test_a_squared_term_finds_an_optimum():
         fish, table, birthday="01-01", squared="warmth (°C)", survey_index=(), reference_gear=None
     )
     assert covers(report.estimates["length_squared.warmth (°C)"], -0.1 * warmth.var())
-    assert "fastest where warmth (°C) is 20.5 °C" in finding.finding(report, report.tables(3)["effects"])
+    words = finding.finding(report, report.tables(3)["effects"])
+    optimum = words.split("fastest where warmth (°C) is ")[1].split(" °C")[0]
+    assert round(float(optimum), 1) == 20.5
 
 
 def test_chains_that_disagree_give_no_answer(monkeypatch):
