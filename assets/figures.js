@@ -92,7 +92,10 @@ window.sexdynFigures = (() => {
     card.querySelector("span").dataset.hint = figure.sets?.hint ?? "";
     card.dataset.sets = Object.keys(figure.sets?.axes ?? {}).join("");
     div.setAttribute("aria-label", figure.title);
-    return Plotly.react(div, [...figure.data, ...card.pins], layout, CONFIG);
+    const data = [...figure.data, ...card.pins];
+    if (holdAxes && sexdynSketch.draw(div, {data, layout})) return div.dispatchEvent(new Event("sexdyn:sketched"));
+    sexdynSketch.wipe(div);
+    return Plotly.react(div, data, layout, CONFIG);
   }
 
   // The main figure alone, on the axes that it has.

@@ -6,6 +6,7 @@
 window.sexdyn = (() => {
   const SETTLE_MS = 200;
   const TYPING_MS = 450;
+  const LET_GO_MS = 100;
   const byId = (id) => document.getElementById(id);
   const element = (kind, name) => `${kind}-${name.replaceAll(".", "-")}`;
   const propsOf = (id) => window.dash_component_api.getLayout(id)?.props;
@@ -32,7 +33,8 @@ window.sexdyn = (() => {
     }
   }
 
-  const post = (url, body) => send(url, {method: "POST", headers: {"Content-Type": "application/json"}, body: JSON.stringify(body)});
+  const post = (url, body, signal = null) =>
+    send(url, {method: "POST", headers: {"Content-Type": "application/json"}, body: JSON.stringify(body), signal});
 
   function opened(config) {
     // Mail programs add their own tracking keys to a link.
@@ -67,6 +69,8 @@ window.sexdyn = (() => {
     page.wanted = {quick, action};
     clearTimeout(page.timers.next);
     if (quick) later("next", SETTLE_MS, ask);
+    // A slider that moves on does not wait for the intervals of where it rested.
+    if (quick) page.atRest?.abort();
     if (action !== "poll") byId("analysis").dataset.state = quick ? "dragging" : "busy";
     pump(page);
   }
@@ -80,7 +84,8 @@ window.sexdyn = (() => {
         mine.wanted = null;
         const body = {...wanted, query: mine.query, showing: Boolean(mine.showing), stamp: mine.stamp ?? null};
         Object.assign(body, {is_waiting: true, leaves: mine.query.run || wanted.quick ? null : mine.unasked ?? null});
-        const reply = await post(`${mine.base}_answer/${mine.name}`, body);
+        mine.atRest = wanted.quick || wanted.action ? null : new AbortController();
+        const reply = await post(`${mine.base}_answer/${mine.name}`, body, mine.atRest?.signal);
         if (here(mine)) await show(reply, wanted, () => version !== mine.version || !here(mine));
       }
     } finally {
@@ -279,8 +284,7 @@ window.sexdyn = (() => {
     choose(name, withUnit(name, number), true);
   }
 
-  // A slider in the hand is read from its thumb, so that the request is under way while Dash is still
-  // working out which callbacks to run.
+  // A slider in the hand is read from its thumb.
   const inHand = new MutationObserver((changes) => {
     const thumb = changes.at(-1).target;
     const {name} = thumb.closest(".control").dataset;
@@ -293,7 +297,13 @@ window.sexdyn = (() => {
       if (slider) inHand.observe(slider, {subtree: true, attributeFilter: ["aria-valuenow"]});
     }, true);
   }
-  for (const type of ["pointerup", "pointercancel", "keyup"]) document.addEventListener(type, () => inHand.disconnect(), true);
+  for (const type of ["pointerup", "pointercancel", "keyup"]) {
+    document.addEventListener(type, () => {
+      inHand.disconnect();
+      // After a quick click on the track, the thumb has yet to move.
+      if (page) later("let go", LET_GO_MS, catchUp);
+    }, true);
+  }
 
   function typed(box) {
     clearTimeout(page.timers.typing);

@@ -23,19 +23,23 @@ WATCH = """selector => {
     window.redraws = [];
     document.addEventListener("keydown", () => (window.pressed = performance.now()), true);
     const plot = document.querySelector(selector);
-    plot.on("plotly_afterplot", () => redraws.push(performance.now() - window.pressed));
+    const note = () => redraws.push(performance.now() - window.pressed);
+    plot.on("plotly_afterplot", note);
+    plot.addEventListener("sexdyn:sketched", note);
 }"""
 
 
 def latency(page: Page, presses: int = 25, slider: str = "Male L∞") -> float:
-    """The median of the milliseconds from an arrow key to the plot's redraw."""
+    """The median of the milliseconds from an arrow key, on a page at rest, to the plot's redraw."""
     page.get_by_role("slider", name=slider, exact=True).focus()
     times = []
     for _ in range(presses):
         page.evaluate("redraws = []")
         page.keyboard.press("ArrowRight")
-        page.wait_for_timeout(900)
+        page.wait_for_timeout(400)
         times.append(page.evaluate("redraws[0]"))
+        page.wait_for_selector('#analysis:not([data-state="idle"])', state="detached")
+        page.wait_for_timeout(300)
     return statistics.median(times)
 
 

@@ -14,8 +14,8 @@ from sexdyn_core.evolution.settings import RULES, Settings
 
 # A title, and the words on its axis.
 NAMES = {
-    "length_at_sex_change": ("Length at sex change", "Length at sex change (cm)"),
-    "length_at_maturity": ("Length at maturity", "Length at maturity (cm)"),
+    "length_at_sex_change": ("Length at sex change", "Sex change (cm)"),
+    "length_at_maturity": ("Length at maturity", "Maturity (cm)"),
     "male_share": ("Male share of adults", "Male share"),
     "fertilisation_rate": ("Eggs fertilised", "Share fertilised"),
     "spr": ("SPR", "SPR"),

@@ -35,6 +35,8 @@ def _catch_curve(result: Result) -> Figure:
         rows = is_own & ~table["plus_group"]
         traces.append(line(age[rows], table["fitted"][rows], name, look))
     first, seen = float(min(starts[sex] for sex in _sexes(result))), fish[is_drawn]
+    own = [f"{starts[sex]:g} for {sex}s" for sex in _sexes(result)]
+    differ = len({starts[sex] for sex in _sexes(result)}) > 1
     drawn = figure(
         "catch-curve",
         "Catch curve: the open points are not used",
@@ -46,7 +48,7 @@ def _catch_curve(result: Result) -> Figure:
             type="log",
             dtick=1,
         ),
-        [rule(x=first - 0.5, label=f"First age: {first:g}")],
+        [rule(x=first - 0.5, label=f"First age: {', '.join(own) if differ else f'{first:g}'}")],
     )
     return style.settable(
         drawn, "Drag in the figure to set the first age.", x=("first_age", 1), is_dragged=True

@@ -72,9 +72,10 @@ clientside_callback(
 clientside_callback(
     ClientsideFunction("sexdyn", "previewToggled"), Input("preview", "opened"), prevent_initial_call=True
 )
+# The page's script watches the sliders itself: Dash takes as long to find this callback as the server to answer.
 clientside_callback(
     ClientsideFunction("sexdyn", "moved"),
-    Input({"control": ALL, "part": ALL}, "value"),
+    *(Input({"control": ALL, "part": part}, "value") for part in ("data", "by", "choice", "unit")),
     Input({"switch": ALL}, "checked"),
     prevent_initial_call=True,
 )

@@ -1,5 +1,6 @@
 import pandas as pd
 from playwright.sync_api import expect
+from pytest import approx
 
 from tests.support import downloaded, drag, pick, settle, traces, type_in, upload
 
@@ -152,3 +153,32 @@ def test_the_dome_downloads_and_the_shortcut_can_be_broken(page):
     assert len(pd.read_csv(downloaded(page, "Download the dome by age"))) == 50
     drag(page, "Male M", 0.2, 0.7, 5)
     expect(page.locator("#finding")).to_contain_text("shortcut fails")
+
+
+def test_the_sketch_in_mid_drag_lies_where_plotly_then_draws_the_curves(page):
+    page.goto("/per-recruit?current_f=0.2")
+    settle(page)
+    ends = """selector => [...document.querySelectorAll(selector)].map((path) => {
+        const {left, right, top, bottom} = path.getBoundingClientRect();
+        return [left, right, top, bottom];
+    })"""
+    page.evaluate(
+        f"""document.querySelector("#figure-spr .plot").addEventListener(
+            "sexdyn:sketched", () => (window.sketched = ({ends})("#figure-spr .sketch path")))"""
+    )
+    before = page.evaluate(ends, "#figure-spr .js-line")
+    drag(page, "Size limit", 0.5, 0.7, 3, pause=0.1)
+    settle(page)
+    after = page.evaluate(ends, "#figure-spr .js-line")
+    assert len(after) == 3
+    assert after != before
+    for curve in after:
+        assert approx(curve, abs=1) in page.evaluate("sketched")
+    expect(page.locator(".sketch")).to_have_count(0)
+
+
+def test_a_click_on_a_sliders_track_is_not_lost(page):
+    page.goto("/at-length")
+    settle(page)
+    drag(page, "Male L∞", 0.9, 0.9, 0)
+    page.wait_for_url("**/at-length?male.linf=*")
