@@ -1,65 +1,66 @@
-"""The assessment's objective and gradient against the literal form, and the flathead fit from start to end."""
+"""Whole Stock Synthesis models, fitted with their Hessian: from a cold start, warm, and where the time goes.
 
+Stock Synthesis needs ADMB to be built, so its times are given ones, of CPU on two shared cores of another machine.
+"""
+
+import json
 import os
 import resource
+import subprocess
+import sys
+import tempfile
 import time
-import tomllib
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from benchmarks.measure import best_time, report
 from sexdyn_core import assessment
-from sexdyn_core.assessment import examples
-from sexdyn_core.assessment.analysis import prepared
-from tests.support import ROOT
+
+MODELS = {
+    "stock-synthesis/simple": 31,
+    "stock-synthesis/simple-with-discard": 40,
+    "flathead-sole": 70,
+    "stock-synthesis/petrale": None,
+}
+ONLY_THE_FIT = assessment.Settings.build({"retrospective": 0, "compare_pooled": False})
+STAGES = {
+    "/jax/core/compile/jaxpr_trace_duration": "tracing",
+    "/jax/core/compile/jaxpr_to_mlir_module_duration": "lowering",
+    "/jax/core/compile/backend_compile_duration": "compiling",
+}
 
 
-def timed(objective: Callable[..., Any], settings: assessment.Settings, stock: Any) -> tuple[float, float]:
+def in_a_new_process(folder: str, began: float) -> None:
     import jax
 
-    from sexdyn_core.assessment import fitting
+    found: dict[str, float] = {}
 
-    problem = fitting.Problem(prepared(settings, stock)[0])
-    p, compiled = (
-        jax.device_put(problem.named(fitting.first_guess(problem))),
-        jax.jit(jax.value_and_grad(objective)),
-    )
-    value = float(compiled(p, problem.data)[0])
-    return best_time(lambda: jax.block_until_ready(compiled(p, problem.data)), calls=20), value
+    def note(event: str, seconds: float, **_: object) -> None:
+        if event in STAGES:
+            found[STAGES[event]] = max(found.get(STAGES[event], 0), seconds)
+
+    jax.monitoring.register_event_duration_secs_listener(note)
+    assessment.run(ONLY_THE_FIT, folder)
+    found |= {"cold": time.time() - began, "cold CPU": time.process_time()}
+    found["warm"] = best_time(lambda: assessment.run(ONLY_THE_FIT, folder), repeats=2)
+    print(json.dumps(found | {"MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000}))
 
 
 def main() -> None:
-    folder = os.environ.get("SEXDYN_TEST_DATA") or exit(
+    data = os.environ.get("SEXDYN_TEST_DATA") or exit(
         "Set SEXDYN_TEST_DATA to the folder of public test data."
     )
-    chosen = tomllib.loads((ROOT / "docs/examples/flathead.toml").read_text())
-    settings = assessment.Settings.build(chosen | {"retrospective": 0, "compare_pooled": False})
-    for label, most in (("from a cold start", 30), ("warm", 5)):
-        began = time.perf_counter()
-        assessment.run(settings, flathead := assessment.read(Path(folder, "flathead-sole/2024_BSAI_FHS.dat")))
-        report(f"Seconds for flathead with intervals, {label}", time.perf_counter() - began, most=most)
-    report("Peak memory, MB", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000, most=2000)
-
-    from benchmarks import assessment_literal
-    from sexdyn_core.assessment import model
-
-    hake = assessment.Settings.build(examples.SETTINGS)
-    for label, case in (("hake example", (hake, examples.example())), ("flathead", (settings, flathead))):
-        (ours, value), (literal, same) = (
-            timed(form.objective, *case) for form in (model, assessment_literal)
+    for name, theirs in MODELS.items():
+        with tempfile.TemporaryDirectory() as empty:
+            command = [sys.executable, "-m", __spec__.name, str(Path(data, name)), str(time.time())]
+            ours = json.loads(subprocess.check_output(command, env=os.environ | {"XDG_CACHE_HOME": empty}))
+        print(
+            f"{name}, seconds:",
+            ", ".join(f"{what} {value:.1f}" for what, value in ours.items() if what != "MB"),
         )
-        assert np.isclose(value, same, rtol=1e-9), (value, same)
-        report(
-            f"Literal form over ours, {label}",
-            literal / ours,
-            least=10,
-            detail=f"{literal * 1e3:.1f} ms, {ours * 1e3:.2f} ms",
-        )
-    short, long = (
-        timed(model.objective, hake, examples.as_stock(examples.simulate(years=years)[0]))[0]
-        for years in (40, 400)
-    )
-    report("Ten times the years", long / short, most=12)
+        for start, least in (("cold", 3), ("warm", 10)) if theirs else ():
+            report(f"  Stock Synthesis's time over ours, {start}", theirs / ours[start], least=least)
+        report("  Peak memory, MB", ours["MB"], most=2000)
+
+
+if __name__ == "__main__":
+    in_a_new_process(sys.argv[1], float(sys.argv[2]))

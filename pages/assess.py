@@ -1,9 +1,10 @@
 """The two-sex stock assessment."""
 
 from sexdyn_app.web.layout import register_page
-from sexdyn_app.web.page import Page, Section
+from sexdyn_app.web.page import Page, Section, Tweak, View
 from sexdyn_core.assessment.analysis import look
 from sexdyn_core.assessment.examples import simulate
+from sexdyn_core.assessment.settings import FOR_WHOLE_MODELS, Settings
 
 GROWTH = [(f"female.{name}", f"male.{name}") for name in ("linf", "k", "t0")]
 YEAR_CLASSES = [
@@ -18,6 +19,14 @@ WEIGHTS = [
     "weight.by_fleet",
 ]
 
+
+def tweaks(view: View) -> dict[str, Tweak]:
+    """A Stock Synthesis model brings its own values, so most controls have no say in it."""
+    if "model" not in view.holds:
+        return {"fix": Tweak(hidden=not view.values["fix"])}
+    return {name: Tweak(hidden=True) for name in Settings().flat() if name not in FOR_WHOLE_MODELS}
+
+
 layout = register_page(
     __name__,
     Page(
@@ -30,6 +39,7 @@ layout = register_page(
                     ("m", "steepness"),
                     ("maturity.age", "maturity.slope"),
                     ("weight_a", "weight_b"),
+                    "fix",
                 ],
             ),
             Section("Weights of the data", [*WEIGHTS, "length_sexes"], folded=True),
@@ -45,22 +55,23 @@ layout = register_page(
                 ["male.m", ("male.weight_a", "male.weight_b"), "maturity.first_age"],
                 folded=True,
             ),
-            Section("Comparisons", ["retrospective", "compare_pooled"], folded=True),
+            Section("Comparisons", ["retrospective", "compare_pooled", "profile_m"], folded=True),
         ],
-        tables={"sources": "Fit to each source"},
+        tables={"sources": "Fit to each source", "likelihood": "Likelihood", "parameters": "Parameters"},
         diagnostics=(
             "sources",
             "residuals-*",
             "bins-*",
             "retrospective",
-            "negative_log_likelihood",
-            "*gradient*",
+            "likelihood",
+            "synthesis.*",
             "parameters",
         ),
         example="A simulated hake-like stock",
-        hint="A Stock Synthesis 3.30 data file, or the template as a workbook or CSV files. Add a .toml "
-        "for its settings.",
+        hint="A Stock Synthesis 3.30 model, as a zip or as its files together. Or the template, with a .toml for "
+        "its settings.",
         template=lambda settings, file: simulate()[0],
         preview=look,
+        tweaks=tweaks,
     ),
 )

@@ -216,7 +216,7 @@ ANALYSES = {
             "pooling hide it?",
             keys=("ssb_female", "ssb_male", "depletion", "msy", "ssb_unfished"),
             files={"data": "Assessment data"},
-            bring="Bring a Stock Synthesis data file, or fill in the template.",
+            bring="Bring a Stock Synthesis model, or fill in the template.",
             needs={"catches and surveys in an assessment's layout": ("assessment",)},
             slow=lambda settings: True,
             module="assessment",

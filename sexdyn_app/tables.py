@@ -150,6 +150,7 @@ def settings(result: Result, in_words: bool = False) -> pd.DataFrame:
     """The settings that bear on this result."""
     values = result.settings.flat()
     units = result.tables["units"].iloc[0].to_dict() if "units" in result.tables else {}
+    idle = set(result.tables["idle_settings"]["setting"]) if "idle_settings" in result.tables else ()
     rows = [
         (
             name,
@@ -158,7 +159,7 @@ def settings(result: Result, in_words: bool = False) -> pd.DataFrame:
             in_units(spec.unit, units),
         )
         for name, spec in specs(type(result.settings)).items()
-        if applies(spec, values) and values[name] is not None
+        if applies(spec, values) and values[name] is not None and name not in idle
     ]
     return pd.DataFrame(rows, columns=["name", "setting", "value", "unit"])
 

@@ -115,7 +115,7 @@ def weight_at_length(length: Array, a: Array, b: Array) -> Array:
     return a * length**b
 
 
-def lorenzen(length: Array, m: Array, linf: Array, k: Array) -> Array:
+def lorenzen(length: Array, m: Array, linf: Array, k: Array, xp: Any = np) -> Array:
     """A year's natural mortality of a growing fish, where it goes as 1 / L: (m / k) ln(1 + (L∞ / L) (exp(k) − 1)).
 
     Args:
@@ -126,7 +126,7 @@ def lorenzen(length: Array, m: Array, linf: Array, k: Array) -> Array:
 
     Source: Lorenzen (2000).
     """
-    return m / k * np.log1p(linf / length * np.expm1(k))
+    return m / k * xp.log1p(linf / length * xp.expm1(k))
 
 
 def survivorship(z: Array) -> Array:
@@ -152,7 +152,7 @@ def beverton_holt(eggs: Array, r0: Array, unfished_eggs: Array, steepness: Array
     return 4 * steepness * r0 * eggs / (unfished_eggs * (1 - steepness) + (5 * steepness - 1) * eggs)
 
 
-def equilibrium_recruits(spr: Array, steepness: Array) -> Array:
+def equilibrium_recruits(spr: Array, steepness: Array, xp: Any = np) -> Array:
     """Recruits as a share of the unfished number, under `beverton_holt`: (4 h S − (1 − h)) / ((5 h − 1) S).
 
     It is 0 where the stock cannot replace itself.
@@ -161,6 +161,6 @@ def equilibrium_recruits(spr: Array, steepness: Array) -> Array:
         spr: S, spawning output per recruit as a share of its unfished value.
         steepness: h, the share of unfished recruits that a fifth of the unfished spawners give.
     """
-    return np.maximum(4 * steepness * spr - (1 - steepness), 0) / (
-        (5 * steepness - 1) * np.maximum(spr, 1e-300)
+    return xp.maximum(4 * steepness * spr - (1 - steepness), 0) / (
+        (5 * steepness - 1) * xp.maximum(spr, 1e-100)
     )

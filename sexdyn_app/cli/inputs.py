@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from sexdyn_app.analyses import Analysis
+from sexdyn_app.analyses import ANALYSES, Analysis
 from sexdyn_app.cli import options
 from sexdyn_app.store import datasets, results
 from sexdyn_core import InputError, Result, read
@@ -41,8 +41,10 @@ def data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
 
 def of_stock(files: list[Path], reading: dict[str, Any]) -> Any:
     """Fish, or an assessment's data."""
-    from sexdyn_core.assessment.files import from_content
+    from sexdyn_core.assessment.files import from_content, model_folder
 
+    if model_folder(files) and not any(reading.values()):
+        return ANALYSES["assess"].core.read(*files)
     if len(files) == 1 and not any(reading.values()):
         return datasets.parsed(options.file_content(files[0], MAX_BYTES), files[0].name, Reading())
     contents = {file.name: options.file_content(file, MAX_BYTES) for file in files}

@@ -1,11 +1,12 @@
-"""Figures of the assessment: the stock, the fishery, and the fit to each source of data."""
+"""Figures of the assessment: the stock, the refits that it is compared with, and the fishery."""
 
 import itertools
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from sexdyn_app.figures import style
+from sexdyn_app.figures.assessment_fits import coverage, fits
 from sexdyn_app.figures.style import (
     BOTH,
     FEMALE,
@@ -25,14 +26,14 @@ from sexdyn_app.figures.style import (
 )
 from sexdyn_core import Result
 
-# Each source's name, what sums up a year of it, and what its bins are.
-SOURCES = {
-    "catch": ("Catch", "", ""),
-    "index": ("Index", "Index", ""),
-    "lengths": ("Lengths", "Mean length (cm)", "Length (cm)"),
-    "keys": ("Age-length keys", "Mean age (years)", "Read age (years)"),
-    "ages": ("Ages", "Mean age (years)", "Read age (years)"),
-    "sexes": ("Counts by sex", "Share female", "Length (cm)"),
+MOST_CURVES = 8
+PROFILE_PARTS = {
+    "index": "Indices",
+    "lengths": "Lengths",
+    "ages": "Ages",
+    "recruitment": "Year classes",
+    "priors": "Priors",
+    "other": "Other",
 }
 
 
@@ -45,10 +46,17 @@ def figures(result: Result) -> list[Figure]:
             if fleet in looks
         ]
         return [
-            _coverage(result, looks),
+            coverage(result, looks),
             figure("catch", "Catch", catches, years(), axis("Catch, as given", rangemode="tozero")),
         ]
-    return [*_stock(result), *_fishery(result, looks), _coverage(result, looks), *_fits(result, looks)]
+    return [
+        *_stock(result),
+        *_forecast(result),
+        *_refits(result),
+        *_fishery(result, looks),
+        coverage(result, looks),
+        *fits(result, looks),
+    ]
 
 
 def _banded(table: pd.DataFrame, x: str, column: str, name: str = "", look: Look = BOTH) -> list[Trace]:
@@ -58,15 +66,37 @@ def _banded(table: pd.DataFrame, x: str, column: str, name: str = "", look: Look
     ]
 
 
-def _coverage(result: Result, looks: dict[str, Look]) -> Figure:
-    traces = [
-        points(
-            rows["year"], [f"{fleet}: {SOURCES[source][0].lower()}"] * len(rows), look=looks[fleet], size=6
-        )
-        for (fleet, source), rows in result.tables["coverage"].groupby(["fleet", "source"])
+def _spawning_axis(result: Result) -> Trace:
+    unit = result.estimates["ssb_female"].unit
+    return axis(
+        "Spawning biomass" if unit == "t" else "Spawning output",
+        unit,
+        rangemode="tozero",
+        hoverformat=",.4~r",
+    )
+
+
+def _beside(result: Result) -> list[Trace]:
+    """The other fits of the females' spawning output."""
+    tables, looks = result.tables, {"pooled": QUIET, "base": replace(BOTH, dash="longdash")}
+    names = {"pooled": "Females, if the sexes are pooled", "base": "Females, as the model stands"}
+    found = [
+        line(tables[key]["year"], tables[key]["ssb_female"], name, looks[key], 1.8)
+        for key, name in names.items()
+        if key in tables
     ]
-    rows = axis("", type="category", automargin=True, autorange="reversed")
-    return figure("coverage", "Which data exist in which years", traces, years(), rows)
+    if "synthesis" in tables:
+        theirs = tables["synthesis"][tables["synthesis"]["year"].isin(tables["by_year"]["year"])]
+        found.append(
+            points(
+                theirs["year"],
+                theirs["ssb_female"],
+                "Stock Synthesis",
+                replace(BOTH, symbol="circle-open"),
+                size=5,
+            )
+        )
+    return found
 
 
 def _stock(result: Result) -> list[Figure]:
@@ -74,30 +104,48 @@ def _stock(result: Result) -> list[Figure]:
         result.tables["by_year"],
         {name: estimate.value for name, estimate in result.estimates.items()},
     )
-    biomass = [
-        trace
-        for sex, look in SEXES.items()
-        for trace in _banded(table, "year", f"ssb_{sex}", f"{sex.title()}s", look)
-    ]
-    if "pooled" in result.tables:
-        biomass.append(
-            line(
-                table["year"],
-                result.tables["pooled"]["ssb_female"],
-                "Females, if the sexes are pooled",
-                QUIET,
+    females, males = (
+        _banded(table, "year", f"ssb_{sex}", f"{sex.title()}s", look) for sex, look in SEXES.items()
+    )
+    labels = {"ssb_unfished": "Unfished females", "ssb_msy": "At MSY"}
+    levels = [rule(y=value[name], label=label) for name, label in labels.items() if value[name]]
+    if "mature_biomass_female" in table:
+        by_sex = [*_banded(table, "year", "mature_biomass_female", "Females", FEMALE), *males]
+        title, traces = "Spawning output, with its 95% band", [*females, *_beside(result)]
+        more = [
+            figure(
+                "mature",
+                "Mature biomass by sex",
+                by_sex,
+                years(),
+                axis("Mature biomass", "t", rangemode="tozero"),
+            )
+        ]
+    else:
+        title, traces, more = (
+            "Spawning biomass by sex, with 95% bands",
+            [*females, *males, *_beside(result)],
+            [],
+        )
+    if "spawners_female_share" in table:
+        share = _banded(table, "year", "spawners_female_share", look=FEMALE)
+        more.append(
+            figure(
+                "spawners",
+                "Females among the mature fish",
+                share,
+                years(),
+                axis("Share by number", span=(0, 1)),
+                [rule(y=0.5)],
             )
         )
-    levels = [
-        rule(y=value[name], label=label)
-        for name, label in (("ssb_unfished", "Unfished females"), ("ssb_msy", "At MSY"))
-        if value[name]
-    ]
-    at_msy = [rule(y=value["fished_share_msy"], label="At MSY")] if value["fished_share_msy"] else []
     millions = (table.filter(like="recruits") / 1000).assign(year=table["year"])
-    tonnes = axis("Spawning biomass", "t", rangemode="tozero", hoverformat=",.0f")
-    found = [
-        figure("biomass", "Spawning biomass by sex, with 95% bands", biomass, years(), tonnes, levels),
+    pressure = "f" if "f" in table else "fished_share"
+    words = result.estimates["f"].label.rpartition(" in ")[0] if "f" in table else "Fished share a year"
+    at_msy = [rule(y=value[f"{pressure}_msy"], label="At MSY")] if value[f"{pressure}_msy"] else []
+    return [
+        figure("biomass", title, traces, years(), _spawning_axis(result), levels),
+        *more,
         figure(
             "recruits",
             "Recruits at age 0",
@@ -108,21 +156,78 @@ def _stock(result: Result) -> list[Figure]:
         figure(
             "fishing",
             "Fishing pressure",
-            _banded(table, "year", "fished_share"),
+            _banded(table, "year", pressure),
             years(),
-            axis("Fished share a year", rangemode="tozero"),
+            axis(words, rangemode="tozero"),
             at_msy,
         ),
     ]
+
+
+def _forecast(result: Result) -> list[Figure]:
+    if len(table := result.tables.get("forecast", pd.DataFrame())) < 2:
+        return []
+    recent = result.tables["by_year"].tail(2 * len(table))
+    spawning = _banded(pd.concat([recent, table]), "year", "ssb_female", look=FEMALE)
+    catch = [
+        *_banded(table, "year", "catch", "By the rule"),
+        line(table["year"], table["limit"], "Before the rule", QUIET),
+    ]
+    start = [rule(x=recent["year"].max() + 0.5, label="Forecast")]
+    return [
+        figure("forecast", "Forecast: the females", spawning, years(), _spawning_axis(result), start),
+        figure(
+            "forecast-catch",
+            "Forecast: the catch, with dead discards",
+            catch,
+            years(),
+            axis("Catch", "t", rangemode="tozero"),
+        ),
+    ]
+
+
+def _refits(result: Result) -> list[Figure]:
+    found = []
     if "retrospective" in result.tables:
         peels = list(result.tables["retrospective"].groupby("last_year"))
         earlier = [
             line(rows["year"], rows["ssb_female"], f"To {last}", style.shade((i + 1) / len(peels)), 1.3)
             for i, (last, rows) in enumerate(peels)
         ]
-        traces = [*_banded(table, "year", "ssb_female", "All years", FEMALE), *earlier]
+        traces = [*_banded(result.tables["by_year"], "year", "ssb_female", "All years", FEMALE), *earlier]
         found.append(
-            figure("retrospective", "Retrospective: female spawning biomass", traces, years(), tonnes)
+            figure(
+                "retrospective",
+                "Retrospective: the spawning females",
+                traces,
+                years(),
+                _spawning_axis(result),
+            )
+        )
+    for sex, rows in result.tables["profile"].groupby("sex") if "profile" in result.tables else ():
+        parts = [
+            (name, label)
+            for name, label in PROFILE_PARTS.items()
+            if name in rows and rows[name].abs().max() > 0.05
+        ]
+        traces = [
+            line(rows["m"], rows[name] - rows[name].min(), label, look, 1.2)
+            for (name, label), look in zip(parts, SERIES, strict=False)
+        ]
+        total = line(
+            rows["m"], rows["total"] - rows["total"].min(), "Total", replace(SEXES[sex], dash="solid"), 3
+        )
+        worse = axis("Rise in negative log-likelihood", rangemode="tozero")
+        limit = [rule(y=1.92, label="95% limit")]
+        found.append(
+            figure(
+                f"profile-{sex}",
+                f"Profile over {sex} M",
+                [total, *traces],
+                axis(f"{sex.title()} M", "per year"),
+                worse,
+                limit,
+            )
         )
     return found
 
@@ -139,18 +244,6 @@ def _fishery(result: Result, looks: dict[str, Look]) -> list[Figure]:
         for sex, rows in tables["growth"].groupby("sex")
         for trace in _banded(rows, "age", "length", f"{sex.title()}s", SEXES[sex])
     ]
-    blocks = tables["selectivity"].groupby(["fleet", "first_year"])
-    latest = tables["selectivity"].groupby("fleet")["first_year"].max()
-    selected = [
-        line(
-            rows["length"],
-            rows["selectivity"],
-            f"{fleet} from {first}",
-            looks.get(fleet, QUIET),
-            2.2 if first == latest[fleet] else 1,
-        )
-        for (fleet, first), rows in blocks
-    ]
     return [
         figure(
             "female-share",
@@ -163,64 +256,36 @@ def _fishery(result: Result, looks: dict[str, Look]) -> list[Figure]:
         figure(
             "growth", "Growth by sex", growth, axis("Age", "years"), axis("Length", "cm", rangemode="tozero")
         ),
-        figure(
-            "selectivity",
-            "Selectivity",
-            selected,
-            axis("Length", "cm"),
-            axis("Share selected", span=(-0.02, 1.02)),
-        ),
+        *_curves(result, "selectivity", "Selectivity", "length", looks),
+        *_curves(result, "selectivity_at_age", "Selectivity by age", "age", looks),
+        *_curves(result, "retention", "Retention", "length", looks),
     ]
 
 
-def _fits(result: Result, looks: dict[str, Look]) -> list[Figure]:
-    found = []
-    for source, table in result.tables["fits"].groupby("source", sort=False):
-        name, summary, bins = SOURCES[source]
-        fitted, residuals = [], []
-        for fleet, rows in table.groupby("fleet"):
-            reach = 1.96 * rows["se"]
-            limits = (
-                (rows["observed"] / np.exp(reach), rows["observed"] * np.exp(reach))
-                if source == "index"
-                else (rows["observed"] - reach, rows["observed"] + reach)
-            )
-            fitted += [
-                points(rows["year"], rows["observed"], str(fleet), looks[fleet], limits, 5),
-                line(rows["year"], rows["expected"], look=looks[fleet]),
-            ]
-            residuals.append(points(rows["year"], rows["residual"], str(fleet), looks[fleet], size=6))
-        found.append(figure(f"fit-{source}", f"{name}: observed and fitted", fitted, years(), axis(summary)))
-        found.append(
-            figure(
-                f"residuals-{source}",
-                f"{name}: residuals",
-                residuals,
-                years(),
-                axis("Residual", "s.e."),
-                [rule(y=0)],
-            )
+def _curves(result: Result, name: str, title: str, along: str, looks: dict[str, Look]) -> list[Figure]:
+    """Where there are too many curves to tell apart, only each fleet's latest."""
+    if name not in result.tables:
+        return []
+    table, column = result.tables[name], name.split("_")[0]
+    table = table.assign(
+        sex=table.get("sex", "both"),
+        is_latest=table["first_year"] == table.groupby("fleet")["first_year"].transform("max"),
+    )
+    if table.groupby(["fleet", "first_year", "sex"]).ngroups > MOST_CURVES and not table["is_latest"].all():
+        table, title = table[table["is_latest"]], f"{title}, in the latest years"
+    traces = []
+    for (fleet, first, sex), rows in table.groupby(["fleet", "first_year", "sex"]):
+        look = (
+            looks.get(fleet, QUIET)
+            if (table["sex"] == "both").all()
+            else replace(looks.get(fleet, QUIET), dash=SEXES.get(sex, BOTH).dash)
         )
-        by_bin = (
-            result.tables["fits_by_bin"].query("source == @source")
-            if bins
-            else pd.DataFrame(columns=["fleet"])
-        )
-        for index, (fleet, rows) in enumerate(by_bin.groupby("fleet")):
-            traces = []
-            for sex, cells in rows.groupby("sex"):
-                look, label = SEXES.get(sex, BOTH), f"{sex.title()}s" if sex in SEXES else "Unsexed"
-                traces += [
-                    points(cells["bin"], cells["observed"], label, look, size=5),
-                    line(cells["bin"], cells["expected"], look=look),
-                ]
-            found.append(
-                figure(
-                    f"bins-{source}-{index}",
-                    f"{name} of {fleet}, all years together",
-                    traces,
-                    axis(bins),
-                    axis("Weighted count"),
-                )
-            )
-    return found
+        since = f" from {first}" * (table["first_year"][table["fleet"] == fleet].nunique() > 1)
+        label = f"{fleet}{f', {sex}s' * (sex != 'both')}{since}"
+        traces.append(line(rows[along], rows[column], label, look, 2.2 if rows["is_latest"].all() else 1))
+    x = axis("Length", "cm") if along == "length" else axis("Age", "years")
+    y = axis(
+        "Share retained" if name == "retention" else "Share selected",
+        span=(-0.02, max(table[column].max(), 1) + 0.02),
+    )
+    return [figure(name.replace("_", "-"), title, traces, x, y)]

@@ -12,8 +12,9 @@ from typing import Any
 from sexdyn_app.config import config
 from sexdyn_app.store import database, files, room
 from sexdyn_core import Dataset, InputError
-from sexdyn_core.assessment.files import from_content
+from sexdyn_core.assessment.files import from_content, is_model
 from sexdyn_core.assessment.stock import Stock
+from sexdyn_core.assessment.synthesis.whole import WholeModel
 from sexdyn_core.data import Reading, Sheet, interpret, load
 from sexdyn_core.per_recruit.uploaded import has_schedules
 from sexdyn_core.sex_change import evidence
@@ -73,6 +74,8 @@ def _read(file: str, name: str, options: str, stamp: object) -> Dataset | Stock:
 
 
 def parsed(content: bytes, name: str, reading: Reading) -> Dataset | Stock:
+    if is_model(content, name) and (model := from_content(content, name)):
+        return model
     try:
         sheet = load(content, name, reading)
     except InputError as error:
@@ -132,7 +135,7 @@ def examined(upload: Upload) -> Upload:
 
 def columns_held(data: Dataset | Stock) -> list[str]:
     if isinstance(data, Stock):
-        return ["assessment"]
+        return ["assessment", *["model"] * isinstance(data, WholeModel)]
     totals: dict[str, Any] = data.to_dict()
     held = {name: data.has(name) for name in ("length", "age", "mature", "season", "stage", "weight")}
     held = {"table": True} if data.kind == "table" else held | {"fish": True}

@@ -95,7 +95,7 @@ def upload() -> Response:
             found["settings"] = {name: tables.setting_text(value) for name, value in values.items()}
         if len(files) > 1 and not (from_content(*together(files)) or are_one_survey(files)):
             raise InputError(
-                "Upload one file at a time. Only the tables of an assessment or a DATRAS survey go together."
+                "Upload one file at a time. Only the files of an assessment or a DATRAS survey go together."
             )
         if files:
             found |= _stored(*together(files))

@@ -1,104 +1,154 @@
 """Finds the best parameters and their covariance. Importing this module imports JAX."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import jax
 import numpy as np
 
-from sexdyn_core.assessment import model
 from sexdyn_core.assessment.design import Design
-from sexdyn_core.assessment.parameters import lay_out
+from sexdyn_core.assessment.model import whole
+from sexdyn_core.assessment.model.records import State, filled
+from sexdyn_core.assessment.plan import Plan
 from sexdyn_core.biology import Array
-from sexdyn_core.fitting import optimiser
+from sexdyn_core.fitting import curvature, optimiser
 from sexdyn_core.fitting.convergence import Convergence
 
-# Compiled once for each shape of data.
-value_and_gradient = jax.jit(jax.value_and_grad(model.objective))
-quantities, details = jax.jit(model.quantities), jax.jit(model.details)
+# Compiled once for each shape of data. Its one compilation also gives all that is reported.
+_compiled = jax.jit(
+    jax.value_and_grad(whole.of_values, has_aux=True),
+    static_argnames="options",
+    # These cut the time to compile by a third, and the code runs as fast.
+    compiler_options={
+        "xla_cpu_use_fusion_emitters": False,
+        "xla_backend_optimization_level": 1,
+        "xla_cpu_enable_concurrency_optimized_scheduler": False,
+        "xla_llvm_disable_expensive_passes": True,
+    },
+)
+STEPS_IN_A_PHASE, STEPS_IN_A_REFIT = 25, 600
+# In log-likelihood: the most that a refit may leave to gain.
+REFIT_PROMISE = 1e-3
 
 
 class Problem:
-    """One fit: all the years or fewer, by sex or pooled."""
+    """The cost of a plan and its gradient, at a point of its space."""
 
-    def __init__(self, design: Design, last_year: int | None = None, pooled: bool = False) -> None:
-        self.parameters = lay_out(design, last_year, pooled)
-        self.data = jax.device_put(design.arrays(last_year, pooled))
-
-    def named(self, x: Array) -> dict[str, Array]:
-        return self.parameters.named(self.parameters.start + self.parameters.freedom @ x)
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.design = plan, Design(plan)
+        self.space, self._model = self.design.space, jax.device_put(self.design.model)
+        handles: list[Array] = []
+        filled(self.design.model, lambda own: handles.append(np.ravel(own)))
+        self._handles = np.concatenate(handles)
 
     def __call__(self, x: Array) -> tuple[float, Array]:
-        parameters = self.parameters
-        value, gradient = value_and_gradient(self.named(x), self.data)
-        away = parameters.freedom @ x / parameters.prior_sd
-        value, gradient = (
-            float(value) + away @ away / 2,
-            (parameters.flat(gradient) + away / parameters.prior_sd) @ parameters.freedom,
-        )
-        return (
-            (value, gradient)
-            if np.isfinite(value + gradient.sum())
-            else (optimiser.HOPELESS, np.zeros_like(x))
-        )
+        values, slopes = self.space.values(x)
+        (cost, _), by_handle = _compiled(values[self._handles], self._model, options=self.plan.options)
+        cost, gradient = float(cost), np.bincount(self._handles, by_handle, len(values))
+        if not np.isfinite(cost + gradient.sum() + values.sum()):
+            return optimiser.HOPELESS, np.zeros_like(x)
+        self.space.links.hand_back(gradient, values)
+        return cost, self.space.gradient(gradient[self.space.handles] * slopes)
+
+    def state(self, x: Array) -> tuple[Array, State]:
+        """Every parameter's value, and all that they imply."""
+        values = self.space.values(x)[0]
+        (_, state), _ = _compiled(values[self._handles], self._model, options=self.plan.options)
+        values[self.design.floating] = state.floating_q
+        return values, jax.tree.map(np.asarray, state)
 
 
 @dataclass(frozen=True)
 class Fit:
     problem: Problem
     x: Array
+    cost: float
     hessian: Array
     convergence: Convergence
 
+    @property
+    def plan(self) -> Plan:
+        return self.problem.plan
+
     @cached_property
-    def values(self) -> dict[str, Array]:
-        return jax.device_get(quantities(self.problem.named(self.x), self.problem.data))
+    def best(self) -> tuple[Array, State]:
+        return self.problem.state(self.x)
+
+    @property
+    def state(self) -> State:
+        return self.best[1]
 
     @cached_property
     def covariance(self) -> Array:
         return np.linalg.inv(self.hessian)
 
-    @cached_property
-    def log_errors(self) -> dict[str, Array]:
-        """The standard error of each quantity's logarithm, by the delta method."""
-        moved = [
-            jax.device_get(quantities(self.problem.named(self.x + 1e-4 * step), self.problem.data))
-            for step in np.linalg.cholesky(self.covariance).T
-        ]
-        with np.errstate(invalid="ignore", divide="ignore"):
-            return {
-                name: np.sqrt(sum(np.log(found[name] / value) ** 2 for found in moved)) / 1e-4
-                for name, value in self.values.items()
-            }
-
-    def details(self) -> dict[str, Any]:
-        return jax.device_get(details(self.problem.named(self.x), self.problem.data))
+    def nudged(self, step: float) -> Iterator[tuple[Array, State]]:
+        """The states that lie `step` standard errors away, along each independent direction."""
+        for direction in curvature.root_covariance(self.hessian, widest=np.inf).T:
+            yield self.problem.state(self.x + step * direction)
 
 
 def first_guess(problem: Problem) -> Array:
     """Nobody can guess a stock's size, so it is scanned for, and set a little high: too small a stock crashes."""
-    labels = problem.parameters.labels
-    x = np.zeros(len(labels))
-    if "stock size" in labels:
-        along = np.eye(len(x))[labels.index("stock size")]
-        shifts = np.arange(-9, 14, 0.5)
-        costs = np.array([problem(shift * along)[0] for shift in shifts])
-        x += along * (shifts[np.argmax(costs <= costs.min() + 2)] + 0.25)
-    return x
+    space, plan = problem.space, problem.plan
+    if plan.stock_size not in space.handles:
+        return np.zeros(len(space.labels))
+    own, points = plan.ledger.parameters[plan.stock_size], []
+    for size in np.unique(np.clip(own.start + np.arange(-9, 14, 0.25), own.low + 0.1, own.high - 0.1)):
+        points.append(
+            space.place_of(np.where(np.arange(len(space.starts)) == plan.stock_size, size, space.starts))
+        )
+    costs = np.array([problem(x)[0] for x in points])
+    return points[min(int(np.argmax(costs <= costs.min() + 2)) + 1, len(points) - 1)]
 
 
-def fit(
-    problem: Problem, near: Fit | None = None, report: Callable[[float], None] = lambda share: None
-) -> Fit:
-    """`near` is a fit of nearly the same problem, to start from."""
-    if near is None:
-        x, hessian = first_guess(problem), None
-    else:
-        own, other = problem.parameters, near.problem.parameters
-        x = np.linalg.lstsq(own.freedom, other.start + other.freedom @ near.x - own.start)[0]
-        carried = np.linalg.lstsq(other.freedom, own.freedom)[0]
-        hessian = carried.T @ near.hessian @ carried
-    found = optimiser.minimise(problem, x, hessian=hessian, progress=report)
-    return Fit(problem, found.x, found.hessian, found.convergence)
+def _in_phases(problem: Problem, x: Array) -> tuple[Array, Array | None]:
+    """A few steps for each early phase, which lead the search to where the model's author meant it to go."""
+    phases = np.array([parameter.phase for parameter in problem.space.free])
+    if len(set(phases)) < 3:
+        return x, None
+    hessian = curvature.from_gradient(lambda at: problem(at)[1], x)
+    for phase in np.unique(phases)[:-2]:
+        active, x = phases <= phase, x.copy()
+
+        def of_active(part: Array, active: Array = active, x: Array = x) -> tuple[float, Array]:
+            x[active] = part
+            cost, gradient = problem(x)
+            return cost, gradient[active]
+
+        x[active] = optimiser.descend(
+            of_active, x[active], hessian[np.ix_(active, active)], STEPS_IN_A_PHASE
+        )[1]
+    return x, hessian
+
+
+def _carried(problem: Problem, near: Fit) -> tuple[Array, Array]:
+    """The best point and the curvature of a fit of nearly the same problem, in this one's space."""
+    own, other = problem.space, near.problem.space
+    same = 1.0 * (other.handles[:, None] == own.handles)
+    carried = np.linalg.lstsq(other.freedom, same @ own.freedom)[0]
+    return own.place_of(other.values(near.x)[0]), carried.T @ near.hessian @ carried
+
+
+def fit(plan: Plan, near: Fit | None = None, report: Callable[[float], None] = lambda share: None) -> Fit:
+    """`near` is a fit of nearly the same plan, to start from."""
+    problem = Problem(plan)
+    x, hessian = _in_phases(problem, first_guess(problem)) if near is None else _carried(problem, near)
+    found = optimiser.minimise(problem, x, hessian=hessian, steps=max(60, len(x)), progress=report)
+    return Fit(problem, found.x, found.cost, found.hessian, found.convergence)
+
+
+def refit(plan: Plan, near: Fit) -> Fit:
+    """For a fit that needs no intervals: it borrows the curvature of one nearby, and measures none."""
+    problem = Problem(plan)
+    x, hessian = _carried(problem, near)
+    cost, x = optimiser.descend(problem, x, hessian, STEPS_IN_A_REFIT, flat=1e-3)
+    promise = np.sum((problem(x)[1] @ curvature.root_covariance(hessian, widest=1)) ** 2) / 2
+    return Fit(
+        problem,
+        x,
+        cost,
+        hessian,
+        Convergence.at(hessian, promise < REFIT_PROMISE and cost < optimiser.HOPELESS),
+    )

@@ -1,120 +1,239 @@
-"""The model's parameters as one vector: where each starts, its weak prior, and which are free."""
+"""Every number that the model could estimate, in one list. A number's place in the list is its handle."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from scipy.special import logit
+from scipy.special import expit, logit
 
-from sexdyn_core.assessment.design import Design
-from sexdyn_core.biology import Array, von_bertalanffy
-from sexdyn_core.errors import InputError
-from sexdyn_core.settings import settled
+from sexdyn_core.assessment.model.records import Priors
+from sexdyn_core.biology import Array
 
-SEXES = ("female", "male")
-# The s.d. of each prior, on the log scale. Only those of M, steepness and the year classes say much.
-WEAK, VAGUE, M_SD, STEEPNESS_SD = 2.0, 30.0, 0.4, 1.0
+ZERO, ONE = 0, 1
+# The s.d. of a prior that says little, on the log scale.
+WEAK = 2.0
+# The weight of the penalty that keeps an estimate off its bounds.
+SOFT_BOUND = 0.001
+# A start is moved this share of its range off a bound, where the search would find no slope.
+OFF_BOUND = 1e-5
 
 
 @dataclass(frozen=True)
-class Parameters:
-    """The full vector is `start + freedom @ x`, so tied, fixed and centred parameters need no model code."""
+class Parameter:
+    """A fixed or estimated number.
 
-    shapes: dict[str, tuple[int, ...]]
-    start: Array
-    prior_sd: Array
-    freedom: Array
-    labels: list[str]
+    Attributes:
+        scale: How the search sees it: as it is, by its logarithm, or between its bounds by a logit or a sine.
+        phase: When the search takes it up. It is fixed unless this is above 0.
+        year: The first that it bears on, for a year class or a block.
+        is_centred: Whether it is one of the deviations that sum to zero.
+        is_choice: Whether it only marks a choice of form, so that the model never sees its value.
+        alias: The name that its line's comment gives it in a control file.
+    """
 
-    def named(self, vector: Array) -> dict[str, Array]:
-        parts = np.split(vector, np.cumsum([np.prod(shape) for shape in self.shapes.values()])[:-1])
+    label: str
+    start: float
+    phase: int = 0
+    scale: Literal["plain", "log", "logit", "sine"] = "plain"
+    low: float = -np.inf
+    high: float = np.inf
+    year: int | None = None
+    is_centred: bool = False
+    is_choice: bool = False
+    alias: str = ""
+
+    @property
+    def is_deviation(self) -> bool:
+        """Whether it is one year's departure from what is expected, as a year class is."""
+        return self.year is not None and self.scale == "plain"
+
+
+class Link(NamedTuple):
+    """base × exp(exponent) + addend, of three earlier entries."""
+
+    base: int
+    exponent: int
+    addend: int
+
+
+class Prior(NamedTuple):
+    kind: str
+    of: int
+    mean: float
+    sd: float
+    low: float = 0.0
+    high: float = 1.0
+    weight: float = 1.0
+
+
+@dataclass
+class Ledger:
+    entries: list[Parameter | Link] = field(default_factory=lambda: [Parameter("", 0.0), Parameter("", 1.0)])
+    priors: list[Prior] = field(default_factory=list)
+    # The parameters that are kept off their bounds while they are estimated.
+    softly_bounded: list[int] = field(default_factory=list)
+    _made: dict[Any, int] = field(default_factory=lambda: {0.0: ZERO, 1.0: ONE})
+
+    def add(self, parameter: Parameter) -> int:
+        self.entries.append(parameter)
+        return len(self.entries) - 1
+
+    def positive(self, label: str, start: float, is_free: bool, sd: float = WEAK) -> int:
+        """A parameter on the log scale, with a lognormal prior around its start."""
+        handle = self.add(Parameter(label, float(start), int(is_free), "log"))
+        self.priors.append(Prior("lognormal", handle, float(np.log(start)), sd, weight=float(is_free)))
+        return handle
+
+    def _once(self, key: Any, entry: Parameter | Link) -> int:
+        """Equal things share a handle, so that years which are alike can be told by their handles."""
+        if key not in self._made:
+            self._made[key] = len(self.entries)
+            self.entries.append(entry)
+        return self._made[key]
+
+    def constant(self, value: float) -> int:
+        return self._once(float(value), Parameter("", float(value)))
+
+    def plus(self, base: int, addend: int) -> int:
+        return self._once(link := Link(base, ZERO, addend), link)
+
+    def times_exp(self, base: int, exponent: int) -> int:
+        return self._once(link := Link(base, exponent, ZERO), link)
+
+    @property
+    def parameters(self) -> dict[int, Parameter]:
+        return {handle: entry for handle, entry in enumerate(self.entries) if isinstance(entry, Parameter)}
+
+    def start(self, handle: int) -> float:
+        if isinstance(entry := self.entries[handle], Parameter):
+            return entry.start
+        return self.start(entry.base) * float(np.exp(self.start(entry.exponent))) + self.start(entry.addend)
+
+    def behind(self, handles: Iterable[int]) -> set[int]:
+        """The parameters that these values are made from."""
+        found: set[int] = set()
+        for handle in set(handles):
+            entry = self.entries[handle]
+            found |= {handle} if isinstance(entry, Parameter) else self.behind(entry)
+        return found
+
+    def is_estimated(self, handle: int) -> bool:
+        return any(self.entries[part].phase > 0 for part in self.behind([handle]))  # type: ignore[union-attr]
+
+    def changed(self, changes: Mapping[int, Mapping[str, Any]]) -> "Ledger":
+        """A copy, with these attributes of these parameters replaced."""
+        new = {handle: replace(self.parameters[handle], **change) for handle, change in changes.items()}
+        entries = [new.get(handle, entry) for handle, entry in enumerate(self.entries)]
+        return replace(self, entries=entries, _made=dict(self._made))
+
+    def fixed_at(self, values: Mapping[int, float]) -> "Ledger":
+        return self.changed({handle: {"start": value, "phase": 0} for handle, value in values.items()})
+
+    def priors_by_kind(self, floating: list[int]) -> dict[str, Priors]:
+        kinds = sorted({prior.kind for prior in self.priors})
         return {
-            name: part.reshape(shape) for (name, shape), part in zip(self.shapes.items(), parts, strict=True)
+            kind: _columns([prior for prior in self.priors if prior.kind == kind], floating) for kind in kinds
         }
 
-    def flat(self, named: dict[str, Array]) -> Array:
-        return np.concatenate([np.ravel(named[name]) for name in self.shapes])
+    def soft_bounds(self) -> Priors | None:
+        parameters = self.parameters
+        bounded = [(handle, parameters[handle]) for handle in self.softly_bounded]
+        rows = [
+            Prior("", handle, 0.0, SOFT_BOUND, own.low, own.high, float(own.phase > 0))
+            for handle, own in bounded
+        ]
+        return _columns(rows, []) if rows else None
 
 
-def _growth(design: Design, sex: str) -> list[float]:
-    own = design.inputs.sexes[sex]
-    young, old = von_bertalanffy(np.array([design.young, design.ages[-1]]), own.linf, own.k, own.t0)
-    if young <= 0:
-        raise InputError(f"This t0 leaves {sex}s no length at age {design.young:g}. Lower it.", f"{sex}.t0")
-    return [young, old - young, own.k]
+def _columns(priors: list[Prior], floating: list[int]) -> Priors:
+    of, mean, sd, low, high, weight = (np.array(column) for column in list(zip(*priors, strict=True))[1:])
+    return Priors(
+        of, 1.0 * mean, 1.0 * sd, 1.0 * low, 1.0 * high, 1.0 * weight, 1.0 * (of[:, None] == floating)
+    )
 
 
-def lay_out(design: Design, last_year: int | None = None, pooled: bool = False) -> Parameters:
-    inputs, estimated, blocks = design.inputs, design.inputs.estimate, design.blocks
-    if "r0" not in estimated and inputs.recruitment.r0 is None:
-        raise InputError(
-            "Stock size is not estimated, so give the unfished recruits, or tick it.", "recruitment.r0"
+class Links:
+    """Works out the values that are made from others, such as those of a block of years or of the males."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        depth: list[int] = []
+        for entry in ledger.entries:
+            depth.append(1 + max(depth[part] for part in entry) if isinstance(entry, Link) else 0)
+        groups = (np.flatnonzero(np.array(depth) == level) for level in range(1, max(depth) + 1))
+        # Each level rests only on those before.
+        self._levels = [(at, *np.array([ledger.entries[handle] for handle in at]).T) for at in groups]
+
+    def fill(self, values: Array) -> None:
+        for at, base, exponent, addend in self._levels:
+            values[at] = values[base] * np.exp(values[exponent]) + values[addend]
+
+    def hand_back(self, gradient: Array, values: Array) -> None:
+        """The chain rule: adds the gradient of each value that was made to those that it was made from."""
+        for at, base, exponent, addend in reversed(self._levels):
+            by_base = gradient[at] * np.exp(values[exponent])
+            for handles, slope in (
+                (base, by_base),
+                (exponent, by_base * values[base]),
+                (addend, gradient[at]),
+            ):
+                np.add.at(gradient, handles, slope)
+
+
+class Space:
+    """Where the search moves: x = 0 is the start, and fixed and centred parameters need no code in the model."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.starts = np.array(
+            [entry.start if isinstance(entry, Parameter) else 0.0 for entry in ledger.entries]
         )
-    cohorts = np.arange(design.years[0] - len(design.ages) + 2, design.years[-1] + 1)
-    varying = (cohorts >= settled(inputs.recruitment.first_year)) & (
-        cohorts <= min(settled(inputs.recruitment.last_year), last_year or np.inf)
-    )
-    varying &= "recruitment" in estimated
-    sigma = inputs.recruitment.sigma
-    growth, m = (np.log([_growth(design, sex) for sex in SEXES]), np.log([inputs.female.m, inputs.male.m]))
-    parts = {
-        "growth": (np.tile(growth.mean(axis=0), (2, 1)) if pooled else growth, WEAK),
-        "spread": (np.log([[inputs.cv_young, inputs.cv_old]] * 2), WEAK),
-        "m": (np.full(2, m.mean()) if pooled else m, M_SD),
-        "r0": (np.log([inputs.recruitment.r0 or 20 * design.stock.catch["catch"].max()]), VAGUE),
-        "steepness": (np.array([logit(min((inputs.steepness - 0.2) / 0.8, 1 - 1e-12))]), STEEPNESS_SD),
-        "selectivity": (np.log(blocks[["centre", "width", "fall"]].to_numpy(dtype=float)), WEAK),
-        "initial": (np.full(len(design.fisheries), np.log(0.03)), VAGUE),
-        "recruitment": (-inputs.recruitment.bias_adjustment * sigma**2 / 2 * varying, sigma),
-    }
-    if "steepness" in estimated and inputs.steepness > 0.99:
-        raise InputError("Steepness cannot be estimated from a start of 1. Lower it.", "steepness")
-    sizes = [start.size for start, _ in parts.values()]
-    unit = np.eye(sum(sizes))
-    at = {
-        name: rows.reshape(*start.shape, -1)
-        for (name, (start, _)), rows in zip(parts.items(), np.split(unit, np.cumsum(sizes)[:-1]), strict=True)
-    }
+        self.links = Links(ledger)
+        free = {handle: own for handle, own in ledger.parameters.items() if own.phase > 0}
+        self.handles = np.array(list(free), dtype=int)
+        self._scale = np.array([own.scale for own in free.values()])
+        bounds = [(own.low, own.high) if own.scale in ("logit", "sine") else (0, 1) for own in free.values()]
+        self._low, self._high = np.array(bounds, dtype=float).reshape(-1, 2).T
+        self._is_centred = np.array([own.is_centred for own in free.values()], dtype=bool)
+        # Taking the mean off each makes them sum to zero, and leaves one fewer to estimate.
+        self._kept = np.setdiff1d(np.arange(len(free)), np.flatnonzero(self._is_centred)[-1:])
+        self._kinds = [self._scale == name for name in ("log", "logit", "sine")]
+        self._origin = self._centred(self.unbounded(self.starts))
+        self.free_handles = self.handles[self._kept]
+        self.free = [free[handle] for handle in self.free_handles]
+        self.labels = [own.label for own in self.free]
 
-    free: dict[str, Array] = {}
-    same_sexes = pooled or not (design.stock.cells["sex"] != "both").any()
-    for name, traits in (("growth", ("young length", "old length", "k")), ("spread", ("young cv", "old cv"))):
-        for index, trait in enumerate(traits if name in estimated else ()):
-            own = {f"{sex} {trait}": at[name][g, index] for g, sex in enumerate(SEXES)}
-            free |= {trait: sum(own.values())} if same_sexes else own
-    if "male.m" in estimated and not same_sexes:
-        free |= {"male M": at["m"][1]} | ({"female M": at["m"][0]} if "m" in estimated else {})
-    elif "m" in estimated:
-        free["M"] = at["m"].sum(axis=0)
-    free |= {
-        label: at[name][0]
-        for name, label in (("r0", "stock size"), ("steepness", "steepness"))
-        if name in estimated
-    }
-    for index, block in blocks[~blocks["fixed"]].iterrows():
-        shapes = ("position", "width", "fall")[: 2 + block["dome"]]
-        free |= {
-            f"{block['fleet']} selectivity {shape} from {block['first_year']}": at["selectivity"][index, i]
-            for i, shape in enumerate(shapes)
-        }
-    for index, fleet in enumerate(design.fisheries):
-        if design.fleets["equilibrium_catch"][fleet] > 0:
-            free[f"{fleet} equilibrium fishing"] = at["initial"][index]
-    centred = varying & (cohorts >= (inputs.recruitment.centred_from or np.inf))
-    # Taking the mean off each makes them sum to zero, and leaves one fewer to estimate.
-    mean = at["recruitment"][centred].mean(axis=0) if centred.any() else 0
-    for index in np.setdiff1d(np.flatnonzero(varying), np.flatnonzero(centred)[-1:]):
-        free[f"year class {cohorts[index]}"] = at["recruitment"][index] - centred[index] * mean
-    if not free:
-        raise InputError("Nothing is left to estimate. Tick something.", "estimate")
+    def _centred(self, raw: Array) -> Array:
+        return raw - self._is_centred * (raw @ self._is_centred)[..., None] / max(self._is_centred.sum(), 1)
 
-    prior_sd = {name: np.full(start.shape, sd) for name, (start, sd) in parts.items()}
-    if "M" in free:
-        # One M stands in both sexes' places, and must meet its prior only once.
-        prior_sd["m"] *= 2**0.5
-    return Parameters(
-        {name: start.shape for name, (start, _) in parts.items()},
-        np.concatenate([start.ravel() for start, _ in parts.values()]),
-        np.concatenate([sd.ravel() for sd in prior_sd.values()]),
-        np.column_stack(list(free.values())),
-        list(free),
-    )
+    @property
+    def freedom(self) -> Array:
+        """How each estimated value moves along its scale with each x."""
+        return self._centred(np.eye(len(self.handles)))[:, self._kept]
+
+    def unbounded(self, values: Array) -> Array:
+        """The estimated values, each on its scale."""
+        value = values[self.handles]
+        share = np.clip((value - self._low) / (self._high - self._low), OFF_BOUND, 1 - OFF_BOUND)
+        return np.select(
+            self._kinds, [np.log(np.maximum(value, 1e-300)), logit(share), np.arcsin(2 * share - 1)], value
+        )
+
+    def values(self, x: Array) -> tuple[Array, Array]:
+        """Every value, and how fast each estimated one moves along its scale."""
+        moved, values, span = np.zeros(len(self.handles)), self.starts.copy(), self._high - self._low
+        moved[self._kept] = x
+        raw = self._origin + self._centred(moved)
+        grown, share = np.exp(np.minimum(raw, 500)), expit(raw)
+        forms = [grown, self._low + span * share, self._low + span * (1 + np.sin(raw)) / 2]
+        values[self.handles] = np.select(self._kinds, forms, raw)
+        self.links.fill(values)
+        return values, np.select(self._kinds, [grown, span * share * (1 - share), span * np.cos(raw) / 2], 1)
+
+    def gradient(self, along_scales: Array) -> Array:
+        """By x, from the gradient by each estimated value on its scale."""
+        return self._centred(along_scales)[self._kept]
+
+    def place_of(self, values: Array) -> Array:
+        """The x that comes nearest to these values."""
+        gap = self._centred(self.unbounded(values)) - self._origin
+        return (gap - self._is_centred * gap[self._is_centred][-1:].sum())[self._kept]

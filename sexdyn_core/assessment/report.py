@@ -1,156 +1,244 @@
-"""A fit's estimates, tables and checklist."""
+"""A fit's estimates, tables and finding."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.assessment.design import Design
-from sexdyn_core.assessment.parameters import SEXES
+from sexdyn_core.assessment.plan import SEXES, TONNES, Plan
+from sexdyn_core.assessment.quantities import Quantities, fished_share
 from sexdyn_core.biology import Array
-from sexdyn_core.fitting.intervals import Z95
-from sexdyn_core.result import Check, Estimate
+from sexdyn_core.result import Estimate
 
 if TYPE_CHECKING:
     from sexdyn_core.assessment.fitting import Fit
 
 SERIES = ("ssb_female", "ssb_male", "recruits", "fished_share")
+F_UNITS = {
+    "rates": "F at full selection",
+    "biomass": "Catch over biomass",
+    "numbers": "Catch over numbers",
+    "ages": "F at ages {} to {}",
+    "ages-unweighted": "F at ages {} to {}",
+}
+MSY_AS = {"spr": "at the target SPR", "target": "at the target biomass", "last": "at the last year's F"}
+# A quantity's name, the place in it, its label and its unit.
+Wanted = dict[str, tuple[str, Any, str, str]]
 
 
-def limits(fit: "Fit", name: str) -> Array:
-    """The value with its 95% limits on the first axis. What is fixed has none."""
-    value, error = fit.values[name], fit.log_errors[name]
-    reach = np.exp(Z95 * np.where((error > 1e-7) & (error < 50), error, np.nan))
-    return np.array([value, value / reach, value * reach])
+def spawning(plan: Plan) -> str:
+    return "Female spawning biomass" if plan.spawning_unit == TONNES else "Female spawning output"
 
 
-def estimates(design: Design, fit: "Fit") -> dict[str, Estimate]:
-    year = design.years[-1]
-    wanted: dict[str, tuple[str, Any, str, str]] = {
-        "ssb_female": ("ssb_female", -1, f"Female spawning biomass in {year}", "t"),
+def estimates(plan: Plan, found: Quantities) -> dict[str, Estimate]:
+    year, females, unit = plan.years[-1], spawning(plan), plan.spawning_unit
+    wanted: Wanted = {
+        "ssb_female": ("ssb_female", -1, f"{females} in {year}", unit),
         "ssb_male": ("ssb_male", -1, f"Male spawning biomass in {year}", "t"),
-        "ssb_unfished": ("ssb_unfished", ..., "Female spawning biomass, unfished", "t"),
+        "ssb_unfished": ("ssb_unfished", ..., f"{females}, unfished", unit),
         "depletion": ("depletion", ..., f"{year} over unfished", ""),
         "fished_share": ("fished_share", -1, f"Fished share in {year}, at full selection", ""),
         "msy": ("msy", ..., "MSY, with the latest mix of fleets", "t"),
         "fished_share_msy": ("fished_share_msy", ..., "Fished share at MSY", ""),
-        "ssb_msy": ("ssb_msy", ..., "Female spawning biomass at MSY", "t"),
+        "ssb_msy": ("ssb_msy", ..., f"{females} at MSY", unit),
         "ssb_over_ssb_msy": ("ssb_over_ssb_msy", ..., f"{year} over that at MSY", ""),
         "r0": ("r0", ..., "Unfished recruits at age 0", "thousands"),
         "steepness": ("steepness", ..., "Steepness", ""),
     }
+    wanted |= _of_targets(plan, found) if plan.outlook.spr_target else {}
+    has_one_m = len(plan.lives[0].m[0]) == 1 and not plan.options.is_lorenzen
     traits = {
         "linf": ("L∞", "cm"),
         "k": ("k", "per year"),
-        "length_at_oldest": (f"length at age {design.ages[-1]:.0f}", "cm"),
-        "m": ("M", "per year"),
+        "length_at_oldest": (f"length at age {plan.ages[-1]:.0f}", "cm"),
+        "m": ("M" if has_one_m else f"M at age {len(plan.ages) // 2}", "per year"),
     }
     for name, (label, unit) in traits.items():
         wanted |= {
             f"{sex}.{name}": (name, index, f"{sex.title()} {label}", unit) for index, sex in enumerate(SEXES)
         }
-    found = {}
+    made = {}
     for name, (quantity, at, label, unit) in wanted.items():
-        value, lower, upper = limits(fit, quantity)[:, at]
-        found[name] = Estimate(
-            value, lower, min(upper, 1) if "share" in name or name == "steepness" else upper, label, unit
-        )
-    return found
+        value, lower, upper = found.limits(quantity)[:, at]
+        is_share = "share" in name or (name == "steepness" and plan.options.recruitment != "ricker")
+        made[name] = Estimate(value, lower, min(upper, 1) if is_share else upper, label, unit)
+    value, lower, upper = _share(found.limits("spawner_odds"))[:, -1]
+    return made | {
+        "spawners_female_share": Estimate(value, lower, upper, f"Females among the mature fish in {year}")
+    }
+
+
+def _of_targets(plan: Plan, found: Quantities) -> Wanted:
+    """The reference points that a Stock Synthesis model sets."""
+    outlook, year, females, unit = plan.outlook, plan.years[-1], spawning(plan), plan.spawning_unit
+    f = F_UNITS[outlook.f_unit].format(*outlook.f_ages)
+    wanted: Wanted = {
+        "msy": (
+            "msy",
+            ...,
+            f"MSY, taken {MSY_AS[outlook.msy_as]}" if outlook.msy_as in MSY_AS else "MSY",
+            "t",
+        ),
+        "f": ("f", -1, f"{f} in {year}", "per year"),
+        "f_msy": ("f_msy", ..., f"{f}, at MSY", "per year"),
+        "spr_msy": ("spr_msy", ..., "SPR at MSY", ""),
+    }
+    for name, words in (
+        ("spr", f"an SPR of {outlook.spr_target:.0%}"),
+        ("target", f"{outlook.biomass_target:.0%} of unfished"),
+    ):
+        wanted[f"f_{name}"] = (f"f_{name}", ..., f"{f}, at {words}", "per year")
+        wanted[f"ssb_{name}"] = (f"ssb_{name}", ..., f"{females} at {words}", unit)
+        wanted[f"catch_{name}"] = (f"catch_{name}", ..., f"Catch at {words}", "t")
+    if "forecast.ssb_female" in found.values:
+        wanted["ssb_female_next"] = ("forecast.ssb_female", 0, f"{females} in {year + 1}", unit)
+    return wanted
+
+
+def _share(odds: Array) -> Array:
+    return odds / (1 + odds)
 
 
 def _columns(name: str, found: Array) -> dict[str, Array]:
     return dict(zip((name, f"{name}_lower", f"{name}_upper"), found, strict=True))
 
 
-def tables(design: Design, fit: "Fit", details: dict[str, Any]) -> dict[str, pd.DataFrame]:
-    by_year: dict[str, Array] = {"year": design.years}
-    for name in SERIES:
-        by_year |= _columns(name, limits(fit, name))
-    odds, catch, length = (
-        limits(fit, "female_odds"),
-        np.asarray(fit.problem.data["catch"]),
-        limits(fit, "length"),
+def tables(fit: "Fit", found: Quantities) -> dict[str, pd.DataFrame]:
+    plan = fit.plan
+    series = (
+        *SERIES,
+        *["f"] * bool(plan.outlook.spr_target),
+        *["mature_biomass_female"] * (plan.spawning_unit != TONNES),
     )
-    by_fleet = [
-        pd.DataFrame(
-            {
-                "fleet": fleet,
-                "year": design.years,
-                "catch": catch[:, index],
-                "fished_share": details["shares"][:, index],
-                **_columns("female_share", odds[..., index] / (1 + odds[..., index])),
-            }
-        )[catch[:, index] > 0]
-        for index, fleet in enumerate(design.fisheries)
-    ]
+    by_year: dict[str, Array] = {"year": plan.years}
+    for name in series:
+        by_year |= _columns(name, found.limits(name))
+    by_year["fished_share_upper"] = np.minimum(by_year["fished_share_upper"], 1)
+    by_year |= _columns("spawners_female_share", _share(found.limits("spawner_odds")))
+    by_year["ssb_female_se"] = found.values["ssb_female"] * found.log_errors["ssb_female"]
+    length = found.limits("length")
     growth = [
-        pd.DataFrame({"sex": sex, "age": design.ages, **_columns("length", length[:, g])})
+        pd.DataFrame({"sex": sex, "age": plan.ages, **_columns("length", length[:, g])})
         for g, sex in enumerate(SEXES)
     ]
-    middle = (design.edges[1:] + design.edges[:-1]) / 2
-    curves = [
-        pd.DataFrame(
-            {"fleet": block.fleet, "first_year": block.first_year, "length": middle, "selectivity": curve}
-        )
-        for block, curve in zip(design.blocks.itertuples(), details["selectivity"], strict=True)
-    ]
-    parts = {"by_fleet": by_fleet, "growth": growth, "selectivity": curves}
-    return {"by_year": pd.DataFrame(by_year)} | {
-        name: pd.concat(part, ignore_index=True) for name, part in parts.items()
+    made = {
+        "by_year": pd.DataFrame(by_year),
+        "by_fleet": _by_fleet(fit, found),
+        "growth": pd.concat(growth, ignore_index=True),
+        **_selectivity(fit),
     }
+    if plan.outlook.spr_target:
+        made |= {
+            "parameters": parameters(plan, fit.best[0], found.parameter_errors),
+            "likelihood": _likelihood(fit),
+        }
+    if "forecast.ssb_female" in found.values and np.isfinite(found.values["forecast.ssb_female"]).all():
+        made["forecast"] = _forecast(plan, found)
+    return made
 
 
-def unsupplied(design: Design, fit: "Fit") -> str:
-    """Names the largest catch of the first year in which the fished share met its bound, if one did."""
-    from sexdyn_core.assessment.model import EASY
+def _by_fleet(fit: "Fit", found: Quantities) -> pd.DataFrame:
+    plan, female_share = fit.plan, _share(found.limits("female_odds"))
+    catch, shares = plan.fishing.catch, fished_share(fit.state.rates, fit.problem.design)
+    by_fleet = [
+        pd.DataFrame(
+            {"fleet": fleet, "year": plan.years, "catch": catch[:, at], "fished_share": shares[:, at]}
+            | _columns("female_share", female_share[..., at])
+        )[catch[:, at] > 0]
+        for at, fleet in enumerate(plan.fisheries)
+    ]
+    return pd.concat(by_fleet, ignore_index=True)
 
-    years, catch = design.years[fit.values["fished_share"] > EASY], design.stock.catch
-    if not len(years):
-        return ""
-    row = catch[catch["year"] == years[0]].nlargest(1, "catch").iloc[0]
-    return (
-        f"The stock cannot supply the catch of {text.listed(years, most=4)}: it would take over {EASY:.0%} "
-        "of the selected fish. "
-        f"Check {row['fleet']}'s {row['catch']:,.0f} ({row['where']}), its unit, and what is fixed."
+
+def _selectivity(fit: "Fit") -> dict[str, pd.DataFrame]:
+    """Each fleet's curves from the year in which they start. One that takes every fish is left out."""
+    plan, layout, state = fit.plan, fit.problem.design.layout, fit.state
+    middles, parts = (plan.frame.edges[1:] + plan.frame.edges[:-1]) / 2, dict[str, list[pd.DataFrame]]()
+    for fleet, gears in plan.gears.items():
+        for name, axis, x, curves, places in (
+            (
+                "selectivity",
+                "length",
+                middles,
+                state.by_length,
+                [layout.length_curves[own.by_length] for own in gears],
+            ),
+            (
+                "selectivity_at_age",
+                "age",
+                plan.ages,
+                state.by_age,
+                [layout.age_curves[own.by_age] for own in gears],
+            ),
+            (
+                "retention",
+                "length",
+                middles,
+                state.retained,
+                [layout.retentions[own.retention] for own in gears],
+            ),
+        ):
+            for at in np.flatnonzero(np.diff(places[: len(plan.years)], prepend=-1)):
+                female, male = curves[places[at]]
+                if (curves[places[at], :, 1:] == 1).all():
+                    continue
+                for sex, curve in (
+                    {"both": female} if (female == male).all() else {"female": female, "male": male}
+                ).items():
+                    row = {
+                        "fleet": fleet,
+                        "first_year": plan.years[at],
+                        axis: x,
+                        name.split("_")[0]: curve,
+                        "sex": sex,
+                    }
+                    parts.setdefault(name, []).append(pd.DataFrame(row))
+    return {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
+
+
+def parameters(plan: Plan, values: Array, errors: Array | None = None) -> pd.DataFrame:
+    """Each by our name and by that in its line's comment. Either serves to change it."""
+    errors = 0 * values if errors is None else errors
+    rows = [
+        (own.label, own.alias, values[handle], errors[handle] or np.nan, own.phase > 0, own.low, own.high)
+        for handle, own in plan.ledger.parameters.items()
+        if own.label and not own.is_choice
+    ]
+    return pd.DataFrame(
+        rows, columns=["parameter", "name_in_file", "value", "se", "estimated", "low", "high"]
     )
 
 
-def checks(fit: "Fit", sources: pd.DataFrame, rho: float | None) -> list[Check]:
-    errors = dict(zip(fit.problem.parameters.labels, np.sqrt(np.diag(fit.covariance)), strict=True))
-    loose = [label for label, error in errors.items() if error > 1 and not label.startswith("year class")]
-    missed = [
-        f"{row.fleet}.{row.source}" for row in sources.itertuples() if row.scatter > 2 and row.years > 2
-    ]
-    found = [
-        Check(
-            "size_determined",
-            "The stock's size is determined",
-            fit.log_errors["ssb_female"][-1] < 0.5,
-            "The data say too little about the stock's size to give its biomass.",
-            "An index with contrast, or a known catchability, would help.",
-            "unsupported",
-        ),
-        Check(
-            "scatter",
-            "Each source scatters as its errors say",
-            not missed,
-            f"The model misses {text.listed(missed)} by over twice the stated errors, so the intervals are "
-            "too narrow.",
-            "Look at the residuals, or apply the suggested multipliers.",
-        ),
-        Check(
-            "determined",
-            "Every parameter is determined",
-            not loose,
-            f"The data barely determine {text.listed(loose, most=5)}.",
-            "Consider fixing that or simplifying it.",
-        ),
-    ]
-    if rho is not None:
-        problem = (
-            f"Leaving out recent years moves the last biomass by {rho:+.0%} on average (Mohn's rho), "
-            "so the newest estimates will probably be revised."
-        )
-        found.append(Check("retrospective", "No retrospective pattern beyond 20%", abs(rho) <= 0.2, problem))
-    return found
+def _likelihood(fit: "Fit") -> pd.DataFrame:
+    misfits = {"total": fit.cost} | {name: float(value) for name, value in fit.state.misfits.items()}
+    return pd.DataFrame({"part": list(misfits), "negative_log_likelihood": list(misfits.values())})
+
+
+def _forecast(plan: Plan, found: Quantities) -> pd.DataFrame:
+    columns = {"year": plan.years[-1] + 1 + np.arange(len(found.values["forecast.ssb_female"]))}
+    for name in ("ssb_female", "recruits", "f", "catch", "limit"):
+        columns |= _columns(name, found.limits(f"forecast.{name}"))
+    return pd.DataFrame(columns)
+
+
+def finding(plan: Plan, found: Mapping[str, Estimate], changes: str) -> str:
+    """`changes` says which of the model's values the user has replaced."""
+    now, is_tonnes = found["ssb_female"], plan.spawning_unit == TONNES
+    unit = "t" * is_tonnes
+    subject = f"{spawning(plan)} in {plan.years[-1]}" + ", in the model's unit of eggs," * (not is_tonnes)
+    depletion = text.percent(found["depletion"].value or 0)
+    words = f"{subject} is {text.with_interval(now, unit)}, {depletion} of its unfished level"
+
+    def other(name: str) -> str:
+        return f"{text.value(replace(now, value=found[name].value))} {unit}".strip()
+
+    if changes:
+        words = f"With {changes}, f{words[1:]}"
+    if "base.ssb_female" in found:
+        return f"{words}; the model as it stands gives {other('base.ssb_female')}."
+    if "pooled.ssb_female" in found:
+        return f"{words}; pooling the sexes would put it at {other('pooled.ssb_female')}."
+    return f"{words}."

@@ -21,6 +21,8 @@ ESTIMABLE = {
     "male.m": "Male M apart",
     "steepness": "Steepness",
 }
+# The settings that bear on a whole Stock Synthesis model. Its control file decides the rest.
+FOR_WHOLE_MODELS = ("m", "male.m", "fix", "retrospective", "compare_pooled", "profile_m")
 
 
 def _linf(sex: str) -> Any:
@@ -174,4 +176,11 @@ class Settings(BaseSettings):
     )
     compare_pooled: bool = setting(
         True, "Also fit with the sexes pooled", "Shows what pooling does to the answer."
+    )
+    profile_m: bool = setting(False, "Profile over M by sex", "Refits at eight other values of each sex's M.")
+    fix: str = setting(
+        "",
+        "Change the model's values",
+        "In a Stock Synthesis model, by their names under Parameters, as in: steepness=0.7",
+        most=400,
     )

@@ -1,8 +1,8 @@
 """An assessment's data, in one form whatever file they came from."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -11,12 +11,41 @@ from sexdyn_core.biology import Array
 from sexdyn_core.errors import InputError
 from sexdyn_core.result import Check
 
-FLEET = ["fleet", "fishes", "catch_in_numbers", "index_in_numbers", "equilibrium_catch"]
-# `where` is the row's place in the file, for messages. `time` is the fraction of the year.
+FLEET = ["fleet", "fishes", "catch_in_numbers", "equilibrium_catch"]
+# `where` is the row's place in the file, for messages.
 CATCH = ["year", "fleet", "catch", "where"]
-INDEX = ["year", "fleet", "time", "value", "se", "where"]
-CELL = ["source", "sample", "year", "fleet", "time", "sex", "low", "high", "age", "error", "count", "where"]
+# A sample is taken at a `time`, the fraction of the year, or from the `whole_year`'s catch. Its `part` is the whole
+# catch (0), the discards (1) or the retained fish (2).
+PLACE = ["year", "fleet", "time", "whole_year", "part"]
+INDEX = [*PLACE, "value", "se", "follows", "errors", "df", "where"]
+CELL = ["source", "sample", *PLACE, "rules", "sex", "low", "high", "age", "error", "count", "where"]
 MOST_YEARS, MOST_FLEETS, MOST_CELLS = 1000, 40, 1_000_000
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How a composition is compared with the model.
+
+    Attributes:
+        tail: Each tail is joined into one bin until it holds more than this share. Below 0, it is left alone.
+        added: To observed and expected shares alike, so that one stray fish in an empty tail cannot steer the fit.
+        joined_sexes: The number of small bins in which males count as females.
+        joined_top: The number of top bins that are joined to the one below them.
+        errors: "linear" and "saturating" are the two Dirichlet-multinomials, with this `parameter`'s number.
+        least_size: The floor of a sample's size, after weighting.
+    """
+
+    tail: float = -1.0
+    added: float = 1e-5
+    joined_sexes: int = 0
+    joined_top: int = 0
+    errors: Literal["multinomial", "linear", "saturating"] = "multinomial"
+    parameter: int = 0
+    least_size: float = 0.0
+
+    @property
+    def joins(self) -> bool:
+        return self.tail >= 0 or self.joined_sexes > 0 or self.joined_top > 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +72,11 @@ class Stock:
     length_edges: tuple[float, ...] = ()
     # What in the file is not used. They are warnings, under the name that every data set gives them.
     warnings: tuple[str, ...] = ()
+    # For each number in the cells' column `rules`.
+    rules: tuple[Rules, ...] = (Rules(),)
+    # Discards, mean sizes and sizes at age, by those names. Only a whole Stock Synthesis model has them.
+    others: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    doubts: tuple[Check, ...] = ()
 
     def __post_init__(self) -> None:
         if not 2 <= self.last_year - self.first_year < MOST_YEARS:
@@ -57,11 +91,11 @@ class Stock:
             )
         if not self.catch["catch"].sum() > 0:
             refuse("There are no catches, and without them the stock has no scale.")
-        if self.indices.empty and self.cells.empty:
+        if self.indices.empty and self.cells.empty and not self.others:
             refuse("There are catches but nothing to fit: add an index or compositions.")
         for table, column, zero_is_fine in (
             (self.catch, "catch", True),
-            (self.indices, "value", False),
+            (self.indices[self.indices["errors"] != "normal"], "value", False),
             (self.indices, "se", False),
             (self.cells, "count", True),
         ):
@@ -86,20 +120,36 @@ class Stock:
         for table in (self.indices, self.cells):
             first_fault(table, ~table["time"].between(0, 1), "the month must be from 1 to 13.")
 
+    @property
+    def fisheries(self) -> list[str]:
+        return list(self.fleets["fleet"][self.fleets["fishes"]])
+
+    def yearly_catch(self, column: str = "catch", missing: float = 0.0) -> Array:
+        """A column of the catches, with a row for each year and a column for each fishery."""
+        table = self.catch.pivot(index="year", columns="fleet", values=column)
+        years = range(self.first_year, self.last_year + 1)
+        return table.reindex(index=years, columns=self.fisheries).fillna(missing).to_numpy(dtype=float)
+
+    def resized(self, factor: pd.Series) -> pd.DataFrame:
+        """The cells with each sample's size multiplied, but not below the least that its rules allow."""
+        size = self.cells.groupby("sample")["count"].transform("sum")
+        least = self.cells["rules"].map(dict(enumerate(rules.least_size for rules in self.rules)))
+        return self.cells.assign(count=self.cells["count"] * factor.clip(lower=least / size))
+
     def coverage(self) -> pd.DataFrame:
         """Which data exist in which years."""
         parts = [
             self.catch[self.catch["catch"] > 0].assign(source="catch"),
             self.indices.assign(source="index"),
             self.cells,
+            *(table.assign(source=name) for name, table in self.others.items()),
         ]
         return pd.concat([part[["source", "fleet", "year"]] for part in parts if len(part)]).drop_duplicates(
             ignore_index=True
         )
 
     def checks(self, using: Collection[str]) -> list[Check]:
-        """There are none: what cannot be read for certain is refused."""
-        return []
+        return list(self.doubts)
 
     def to_dict(self) -> dict[str, Any]:
         return self.totals()

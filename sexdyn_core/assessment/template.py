@@ -87,6 +87,7 @@ def read(sheets: Mapping[str, Sheet], name: str, unused: list[str]) -> Stock:
     fleets = fleets.set_index(fleets["fleet"].str.lower()).assign(
         fishes=lambda table: table["type"] == "fishery"
     )
+    unit = fleets["index_unit"]
     time = ((fleets["month"].fillna(7) - 1) / 12).mask(fleets["fishes"], 0.5)
     for kind in ("catch", "indices", "lengths", "ages", "sexes"):
         table, key = tables[kind], tables[kind]["fleet"].astype(str).str.lower()
@@ -118,9 +119,15 @@ def read(sheets: Mapping[str, Sheet], name: str, unused: list[str]) -> Stock:
     age_bins = tuple(np.arange(ages["age"].min(), ages["age"].max() + 1)) if len(ages) else ()
     cells = [*_lengths(tables["lengths"]), *_ages(ages, age_bins), *_sexes(tables["sexes"])]
     described = fleets.assign(
-        catch_in_numbers=False,
-        index_in_numbers=fleets["index_unit"] == "numbers",
-        equilibrium_catch=fleets["equilibrium_catch"].fillna(0) * fleets["fishes"],
+        catch_in_numbers=False, equilibrium_catch=fleets["equilibrium_catch"].fillna(0) * fleets["fishes"]
+    )
+    indices = tables["indices"].rename(columns={"index": "value"})
+    indices = indices.assign(
+        follows=indices["fleet"].astype(str).str.lower().map(unit),
+        errors="lognormal",
+        df=0,
+        whole_year=False,
+        part=0,
     )
     return Stock(
         name,
@@ -128,7 +135,7 @@ def read(sheets: Mapping[str, Sheet], name: str, unused: list[str]) -> Stock:
         int(last),
         described[FLEET].reset_index(drop=True),
         catch[CATCH],
-        tables["indices"].rename(columns={"index": "value"})[INDEX],
+        indices[INDEX],
         _numbered(cells),
         max(3, int(max(age_bins))) if age_bins else None,
         age_bins,
@@ -146,7 +153,7 @@ def _numbered(samples: list[Sample]) -> pd.DataFrame:
     for number, (source, first, counts) in enumerate(samples):
         if (total := sum(counts.values())) and len(rows) <= MOST_CELLS:
             scale = first.sample_size / total if getattr(first, "sample_size", np.nan) >= 0 else 1
-            place = (source, number, first.year, first.fleet, first.time)
+            place = (source, number, first.year, first.fleet, first.time, False, 0, 0)
             rows += [(*place, *cell, 0, count * scale, first.where) for cell, count in counts.items()]
     return pd.DataFrame(rows, columns=CELL)
 

@@ -14,6 +14,8 @@ from sexdyn_core.data import limits
 from sexdyn_core.errors import InputError
 
 MOST_MEMBERS = 10_000
+# The name of several files that were given together.
+SEVERAL = "tables.zip"
 # What travels with a table in a download, or is added by an operating system.
 _CLUTTER = re.compile(
     r"__macosx/|(^|/)(\.|~\$|read_?me|disclaimer|licen[cs]e|citation|thumbs\.db)"
@@ -46,14 +48,19 @@ def check(content: bytes) -> None:
                     pass
 
 
+def names(content: bytes) -> list[str]:
+    with _opened(content) as archive:
+        return archive.namelist()
+
+
 def members(content: bytes) -> list[str]:
     """The members that may be tables, largest first. An empty one is listed too, so that it can be named."""
     with _opened(content) as archive:
         found = sorted(archive.infolist(), key=lambda member: -member.file_size)
-    names = [member.filename for member in found if not _CLUTTER.search(member.filename)]
-    if not any(member.file_size for member in found if member.filename in names):
+    tables = [member.filename for member in found if not _CLUTTER.search(member.filename)]
+    if not any(member.file_size for member in found if member.filename in tables):
         raise InputError("The zip holds no table. It should hold a CSV file or a workbook.")
-    return names
+    return tables
 
 
 def unzip(content: bytes, member: str) -> bytes:
@@ -115,4 +122,4 @@ def together(files: Mapping[str, bytes]) -> tuple[bytes, str]:
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for name, content in sorted(files.items()):
             archive.writestr(zipfile.ZipInfo(PurePath(name).name), content)
-    return packed.getvalue(), "tables.zip"
+    return packed.getvalue(), SEVERAL

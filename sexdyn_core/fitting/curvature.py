@@ -49,3 +49,13 @@ def root_covariance(hessian: Array, widest: float) -> Array:
 def covariance(hessian: Array, widest: float) -> Array:
     root = root_covariance(hessian, widest)
     return root @ root.T
+
+
+def remeasured(gradient: Callable[[Array], Array], x: Array, guess: Array) -> Array:
+    """The Hessian, from steps that are equal in the standard errors of a `guess` of it.
+
+    Steps that are equal in x cannot serve a cost that is a million times steeper one way than another.
+    """
+    shape = root_covariance(guess, widest=1)
+    rounded, back = from_gradient(lambda z: gradient(x + shape @ z) @ shape, 0 * x), np.linalg.inv(shape)
+    return back.T @ rounded @ back

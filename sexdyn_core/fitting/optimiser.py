@@ -28,8 +28,13 @@ class Minimum:
     convergence: Convergence
 
 
-def descend(objective: Objective, start: Array, hessian: Array, steps: int) -> tuple[float, Array]:
-    """The cost and the point after some steps of L-BFGS, in coordinates in which `hessian` is round."""
+def descend(
+    objective: Objective, start: Array, hessian: Array, steps: int, flat: float = 1e-5
+) -> tuple[float, Array]:
+    """The cost and the point after some steps of L-BFGS, in coordinates in which `hessian` is round.
+
+    It stops early where no slope is above `flat`.
+    """
     shape = curvature.root_covariance(hessian, widest=1)
 
     def rounded(z: Array) -> tuple[float, Array]:
@@ -39,7 +44,7 @@ def descend(objective: Objective, start: Array, hessian: Array, steps: int) -> t
             (cost, gradient @ shape) if np.isfinite(cost + gradient.sum()) else (HOPELESS, np.zeros_like(z))
         )
 
-    options = {"maxiter": steps, "ftol": 1e-14, "gtol": 1e-5, "maxcor": 30}
+    options = {"maxiter": steps, "ftol": 1e-14, "gtol": flat, "maxcor": 30}
     found = minimize(rounded, np.zeros(len(start)), jac=True, method="L-BFGS-B", options=options)
     return float(found.fun), start + shape @ found.x
 
@@ -63,17 +68,19 @@ def minimise(
         steps: The most in a round.
     """
 
-    def measured(x: Array, carefully: bool = False) -> Array:
+    def measured(x: Array, guess: Array | None) -> Array:
         if smoothed_hessian:
             return smoothed_hessian(x)
-        return np.nan_to_num(curvature.from_gradient(lambda at: objective(at)[1], x, central=carefully))
+        if guess is None:
+            return np.nan_to_num(curvature.from_gradient(lambda at: objective(at)[1], x))
+        return np.nan_to_num(curvature.remeasured(lambda at: objective(at)[1], x, guess))
 
     x, cost = start, objective(start)[0]
-    hessian = measured(x) if hessian is None else hessian
+    hessian = measured(x, None) if hessian is None else hessian
     for turn in range(ROUNDS):
         progress(1 - 0.6**turn)
         before, (cost, x) = cost, descend(objective, x, hessian, steps)
-        hessian = measured(x, carefully=turn > 3)
+        hessian = measured(x, hessian)
         if smoothed_hessian:
             settled, is_done = before - cost < TOLERABLE_GAIN, before - cost < LEAST_GAIN
         else:

@@ -91,6 +91,19 @@ def test_flathead_with_its_settings_to_the_biomass_figure(page, public_data):
     assert abs(females["y"][-1] / 185_493 - 1) < 0.05
 
 
+def test_a_stock_synthesis_model_dropped_whole_and_then_changed(page, public_data):
+    page.goto("/assess?retrospective=0&compare_pooled=false")
+    upload(page, sorted((public_data / "stock-synthesis/simple").iterdir()))
+    expect(page.locator("#finding")).to_contain_text("a Stock Synthesis model of 1971 to 2001")
+    expect(page.locator("#unit-weight_a, #note-weight_a").first).to_be_hidden()
+    type_in(page, "m", 0.12)
+    page.click("#start")
+    expect(page.locator("#finding")).to_contain_text("the model as it stands gives 5,600 t", timeout=240_000)
+    settle(page)
+    drawn = {trace["name"]: trace["y"] for trace in traces(page, "biomass")}
+    assert abs(drawn["Females, as the model stands"][-1] / drawn["Stock Synthesis"][-1] - 1) < 1e-3
+
+
 def test_aged_fish_on_the_yield_page_give_advice_in_their_own_unit(page):
     fish = simulate(2000, gonads=0.5).eval("length_cm = length_mm / 10").drop(columns="length_mm")
     page.goto("/per-recruit")

@@ -8,8 +8,11 @@ from scipy.stats import binomtest
 
 from benchmarks.assessment_recovery import QUICK, study
 from sexdyn_core import InputError, assessment
-from sexdyn_core.assessment import examples, fitting
+from sexdyn_core.assessment import examples, fitting, variants
 from sexdyn_core.assessment.analysis import look, prepared
+from sexdyn_core.assessment.design import Design
+from sexdyn_core.assessment.model.records import NUMBER, WEIGHT, WHOLE
+from sexdyn_core.assessment.quantities import Quantities
 from tests.documented import assert_result_names
 from tests.support import ROOT, assert_presentable, values
 
@@ -56,47 +59,41 @@ def test_intervals_cover_simulated_stocks():
 
 def test_gradients_match_finite_differences():
     everything = {"estimate": "r0,recruitment,growth,spread,m,male.m,steepness", "dome": "Trawl"}
-    problem = fitting.Problem(prepared(QUICK.changed(everything), None)[0])
-    x = fitting.first_guess(problem) + np.random.default_rng(0).normal(
-        0, 0.05, len(problem.parameters.labels)
-    )
+    problem = fitting.Problem(prepared(QUICK.changed(everything), None).plan)
+    x = fitting.first_guess(problem) + np.random.default_rng(0).normal(0, 0.05, len(problem.space.labels))
     differences = [(problem(x + step)[0] - problem(x - step)[0]) / 2e-6 for step in 1e-6 * np.eye(len(x))]
     assert problem(x)[1].dtype == np.float64
     assert problem(x)[1] == approx(differences, rel=1e-5, abs=1e-4)
 
 
 def test_msy_is_the_largest_catch_that_a_long_projection_sustains():
-    from sexdyn_core.assessment import model
-
-    fit = fitting.fit(fitting.Problem(prepared(QUICK, None)[0]))
-    s = {
-        name: np.asarray(value)
-        for name, value in model.population(fit.problem.named(fit.x), fit.problem.data).items()
-    }
-    mix = s["shares"][-1] / s["shares"][-1].sum()
+    fit = fitting.fit(prepared(QUICK, None).plan)
+    state, views, found = fit.state, fit.problem.design.model.fishing.views[-1], Quantities(fit).values
+    mix, half = state.rates[-1] / state.rates[-1].sum(), np.exp(-0.15)
 
     def sustained(share):
-        numbers = s["numbers"][-1].copy()
+        numbers = state.numbers[-1].copy()
         for _ in range(400):
-            numbers *= s["half"] ** 2 * (1 - np.tensordot(share * mix, s["fleet_selected"][-1], 1))
+            numbers *= half**2 * (1 - np.tensordot(share * mix, state.seen[views[:, WHOLE, NUMBER]], 1))
             numbers = np.column_stack([np.zeros(2), numbers[:, :-2], numbers[:, -2:].sum(axis=1)])
-            spawners = numbers[0] @ s["eggs"]
-            numbers[:, 0] = 1.5 * s["r0"] * spawners / (0.25 * s["unfished"] + 2.75 * spawners)
-        return share * mix @ np.tensordot(s["fleet_weight"][-1], numbers * s["half"], 2)
+            spawners = numbers[0] @ state.schedule.spawning_output[0]
+            numbers[:, 0] = 1.5 * found["r0"] * spawners / (0.25 * state.unfished + 2.75 * spawners)
+        return share * mix @ np.tensordot(state.seen[views[:, WHOLE, WEIGHT]], numbers * half, 2)
 
-    best = float(fit.values["fished_share_msy"])
-    assert sustained(best) == approx(float(fit.values["msy"]), rel=1e-6)
+    best = found["fished_share_msy"]
+    assert sustained(best) == approx(found["msy"], rel=1e-6)
     assert sustained(best) > max(sustained(0.98 * best), sustained(1.02 * best))
 
 
 def test_pooling_ties_the_sexes_and_keeps_every_fish():
-    design = prepared(QUICK, None)[0]
-    for apart, pooled in zip(design.observed(2024, False), design.observed(2024, True), strict=True):
-        assert pooled["count"].sum() == approx(apart["count"].sum())
-        assert set(pooled["sex"]) == {"both"}
-    found = fitting.fit(fitting.Problem(design, pooled=True))
+    plan = prepared(QUICK, None).plan
+    found = fitting.fit(variants.pooled(plan))
+    apart, pooled = Design(plan), found.problem.design
+    for before, after in ((apart.lengths, pooled.lengths), (apart.ages, pooled.ages)):
+        assert after["count"].sum() == approx(before["count"].sum())
+        assert set(after["sex"]) == {"both"}
     assert found.convergence.settled
-    assert 72 < found.values["linf"][0] == found.values["linf"][1]
+    assert 72 < found.state.linf[0, 0] == found.state.linf[0, 1]
 
 
 def test_a_retrospective_equals_a_fit_to_the_shorter_data():

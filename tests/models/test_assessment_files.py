@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -6,7 +7,8 @@ from hypothesis import strategies as st
 from sexdyn_app import exports
 from sexdyn_core import InputError, assessment
 from sexdyn_core.assessment import examples, files
-from sexdyn_core.assessment.analysis import look
+from sexdyn_core.assessment.analysis import look, prepared
+from sexdyn_core.assessment.design import Design
 
 # Made up, with each optional section that the Stock Synthesis manual describes.
 SMALL = """#C a comment
@@ -68,12 +70,11 @@ def same(a, b):
 
 def test_stock_synthesis_conventions():
     stock = synthesis(SMALL)
-    assert stock.fleets.to_numpy().tolist() == [
-        ["Nets", True, True, False, 5],
-        ["Survey", False, False, True, 0],
-    ]
+    assert stock.fleets.to_numpy().tolist() == [["Nets", True, True, 5], ["Survey", False, False, 0]]
     assert list(stock.catch["catch"]) == [12, 0]
-    assert stock.indices[["year", "time", "value"]].to_numpy().tolist() == [[2001, 0.25, 100]]
+    assert stock.indices[["year", "time", "value", "follows"]].to_numpy().tolist() == [
+        [2001, 0.25, 100, "numbers"]
+    ]
     both, males, key, ages = (rows for _, rows in stock.cells.groupby("sample"))
     assert (list(both["count"]), set(both["time"]), list(both["low"][:3])) == (
         [2, 4, 0, 6, 0, 0],
@@ -114,6 +115,8 @@ def test_a_data_file_reads_however_it_was_saved(encoding, ending):
         ("1 # areas", "2", "Line 3 declares 2 areas"),
         ("1 -1 1 2 0", "2 -1 1 2 0", "bycatch"),
         ("2001 4 2 100", "2001 -4 2 100", "Line 14 starts a super-period"),
+        ("2002 4 -2 90", "2002 -4 -2 90", "Line 15 starts a super-period"),
+        ("2 4\n1 # areas\n2\n", "1 1\nNets%Survey\n", "Stock Synthesis 3.24"),
         ("2001 4 2 100", "2001 4 7 100", "Line 14 names fleet 7"),
         ("2001 4 2 100", "2001 4 2 0", "Line 14: the value must be above zero"),
         ("0 1 2 3 8", "0 2 2 3 8", "ageing error 2"),
@@ -123,6 +126,50 @@ def test_a_data_file_reads_however_it_was_saved(encoding, ending):
 def test_what_cannot_be_represented_is_named(old, new, words):
     with pytest.raises(InputError, match=words):
         synthesis(SMALL.replace(old, new))
+
+
+KEY, AGE_OPTIONS = "2001 4 2 1 0 1 2 3 8", "-1 0 0 0 0 0 1  -1 0 0 0 0 0 1\n1\n"
+
+
+@pytest.mark.parametrize(
+    ("method", "bins", "span"),
+    [(1, "2 99", (10, np.inf)), (2, "1 1", (10, 20)), (2, "1 9", (10, np.inf)), (3, "20 999", (20, np.inf))],
+)
+def test_the_lengths_of_a_key(method, bins, span):
+    text = SMALL.replace(AGE_OPTIONS, f"{AGE_OPTIONS[:-2]}{method}\n").replace(
+        KEY, f"2001 4 2 1 0 1 {bins} 8"
+    )
+    assert set(synthesis(text).cells.query("source == 'keys'")[["low", "high"]].itertuples(False)) == {span}
+
+
+def test_a_key_by_data_bins_covers_only_the_population_bin_that_starts_there():
+    text = SMALL.replace("3  4  5 10 20 30", "2  5 5 40").replace(AGE_OPTIONS, f"{AGE_OPTIONS[:-2]}2\n")
+    key = synthesis(text.replace(KEY, "2001 4 2 1 0 1 2 2 8")).cells.query("source == 'keys'")
+    assert set(key[["low", "high"]].itertuples(False)) == {(20, 25)}
+
+
+def test_the_files_own_options_for_compositions():
+    def fitted(options, **settings):
+        stock = synthesis(SMALL.replace("1  -1 0 0 0 0 0 1  -1 0 0 0 0 0 1", options))
+        assert not [warning for warning in stock.warnings if "compress" in warning or "combin" in warning]
+        return Design(prepared(assessment.Settings.build(settings), stock).plan).lengths.query("sample == 0")
+
+    first = fitted("1" + "  -1 0.001 -1 0 0 0 1" * 2, weight={"lengths": 0.01})
+    assert (set(first["added"]), first["count"].sum()) == ({0.001}, pytest.approx(1))
+    assert list(fitted("1" + "  0 0.001 0 0 0 0 1" * 2)["active"]) == [True, True, False, True, False, False]
+    second_form = fitted("2  -1 0 -1 0.001 -1 0 0 0 1  -9999 0 0 0 0 0 0 0 0", weight={"lengths": 0.01})
+    assert list(second_form["robust"]) == list(first["robust"])
+
+
+def test_month_0_the_bias_corrected_lognormal_and_retained_fish():
+    assert list(synthesis(SMALL.replace("2001 4 2 100", "2001 0 2 100")).indices["time"]) == [0]
+    assert synthesis(SMALL.replace("2 0 0 0\n2001", "2 0 1 0\n2001")).indices[
+        ["errors", "df"]
+    ].to_numpy().tolist() == [["lognormal-mean", 0]]
+    assert [check.key for check in synthesis(SMALL.replace("2001 2 1 3 0", "2001 2 1 3 2")).doubts] == [
+        "discards",
+        "retained",
+    ]
 
 
 @given(

@@ -1,0 +1,119 @@
+"""Mean length at age, its spread, and the share of each age in each length class."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax.scipy.special import erfc
+
+from sexdyn_core.assessment.model.records import Frame, Life, Options
+from sexdyn_core.biology import Array, grow
+
+
+class Curve(NamedTuple):
+    """Von Bertalanffy growth by two reference ages. Each has the axes e, g and one of length 1 for the ages."""
+
+    young: Array
+    old: Array
+    k: Array
+    linf: Array
+
+
+def curve(life: Life, frame: Frame) -> Curve:
+    """L∞ = L1 + (L2 − L1) / (1 − exp(−k (A2 − A1))), where L1 and L2 are the lengths at the ages A1 and A2."""
+    young, old, k = life.young_length[..., None], life.old_length[..., None], life.k[..., None]
+    return Curve(young, old, k, young - (old - young) / jnp.expm1(-k * (frame.old_age - frame.young_age)))
+
+
+def plus_group_gap(growth: Curve, m: Array, frame: Frame, options: Options) -> Array:
+    """The share of the way from the oldest age's length to L∞ that the plus group's mean has yet to grow.
+
+    Its fish are a mixture of older ones, i years past the oldest age A and weighted by exp(−Z i). Their gap is
+    exp(−k i), or 1 − i / A in the "linear" form. Z is M, or a given decay.
+    """
+    oldest = len(frame.ages) - 1
+    if options.plus_group == "by-m":
+        return jnp.expm1(-m) / jnp.expm1(-m - growth.k)
+    if options.plus_group == "none":
+        return jnp.ones_like(growth.k)
+    later = jnp.arange(oldest + 1.0 if options.plus_group == "linear" else 2.0 * oldest + 1)
+    gap = 1 - later / oldest if options.plus_group == "linear" else jnp.exp(-growth.k * later)
+    weights = jnp.exp(-frame.plus_decay * later)
+    return (gap * weights).sum(axis=-1, keepdims=True) / weights.sum()
+
+
+def steady_lengths(growth: Curve, m: Array, frame: Frame, options: Options) -> Array:
+    """The curve on 1 January, had the era lasted for ever: L = L∞ + (L1 − L∞) exp(−k (a − A1))."""
+    length = grow(
+        growth.young, growth.linf, growth.k, frame.ages - frame.settling_time - frame.young_age, jnp
+    )
+    plus = growth.linf - (growth.linf - length) * plus_group_gap(growth, m, frame, options)
+    return jnp.where(frame.ages == frame.ages[-1], plus, length)
+
+
+def grown(length: Array, growth: Curve, years: Array) -> Array:
+    """A fish that is already past L∞, since growth has changed, does not shrink."""
+    return jnp.maximum(grow(length, growth.linf, growth.k, years, jnp), length)
+
+
+def cohort_lengths(first: Array, growth: Curve, born_young: Array, m: Array, frame: Frame) -> Array:
+    """The curve on 1 January of each year, where each cohort grows on from the length that it has reached.
+
+    The plus group takes in its newcomers in the share that they have under M alone.
+    """
+    age = frame.ages - frame.settling_time
+
+    def year(length: Array, now: tuple[Curve, Array, Array]) -> tuple[Array, Array]:
+        growth, young, m = now
+        on_curve = grow(young, growth.linf, growth.k, age - frame.young_age, jnp)
+        length = jnp.where(age <= frame.young_age, on_curve, length)
+        older = grown(length, growth, 1.0)
+        plus = older[:, -2:-1] + jnp.exp(-m) * (older[:, -1:] - older[:, -2:-1])
+        return jnp.concatenate([older[:, :1], older[:, :-2], plus], axis=1), length
+
+    return jax.lax.scan(year, first, (growth, born_young, m))[1]
+
+
+def mean_lengths(growth: Curve, oldest_m: Array, frame: Frame, options: Options) -> Array:
+    """At each time of year: (e, t, g, a). Young fish grow in a straight line from the shortest length class to L1."""
+    length, young = steady_lengths(growth, oldest_m, frame, options), growth.young
+    if options.growth_varies:
+        born = jnp.maximum(jnp.arange(len(young))[:, None] - jnp.arange(len(frame.ages)), 0)
+        young = young[born, :, 0].transpose(0, 2, 1)
+        length = cohort_lengths(length[0], growth, young, oldest_m, frame)
+    time = frame.times[:, None, None]
+    age = jnp.maximum(frame.ages + time - frame.settling_time, 0)
+    length = grown(length[:, None], Curve(*(part[:, None] for part in growth)), time)
+    linear = frame.edges[0] + (young[:, None] - frame.edges[0]) * age / jnp.maximum(frame.young_age, 1e-9)
+    length = jnp.where(age < frame.linear_below, linear, length)
+    return frame.least_length * (1 + jax.nn.softplus(length / frame.least_length - 1))
+
+
+def spread(length: Array, growth: Curve, life: Life, frame: Frame, options: Options) -> Array:
+    """The s.d. of length. It, or the cv, runs in a straight line from age A1 to A2, along mean length or age.
+
+    Where growth changes with the years, each age keeps the cv or s.d. of the first year.
+    """
+    age = frame.ages + frame.times[:, None, None] - frame.settling_time
+    old_age = jnp.minimum(frame.old_age, frame.ages[-1])
+    if options.spread_by_age:
+        along = (age - frame.young_age) / (old_age - frame.young_age)
+    else:
+        along = (length[0] - growth.young[0]) / (growth.old[0] - growth.young[0])
+    along = jnp.where(age < frame.young_age, 0, jnp.where(age >= old_age, 1, along))
+    young, old = life.young_spread[0, :, None], life.old_spread[0, :, None]
+    value = young + (old - young) * along
+    return frame.added_sd + value * (length if options.spread == "cv" else jnp.ones_like(length))
+
+
+def shares_at_length(length: Array, sd: Array, frame: Frame, options: Options) -> Array:
+    """P(g, a, l): a normal's area between the edges of each class. The outer classes take the tails."""
+    edges = frame.edges[1:-1]
+    if options.spread == "log-sd":
+        edges, length = jnp.log(edges), jnp.log(length) - sd**2 / 2
+    z = (edges - length[..., None]) / sd[..., None]
+    # Each tail is taken from its own side, since differences of numbers near 1 are rounding noise.
+    side = jnp.where(z > 0, 1.0, -1.0)
+    tail = -side * erfc(side * z / 2**0.5) / 2
+    whole = jnp.diff((1 + side) / 2, prepend=0.0, append=1.0)
+    return jnp.diff(tail, prepend=0.0, append=0.0) + whole + frame.least_share

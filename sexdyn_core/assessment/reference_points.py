@@ -1,0 +1,97 @@
+"""The stock at equilibrium with a steady F: at MSY, at a target SPR and at a target biomass."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from sexdyn_core.assessment.model import fishing, recruitment, year
+from sexdyn_core.assessment.model.records import DEAD, NUMBER, WEIGHT
+from sexdyn_core.assessment.present import Present, catches, reported_f
+from sexdyn_core.biology import Array
+
+HIGHEST_F, GRID_POINTS, NEWTON_STEPS, NUDGE = 20.0, 400, 4, 1e-3
+# Stock Synthesis looks for MSY no higher than this many times the F of its biomass target.
+MSY_REACH = 3
+
+
+class Point(NamedTuple):
+    """`rate` is the sum of the fisheries' rates, and `f` the same in the model's unit. All are NaN if there is none."""
+
+    rate: Array
+    f: Array
+    spr: Array
+    spawning: Array
+    catch: Array
+
+
+class ReferencePoints(NamedTuple):
+    points: dict[str, Point]
+    unfished: Array
+    # Whether yield was still rising at the F that stands for MSY.
+    is_msy_capped: bool
+
+
+class Equilibrium:
+    def __init__(self, present: Present) -> None:
+        self.plan, outlook = present.plan, present.plan.outlook
+        self.schedule, self.takes = (
+            present.schedule(outlook.biology_years),
+            present.takes(outlook.selectivity_years),
+        )
+        self.mix = present.mix(outlook.mix_years, outlook.mix)
+        self.curve = present.curve(outlook.recruitment_years, self.schedule)
+
+    def at(self, rate: Array) -> Point:
+        plan, schedule, rates = self.plan, self.schedule, rate[..., None] * self.mix
+        z = fishing.mortality(schedule.m, rates, self.takes[DEAD, NUMBER], plan.options, np)
+        numbers = year.per_recruit(z, schedule, plan.frame, np)
+        output = year.spawning_output(numbers, z, schedule, plan.frame, np)
+        recruits = recruitment.at_equilibrium(output, self.curve, plan.options, np)
+        catch = catches(numbers, z, rates, schedule.m, self.takes[DEAD, WEIGHT], plan).sum(axis=-1)
+        f = reported_f(numbers, z, rates, schedule, self.takes, plan)
+        return Point(rate, f, output / self.curve.per_recruit, recruits * output, recruits * catch)
+
+
+def _crossing(gap: Callable[[Array], Array], grid: Array, on_grid: Array, count: int) -> Array:
+    """The first rate at which a gap falls through zero, for every fit. Newton's method starts from the best fit's."""
+    below = np.flatnonzero(on_grid <= 0)
+    if not len(below) or below[0] == 0:
+        return np.full(count, np.nan)
+    ends = [below[0], below[0] - 1]
+    rate = np.full(count, np.interp(0, on_grid[ends], grid[ends]))
+    for _ in range(NEWTON_STEPS):
+        here = gap(rate)
+        rate = rate - here * rate * NUDGE / (gap(rate * (1 + NUDGE)) - here)
+        rate = rate.clip(0.9 * grid[ends[1]], min(1.1 * grid[ends[0]], grid[-1]))
+    return rate
+
+
+def of(present: Present, best: Present) -> ReferencePoints:
+    """`best` holds the best fit alone, for a first scan of F."""
+    steady, outlook, count = Equilibrium(present), present.plan.outlook, len(present.values)
+    grid = np.geomspace(
+        1e-4, HIGHEST_F if present.plan.options.is_continuous else fishing.HARDEST, GRID_POINTS
+    )
+    scan, rates = Point(*(part[:, 0] for part in Equilibrium(best).at(grid[:, None]))), {}
+    if outlook.spr_target and outlook.biomass_target:
+        spr, spawning = outlook.spr_target, outlook.biomass_target * present.unfished
+        rates["spr"] = _crossing(lambda rate: steady.at(rate).spr - spr, grid, scan.spr - spr, count)
+        rates["target"] = _crossing(
+            lambda rate: steady.at(rate).spawning - spawning, grid, scan.spawning - spawning[0], count
+        )
+
+    def rise(rate: Array) -> Array:
+        return (steady.at(rate * (1 + NUDGE)).catch - steady.at(rate * (1 - NUDGE)).catch) / (2 * NUDGE)
+
+    # Only the highest peak counts.
+    slopes = np.gradient(scan.catch, np.log(grid))
+    slopes[: max(scan.catch.argmax() - 1, 0)] = 1
+    slopes[-1] = 1
+    peak, is_capped = _crossing(rise, grid, slopes, count), False
+    if outlook.msy_as == "peak" and "target" in rates and np.isfinite(rates["target"][0]):
+        is_capped = not peak[0] <= MSY_REACH * rates["target"][0]
+        peak = MSY_REACH * rates["target"] if is_capped else peak
+    rates["msy"] = (rates | {"peak": peak, "last": present.rates[:, -1].sum(axis=-1)})[outlook.msy_as]
+    points = {name: steady.at(rate) for name, rate in rates.items()}
+    return ReferencePoints(points, steady.curve.r0 * steady.curve.per_recruit, is_capped)

@@ -1,0 +1,173 @@
+"""Four real models against Stock Synthesis's own Report.sso and ss_summary.sso."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from benchmarks.assessment_speed import MODELS, ONLY_THE_FIT
+from sexdyn_core import assessment
+from sexdyn_core.assessment import files, fitting
+from sexdyn_core.assessment.model.records import DEAD, NUMBER
+from tests.documented import assert_result_names
+from tests.support import assert_presentable
+
+# Stock Synthesis prints six figures.
+PRINTED = {"rel": 5e-5, "abs": 1e-9}
+PARTS = {
+    "Catch": "catch",
+    "Equil_catch": "equilibrium_catch",
+    "Survey": "index",
+    "Discard": "discards",
+    "Mean_body_wt": "mean_sizes",
+    "Length_comp": "lengths",
+    "Age_comp": "ages",
+    "Size_at_age": "sizes_at_age",
+    "Recruitment": "recruitment",
+    "Forecast_Recruitment": "forecast_recruitment",
+    "Parm_priors": "priors",
+    "Parm_softbounds": "soft_bounds",
+}
+
+
+class Run:
+    """One model at Stock Synthesis's own parameter values."""
+
+    def __init__(self, folder):
+        self.folder, self.report = folder, (folder / "Report.sso").read_text()
+        self.plan = files.model_folder([folder]).read(folder.name, from_parameter_file=True).plan
+        problem = fitting.Problem(self.plan)
+        self.design, (self.values, self.state) = (
+            problem.design,
+            problem.state(np.zeros(len(problem.space.labels))),
+        )
+        found = re.findall(r"(?m)^(\w\S*) (-?\d\S*) ?(\S*)", (folder / "ss_summary.sso").read_text())
+        self.summary = {name: float(value) for name, value, _ in found}
+        self.errors = {name: float(se) for name, _, se in found if se[:1].isdigit()}
+
+    def rows(self, section, first_header):
+        """The header and the rows of a table, as words."""
+        start = [found.start() for found in re.finditer(rf"(?m)^{section} report:", self.report)][-1]
+        lines = self.report[
+            start : re.compile(r"\n\w+ report:").search(self.report, start + 1).start()
+        ].splitlines()
+        header = next(at for at, line in enumerate(lines) if line.startswith(f"{first_header} "))
+        return lines[header].split(), [line.split() for line in lines[header + 1 :] if line.strip()]
+
+    def table(self, section, first_header):
+        header, rows = self.rows(section, first_header)
+        rows = rows[: next((at for at, row in enumerate(rows) if not row[0].isdigit()), len(rows))]
+        return pd.DataFrame([dict(zip(header, row, strict=False)) for row in rows])
+
+
+@pytest.fixture(params=MODELS, scope="module")
+def run(request, public_data):
+    return Run(public_data / request.param)
+
+
+def test_growth_weight_mortality_and_eggs_at_age(run):
+    theirs, ours = run.table("Biology_at_age_in_endyr", "Seas"), run.state.schedule
+    for name, found in (("Len_Beg", run.state.mean_length), ("Wt_Beg", ours.weight), ("M", ours.m)):
+        assert found[0].ravel() == approx(theirs[name].to_numpy(dtype=float), **PRINTED)
+    assert ours.spawning_output[0] == approx(
+        theirs["Mat*Fecund"].to_numpy(dtype=float)[: len(run.plan.ages)], **PRINTED
+    )
+
+
+def test_selectivity_and_retention_in_every_block(run):
+    plan, layout, state, compared = run.plan, run.design.layout, run.state, 0
+    rows = run.rows("LEN_SELEX", "Factor")[1] + [
+        row[:3] + row[4:5] + row[6:] for row in run.rows("AGE_SELEX", "Factor")[1]
+    ]
+    for kind, fleet, year, sex, _, *theirs in (
+        row for row in rows if row[0] in ("Lsel", "Ret", "Asel", "dead_nums")
+    ):
+        if int(year) not in plan.years:
+            continue
+        name, at = plan.stock.fleets["fleet"][int(fleet) - 1], int(year) - plan.years[0]
+        gear = plan.gears[name][at]
+        if kind == "dead_nums":
+            ours = state.seen[run.design.model.fishing.views[at, plan.fisheries.index(name), DEAD, NUMBER]]
+        else:
+            ours = {
+                "Lsel": state.by_length[layout.length_curves[gear.by_length]],
+                "Ret": state.retained[layout.retentions[gear.retention]],
+                "Asel": state.by_age[layout.age_curves[gear.by_age]],
+            }[kind]
+        assert ours[int(sex) - 1] == approx(np.array(theirs, dtype=float), rel=5e-5, abs=2e-6), (
+            kind,
+            name,
+            year,
+        )
+        compared += 1
+    assert compared >= 4 * len(plan.gears)
+
+
+def test_numbers_at_age_in_every_year(run):
+    rows = [row for row in run.rows("NUMBERS_AT_AGE", "Area")[1] if row[10:12] == ["B", "TIME"]]
+    theirs = np.array([row[12:] for row in rows], dtype=float).reshape(2, len(run.plan.years), -1)
+    # After decades of heavy fishing, the oldest fish magnify any rounding in the parameter file.
+    assert run.state.numbers.swapaxes(0, 1) == approx(theirs, rel=1e-3)
+    assert run.state.spawning == approx([run.summary[f"SSB_{year}"] for year in run.plan.years], **PRINTED)
+    assert run.state.unfished == approx(run.summary["SSB_Virgin"], **PRINTED)
+
+
+def test_expected_indices_discards_and_mean_sizes(run):
+    for name, section in (
+        ("index", "INDEX_2"),
+        ("discards", "DISCARD_OUTPUT"),
+        ("mean_sizes", "MEAN_BODY_WT_OUTPUT"),
+    ):
+        if name in run.state.expected:
+            theirs = run.table(section, "Fleet").query("Use == '1'")["Exp"].astype(float)
+            assert sorted(run.state.expected[name]) == approx(sorted(theirs), rel=1e-4)
+
+
+def test_each_composition(run):
+    for name, section in (("lengths", "FIT_LEN_COMPS"), ("ages", "FIT_AGE_COMPS")):
+        cells = getattr(run.design, name)
+        cells = cells.assign(share=run.state.expected[name].ravel()[: len(cells)]).query("active")
+        ours = (
+            (cells["robust"] * np.log(cells["robust"] / cells["size"] / cells["share"]))
+            .groupby(cells["sample"])
+            .sum()
+        )
+        theirs = run.table(section, "Fleet").query("Use != 'skip'")["Like"].astype(float)
+        assert sorted(ours) == approx(sorted(theirs), rel=1e-3, abs=1e-4)
+
+
+def test_each_part_of_the_likelihood(run):
+    theirs = {ours: run.summary.get(name, 0) for name, ours in PARTS.items()}
+    assert {name: run.state.misfits.get(name, 0) for name in theirs} == approx(theirs, rel=1e-5, abs=2e-3)
+    assert sum(run.state.misfits.values()) == approx(run.summary["TOTAL_LogL"], rel=5e-6)
+
+
+def test_a_fit_from_the_control_files_values(run, tmp_path):
+    for file in run.folder.iterdir():
+        if file.suffix not in (".par", ".sso"):
+            (tmp_path / file.name).write_bytes(file.read_bytes())
+    result = assessment.run(ONLY_THE_FIT, tmp_path)
+    table, ahead, theirs = result.tables["by_year"], result.tables["forecast"], run.summary
+    assert list(table["ssb_female"]) == approx([theirs[f"SSB_{year}"] for year in table["year"]], rel=1e-3)
+    assert list(table["ssb_female_se"]) == approx(
+        [run.errors[f"SSB_{year}"] for year in table["year"]], rel=0.01
+    )
+    names = {"ssb_unfished": "SSB_Virgin", "msy": "Dead_Catch_MSY", "ssb_msy": "SSB_MSY", "f_msy": "annF_MSY"}
+    names |= {
+        "ssb_spr": "SSB_SPR",
+        "f_spr": "annF_SPR",
+        "catch_spr": "Dead_Catch_SPR",
+        "catch_target": "Dead_Catch_Btgt",
+    }
+    assert {name: result.estimates[name].value for name in names} == approx(
+        {n: theirs[their] for n, their in names.items()}, rel=1e-3
+    )
+    for column, name in (("ssb_female", "SSB"), ("catch", "ForeCatch"), ("limit", "OFLCatch")):
+        assert list(ahead[column]) == approx([theirs[f"{name}_{year}"] for year in ahead["year"]], rel=2e-3)
+    in_eggs = run.folder.name == "petrale"
+    assert ("eggs" in result.estimates["ssb_female"].unit, "eggs" in result.finding) == (in_eggs, in_eggs)
+    assert result.verdict == "supported"
+    assert_result_names(result)
+    assert_presentable(result)

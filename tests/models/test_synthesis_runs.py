@@ -1,0 +1,218 @@
+"""A whole Stock Synthesis model from its files to its answer, and all that is wrong with such files."""
+
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from benchmarks.assessment_speed import ONLY_THE_FIT
+from sexdyn_app import tables
+from sexdyn_core import InputError, assessment
+from sexdyn_core.assessment import examples, files
+from sexdyn_core.assessment.analysis import look
+from tests.support import assert_presentable, values
+from tests.synthesis_files import YEARS, fixed, line, logistic, model, read, texts, zipped
+
+
+def run(stock=None, **changes):
+    return assessment.run(ONLY_THE_FIT.changed(changes), stock or model())
+
+
+@pytest.fixture(scope="module")
+def base():
+    return run()
+
+
+def spawning(result):
+    return list(result.tables["by_year"]["ssb_female"])
+
+
+def test_without_noise_the_pulse_recovers_a_truth_simulated_by_other_code():
+    # The simulator's spread of length starts at age 1 and this model's at 0, so they are not quite alike.
+    truth = examples.simulate(years=YEARS, noise=False)[1]
+    assert spawning(run(read(texts(noise=False)))) == approx(list(truth), rel=0.02)
+
+
+def test_a_feature_that_was_never_compared_is_a_caution_until_the_models_own_results_agree(base):
+    assert (base.verdict, "mid-year pulse" in base.finding) == ("caution", True)
+
+    def with_results(factor):
+        rows = (f"SSB_{r.year} {factor * r.ssb_female} 10\n" for r in base.tables["by_year"].itertuples())
+        return run(read(texts() | {"ss_summary.sso": "".join(rows)}))
+
+    assert with_results(1.01).verdict == "supported"
+    differing = with_results(1.25)
+    assert "differs from Stock Synthesis's results beside it, by -20%" in differing.finding
+    assert_presentable(differing)
+
+
+def test_f_as_parameters_takes_a_precise_catch_as_the_hybrid_does():
+    hybrid, as_parameters = (
+        run(model(f_method=method)) for method in ("3 4 5", "4 4  1 0.1 2  2 0.1 2  -9999 0 0  4")
+    )
+    assert (
+        as_parameters.tables["parameters"]["estimated"].sum()
+        > hybrid.tables["parameters"]["estimated"].sum() + 20
+    )
+    assert spawning(as_parameters) == approx(spawning(hybrid), rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("changes", "edits"),
+    [
+        ({"m": 0.25}, {"female_m": fixed(0.25), "male_m": fixed(0.25)}),
+        ({"fix": "natm_mal = 0.4, steepness=0.6"}, {"male_m": fixed(0.4), "steepness": fixed(0.6)}),
+        ({"recruitment.sigma": 0.6}, {"sigma": fixed(0.6)}),
+    ],
+)
+def test_a_changed_value_equals_an_edited_control_file_and_is_drawn_over_the_base_run(changes, edits, base):
+    changed = run(**changes)
+    assert spawning(changed) == approx(spawning(run(model(**edits))), rel=1e-3)
+    assert list(changed.tables["base"]["ssb_female"]) == approx(spawning(base))
+    assert changed.finding.startswith("With ")
+    assert_presentable(changed)
+
+
+def test_the_settings_of_a_result_give_that_result_and_only_those_that_count_are_listed(base):
+    assert spawning(assessment.run(base.settings, model())) == spawning(base)
+    assert "steepness" not in set(tables.settings(base)["name"])
+    assert "control file decides: " in look(ONLY_THE_FIT.changed({"cv_old": 0.2}), model()).warnings[0]
+    assert "keeps its own" in look(ONLY_THE_FIT.changed({"steepness": 0.75}), model()).warnings[0]
+
+
+def test_the_comparisons(base):
+    result = run(retrospective=2, compare_pooled=True, profile_m=True)
+    profile = result.tables["profile"].query("sex == 'male'").set_index("m")
+    other = run(model(male_m=fixed(0.36)))
+    gap = np.subtract(*(own.tables["likelihood"]["negative_log_likelihood"][0] for own in (other, base)))
+    assert (len(profile), profile["total"].loc[0.355:0.365].item()) == (9, approx(gap, abs=5e-3))
+    assert 0.26 < profile["total"].idxmin() < 0.34
+    assert result.tables["retrospective"]["last_year"].nunique() == 2
+    assert values(result, "pooled.ssb_female")[0] != approx(values(result, "ssb_female")[0], rel=0.05)
+    shares = result.tables["by_fleet"].groupby("fleet")["female_share"].mean()
+    assert (
+        shares["Longline"]
+        > shares["Trawl"]
+        > 0.5
+        > result.tables["by_year"]["spawners_female_share"].iloc[-1]
+    )
+    assert_presentable(result)
+
+
+def test_a_forecast_keeps_to_given_catches_limits_and_its_buffer():
+    free = run(model(rule=1)).tables["forecast"]
+    buffered = run(model(rule=3, buffer="-1  2001 0.5  -9999 0")).tables["forecast"]
+    assert buffered["catch"][0] == approx(free["catch"][0] / 2)
+    limited = run(
+        model(
+            given="2001 1 1 900  2001 1 2 100",
+            total_limit="1 5000",
+            groups="1 1 2 2 -9999 0  2002 1 1 -9999 0 0",
+        )
+    )
+    assert list(limited.tables["forecast"]["catch"]) == approx([1000] + [5000] * 4)
+    assert "forecast" not in run(model(forecast=-1)).tables
+    assert (
+        "biology averaged" in look(ONLY_THE_FIT, model(averaged="-12345  1 1 -5 0  -9999 0 0 0")).warnings[0]
+    )
+
+
+def test_a_folder_a_zip_and_loose_files_read_alike_however_they_were_saved(tmp_path):
+    for name, content in texts().items():
+        (tmp_path / name.upper()).write_text(content.replace(" ", "\t"), "utf-16", newline="\r\n")
+    loose = sorted(tmp_path.iterdir())
+    (tmp_path / "run.zip").write_bytes(zipped(texts() | {"old/starter.ss": "x"}, "runs/base/"))
+    for paths in ([tmp_path], [tmp_path / "STARTER.SS"], loose, [tmp_path / "run.zip"]):
+        assert [own.start for own in assessment.read(*paths).plan.ledger.parameters.values()] == [
+            own.start for own in model().plan.ledger.parameters.values()
+        ]
+
+
+def test_the_parameter_file_counts_only_if_the_starter_says_so():
+    par = {"ss3.par": "# MGparm[1]:\n0.5\n"}
+    assert read(texts() | par).plan.ledger.parameters[2].start == 0.3
+    with pytest.raises(InputError, match=r"has 1 values of MGparm, where hake\.ctl needs 22"):
+        read(texts(uses_par=1) | par)
+    assert "parameter file, which is missing" in look(ONLY_THE_FIT, model(uses_par=1)).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"areas": 2}, "hake.dat, line 2 declares 2 areas"),
+        ({"sexes": 1}, "hake.dat, line"),
+        ({"tags": 1}, r"hake.dat, line \d+ uses tags"),
+        ({"survey_units": "35 0"}, "uses an index of units 35"),
+        ({"morphs": 2}, "hake.ctl, line 1 uses several growth morphs"),
+        ({"growth_form": 2}, "hake.ctl, line 6 uses Richards growth"),
+        (
+            {"female_m": "0 1 0.3 0 1 0 -1 201 0 0 0 0 0 0\n"},
+            "line 8 uses an environmental link for female M",
+        ),
+        ({"female_m": "0 1 0.3 0 1 0 -1 0 2 1990 1995 3 0 0\n"}, "yearly deviations for female M"),
+        ({"female_m": line(0, 1, 0.3, block="-1 0")}, "a trend for female M"),
+        ({"curve": 8}, "Shepherd's curve"),
+        ({"deviations": 3}, "deviations from R0"),
+        ({"trawl_form": "27 0 0 3"}, "pattern 27 for Trawl's selectivity by length"),
+        ({"trawl_form": "1 4 0 0"}, "dome-shaped retention"),
+        ({"f_method": "2 4 0.1 -1 0"}, "an F that is fixed"),
+        ({"q_setup": ""}, "without Survey, which has an index"),
+        ({"survey": logistic("Survey") * 2}, "hake.ctl, line .* Does it fit the data file, hake.dat"),
+        ({"survey": ""}, "hake.ctl, line .* Does it fit the data file, hake.dat"),
+        ({"version": 999}, "Stock Synthesis 3.24"),
+        ({"last_phase": 0}, "Nothing is estimated"),
+        ({"data_name": "other.dat"}, "The data file, “other.dat”, is missing"),
+    ],
+)
+def test_what_is_not_built_or_does_not_fit_is_named(changes, words):
+    with pytest.raises(InputError, match=words):
+        model(**changes)
+
+
+@pytest.mark.parametrize("name", texts())
+def test_a_missing_or_cut_off_file_is_named(name):
+    whole = texts()
+    with pytest.raises(InputError, match=f"{name}.* is missing"):
+        read({other: content for other, content in whole.items() if other != name})
+    with pytest.raises(InputError, match=f"{name} is cut off"):
+        read(whole | {name: whole[name][: len(whole[name]) * 2 // 3]})
+
+
+def test_names_never_reach_outside_the_model(tmp_path):
+    (folder := tmp_path / "model").mkdir()
+    (tmp_path / "hake.dat").write_text(texts()["hake.dat"])
+    for name in ("../hake.dat", "..\\hake.dat", str(tmp_path / "hake.dat")):
+        for file, content in texts(data_name=name).items():
+            (folder / file).write_text(content)
+        with pytest.raises(InputError, match="in another folder"):
+            assessment.read(folder)
+    with pytest.raises(InputError, match="is not enough alone"):
+        files.from_content(texts()["hake.ctl"].encode(), "hake.ctl")
+    with pytest.raises(InputError, match="over the limit of 20 MB"):
+        read(texts() | {"hake.ctl": " " * (21 << 20)})
+
+
+@pytest.mark.parametrize(
+    ("fix", "words"),
+    [("k=1", "names no parameter"), ("steepness", "needs a name"), ("steepness=3", "from 0.2 to 1")],
+)
+def test_a_change_that_cannot_be_made_is_named(fix, words):
+    with pytest.raises(InputError, match=words):
+        look(ONLY_THE_FIT.changed({"fix": fix}), model())
+
+
+@given(
+    st.sampled_from(["starter.ss", "forecast.ss", "hake.ctl", "hake.ctl"]),
+    st.floats(0, 0.999),
+    st.sampled_from(["", "-1", "0", "2", "7", "1e9", "x", "0.5", "-9999"]),
+)
+def test_any_one_changed_value_gives_a_model_or_a_refusal(name, place, word):
+    words = re.sub("#.*", "", texts()[name]).split()
+    words[int(place * len(words))] = word
+    try:
+        assert look(ONLY_THE_FIT, read(texts() | {name: " ".join(words)})).finding.startswith("Not fitted")
+    except InputError as refusal:
+        assert refusal.setting  # noqa: PT017
