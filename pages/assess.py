@@ -24,7 +24,13 @@ def tweaks(view: View) -> dict[str, Tweak]:
     """A Stock Synthesis model brings its own values, so most controls have no say in it."""
     if "model" not in view.holds:
         return {"fix": Tweak(hidden=not view.values["fix"])}
-    return {name: Tweak(hidden=True) for name in Settings().flat() if name not in FOR_WHOLE_MODELS}
+    found = {name: Tweak(hidden=True) for name in Settings().flat() if name not in FOR_WHOLE_MODELS}
+    parameters = view.result.tables.get("parameters") if view.result else None
+    for m in () if parameters is None else parameters["value"][parameters["parameter"] == "female M"]:
+        found["m"] = Tweak(
+            suggested=(round(m, 3), "The model's own, for females. Type another to refit with it.")
+        )
+    return found
 
 
 layout = register_page(

@@ -70,7 +70,7 @@ def _spawning_axis(result: Result) -> Trace:
     unit = result.estimates["ssb_female"].unit
     return axis(
         "Spawning biomass" if unit == "t" else "Spawning output",
-        unit,
+        unit.partition(",")[0],
         rangemode="tozero",
         hoverformat=",.4~r",
     )

@@ -30,7 +30,7 @@ def coverage(result: Result, looks: dict[str, Look]) -> Figure:
         )
         for (fleet, source), rows in result.tables["coverage"].groupby(["fleet", "source"])
     ]
-    rows = axis("", type="category", automargin=True, autorange="reversed")
+    rows = axis("", type="category", automargin=True, autorange="reversed", dtick=1, tickfont={"size": 11})
     return figure("coverage", "Which data exist in which years", traces, years(), rows)
 
 

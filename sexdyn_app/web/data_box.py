@@ -149,7 +149,7 @@ def totals(data: Dataset) -> str:
 def summary(upload: datasets.Upload) -> str:
     data = upload.dataset()
     if not isinstance(data, Dataset):
-        return f"An assessment of {data.describe()}"
+        return data.describe()
     if "schedules" in upload.holds:
         return f"Schedules for {text.counted(len(data.source), 'age')}."
     doubts = (

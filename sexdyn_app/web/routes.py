@@ -93,12 +93,14 @@ def upload() -> Response:
         for name in [name for name in files if name.lower().endswith(".toml")]:
             values = settings_file.parse(files.pop(name), name)
             found["settings"] = {name: tables.setting_text(value) for name, value in values.items()}
-        if len(files) > 1 and not (from_content(*together(files)) or are_one_survey(files)):
+        stock = from_content(*together(files)) if len(files) > 1 else None
+        if len(files) > 1 and not (stock or are_one_survey(files)):
             raise InputError(
                 "Upload one file at a time. Only the files of an assessment or a DATRAS survey go together."
             )
         if files:
-            found |= _stored(*together(files))
+            content, name = together(files)
+            found |= _stored(content, stock.name if stock else name)
     except InputError as error:
         if isinstance(error, database.StorageError):
             log.fault(error, path=request.path)

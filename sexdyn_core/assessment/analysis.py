@@ -84,7 +84,7 @@ def look(settings: Settings, data: Data) -> Result:
     plan, first, whole, _ = prepared(settings, data)
     design = Design(plan)
     count = text.counted(len(design.space.labels), "parameter")
-    finding = f"Not fitted yet: {(whole or plan.stock).describe()} {count} to estimate."
+    finding = f"Not fitted yet. {(whole or plan.stock).describe()} {count} to estimate."
     tables = {"parameters": report.parameters(plan, design.space.starts)} if whole else {}
     return replace(first, finding=finding, tables={**first.tables, **tables}).previewed()
 

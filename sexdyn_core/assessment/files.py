@@ -80,7 +80,9 @@ def from_content(content: bytes, name: str, sheets: Sequence[str] | None = None)
         )
     if is_model(content, name):
         folder = whole.Folder(archive.names(content), lambda member: archive.unzip(content, member))
-        return folder.read(folder.starter.data[:80] if name == archive.SEVERAL else name)
+        return folder.read(
+            f"{PurePath(folder.starter.data).stem[:80]}.zip" if name == archive.SEVERAL else name
+        )
     kinds = {sheet: _kind(sheet) for sheet in (_sheet_names(content, name) if sheets is None else sheets)}
     if not {"fleets", "catch"} <= set(kinds.values()) and len(set(kinds.values()) - {None}) < 3:
         return None

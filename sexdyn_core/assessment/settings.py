@@ -182,5 +182,5 @@ class Settings(BaseSettings):
         "",
         "Change the model's values",
         "In a Stock Synthesis model, by their names under Parameters, as in: steepness=0.7",
-        most=400,
+        most=40,
     )

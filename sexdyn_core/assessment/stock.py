@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import pandas as pd
 
@@ -57,6 +57,7 @@ class Stock:
     and in keys and age compositions also of the read age whose bin starts at `age`.
     """
 
+    kind: ClassVar[str] = "An assessment"
     name: str
     first_year: int
     last_year: int
@@ -160,7 +161,7 @@ class Stock:
 
     def describe(self) -> str:
         return (
-            f"{self.first_year} to {self.last_year}, for {text.listed(self.fleets['fleet'])}: "
+            f"{self.kind} of {self.first_year} to {self.last_year}, for {text.listed(self.fleets['fleet'])}: "
             f"{text.counted(len(self.indices), 'index value')} and "
             f"{text.counted(self.cells['sample'].nunique(), 'composition')}."
         )

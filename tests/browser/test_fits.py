@@ -94,7 +94,7 @@ def test_flathead_with_its_settings_to_the_biomass_figure(page, public_data):
 def test_a_stock_synthesis_model_dropped_whole_and_then_changed(page, public_data):
     page.goto("/assess?retrospective=0&compare_pooled=false")
     upload(page, sorted((public_data / "stock-synthesis/simple").iterdir()))
-    expect(page.locator("#finding")).to_contain_text("a Stock Synthesis model of 1971 to 2001")
+    expect(page.locator("#finding")).to_contain_text("A Stock Synthesis model of 1971 to 2001")
     expect(page.locator("#unit-weight_a, #note-weight_a").first).to_be_hidden()
     type_in(page, "m", 0.12)
     page.click("#start")

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, fields, replace
 from pathlib import PurePosixPath
+from typing import ClassVar
 
 from sexdyn_core import text
 from sexdyn_core.assessment.plan import Plan
@@ -31,11 +32,9 @@ Opener = Callable[[str], bytes]
 class WholeModel(Stock):
     """A stock that brings its own model, and Stock Synthesis's results for it if the folder held them."""
 
+    kind: ClassVar[str] = "A Stock Synthesis model"
     plan: Plan = field(repr=False)
     theirs: results.Theirs | None = None
-
-    def describe(self) -> str:
-        return f"a Stock Synthesis model of {super().describe()}"
 
 
 def _path(name: str) -> PurePosixPath:
