@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench reference
+.PHONY: run test lint bench reference examples pictures
 
 run: $(VENV)/installed
 	$(BIN)/sexdyn serve
@@ -21,6 +21,13 @@ lint: $(VENV)/installed-dev
 
 reference: $(VENV)/installed
 	$(BIN)/python -m tools.reference
+
+examples: $(VENV)/installed
+	$(BIN)/python -m tools.examples
+
+pictures: $(VENV)/installed-dev
+	$(BIN)/python tests/get_chromium.py
+	$(BIN)/python -m tools.pictures
 
 bench: $(VENV)/installed-dev
 	$(BIN)/python tests/get_chromium.py

@@ -136,9 +136,19 @@ window.sexdyn = (() => {
 
   // The figures of a tab are drawn when it is opened, so that a hidden one costs nothing.
   async function drawOpenTab(stale = () => false) {
+    const method = byId("method");
+    if (method.closest(".panel.open") && !method.hasChildNodes()) showManual(method);
     for (const [id, figures] of Object.entries(page.figures ?? {})) {
       if (byId(id).closest(".panel.open")) await sexdynFigures.draw(byId(id), figures, {pins: page.pins && id === "figures", stale});
     }
+  }
+
+  // It is sexdyn's own manual, and holds no user's text.
+  async function showManual(node) {
+    const response = await fetch(node.dataset.from).catch(() => null);
+    if (!response?.ok || response.redirected) return;
+    node.innerHTML = await response.text();
+    for (const link of node.querySelectorAll("a")) link.target = "_blank";
   }
 
   function made(tag, ...children) {

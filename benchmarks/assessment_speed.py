@@ -10,9 +10,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 
-from benchmarks.measure import best_time, report
+from benchmarks.measure import best_time, public_data, report
 from sexdyn_core import assessment
 
 MODELS = {
@@ -46,12 +45,9 @@ def in_a_new_process(folder: str, began: float) -> None:
 
 
 def main() -> None:
-    data = os.environ.get("SEXDYN_TEST_DATA") or exit(
-        "Set SEXDYN_TEST_DATA to the folder of public test data."
-    )
     for name, theirs in MODELS.items():
         with tempfile.TemporaryDirectory() as empty:
-            command = [sys.executable, "-m", __spec__.name, str(Path(data, name)), str(time.time())]
+            command = [sys.executable, "-m", __spec__.name, str(public_data() / name), str(time.time())]
             ours = json.loads(subprocess.check_output(command, env=os.environ | {"XDG_CACHE_HOME": empty}))
         print(
             f"{name}, seconds:",

@@ -1,6 +1,5 @@
 """What the corrections cost: the whole command with all of them on, over the plain one, and its memory."""
 
-import os
 import resource
 import subprocess
 import tempfile
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.fish import Sampling, Stock, surveyed
-from benchmarks.measure import best_time, report
+from benchmarks.measure import best_time, public_data, report
 from tests.support import BIN
 
 PLAIN = ["sampling=random"]
@@ -29,7 +28,7 @@ def main() -> None:
         surveyed(Stock(size_ratio=0.8), sampling, np.random.default_rng(0)).to_csv(file, index=False)
         plain, corrected = seconds(file, PLAIN), seconds(file, [*ALL, "birthday=01-01", "size_limit=20"])
     report("Every correction, over none: simulated", corrected / plain, most=5, detail=f"{corrected:.1f} s")
-    halibut = Path(os.environ["SEXDYN_TEST_DATA"]) / "greenland-halibut/survey_ghl.csv"
+    halibut = public_data() / "greenland-halibut/survey_ghl.csv"
     plain, corrected = seconds(halibut, PLAIN), seconds(halibut, ALL)
     report("The same on Greenland halibut", corrected / plain, most=5, detail=f"{corrected:.1f} s")
     report("Peak memory, MB", resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000, most=1000)

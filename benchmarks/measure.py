@@ -7,6 +7,13 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from multiprocessing import get_context
+from pathlib import Path
+
+
+def public_data() -> Path:
+    return Path(
+        os.environ.get("SEXDYN_TEST_DATA") or exit("Set SEXDYN_TEST_DATA to the folder of public test data.")
+    )
 
 
 def best_time(work: Callable[[], object], repeats: int = 5, calls: int = 1) -> float:

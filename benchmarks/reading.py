@@ -3,7 +3,6 @@
 Run as `python -m benchmarks.reading`, with SEXDYN_TEST_DATA set to the folder of public test data.
 """
 
-import os
 import tempfile
 import time
 import tracemalloc
@@ -12,6 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.measure import public_data
 from sexdyn_core.data import read
 
 COPIES = (1, 5, 10, 25)
@@ -41,9 +41,7 @@ def peak_megabytes(path: Path) -> float:
 
 
 def main() -> None:
-    folder = os.environ.get("SEXDYN_TEST_DATA")
-    if not folder:
-        raise SystemExit("Set SEXDYN_TEST_DATA to the folder of public test data.")
+    folder = public_data()
     header, _, body = Path(folder, "lingcod", "bio_nwfsc_combo.csv").read_bytes().partition(b"\n")
     ratios = {}
     print("copies     rows  file MB  read s  pandas s  ratio  µs/row  peak MB  bytes/row")

@@ -1,6 +1,5 @@
 """The size ratio from lengths alone: on simulated stocks that vary in all that it leaves open, and on aged fish."""
 
-import os
 import sys
 from dataclasses import dataclass
 from functools import partial
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from benchmarks.measure import best_time, in_parallel, report
+from benchmarks.measure import best_time, in_parallel, public_data, report
 from sexdyn_core import Result, at_length_fit, read
 
 # Plain least-squares fits to the ages, which are rough themselves.
@@ -113,7 +112,7 @@ def main(samples: int = 200) -> None:
         detail += f"within 1.5 in {np.mean(width < 1.5):.0%}; differs {differs.mean():.0%}; "
         detail += f"supported {supported.mean():.0%}"
         report(f"Covers: {name}", covered.mean(), least=0.9, detail=detail)
-    folder, errors = Path(os.environ["SEXDYN_TEST_DATA"]), []
+    folder, errors = public_data(), []
     for name, truth in AGED.items():
         result, baseline = without_ages(folder / name)
         errors.append((abs(result.estimates["size_ratio"].value / truth - 1), abs(baseline / truth - 1)))

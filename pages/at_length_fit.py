@@ -49,7 +49,6 @@ layout = register_page(
         keeps=("answer", "objective"),
         tweaks=tweaks,
         preview=compare,
-        starts_example=False,
         adopts=fitted,
         pins=True,
     ),

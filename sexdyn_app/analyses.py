@@ -1,16 +1,20 @@
 """The list of analyses. The commands, pages, runs and reports all work from it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from sexdyn_app.config import bundled, config
-from sexdyn_core import InputError, Result
-from sexdyn_core.result import Progress
-from sexdyn_core.settings import BaseSettings
+from sexdyn_core import InputError
+
+# The command's help is made from this list, so it imports nothing slow.
+if TYPE_CHECKING:
+    from sexdyn_core.result import Progress, Result
+    from sexdyn_core.settings import BaseSettings
 
 # Keys of an address that are not settings, besides each analysis's files.
 RESERVED = ("preset", "run", "fit", "by")
@@ -68,11 +72,6 @@ class Analysis:
         """The ids of the uploads and the fit in a page's address."""
         return {name: id for name, id in query.items() if name.rpartition(CARRIED)[2] in INPUTS}
 
-    @property
-    def method(self) -> str:
-        """Its method page as Markdown, without the title."""
-        return (bundled("docs/methods") / f"{self.name}.md").read_text(encoding="utf-8").partition("\n")[2]
-
     def run(
         self,
         settings: BaseSettings,
@@ -82,6 +81,8 @@ class Analysis:
     ) -> Result:
         if not self.replicated:
             return self.core.run(settings, data, progress)
+        from sexdyn_app.config import config
+
         spread = {
             "scheduler": config().scheduler,
             "keep": config().data_dir / "replicates",

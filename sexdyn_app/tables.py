@@ -9,7 +9,6 @@ import pandas as pd
 
 from sexdyn_core import Estimate, Result, text
 from sexdyn_core.data.dataset import MILLIMETRES
-from sexdyn_core.growth.curves import MODELS
 from sexdyn_core.settings import Spec, applies, escaped, named, specs
 
 # Column headings that are not just the column's name with spaces.
@@ -76,6 +75,8 @@ def shown(table: pd.DataFrame, result: Result | None = None) -> tuple[list[str],
         if result and name in ("setting", "parameter"):
             return [heading(label(result, str(code))) for code in table[name]]
         if result and name == "model":
+            from sexdyn_core.growth.curves import MODELS
+
             return [MODELS.get(code, cell(code)) for code in table[name]]
         if name in ("year", "cohort"):
             return [cell(value).replace(",", "") for value in table[name]]

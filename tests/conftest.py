@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, Phase, settings
 
 # Two test processes on two cores gain nothing from threads of their own.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Tests share compiled code with each other, and keep out of the user's own cache.
+os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parent.parent / ".pytest_cache")
 
 settings.register_profile(
     "seeded",

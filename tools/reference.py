@@ -1,15 +1,18 @@
-"""`make reference` writes what the list of analyses promises into the reference and the list of settings."""
+"""`make reference` writes the settings, result names and check keys into the manual, from the code."""
 
 import re
 from pathlib import Path
 
+from sexdyn_app import tables
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.web.page import PAGES
 from sexdyn_app.web.server import create_app
-from sexdyn_core.settings import specs
+from sexdyn_core.settings import Spec, specs
+from tools import check_keys
 
 ROOT = Path(__file__).parent.parent
 REFERENCE, SETTINGS = ROOT / "docs/reference.md", ROOT / "tests/app/public_settings.txt"
+SETTINGS_PAGE = ROOT / "docs/settings.md"
 
 
 def _code(names: list[str] | tuple[str, ...], between: str = " ") -> str:
@@ -47,12 +50,44 @@ def result_names() -> str:
     return _table(["Analysis", "Estimates", "Tables (columns)"], rows)
 
 
-def reference() -> str:
-    parts = {"analyses": analyses, "result names": result_names}
+def keys() -> str:
+    rows = [[f"[{name}](warnings.md#{name})", _code(own)] for name, own in check_keys.by_section().items()]
+    return _table(["Section", "Keys"], rows)
+
+
+def _setting(name: str, spec: Spec, default: object) -> list[str]:
+    words = [f"**{spec.label}**{f' ({spec.unit})' * bool(spec.unit)}.", spec.help]
+    words += [f"From {spec.limits[0]:g} to {spec.limits[1]:g}."] if spec.limits else []
+    words += [f"`{option}`: {label}." for option, label in spec.options.items()]
+    shown = tables.setting_text(default)
+    return [f"`{name}`", f"`{shown}`" if shown else "empty", " ".join(words).replace("|", "\\|")]
+
+
+def every_setting() -> str:
+    parts = []
+    for name, analysis in ANALYSES.items():
+        defaults, presets = analysis.settings().flat(), analysis.settings.presets
+        rows = [
+            _setting(setting, spec, defaults[setting]) for setting, spec in specs(analysis.settings).items()
+        ]
+        parts += [f"## {name}", f"[{analysis.title}](methods/{name}.md){'' if rows else ' has no settings'}."]
+        parts += [_table(["Setting", "Default", "Meaning"], rows)] if rows else []
+        listed = [[f"`{key}`", f"**{preset.label}.** {preset.help}"] for key, preset in presets.items()]
+        parts += [_table(["Preset", "Is"], listed)] if listed else []
+    return "\n\n".join(parts)
+
+
+def filled(page: Path) -> str:
+    parts = {
+        "analyses": analyses,
+        "result names": result_names,
+        "check keys": keys,
+        "settings": every_setting,
+    }
     return re.sub(
         r"(<!-- make reference: (.*?) -->\n).*?(<!-- end -->)",
         lambda found: f"{found[1]}\n{parts[found[2]]()}\n\n{found[3]}",
-        REFERENCE.read_text(encoding="utf-8"),
+        page.read_text(encoding="utf-8"),
         flags=re.S,
     )
 
@@ -68,7 +103,8 @@ def settings() -> set[str]:
 
 
 if __name__ == "__main__":
-    REFERENCE.write_text(reference(), encoding="utf-8")
+    for page in (REFERENCE, SETTINGS_PAGE):
+        page.write_text(filled(page), encoding="utf-8")
     # Lines are only ever added, so that a test notices a name that has gone.
     SETTINGS.write_text(
         "".join(f"{line}\n" for line in sorted({*SETTINGS.read_text().splitlines(), *settings()}))

@@ -1,5 +1,7 @@
 """The `sexdyn` command."""
 
+import atexit
+import gc
 import io
 import sys
 
@@ -7,8 +9,10 @@ from sexdyn_core import InputError
 
 
 def main() -> None:
+    # Importing makes many objects and little garbage. Searching for it, then and on exit, takes a fifth of a command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     from sexdyn_app.cli.commands import app
-    from sexdyn_app.cli.output import printable
 
     for stream in (sys.stdout, sys.stderr):
         # A Windows code page must not turn a finished analysis into a traceback.
@@ -17,5 +21,7 @@ def main() -> None:
     try:
         app(prog_name="sexdyn")
     except InputError as error:
+        from sexdyn_app.cli.output import printable
+
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)

@@ -1,4 +1,7 @@
-"""The commands: one for each analysis, made from its settings, and a few of their own."""
+"""The commands: one for each analysis, made from its settings, and a few of their own.
+
+Each imports what it needs only when it runs, so that no command waits for another's libraries.
+"""
 
 import os
 import sys
@@ -8,14 +11,9 @@ from typing import Annotated, Any
 from typer import Argument, Context, Exit, Option, Typer
 from typer.core import TyperCommand
 
-from sexdyn_app import settings_file, tables
 from sexdyn_app.analyses import ANALYSES
-from sexdyn_app.cli import inputs, options, output
-from sexdyn_app.config import config
-from sexdyn_app.figures.paper import Print
-from sexdyn_app.running import asking
-from sexdyn_core import InputError, __version__, read, text
-from sexdyn_core.settings import specs
+from sexdyn_app.cli import options
+from sexdyn_core import InputError, __version__
 
 app = Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -54,6 +52,7 @@ def serve(
 @app.command()
 def backup(file: Path) -> None:
     """Write all of the data folder to one new file. The server may keep running."""
+    from sexdyn_app.cli import output
     from sexdyn_app.store.backup import back_up
 
     made = back_up(file)
@@ -67,6 +66,8 @@ def backup(file: Path) -> None:
 @app.command()
 def restore(file: Path) -> None:
     """Fill an empty data folder from a backup."""
+    from sexdyn_app.cli import output
+    from sexdyn_app.config import config
     from sexdyn_app.store.backup import restore
 
     found = restore(file)
@@ -74,6 +75,8 @@ def restore(file: Path) -> None:
 
 
 def _counts(entries: int, files: int) -> str:
+    from sexdyn_core import text
+
     return f"{text.counted(entries, 'saved entry', 'saved entries')} and {text.counted(files, 'file')}"
 
 
@@ -95,6 +98,9 @@ def read_file(
     answer: options.Answers = None,
 ) -> None:
     """Say what was understood in a file, and what was left out."""
+    from sexdyn_app.cli import output
+    from sexdyn_core import read
+
     data = read(files, **options.reading(context.params))
     if json:
         output.as_json(data.to_dict())
@@ -132,6 +138,7 @@ def stock(
 ) -> None:
     """Run every analysis that a file can answer, for one report."""
     from sexdyn_app import exports
+    from sexdyn_app.cli import inputs, output
     from sexdyn_app.reports import document
     from sexdyn_app.running import everything
 
@@ -189,6 +196,11 @@ def analyse(
     encoding: options.Encoding = None,
     answer: options.Answers = None,
 ) -> None:
+    from sexdyn_app import settings_file
+    from sexdyn_app.cli import inputs, output
+    from sexdyn_app.figures.paper import Print
+    from sexdyn_app.running import asking
+
     analysis = ANALYSES[str(context.info_name)]
     values = {}
     if settings:
@@ -227,9 +239,12 @@ def _make_folder(folder: Path) -> None:
 
 
 class AnalysisCommand(TyperCommand):
-    """Lists the settings in its help. They are imported only then, so that other commands start quickly."""
+    """Lists the settings in its help."""
 
     def format_epilog(self, context: Any, formatter: Any) -> None:
+        from sexdyn_app import tables
+        from sexdyn_core.settings import specs
+
         settings = ANALYSES[str(self.name)].settings
         defaults, rows = settings().flat(), []
         for name, spec in specs(settings).items():

@@ -5,7 +5,6 @@ from typing import Any
 
 from sexdyn_app.analyses import ANALYSES, Analysis
 from sexdyn_app.cli import options
-from sexdyn_app.store import datasets, results
 from sexdyn_core import InputError, Result, read
 from sexdyn_core.data import MAX_BYTES, Reading, find_roles, interpret, load, to_reading
 from sexdyn_core.data.archive import together
@@ -41,6 +40,7 @@ def data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
 
 def of_stock(files: list[Path], reading: dict[str, Any]) -> Any:
     """Fish, or an assessment's data."""
+    from sexdyn_app.store import datasets
     from sexdyn_core.assessment.files import from_content, model_folder
 
     if model_folder(files) and not any(reading.values()):
@@ -56,6 +56,8 @@ def _is_result(file: Path) -> bool:
 
 
 def _result(file: Path) -> Result:
+    from sexdyn_app.store import results
+
     return results.from_json(options.file_content(file, MAX_BYTES))
 
 

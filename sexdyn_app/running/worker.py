@@ -1,8 +1,9 @@
-"""The process of one long run: `python -m sexdyn_app.running.worker ID`."""
+"""The process of one long run. It reads the run's id from its input, and ends if none comes."""
 
 import os
 import sys
 import time
+from importlib import import_module
 
 from sexdyn_app import log
 from sexdyn_app.running.job import Job
@@ -11,6 +12,13 @@ from sexdyn_core import InputError, Result
 
 REPORT_EVERY = 0.25
 NICENESS = 10
+# What a process that is started ahead of its run imports while it waits.
+SLOW_IMPORTS = (
+    "sexdyn_core.assessment.fitting",
+    "sexdyn_core.growth.bayes",
+    "sexdyn_core.at_length_fit",
+    "scipy.stats",
+)
 
 
 def work(id: str) -> None:
@@ -49,8 +57,11 @@ if __name__ == "__main__":
     if hasattr(os, "nice"):
         # One run starts the next, which must not end up ever nicer.
         os.nice(max(NICENESS - os.nice(0), 0))
-    try:
-        work(sys.argv[1])
-    except database.StorageError as error:
-        log.fault(error, run=sys.argv[1])
-    dispatch.advance()
+    for module in SLOW_IMPORTS if "--ahead" in sys.argv else ():
+        import_module(module)
+    if id := sys.stdin.readline().strip():
+        try:
+            work(id)
+        except database.StorageError as error:
+            log.fault(error, run=id)
+        dispatch.advance()

@@ -1,10 +1,6 @@
 """Gives each waiting run a process when a core is free. Until then a run is only a row in the index."""
 
-import os
 import sqlite3
-import subprocess
-import sys
-import threading
 import time
 from contextlib import suppress
 
@@ -13,6 +9,7 @@ import psutil
 from sexdyn_app import log
 from sexdyn_app.config import config
 from sexdyn_app.store import database
+from sexdyn_app.store.processes import spawn
 
 INTERRUPTED = "The run was interrupted before it finished."
 # Visitors take turns: next is the run of whoever has gone longest without one of theirs starting, and does not
@@ -100,17 +97,3 @@ def _launch(db: database.Index, id: str) -> None:
         "UPDATE runs SET state = 'running', doing = 'Starting', pid = ?, born = ?, started = ? WHERE id = ?",
         (child.pid, child.create_time(), time.time(), id),
     )
-
-
-def spawn(id: str) -> psutil.Process:
-    # Spawned, never forked: a fork hangs once JAX has run. Its own session lets it outlive the server.
-    child = subprocess.Popen(
-        [sys.executable, "-P", "-m", "sexdyn_app.running.worker", id],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        start_new_session=True,
-        env=os.environ | {"SEXDYN_DATA_DIR": str(config().data_dir)},
-    )
-    found = psutil.Process(child.pid)
-    threading.Thread(target=child.wait, daemon=True).start()
-    return found

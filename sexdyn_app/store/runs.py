@@ -17,7 +17,7 @@ from pathlib import Path
 import sexdyn_core
 from sexdyn_app.analyses import CARRIED, analysis_named
 from sexdyn_app.config import config
-from sexdyn_app.store import database, dispatch, files, results
+from sexdyn_app.store import database, dispatch, files, results, shipped
 from sexdyn_core import InputError, Result
 
 ACTIVE = ("queued", "running")
@@ -113,6 +113,16 @@ def start(analysis: str, query: Mapping[str, str], visitor: str = "") -> str:
             id = insert(db, analysis, query)
         db.execute("INSERT OR REPLACE INTO watchers VALUES (?, ?, 0)", (id, visitor))
     dispatch.advance()
+    return id
+
+
+def of_example(analysis: str) -> str | None:
+    """A finished run that holds the result shipped for an analysis's example, if it has one."""
+    if (content := shipped.content(analysis)) is None:
+        return None
+    with database.connect(write=True) as db:
+        id = insert(db, analysis, {}, files.put(db, content))
+        db.execute("UPDATE runs SET digest = ? WHERE id = ?", (digest(analysis, {}), id))
     return id
 
 

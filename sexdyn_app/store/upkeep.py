@@ -4,7 +4,7 @@ import threading
 import time
 
 from sexdyn_app import log
-from sexdyn_app.store import clearing, database, dispatch
+from sexdyn_app.store import clearing, database, dispatch, processes
 
 QUEUE_SECONDS, CLEARING_SECONDS = 3, 3600
 
@@ -13,6 +13,7 @@ def begin() -> None:
     """Raises if the folder is one that the server must not start on."""
     log.start()
     database.check()
+    processes.keep_one_ready()
     threading.Thread(target=_loop, daemon=True).start()
 
 

@@ -92,10 +92,9 @@ def _starts_itself(page: Page, view: View) -> bool:
 def _run_for(page: Page, view: View, ask: Ask, visitor: Visitor) -> runs.Run | None:
     question = view.job.question
     id = runs.finished(page.analysis.name, question)
-    is_example = page.starts_example and not question and not ask.showing
-    if id is None and (
-        ask.action == "start" or is_example or (ask.is_waiting and _starts_itself(page, view))
-    ):
+    if id is None and not question:
+        id = runs.of_example(page.analysis.name)
+    if id is None and (ask.action == "start" or (ask.is_waiting and _starts_itself(page, view))):
         # What can be refused at once is, beside its control.
         if page.preview:
             page.preview(view.settings, view.job.data())

@@ -6,8 +6,9 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 
+from sexdyn_app.config import address
 from sexdyn_app.web import controls, data_box, library, preview
 from sexdyn_app.web.page import PAGES, Page
 from sexdyn_app.web.parts import button, script_settings
@@ -127,6 +128,7 @@ def _tabs(page: Page) -> list[Any]:
     copy = dmc.CopyButton(
         "Copy as Python", id="copy", value="", copiedChildren="Copied", size="compact-sm", variant="default"
     )
+    method = address(f"help/methods/{page.analysis.name}", {"within": 1})
     panels = {
         "Results": [
             html.Div(id="lead"),
@@ -154,7 +156,7 @@ def _tabs(page: Page) -> list[Any]:
                 [html.H2("For your methods section"), html.Div(id="methods", className="prose")],
                 className="card",
             ),
-            html.Div(dcc.Markdown(page.analysis.method, className="prose"), className="card"),
+            html.Div(html.Div(id="method", className="prose", **{"data-from": method}), className="card"),
         ],
     }
     tabs = [

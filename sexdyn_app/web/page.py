@@ -129,11 +129,10 @@ class Page:
     tweaks: Callable[[View], Mapping[str, Tweak]] = lambda view: {}
     # Where to go on to with the stock, as label and page.
     onward: Callable[[View], Mapping[str, str]] = lambda view: {}
-    # For long runs: the button's label, what shows until it is pressed, whether the untouched example
-    # starts by itself, and the settings that a finished run hands to the sliders.
+    # For long runs: the button's label, what shows until it is pressed, and the settings that a
+    # finished run hands to the sliders.
     start: str = "Fit"
     preview: Callable[[Any, Any], Result] | None = None
-    starts_example: bool = True
     # Whether the run takes only a second or two, and so starts by itself.
     is_quick: Callable[[View], bool] = lambda view: False
     # A sentence beside the button, such as how long the run will take. It may refuse the settings.

@@ -15,6 +15,7 @@ from sexdyn_app.config import address, bundled, config
 from sexdyn_app.store import upkeep
 from sexdyn_app.web import access, shell
 from sexdyn_app.web.library import library_routes
+from sexdyn_app.web.manual import manual_routes
 from sexdyn_app.web.routes import routes
 from sexdyn_core import InputError
 from sexdyn_core.data import MAX_BYTES
@@ -49,6 +50,7 @@ def create_app() -> dash.Dash:
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_BYTES + 1_000_000
     app.server.register_blueprint(routes)
     app.server.register_blueprint(library_routes)
+    app.server.register_blueprint(manual_routes)
     access.protect(app.server)
     app.server.wsgi_app = _mounted(app.server.wsgi_app)
     # Flask's own record of a fault takes many lines.

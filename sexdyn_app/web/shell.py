@@ -50,6 +50,8 @@ def layout() -> Any:
             html.Button("Menu", id="fold-menu", **{"data-action": "fold-menu", "aria-expanded": "false"}),
             html.Nav(groups, **{"aria-label": "Analyses"}),
             dcc.Link("Library", href=address("library")),
+            # In a tab of its own, since this one's address holds the stock.
+            html.A("Help", href=address("help"), target="_blank"),
             *(
                 [html.Form(html.Button("Log out"), action=address("logout"), method="POST")]
                 if can_log_out()

@@ -13,7 +13,7 @@ from sexdyn_app.figures import captions, groups
 from sexdyn_app.reports import methods, references
 from sexdyn_app.running import stock
 from sexdyn_app.running.stock import Stock
-from sexdyn_app.web import menu, parts
+from sexdyn_app.web import manual, menu, parts
 from sexdyn_app.web.controls import Update
 from sexdyn_app.web.page import Page, View
 from sexdyn_core import InputError, Result, text
@@ -189,12 +189,20 @@ def _tables(page: Page, found: Result) -> Iterator[Update]:
 
 def _warnings(found: Result) -> list[Any]:
     doubts = verdicts.doubts(found)
+
+    def explained(warning: str, words: str) -> Any:
+        return html.A(words, href=manual.explanation(found.analysis, warning, found.checks), target="_blank")
+
+    why = (
+        [html.P(explained(found.finding, "Why there is no answer"))] if found.verdict == "unsupported" else []
+    )
     if not doubts:
-        return []
+        return why
     # The reason for a caution is in the finding already.
     has_reason = bool(verdicts.sentence_and_reason(found)[1])
     first = "" if has_reason else f": {doubts[0]}"
     summary = html.Summary(
         f"{text.counted(len(doubts), 'warning')}{', and what would help' * has_reason}{first}"
     )
-    return [html.Details([summary, html.Ol([html.Li(doubt) for doubt in doubts])])]
+    listed = [html.Li([doubt, " ", explained(doubt, "Explain")]) for doubt in doubts]
+    return [*why, html.Details([summary, html.Ol(listed)])]

@@ -20,6 +20,7 @@ RESULT_NAMES = (
             "msy",
         ),
         tables={"by_year": ("year", "ssb_female", "ssb_male", "recruits", "fished_share")},
-        note="(none if the fit did not converge)",
+        note="(none if the fit did not converge; a Stock Synthesis model adds f, f_msy, "
+        "f_spr, ssb_spr, catch_spr and, with a forecast, ssb_female_next)",
     ),
 )

@@ -115,6 +115,7 @@ def run(settings: Settings | None = None, data: Data = None, progress: Progress 
     estimates = report.estimates(plan, found)
     tables = {**first.tables, **report.tables(fit, found), **residuals.tables(fit.problem.design, *fit.best)}
     warnings = [*first.warnings, *_about_msy(estimates["msy"], found.is_msy_capped)]
+    warnings += _about_targets(plan, estimates)
     parts = _comparisons(fit, settings, progress)
     parts += [comparisons.base(base)] if changed else []
     parts += [comparisons.synthesis(base, whole.theirs)] if whole and whole.theirs else []
@@ -148,6 +149,22 @@ def _comparisons(fit: "Fit", settings: Settings, progress: Progress) -> list[com
     if settings.profile_m:
         parts.append(comparisons.profile(fit, lambda share, doing: progress(0.85 + 0.15 * share, doing)))
     return parts
+
+
+def _about_targets(plan: Plan, estimates: dict[str, Estimate]) -> list[str]:
+    unmet = [
+        estimates[name].label
+        for name in ("f_spr", "f_target")
+        if name in estimates and not estimates[name].value
+    ]
+    warnings = [f"No F leads to the target, so there is no “{label}”." for label in unmet]
+    if len(set(plan.lives)) > 1:
+        first, last = plan.outlook.biology_years
+        warnings.append(
+            f"The biology changes with the years. The reference points use that of {first} to {last}, while the "
+            "unfished level uses the first year's, so compare them with care."
+        )
+    return warnings
 
 
 def _about_msy(msy: Estimate, is_capped: bool) -> list[str]:

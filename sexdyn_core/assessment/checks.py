@@ -108,26 +108,27 @@ def of_whole_model(base: "Fit", fit: "Fit", theirs: Theirs | None) -> list[Check
             "Put the model's ss_summary.sso beside it, and the two are compared.",
         )
     )
-    values = fit.best[0]
-    on_bounds = [
-        own.label
-        for handle, own in plan.ledger.parameters.items()
-        if own.phase > 0
-        and min(values[handle] - own.low, own.high - values[handle])
-        < NEAR_BOUND * (own.high - own.low)
-        < np.inf
-    ]
+    return [*checks, _within_bounds(fit)]
+
+
+def _within_bounds(fit: "Fit") -> Check:
+    on_bounds, beyond = [], []
+    for handle, own in fit.plan.ledger.parameters.items():
+        room = min(fit.best[0][handle] - own.low, own.high - fit.best[0][handle])
+        if own.phase > 0 and own.is_deviation:
+            beyond += [own.label] * bool(room < 0)
+        elif own.phase > 0 and room < NEAR_BOUND * (own.high - own.low):
+            on_bounds.append(own.label)
     problem = f"The estimate of {text.listed(on_bounds, most=4)} lies on a bound, so the intervals take it as known."
-    return [
-        *checks,
-        Check(
-            "within_bounds",
-            "No estimate lies on a bound",
-            not on_bounds,
-            problem,
-            "Widen the bound, or fix it.",
-        ),
-    ]
+    if beyond:
+        problem = f"Stock Synthesis would hold {text.listed(beyond, most=4)} at a bound, and sexdyn does not."
+    return Check(
+        "within_bounds",
+        "No estimate lies on a bound",
+        not (on_bounds or beyond),
+        problem,
+        "Widen the bound, or fix it.",
+    )
 
 
 def differences(fit: "Fit", theirs: Theirs) -> pd.Series:

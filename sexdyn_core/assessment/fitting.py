@@ -7,26 +7,14 @@ from functools import cached_property
 import jax
 import numpy as np
 
+from sexdyn_core.assessment import compiled
 from sexdyn_core.assessment.design import Design
-from sexdyn_core.assessment.model import whole
 from sexdyn_core.assessment.model.records import State, filled
 from sexdyn_core.assessment.plan import Plan
 from sexdyn_core.biology import Array
 from sexdyn_core.fitting import curvature, optimiser
 from sexdyn_core.fitting.convergence import Convergence
 
-# Compiled once for each shape of data. Its one compilation also gives all that is reported.
-_compiled = jax.jit(
-    jax.value_and_grad(whole.of_values, has_aux=True),
-    static_argnames="options",
-    # These cut the time to compile by a third, and the code runs as fast.
-    compiler_options={
-        "xla_cpu_use_fusion_emitters": False,
-        "xla_backend_optimization_level": 1,
-        "xla_cpu_enable_concurrency_optimized_scheduler": False,
-        "xla_llvm_disable_expensive_passes": True,
-    },
-)
 STEPS_IN_A_PHASE, STEPS_IN_A_REFIT = 25, 600
 # In log-likelihood: the most that a refit may leave to gain.
 REFIT_PROMISE = 1e-3
@@ -41,10 +29,11 @@ class Problem:
         handles: list[Array] = []
         filled(self.design.model, lambda own: handles.append(np.ravel(own)))
         self._handles = np.concatenate(handles)
+        self._code = compiled.for_model(self.space.starts[self._handles], self._model, plan.options)
 
     def __call__(self, x: Array) -> tuple[float, Array]:
         values, slopes = self.space.values(x)
-        (cost, _), by_handle = _compiled(values[self._handles], self._model, options=self.plan.options)
+        (cost, _), by_handle = self._code(values[self._handles], self._model)
         cost, gradient = float(cost), np.bincount(self._handles, by_handle, len(values))
         if not np.isfinite(cost + gradient.sum() + values.sum()):
             return optimiser.HOPELESS, np.zeros_like(x)
@@ -54,7 +43,7 @@ class Problem:
     def state(self, x: Array) -> tuple[Array, State]:
         """Every parameter's value, and all that they imply."""
         values = self.space.values(x)[0]
-        (_, state), _ = _compiled(values[self._handles], self._model, options=self.plan.options)
+        (_, state), _ = self._code(values[self._handles], self._model)
         values[self.design.floating] = state.floating_q
         return values, jax.tree.map(np.asarray, state)
 
@@ -81,7 +70,7 @@ class Fit:
 
     @cached_property
     def covariance(self) -> Array:
-        return np.linalg.inv(self.hessian)
+        return curvature.covariance(self.hessian, widest=np.inf)
 
     def nudged(self, step: float) -> Iterator[tuple[Array, State]]:
         """The states that lie `step` standard errors away, along each independent direction."""

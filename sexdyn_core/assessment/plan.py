@@ -126,6 +126,8 @@ class Outlook:
     msy_as: Literal["peak", "spr", "target", "last"] = "peak"
     spr_target: float | None = None
     biomass_target: float | None = None
+    # Otherwise that target is a share of the unfished level under the biology of `biology_years`.
+    is_target_of_virgin: bool = True
     f_unit: Literal["rates", "biomass", "numbers", "ages", "ages-unweighted"] = "rates"
     f_ages: tuple[int, int] = (0, 0)
     summary_age: int = 0

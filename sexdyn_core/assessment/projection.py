@@ -45,6 +45,8 @@ class Projection:
             level = reference.points[rules.level].rate
         else:
             recent = present.rates[:, self.plan.places(rules.mix_years)].mean(axis=1).sum(axis=-1)
+            # A listed mix then stands for the rates themselves.
+            recent = recent if rules.mix is None else 0 * recent + sum(rules.mix.values())
             level = recent if rules.level == "recent" else 0 * recent + rules.multiplier
         self.rates = level[:, None] * present.mix(rules.mix_years, rules.mix)
         at_msy = reference.points["msy"].spawning

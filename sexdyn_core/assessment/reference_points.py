@@ -74,8 +74,12 @@ def of(present: Present, best: Present) -> ReferencePoints:
         1e-4, HIGHEST_F if present.plan.options.is_continuous else fishing.HARDEST, GRID_POINTS
     )
     scan, rates = Point(*(part[:, 0] for part in Equilibrium(best).at(grid[:, None]))), {}
+    unfished = steady.curve.r0 * steady.curve.per_recruit
     if outlook.spr_target and outlook.biomass_target:
-        spr, spawning = outlook.spr_target, outlook.biomass_target * present.unfished
+        spr, spawning = (
+            outlook.spr_target,
+            outlook.biomass_target * (present.unfished if outlook.is_target_of_virgin else unfished),
+        )
         rates["spr"] = _crossing(lambda rate: steady.at(rate).spr - spr, grid, scan.spr - spr, count)
         rates["target"] = _crossing(
             lambda rate: steady.at(rate).spawning - spawning, grid, scan.spawning - spawning[0], count
@@ -94,4 +98,4 @@ def of(present: Present, best: Present) -> ReferencePoints:
         peak = MSY_REACH * rates["target"] if is_capped else peak
     rates["msy"] = (rates | {"peak": peak, "last": present.rates[:, -1].sum(axis=-1)})[outlook.msy_as]
     points = {name: steady.at(rate) for name, rate in rates.items()}
-    return ReferencePoints(points, steady.curve.r0 * steady.curve.per_recruit, is_capped)
+    return ReferencePoints(points, unfished, is_capped)

@@ -140,13 +140,13 @@ def _mean_month(fish: pd.DataFrame) -> pd.Series:
 
 
 def _steady_timing(years: pd.DataFrame) -> Check:
-    key, claim, month = "steady_timing", "The survey keeps to one time of year", years["month"].to_numpy()
+    claim, month = "The survey keeps to one time of year", years["month"].to_numpy()
     gaps = np.abs((month[:, None] - month + 6) % 12 - 6)
     if not gaps.size or gaps.max() <= DRIFT:
-        return Check(key, claim, True, "")
+        return Check("steady_timing", claim, True, "")
     one, other = years["year"].to_numpy()[list(np.unravel_index(gaps.argmax(), gaps.shape))]
     return Check(
-        key,
+        "steady_timing",
         claim,
         False,
         f"The survey's timing drifts, by {gaps.max():.1f} months between {one} and {other}.",

@@ -7,7 +7,8 @@ averaged over ρ, by its restricted likelihood and a flat prior from 0 to 0.95. 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from sexdyn_core.biology import Array
 from sexdyn_core.fitting.regression import Regression
@@ -70,7 +71,7 @@ class Runs:
         errors = np.sqrt(self.variance[:, 0] * (weights @ self.shape @ weights))
         reach = np.max(np.abs(weights @ self.shifts)[:, 0] + 13 * errors) + 1e-12
         lower, upper = (
-            optimize.brentq(
+            scipy.optimize.brentq(
                 lambda at, end=end: self.chance_below(weights, at).item() - end,
                 -reach,
                 reach,

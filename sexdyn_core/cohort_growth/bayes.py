@@ -11,6 +11,7 @@ from scipy.linalg import block_diag
 from sexdyn_core.biology import Array
 from sexdyn_core.cohort_growth.model import SPREADS, Model
 from sexdyn_core.fitting import curvature, optimiser, sampling
+from sexdyn_core.fitting.compiling import like_jit
 
 MOST_ROUNDS = 40
 
@@ -34,7 +35,7 @@ def _members(model: Model) -> Array:
 
 def approximate(model: Model) -> Laplace:
     """Descents on the parameters, in turn with fixed-point steps on the spreads."""
-    both = jax.jit(jax.value_and_grad(lambda vector: model.potential(vector, jnp)))
+    both = like_jit(jax.value_and_grad(lambda vector: model.potential(vector, jnp)), model.start())
     members, scales = _members(model), np.array([SPREADS[name] for name in model.families])
     vector, spreads = model.start(), scales / 3
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+import scipy
 
 from sexdyn_core.biology import Array
 from sexdyn_core.result import Check
@@ -81,8 +81,8 @@ def _usual_scores(scores: Array, fish: pd.DataFrame, lengths: Array) -> Array:
     return means[np.searchsorted(edges, lengths, side="right")]
 
 
-def _summed(groups: Array, count: Array) -> sparse.csr_array:
-    return sparse.csr_array((count, (groups, np.arange(len(groups)))))
+def _summed(groups: Array, count: Array) -> scipy.sparse.csr_array:
+    return scipy.sparse.csr_array((count, (groups, np.arange(len(groups)))))
 
 
 def _shares_of_information(scores: Array, count: Array, haul: Array, kind: Array) -> Array:
@@ -92,7 +92,7 @@ def _shares_of_information(scores: Array, count: Array, haul: Array, kind: Array
     sizes, directions = np.linalg.eigh(of_kind.sum(axis=0))
     scale = (directions / np.sqrt(np.maximum(sizes, 1e-9 * sizes.max() + 1e-300))) @ directions.T
     of_fish = (scale @ of_kind @ scale).reshape(len(of_kind), -1) / by_kind.sum(axis=1)[:, None]
-    shares = (sparse.csr_array((count, (haul, kind))) @ of_fish).reshape(-1, size, size)
+    shares = (scipy.sparse.csr_array((count, (haul, kind))) @ of_fish).reshape(-1, size, size)
     sizes, directions = np.linalg.eigh(shares)
     return directions * np.minimum(sizes, MOST_LEVERAGE)[:, None] @ directions.swapaxes(1, 2)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from sexdyn_core.biology import Array
 from sexdyn_core.fitting import curvature
@@ -45,7 +45,9 @@ def descend(
         )
 
     options = {"maxiter": steps, "ftol": 1e-14, "gtol": flat, "maxcor": 30}
-    found = minimize(rounded, np.zeros(len(start)), jac=True, method="L-BFGS-B", options=options)
+    found = scipy.optimize.minimize(
+        rounded, np.zeros(len(start)), jac=True, method="L-BFGS-B", options=options
+    )
     return float(found.fun), start + shape @ found.x
 
 

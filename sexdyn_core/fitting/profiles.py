@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
-from scipy.stats import qmc
+import scipy
 
 from sexdyn_core.biology import Array
 
@@ -39,7 +38,7 @@ def descend(residuals: Residuals, start: Array, tolerance: float = 1e-8, steps: 
     if not len(start):
         return Fit(start, float(np.sum(residuals(start) ** 2)))
     # Shifted off zero, since the solver sizes its first step and its differences by the start.
-    found = least_squares(
+    found = scipy.optimize.least_squares(
         lambda x: residuals(x - 1),
         np.clip(start, 1e-4, 1 - 1e-4) + 1,
         bounds=(1, 2),
@@ -53,7 +52,7 @@ def descend(residuals: Residuals, start: Array, tolerance: float = 1e-8, steps: 
 
 def search(residuals: Residuals, start: Array, seed: int = 0, starts: int = 5) -> list[Fit]:
     """Local minima, best first: from `start` and from the best of a spread of other points."""
-    spread = qmc.LatinHypercube(len(start), rng=seed).random(24 * len(start))
+    spread = scipy.stats.qmc.LatinHypercube(len(start), rng=seed).random(24 * len(start))
     ranked = sorted(spread, key=lambda x: float(np.sum(residuals(x) ** 2)))
     return sorted((descend(residuals, x) for x in [start, *ranked[:starts]]), key=lambda fit: fit.cost)
 

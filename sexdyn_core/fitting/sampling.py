@@ -12,8 +12,7 @@ from arviz_stats.base import array_stats
 from numpyro.infer import NUTS
 
 from sexdyn_core.biology import Array
-
-jax.config.update("jax_enable_x64", True)
+from sexdyn_core.fitting.compiling import like_jit
 
 CHAINS = 4
 BLOCK = 50
@@ -60,8 +59,9 @@ def sample(
         return state, (state.z, state.diverging)
 
     # One compilation serves every chain, and returning after each block lets a caller show progress.
-    begin = jax.jit(lambda key, z: kernel.init(key, warmup, z, (), {}))
-    advance = jax.jit(lambda state: jax.lax.scan(step, state, length=BLOCK))
+    example = jax.random.PRNGKey(0), jnp.zeros(len(centre))
+    begin = like_jit(lambda key, z: kernel.init(key, warmup, z, (), {}), *example)
+    advance = like_jit(lambda state: jax.lax.scan(step, state, length=BLOCK), begin(*example))
     blocks, rng = -(-(warmup + draws) // BLOCK), np.random.default_rng(seed)
     chains, divergences = [], 0
     for chain in range(CHAINS):

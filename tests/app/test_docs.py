@@ -2,21 +2,29 @@
 
 import re
 import shlex
+from xml.etree import ElementTree
 
 import pytest
+import yaml
 
 from sexdyn_app import tables
+from sexdyn_app.analyses import ANALYSES
+from sexdyn_app.web import manual
+from sexdyn_core import __version__
 from sexdyn_core.at_length_fit import examples as hake
 from sexdyn_core.change_in_ratio import examples as lumpfish
 from sexdyn_core.growth import examples as gag
+from sexdyn_core.result import Check
 from tests.support import ROOT, command
+from tools import check_keys
+from tools.examples import SURVEY
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 # The cluster's examples need a scheduler, and run with the tests that start one.
 BLOCKS = [
     pytest.param(kind, code, id=f"{page.stem}-{number}")
     for page in PAGES
-    if page.name != "cluster.md"
+    if page.name not in ("cluster.md", "tutorial.md")
     for number, (kind, code) in enumerate(
         re.findall(r"```(console|python)\n(.*?)```", page.read_text(), re.S)
     )
@@ -27,12 +35,13 @@ BLOCKS = [
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("manual")
     made = {
-        "survey.csv": lumpfish.example("trend").source,
+        "counts.csv": lumpfish.example("trend").source,
         "lengths.csv": hake.example().source,
         "aged.csv": gag.simulate(3000, gonads=0.5),
     }
     for name, table in made.items():
         (folder / name).write_bytes(tables.to_csv(table))
+    (folder / "survey.csv").write_bytes(SURVEY.read_bytes())
     return folder
 
 
@@ -51,5 +60,72 @@ def test_examples(kind, code, folder, monkeypatch, capsys):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-        assert (target := page.parent / file if file else page).exists()
-        assert not anchor or re.search(f"^#+ {anchor.replace('-', '.')}$", target.read_text(), re.I | re.M)
+        target = page.parent / file if file else page
+        assert target.exists()
+        headings = re.findall("^#+ (.*)$", target.read_text(), re.M) if anchor else ()
+        assert not anchor or anchor in map(manual.slug, headings)
+
+
+def test_the_tutorial_gives_the_findings_that_it_quotes(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    text = (ROOT / "docs/tutorial.md").read_text()
+    said = "".join(
+        command(*shlex.split(words)).stdout for words in re.findall(r"```console\nsexdyn (.*)\n```", text)
+    )
+    assert [quoted in said for quoted in re.findall("^> (.*)", text, re.M)] == [True] * 4
+    assert all((folder / name).stat().st_size > 10_000 for name in re.findall(r"`(results/.*?)`", text))
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_each_method_page_has_the_same_parts(name):
+    assert re.findall("^## (.*)", (ROOT / f"docs/methods/{name}.md").read_text(), re.M) == [
+        "The question",
+        "The data you need",
+        "How to read the answer",
+        "When not to trust it",
+        "The equations",
+        "References",
+    ]
+
+
+def test_every_check_in_the_code_is_explained_and_no_other():
+    in_code = [(section, key) for section, keys in check_keys.by_section().items() for key in keys]
+    assert sorted(manual.entries()) == sorted(in_code)
+
+
+@pytest.mark.parametrize(
+    ("analysis", "key", "entry"),
+    [
+        ("per-recruit", "m_known", "per-recruit.m_known"),
+        ("per-recruit", "growth.female.enough_fish", "growth.enough_fish"),
+        ("growth", "file.two_length_columns", "file.two_*_columns"),
+        ("assess", "file.retained", "assess.retained"),
+        ("growth", "male.enough_hauls", "shared.enough_hauls"),
+        ("assess", "converged", "shared.converged"),
+    ],
+)
+def test_a_warning_links_to_its_own_entry(analysis, key, entry, client):
+    assert manual.explanation(analysis, "Why.", [Check(key, "", False, "Why.")]) == f"/help/warnings#{entry}"
+    assert re.search(
+        rf'<li id="{re.escape(entry)}">\s*(<p>)?<code>{re.escape(entry.split(".")[1])}<',
+        client.get("/help/warnings").text,
+    )
+
+
+def test_help_serves_every_page_with_its_equations_typeset_and_its_links_whole(client):
+    links = set()
+    for page in (ROOT / "docs").rglob("*.md"):
+        html = client.get(f"/help/{page.relative_to(ROOT / 'docs').with_suffix('')}").text
+        links |= set(re.findall(r'(?:href|src)="(/[^"#]*)', html))
+        for equation in re.findall("<math.*?</math>", html, re.S):
+            assert "\\" not in "".join(ElementTree.fromstring(equation).itertext()), (page.name, equation)
+        assert "$$" not in re.sub("<code.*?</code>", "", html, flags=re.S)
+    assert [link for link in links if client.get(link).status_code != 200] == []
+    assert "<mfrac>" in client.get("/help/methods/assess?within=1").text
+    assert (
+        client.get("/help/../README.md").status_code == client.get("/help/%2e%2e/app.py").status_code == 404
+    )
+
+
+def test_the_citation_is_of_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == __version__

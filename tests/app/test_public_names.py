@@ -42,7 +42,8 @@ def test_settings_their_choices_and_presets():
 
 
 def test_the_reference_is_what_the_code_says():
-    assert reference.reference() == reference.REFERENCE.read_text(), "run `make reference`"
+    for page in (reference.REFERENCE, reference.SETTINGS_PAGE):
+        assert reference.filled(page) == page.read_text(), "run `make reference`"
 
 
 def test_routes(client):

@@ -139,3 +139,17 @@ def test_a_page_works_by_keyboard_alone(page):
     expect(page.locator("#name-title")).to_be_focused()
     page.keyboard.type("By keyboard\n")
     expect(page.locator("#stock-name")).to_contain_text("By keyboard")
+
+
+def test_a_warning_leads_to_its_explanation_in_an_accessible_manual(page):
+    page.goto("/growth")
+    upload(page, CASES / "no-growth.csv")
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name="Why there is no answer").click()
+    expect(opened.value.locator("li:target")).to_be_in_viewport()
+    for name in ("tutorial", "methods/growth", "settings"):
+        for size in (LAPTOP, PHONE):
+            page.set_viewport_size(size)
+            page.goto(f"/help/{name}")
+            assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
+        assert serious(page) == []

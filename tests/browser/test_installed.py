@@ -9,6 +9,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from sexdyn_app.web.menu import MENU
 from tests.support import ROOT, serving
 
 
@@ -17,7 +18,9 @@ def run(*words, **options):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_serves_styled_pages(source, visit, tmp_path):
+def test_an_installed_copy_runs_an_analysis_and_serves_every_page_with_its_example_and_help(
+    source, visit, tmp_path
+):
     copy, venv = tmp_path / "copy", tmp_path / "venv"
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests", "dist"))
     if source == "wheel":
@@ -43,10 +46,17 @@ def test_an_installed_copy_serves_styled_pages(source, visit, tmp_path):
     )
     assert where.startswith(str(venv))
 
+    assert b"Z is" in subprocess.check_output([venv / "bin/sexdyn", "mortality"], cwd=tmp_path)
     with serving(tmp_path / "data", [venv / "bin/sexdyn", "serve"], cwd=tmp_path) as server:
         page = visit(server.url)
         page.goto("/per-recruit")
         expect(page.locator("#finding")).to_contain_text("Males run short")
         expect(page.locator("header")).to_have_css("background-color", "rgb(18, 51, 43)")
         assert page.request.get("/download/per-recruit/report.html").ok
+        for name in (name for pages in MENU.values() for name in pages):
+            page.goto(f"/{name}")
+            expect(page.locator("#figures .main-svg").first).to_be_visible()
+            page.get_by_role("tab", name="Method").click()
+            expect(page.locator("#method")).to_contain_text("When not to trust it")
+        assert all(page.request.get(f"/help/{name}").ok for name in ("tutorial", "pictures/growth.png"))
         page.close()

@@ -14,7 +14,7 @@ from sexdyn_core import InputError, assessment
 from sexdyn_core.assessment import examples, files
 from sexdyn_core.assessment.analysis import look
 from tests.support import assert_presentable, values
-from tests.synthesis_files import YEARS, fixed, line, logistic, model, read, texts, zipped
+from tests.synthesis_files import YEARS, fixed, line, logistic, model, read, short, texts, zipped
 
 
 def run(stock=None, **changes):
@@ -120,6 +120,25 @@ def test_a_forecast_keeps_to_given_catches_limits_and_its_buffer():
     )
 
 
+def test_a_listed_mix_is_the_f_of_a_forecast_at_recent_f():
+    contents = texts(forecast=4)
+    contents["forecast.ss"] = contents["forecast.ss"].replace(
+        "0 0 0 0 1 2\n", "0 0 0 0 2 2  1 1 0.03  1 2 0.02  -9999 0 0\n"
+    )
+    assert list(run(read(contents)).tables["forecast"]["f"]) == approx([0.05] * 5)
+
+
+def test_deviations_beyond_their_bounds_are_named():
+    contents = texts()
+    result = run(read(contents | {"hake.ctl": contents["hake.ctl"].replace("-5 5 0", "-0.2 0.2 0")}))
+    assert any("would hold year class" in warning for warning in result.warnings)
+
+
+def test_a_catchability_with_no_index_to_fit_is_not_searched_for():
+    found = model(q_setup="2 1 0 0 0 0\n3 1 0 0 0 1\n", q_lines=line(-5, 5, 0, 1) + fixed(0))
+    assert look(ONLY_THE_FIT, found).finding == look(ONLY_THE_FIT, model()).finding
+
+
 def test_a_folder_a_zip_and_loose_files_read_alike_however_they_were_saved(tmp_path):
     for name, content in texts().items():
         (tmp_path / name.upper()).write_text(content.replace(" ", "\t"), "utf-16", newline="\r\n")
@@ -154,6 +173,11 @@ def test_the_parameter_file_counts_only_if_the_starter_says_so():
         ),
         ({"female_m": "0 1 0.3 0 1 0 -1 0 2 1990 1995 3 0 0\n"}, "yearly deviations for female M"),
         ({"female_m": line(0, 1, 0.3, block="-1 0")}, "a trend for female M"),
+        (
+            {"male_m": line(0, 1, 0, block="1 2"), "biology_blocks": short(0, 1, 0.4) * 2},
+            "blocks on a male M of 0",
+        ),
+        ({"decay": -996}, "-996 for the decay"),
         ({"curve": 8}, "Shepherd's curve"),
         ({"deviations": 3}, "deviations from R0"),
         ({"trawl_form": "27 0 0 3"}, "pattern 27 for Trawl's selectivity by length"),

@@ -17,6 +17,7 @@ SPREADS = {0: ("cv", False), 1: ("cv", True), 2: ("sd", False), 3: ("sd", True),
 MATURITY = {1: "length", 2: "age", 3: "listed", 4: "listed-eggs", 6: "listed by length"}
 # The lines that share out the recruits, by the method's number. With one area they change nothing.
 SHARING_LINES = {2: 3, 3: 1, 4: 0}
+PLUS_GROUPS: dict[float, str] = {-999: "linear", -998: "none", -997: "none"}
 DIRECT, FROM_FEMALES, FROM_YOUNG = 1, 2, 3
 # In cm. No mean length comes near it, so the curve is not bent.
 LEAST_LENGTH = 0.01
@@ -50,6 +51,10 @@ def read(lines: Lines) -> Biology:
     young_age = values.within("the first reference age", 0, data.max_age - 1)
     old_age = values.within("the second reference age", young_age + 0.1, 999)
     decay = values.number("the decay in the plus group")
+    if decay <= 0 and decay not in PLUS_GROUPS:
+        values.fault(
+            f"gives {decay:g} for the decay in the plus group, which must be above 0, or −997 to −999."
+        )
     values.number("the placeholder after growth")
     added_sd = values.within("the s.d. added to length", 0, 100)
     spread, spread_by_age = values.option("the spread of length", SPREADS)
@@ -73,7 +78,8 @@ def read(lines: Lines) -> Biology:
     if growth_varies and mortality.reference_age is not None:
         values.unbuilt("Lorenzen M together with blocks of growth", found["female M"].where)
     for is_used, feature in (
-        (growth_varies, "growth that changes with the years"),
+        (len(set(lives)) > 1, "biology that changes with the years"),
+        (offsets == FROM_YOUNG, "old fish as offsets from young"),
         (mortality.labels != ["M"] or mortality.reference_age is not None, "M by age"),
         (settling_time > 0 or data.spawning_month > 1, "spawning or settlement after 1 January"),
         (decay > 0, "a given decay in the plus group"),
@@ -100,7 +106,7 @@ def read(lines: Lines) -> Biology:
     options = {
         "spread": spread,
         "spread_by_age": spread_by_age,
-        "plus_group": "by-decay" if decay > 0 else "none" if decay == -998 else "linear",
+        "plus_group": PLUS_GROUPS.get(decay, "by-decay"),
         "growth_varies": growth_varies,
         "is_lorenzen": mortality.reference_age is not None,
         "maturity": maturity.removesuffix(" by length"),
@@ -188,6 +194,10 @@ def _life(lines: Lines, found: dict[str, Line], mortality: Mortality, offsets: i
         if sex == "male" and offsets != DIRECT:
             return ledger.times_exp(value("female", trait), line.at(year))
         if sex == "male" and line.parameter.is_choice:
+            if line.blocks:
+                lines.values.unbuilt(
+                    f"blocks on a male {trait} of 0, which stands for the females'", line.where
+                )
             return value("female", trait)
         return line.at(year)
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from sexdyn_core.assessment.model.records import Options
 from sexdyn_core.assessment.parameters import Parameter
 from sexdyn_core.assessment.plan import Plan
@@ -9,7 +11,7 @@ from sexdyn_core.assessment.stock import Stock, refuse
 from sexdyn_core.assessment.synthesis import biology, fleets, gears, weighting, year_classes
 from sexdyn_core.assessment.synthesis.data import DataFile
 from sexdyn_core.assessment.synthesis.forecast import ForecastFile
-from sexdyn_core.assessment.synthesis.lines import Lines
+from sexdyn_core.assessment.synthesis.lines import CHANGED, Lines
 from sexdyn_core.assessment.synthesis.starter import Starter
 from sexdyn_core.assessment.synthesis.values import Values
 
@@ -42,6 +44,11 @@ def read(
     while values.word("the closing 999") != "999":
         pass
     _check_counts(lines, len(phases))
+    times = np.concatenate([table["time"].to_numpy(dtype=float) for table in (stock.indices, stock.cells)])
+    if not np.allclose(times, weighting.subseason(times, data.subseasons), atol=0.05):
+        lines.unconfirmed.append("samples from between the starts of two subseasons")
+    if values.version < 22 and (stock.indices["errors"] == "lognormal-mean").any():
+        lines.unconfirmed.append(f"error type 1 for an index{CHANGED}")
 
     ledger.priors = [prior._replace(weight=weights.of_stock(weighting.PRIORS)) for prior in ledger.priors]
     given, emphasis = classes.recruitment, weights.of_stock(weighting.YEAR_CLASSES)
@@ -87,7 +94,8 @@ def _check_counts(lines: Lines, estimated: int) -> None:
             "starter file's last. Raise that."
         )
     for section, taken in lines.taken.items() if lines.starts else ():
-        if len(lines.starts.get(section, ())) != taken:
+        # Late deviations are near zero, and their number follows the length of the forecast.
+        if len(lines.starts.get(section, ())) != taken and section != "Fcast_recruitments":
             refuse(
                 f"The parameter file has {len(lines.starts.get(section, ()))} values of {section}, where "
                 f"{lines.values.name} needs {taken}. Use this model's own, or have the starter file take its starting "

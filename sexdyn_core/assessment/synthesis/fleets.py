@@ -120,15 +120,20 @@ def read_catchability(lines: Lines) -> tuple[dict[str, Catchability], int]:
     values, setups = lines.values, _setups(lines)
     own: dict[str, tuple[Line, Line | None, Line | None]] = {}
     for fleet, setup in setups.items():
-        is_own = setup.link in (SIMPLE, POWER) and not setup.is_floating
+        # Without an index value to fit, and none that mirrors it, nothing bears on a catchability.
+        has_values = fleet in set(lines.data.indices["fleet"])
+        is_mirrored = any(lines.data.fleets["fleet"].get(each.other - 1) == fleet for each in setups.values())
+        is_own = setup.link in (SIMPLE, POWER) and not setup.is_floating and (has_values or is_mirrored)
         base = lines.full(
             CATCHABILITY, f"{fleet} catchability", may_vary=not setup.is_floating, is_idle=not is_own
         )
         second = f"{fleet} catchability {'power' if setup.link == POWER else 'offset'}"
         own[fleet] = (
             base,
-            lines.full(CATCHABILITY, second) if setup.link > MIRRORED else None,
-            lines.full(CATCHABILITY, f"{fleet} extra s.d.") if setup.has_extra_se else None,
+            lines.full(CATCHABILITY, second, is_idle=not has_values) if setup.link > MIRRORED else None,
+            lines.full(CATCHABILITY, f"{fleet} extra s.d.", is_idle=not has_values)
+            if setup.has_extra_se
+            else None,
         )
     lines.read_blocks(CATCHABILITY)
 

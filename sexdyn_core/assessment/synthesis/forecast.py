@@ -68,6 +68,7 @@ class _Reader:
             msy_as=msy_as if is_own else "peak",
             spr_target=spr if 0 < spr < 1 else 0.4,
             biomass_target=target if 0 < target < 1 else 0.4,
+            is_target_of_virgin=starter.is_target_of_virgin,
             f_unit=starter.f_unit,
             f_ages=(min(*starter.f_ages, oldest), min(max(starter.f_ages), oldest)),
             summary_age=min(starter.summary_age, oldest),
@@ -142,8 +143,8 @@ class _Reader:
         if values.number("the error of implementation") > 0:
             self.unbuilt.append("error of implementation")
         values.numbers(3, "the options of the rebuilder")
-        is_mix_listed = values.whole("the source of the fleets' relative F", 1, 2) == 2
-        counted_as = values.option("the basis of limits and shares", COUNTED_AS)
+        is_mix_listed = values.whole("the source of the fleets' relative F", 0, 2) == 2
+        counted_as = values.option("the basis of limits and shares", COUNTED_AS | {0: COUNTED_AS[2]})
         mix = (
             {self._fleet(where, row[1]): row[2] for where, row in values.rows(3, "relative F")}
             if is_mix_listed

@@ -7,7 +7,7 @@ import numpy as np
 
 from sexdyn_core.assessment.parameters import ONE, ZERO
 from sexdyn_core.assessment.plan import Curve, Gear
-from sexdyn_core.assessment.synthesis.lines import SELECTIVITY, Line, Lines
+from sexdyn_core.assessment.synthesis.lines import CHANGED, SELECTIVITY, Line, Lines
 
 # The patterns that are built, by their numbers.
 PATTERNS = {
@@ -201,6 +201,9 @@ def _by_sex(lines: Lines, choice: Choice, shared: Yearly) -> Yearly:
 
         return bent
     own = [lines.full(SELECTIVITY, choice.label(f"{sex} {trait}")) for trait in SEX_OFFSETS[choice.pattern]]
+
+    if choice.number == 24 and lines.values.version < 19 and (own[-1].start != 1 or own[-1].parameter.phase):
+        lines.unconfirmed.append(f"a height by sex in pattern 24{CHANGED}")
 
     def offset(year: int) -> Curve:
         curve, (*shifts, height) = shared(year), (line.at(year) for line in own)

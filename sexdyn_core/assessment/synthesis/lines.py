@@ -16,6 +16,7 @@ BIOLOGY, RECRUITMENT, CATCHABILITY, SELECTIVITY, INITIAL_F = "MGparm", "SRparm",
 SWITCHES = {BIOLOGY: 0, RECRUITMENT: 1, CATCHABILITY: 2, SELECTIVITY: 4}
 MULTIPLIED, ADDED, REPLACED, WALKED = range(4)
 MADE_UP = -12345
+CHANGED = " (whose meaning has changed since the version that wrote this file)"
 
 
 @dataclass
@@ -61,6 +62,7 @@ class Lines:
         self.has_direct_males = False
         self.patterns: list[list[tuple[int, int]]] = []
         self.taken: Counter[str] = Counter()
+        self._has_logistic_bounds = False
         self._switches: Sequence[float] = ()
         self._waiting: list[Line] = []
 
@@ -84,7 +86,7 @@ class Lines:
             # A block that starts the year before the first also holds for the stock's initial state.
             starts = [year if year >= first - 1 else first for year in years[::2]]
             self.patterns.append(list(zip(starts, ends, strict=True)))
-        values.option("the check of bounds", {1: None, 3: None}, {2: "a logistic bound on blocks"})
+        self._has_logistic_bounds = values.whole("the check of bounds", 1, 3) == 2
         self._switches = [values.whole("a switch for made-up parameter lines", 0, 2) for _ in range(5)]
 
     def short(self, section: str, label: str, year: int | None = None, is_idle: bool = False) -> int:
@@ -110,7 +112,7 @@ class Lines:
             label, start, phase, "sine", low, high, year, is_choice=is_idle or is_code, alias=values.comment
         )
         handle = self.ledger.add(parameter)
-        if kind and (phase or self.starter.counts_fixed_priors) and low < high:
+        if kind and (phase or (self.starter.counts_fixed_priors and sd > 0)) and low < high:
             if sd <= 0 and kind != "symmetric-beta":
                 values.fault(f"gives {label} a prior with an s.d. of {sd:g}, which must be above zero.")
             self.ledger.priors.append(Prior(kind, handle, mean, sd, low, high))
@@ -135,6 +137,7 @@ class Lines:
             (link, "an environmental link"),
             (deviations, "yearly deviations"),
             (pattern < 0, "a trend"),
+            (pattern and self._has_logistic_bounds, "a logistic bound on blocks"),
             (pattern and not may_vary, "blocks"),
             (
                 pattern and self._switches[SWITCHES[section]] == 0,

@@ -23,6 +23,7 @@ class Starter:
     summary_age: int
     f_unit: Any
     f_ages: tuple[int, int]
+    is_target_of_virgin: bool
 
 
 def read(content: str, name: str) -> Starter:
@@ -48,12 +49,13 @@ def read(content: str, name: str) -> Starter:
     values.number("the criterion of convergence")
     retrospective = values.whole("the retrospective year", -1000, 3000)
     summary_age = values.whole("the first age of summary biomass", 0, 120)
-    values.numbers(3, "the bases of depletion and SPR")
+    depletion_basis = values.numbers(3, "the bases of depletion and SPR")[0]
     f_unit = values.option("the unit of F", F_UNITS)
     has_ages = f_unit.startswith("ages")
     f_ages = (values.whole("the first age of F"), values.whole("the last age of F")) if has_ages else (0, 0)
-    while values.number("the closing 3.30") != 3.3:
-        pass
+    rest = list(iter(lambda: values.number("the closing 3.30"), 3.3))
+    # From version 3.30.24 a fifth value says how the reference points treat a biology that has changed.
+    is_target_of_virgin = depletion_basis % 10 == 1 or rest[4:5] != [1]
     return Starter(
         data,
         control,
@@ -65,4 +67,5 @@ def read(content: str, name: str) -> Starter:
         summary_age,
         f_unit,
         f_ages,
+        is_target_of_virgin,
     )

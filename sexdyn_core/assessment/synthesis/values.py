@@ -42,6 +42,12 @@ class Values:
         return f"{self.name}, line {self.line}" if self.name else f"Line {self.line}"
 
     @property
+    def version(self) -> float:
+        """The 13 of a heading "#V3.30.13". A file without one is taken to be of the latest version."""
+        found = re.search(r"#V3\.30\.(\d+)", "".join(self._lines[:3]))
+        return int(found[1]) if found else math.inf
+
+    @property
     def comment(self) -> str:
         """The first word of this line's comment, in which Stock Synthesis names a parameter."""
         return next(iter(self._lines[self.line - 1].partition("#")[2].strip("#_ \t").split()), "")[:80]

@@ -8,11 +8,12 @@ import pandas as pd
 from sexdyn_core.assessment.plan import Observed
 from sexdyn_core.assessment.stock import Stock, first_fault
 from sexdyn_core.assessment.synthesis.lines import Lines
+from sexdyn_core.biology import Array
 
 # Stock Synthesis's numbers for the variance adjustments, and for the parts of the likelihood.
 INDEX, DISCARDS, MEAN_SIZES, LENGTHS, AGES, ADJUSTED_SIZES_AT_AGE = range(1, 7)
 SIZES_AT_AGE, CATCH, EQUILIBRIUM_CATCH, YEAR_CLASSES, PRIORS = range(7, 12)
-BALLPARK, REGIME = 17, 18
+SIZE_COMPOSITIONS, BALLPARK, REGIME = 6, 17, 18
 LEAST_DISCARD_SD = 0.001
 
 
@@ -26,7 +27,7 @@ class Weighting(NamedTuple):
     def of_stock(self, part: int) -> float:
         return self.lambdas.get((part, ""), 1.0)
 
-    def of_fleets(self, part: int, fleets: list[str]) -> np.ndarray:
+    def of_fleets(self, part: int, fleets: list[str]) -> Array:
         return np.array([self.lambdas.get((part, fleet), 1.0) for fleet in fleets])
 
 
@@ -40,7 +41,9 @@ def read(lines: Lines, final_phase: int) -> Weighting:
         return fleets[int(number) - 1]
 
     adjustments = {
-        (int(row[0]), named(where, row[1])): row[2] for where, row in values.rows(3, "variance adjustments")
+        (int(row[0]), named(where, row[1])): row[2]
+        for where, row in values.rows(3, "variance adjustments")
+        if row[0] <= ADJUSTED_SIZES_AT_AGE
     }
     last_phase = values.whole("the last phase of the lambdas", 1, 10_000)
     counts_sd = values.whole("the switch for the s.d. in the likelihood", 0, 1) == 1
@@ -48,9 +51,9 @@ def read(lines: Lines, final_phase: int) -> Weighting:
     for where, (part, fleet, phase, value, _) in values.rows(5, "lambdas"):
         if value < 0:
             values.fault("has a lambda below zero.", where)
-        if min(phase, last_phase) <= final_phase:
+        if min(phase, last_phase) <= final_phase and part != SIZE_COMPOSITIONS:
             # Before version 3.30.16 the equilibrium catch had one lambda for all fleets.
-            is_for_all = part == EQUILIBRIUM_CATCH and not 1 <= fleet <= len(fleets)
+            is_for_all = part == EQUILIBRIUM_CATCH and (values.version < 16 or not 1 <= fleet <= len(fleets))
             names = [""] if part > EQUILIBRIUM_CATCH else fleets if is_for_all else [named(where, fleet)]
             lambdas |= {(int(part), name): value for name in names}
     return Weighting(adjustments, lambdas, counts_sd)
@@ -86,6 +89,6 @@ def observed(stock: Stock, weighting: Weighting, subseasons: int, dirichlet: tup
     return Observed(indices, cells, **others, counts_sd=weighting.counts_sd, dirichlet=dirichlet)
 
 
-def subseason(time: "pd.Series | float", subseasons: int) -> "pd.Series | float":
+def subseason(time: Array, subseasons: int) -> Array:
     """The start of the subseason that holds a time. Lengths at age are worked out only for those."""
     return np.floor(time * subseasons + 1e-9) / subseasons

@@ -116,7 +116,7 @@ def _deviations(lines: Lines) -> tuple[Array, Array, Array, Array]:
     )
 
     early_start = first + given.early_start if given.early_start < 0 else given.early_start or first
-    is_early = (cohorts >= early_start) & (cohorts < first)
+    is_early = (cohorts >= early_start) & (cohorts < first) & (method > 0)
     is_main = (cohorts >= first) & (cohorts <= last) & (method > 0)
     # Without a forecast, Stock Synthesis has no deviations after the main ones.
     is_late = (cohorts > last) & (method > 0) & (lines.years[-1] > data.last)

@@ -1,0 +1,51 @@
+"""The model and its gradient, compiled once for each shape of data. Importing this module imports JAX.
+
+Every value is an argument, so another M, a retrospective or a profile runs the same code.
+"""
+
+import hashlib
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jax
+
+from sexdyn_core import biology
+from sexdyn_core.assessment.model import whole
+from sexdyn_core.assessment.model.records import Model, Options
+from sexdyn_core.biology import Array
+from sexdyn_core.fitting import compiling
+
+# These cut the time to compile by a third, and the code runs as fast.
+COMPILER_OPTIONS = {
+    "xla_cpu_use_fusion_emitters": False,
+    "xla_backend_optimization_level": 1,
+    "xla_cpu_enable_concurrency_optimized_scheduler": False,
+    "xla_llvm_disable_expensive_passes": True,
+}
+MOST_HELD = 8
+# Makes one piece of code of the loop over years, which saves a third of its time. It can only be asked for here.
+os.environ.setdefault(
+    "XLA_FLAGS", "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=100000000"
+)
+_held: dict[str, Any] = {}
+
+
+@cache
+def _source() -> str:
+    files = [*sorted(Path(whole.__file__).parent.glob("*.py")), Path(biology.__file__), Path(__file__)]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def for_model(values: Array, model: Model, options: Options) -> Any:
+    """A function of `values` and `model`, which gives the cost with the state, and the gradient."""
+    identity = f"{_source()} {options} {compiling.shapes(values, model)}"
+    function = jax.jit(jax.value_and_grad(whole.of_values, has_aux=True), static_argnames="options")
+    code = _held.pop(identity, None) or compiling.kept(
+        identity, lambda: function.lower(values, model, options=options), COMPILER_OPTIONS
+    )
+    _held[identity] = code
+    for oldest in list(_held)[:-MOST_HELD]:
+        _held.pop(oldest, None)
+    return code

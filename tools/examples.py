@@ -1,0 +1,24 @@
+"""`make examples` writes the results that the slow pages open with, and the tutorial's file."""
+
+import gzip
+import os
+import tempfile
+from pathlib import Path
+
+from sexdyn_app.running.job import Job
+from sexdyn_app.store import results, shipped
+from sexdyn_core.overview import examples
+
+SURVEY = Path(__file__).parent.parent / "docs/examples/survey.csv"
+
+
+def survey() -> bytes:
+    return examples.simulate().to_csv(index=False, lineterminator="\n").encode()
+
+
+if __name__ == "__main__":
+    SURVEY.write_bytes(survey())
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["SEXDYN_DATA_DIR"] = folder
+        for name in shipped.NAMES:
+            shipped.path(name).write_bytes(gzip.compress(results.to_json(Job.of(name, {}).run()), mtime=0))
