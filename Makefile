@@ -38,8 +38,10 @@ $(BIN)/pip:
 
 $(VENV)/installed: pyproject.toml requirements.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet -r requirements.txt -e .
+	$(BIN)/python -m compileall -q sexdyn_core sexdyn_app
 	touch $@
 
 $(VENV)/installed-dev: pyproject.toml requirements.txt requirements-dev.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet -r requirements.txt -r requirements-dev.txt -e .
+	$(BIN)/python -m compileall -q sexdyn_core sexdyn_app
 	touch $@ $(VENV)/installed

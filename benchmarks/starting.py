@@ -47,10 +47,11 @@ def second_assessment(data: Path) -> None:
     for name, files in (("data file", as_tables), ("whole model", [folder])):
         for refits, words in (("with its refits", []), ("the fit alone", only_the_fit)):
             with tempfile.TemporaryDirectory() as cache:
-                first, second = (
+                first, *later = (
                     seconds(BIN / "sexdyn", "assess", *files, *words, "--set", f"m={m}", XDG_CACHE_HOME=cache)
-                    for m in (0.19, 0.22)
+                    for m in (0.19, 0.21, 0.22, 0.23)
                 )
+            second = sorted(later)[1]
             detail = f"{second:.1f} s, {first:.1f} s"
             report(
                 f"Flathead with another M over the first: {name}, {refits}",
@@ -61,5 +62,7 @@ def second_assessment(data: Path) -> None:
 
 
 def main() -> None:
+    # As an installation does.
+    seconds(sys.executable, "-m", "compileall", ROOT / "sexdyn_core", ROOT / "sexdyn_app")
     commands(public_data())
     second_assessment(public_data())

@@ -217,13 +217,14 @@ def _at_quota(counts: Array) -> bool:
     return bool(quota >= 3 and full >= 6 and full >= 0.3 * np.count_nonzero(counts))
 
 
-def aged_at_random(data: Dataset, bias: str, remedy: str) -> Check:
-    """For a method that takes the aged fish as a random sample."""
+def aged_at_random(data: Dataset, bias: str, remedy: str, can_correct: bool = True) -> Check:
+    """For a method that takes the aged fish as a random sample, unless it `can_correct` them by the unaged."""
     if is_stratified(data):
         problem = f"The fish were picked for ageing by their length, which is not allowed for: {bias}."
     else:
         problem = f"The fish seem to have been aged by a quota for each length class: {bias}."
-        remedy = "Add the fish that were measured but not aged, as rows with no age."
+        adding = "Add the fish that were measured but not aged, as rows with no age."
+        remedy = adding if can_correct else f"{adding} {remedy}"
     is_random = not (is_stratified(data) or looks_capped(data))
     return Check(
         "aged_at_random", "The aged fish stand for all that were measured", is_random, problem, remedy

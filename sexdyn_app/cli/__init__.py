@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 
 from sexdyn_core import InputError
@@ -12,6 +13,8 @@ def main() -> None:
     # Importing makes many objects and little garbage. Searching for it, then and on exit, takes a fifth of a command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # Our matrices are small, so threads for them only take cores from other work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from sexdyn_app.cli.commands import app
 
     for stream in (sys.stdout, sys.stderr):

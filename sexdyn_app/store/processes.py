@@ -55,7 +55,7 @@ def _started(*words: str) -> "subprocess.Popen[bytes]":
         stdout=subprocess.DEVNULL,
         bufsize=0,
         start_new_session=True,
-        env=os.environ | {"SEXDYN_DATA_DIR": str(config().data_dir)},
+        env={"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ) | {"SEXDYN_DATA_DIR": str(config().data_dir)},
     )
     threading.Thread(target=child.wait, daemon=True).start()
     return child

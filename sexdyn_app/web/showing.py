@@ -16,8 +16,9 @@ from sexdyn_app.running.stock import Stock
 from sexdyn_app.web import manual, menu, parts
 from sexdyn_app.web.controls import Update
 from sexdyn_app.web.page import Page, View
-from sexdyn_core import InputError, Result, text
+from sexdyn_core import Estimate, InputError, Result, text
 from sexdyn_core.growth.checks import LINF_IN_REACH
+from sexdyn_core.per_recruit.decision import rounded_up
 
 
 def headline(result: Result) -> dict[str, Any]:
@@ -39,11 +40,12 @@ def headline(result: Result) -> dict[str, Any]:
     keys = [
         {
             "label": found.label,
-            "value": text.value(found),
+            "value": _key_value(name, found),
             "unit": found.unit,
             "interval": text.interval(found),
         }
-        for found in map(known.__getitem__, ANALYSES[result.analysis].key_numbers(known))
+        for name in ANALYSES[result.analysis].key_numbers(known)
+        for found in [known[name]]
         if result.verdict != "unsupported"
     ]
     return {
@@ -53,6 +55,15 @@ def headline(result: Result) -> dict[str, Any]:
         "badge": badge,
         "keys": keys,
     }
+
+
+def _key_value(name: str, found: Estimate) -> str:
+    """A safe limit is rounded up, as in the finding."""
+    return (
+        text.number(rounded_up(found.value))
+        if name == "safe_size_limit" and found.value
+        else text.value(found)
+    )
 
 
 def drawn(page: Page, result: Result) -> dict[str, Any]:

@@ -84,7 +84,7 @@ def first_guess(problem: Problem) -> Array:
     if plan.stock_size not in space.handles:
         return np.zeros(len(space.labels))
     own, points = plan.ledger.parameters[plan.stock_size], []
-    for size in np.unique(np.clip(own.start + np.arange(-9, 14, 0.25), own.low + 0.1, own.high - 0.1)):
+    for size in np.unique(np.clip(own.start + np.arange(-9, 14, 0.5), own.low + 0.1, own.high - 0.1)):
         points.append(
             space.place_of(np.where(np.arange(len(space.starts)) == plan.stock_size, size, space.starts))
         )

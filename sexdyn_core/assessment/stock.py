@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 import pandas as pd
@@ -121,7 +122,7 @@ class Stock:
         for table in (self.indices, self.cells):
             first_fault(table, ~table["time"].between(0, 1), "the month must be from 1 to 13.")
 
-    @property
+    @cached_property
     def fisheries(self) -> list[str]:
         return list(self.fleets["fleet"][self.fleets["fishes"]])
 

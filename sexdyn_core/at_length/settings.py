@@ -173,7 +173,7 @@ class Settings(BaseSettings):
     weight_exponent: float = setting(
         3.074,
         "Weight exponent",
-        "Weight goes as length to this power. It affects only yield and Fmax.",
+        "Weight goes as length to this power. It moves yield, Fmax, and any F in multiples of Fmax.",
         limits=(1, 5),
         slider=(2.5, 3.5, 0.001),
     )

@@ -47,7 +47,11 @@ class Runs:
                 [np.broadcast_to(columns[:1], (len(RHOS), *columns[:1].shape)), later], axis=1
             )
 
-        x, y, df = independent(design), independent(np.atleast_2d(residuals).T), len(years) - design.shape[1]
+        x, y, df = (
+            independent(design),
+            independent(np.atleast_2d(residuals).T.copy()),
+            len(years) - design.shape[1],
+        )
         information = x.swapaxes(1, 2) @ x + 1e-12 * np.eye(design.shape[1])
         shape, pulls = np.linalg.inv(information), x.swapaxes(1, 2) @ y
         shifts = shape @ pulls

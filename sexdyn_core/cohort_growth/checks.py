@@ -78,7 +78,7 @@ def of_sampling(data: Dataset) -> list[Check]:
     """This model has none of the growth fit's corrections for how fish were picked and aged."""
     bias = "L∞ is probably too high, and effects may be blurred"
     remedy = "Take the average curve from the growth fit, which corrects for it."
-    found = [stratification.aged_at_random(data, bias, remedy)]
+    found = [stratification.aged_at_random(data, bias, remedy, can_correct=False)]
     if data.has("second_age"):
         pairs = data.table.dropna(subset=["age", "second_age"])
         apart = float((pairs["age"] != pairs["second_age"]).mean())

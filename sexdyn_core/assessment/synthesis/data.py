@@ -388,8 +388,11 @@ class DataFile:
                 self.ageing[number] = np.where(mean < 0, np.arange(len(mean)) + 0.5, mean), sd
         rules = self._rules_by_fleet("the options of the age compositions")
         method = values.whole("the method of length ranges", 1, 3)
+        spans: dict[tuple[float, float], tuple[float, float]] = {}
         for where, place, row in self._fitted(9 + self.sexes * len(ages), "age compositions", part_at=4):
-            span = self._span(where, method, row[6], row[7])
+            span = spans[row[6], row[7]] = spans.get((row[6], row[7])) or self._span(
+                where, method, row[6], row[7]
+            )
             source = "ages" if span == (0, np.inf) else "keys"
             self._add(
                 where,
