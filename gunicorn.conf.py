@@ -6,6 +6,9 @@ from typing import Any
 
 from sexdyn_app.config import config as _config
 
+# Before NumPy is imported: its own threads would fight the server's for the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 bind = (
     f"[{_config().host}]:{_config().port}" if ":" in _config().host else f"{_config().host}:{_config().port}"
 )

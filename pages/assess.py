@@ -25,7 +25,8 @@ def tweaks(view: View) -> dict[str, Tweak]:
     if "model" not in view.holds:
         return {"fix": Tweak(hidden=not view.values["fix"])}
     found = {name: Tweak(hidden=True) for name in Settings().flat() if name not in FOR_WHOLE_MODELS}
-    parameters = view.result.tables.get("parameters") if view.result else None
+    is_as_it_stands = not {"m", "fix"} & set(view.job.query)
+    parameters = view.result.tables.get("parameters") if view.result and is_as_it_stands else None
     for m in () if parameters is None else parameters["value"][parameters["parameter"] == "female M"]:
         found["m"] = Tweak(
             suggested=(round(m, 3), "The model's own, for females. Type another to refit with it.")
@@ -77,6 +78,7 @@ layout = register_page(
         hint="A Stock Synthesis 3.30 model, as a zip or as its files together. Or the template, with a .toml for "
         "its settings.",
         template=lambda settings, file: simulate()[0],
+        keeps=("retrospective", "compare_pooled", "profile_m"),
         preview=look,
         tweaks=tweaks,
     ),

@@ -17,6 +17,8 @@ from sexdyn_app.store import results
 from sexdyn_core import InputError, Result
 from sexdyn_core.result import with_nulls
 
+REPORTS = ("html", "docx")
+
 
 def report(result: Result, title: str | None = None, note: str | None = None, kind: str = "html") -> bytes:
     return written(document.of_result(result, title, note), kind)

@@ -67,7 +67,7 @@ class Check:
         return "" if self.passed else f"{self.problem} {self.remedy}".strip()
 
     def of(self, owner: str, who: str) -> "Check":
-        """The same check as one of several, such as the females' or the growth fit's."""
+        """The same check as one of several, such as the females' or the catch curve's."""
         if not owner:
             return self
         return replace(

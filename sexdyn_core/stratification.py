@@ -195,6 +195,13 @@ def is_stratified(data: Dataset) -> bool:
     return found is not None and found.varies_with_length()
 
 
+def to_correct_by(data: Dataset, sampling: str) -> Survey | None:
+    """The survey, if this setting of `sampling` calls for a correction and some fish were left unaged."""
+    is_wanted = sampling == "length-stratified" or (sampling == "auto" and is_stratified(data))
+    found = survey(data) if is_wanted else None
+    return found if found and found.aged["count"].sum() < found.measured["count"].sum() else None
+
+
 @remembered
 def looks_capped(data: Dataset) -> bool:
     """Whether many length classes hold the same, largest number of aged fish, as a quota would leave them."""

@@ -150,7 +150,7 @@ def stock(
     if out:
         report = document.of_stock(answers)
         exports.write(
-            out, {f"stock-report.{kind}": exports.written(report, kind) for kind in ("html", "docx")}
+            out, {f"stock-report.{kind}": exports.written(report, kind) for kind in exports.REPORTS}
         )
     if json:
         output.as_json(

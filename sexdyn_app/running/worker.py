@@ -3,6 +3,8 @@
 import os
 import sys
 import time
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 
 from sexdyn_app import log
@@ -14,10 +16,10 @@ REPORT_EVERY = 0.25
 NICENESS = 10
 # What a process that is started ahead of its run imports while it waits.
 SLOW_IMPORTS = (
+    "scipy.stats",
+    "sexdyn_core.at_length_fit",
     "sexdyn_core.assessment.fitting",
     "sexdyn_core.growth.bayes",
-    "sexdyn_core.at_length_fit",
-    "scipy.stats",
 )
 
 
@@ -52,14 +54,22 @@ def work(id: str) -> None:
         dispatch.end(db, id, state, why)
 
 
+def _id_when_it_comes(modules: Iterable[str]) -> str:
+    """Imports the modules meanwhile, but no more of them once a run is waiting."""
+    with ThreadPoolExecutor(1) as reader:
+        line = reader.submit(sys.stdin.readline)
+        for module in modules:
+            if not line.done():
+                import_module(module)
+        return line.result().strip()
+
+
 if __name__ == "__main__":
     log.start()
     if hasattr(os, "nice"):
         # One run starts the next, which must not end up ever nicer.
         os.nice(max(NICENESS - os.nice(0), 0))
-    for module in SLOW_IMPORTS if "--ahead" in sys.argv else ():
-        import_module(module)
-    if id := sys.stdin.readline().strip():
+    if id := _id_when_it_comes(SLOW_IMPORTS if "--ahead" in sys.argv else ()):
         try:
             work(id)
         except database.StorageError as error:

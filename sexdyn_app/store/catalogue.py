@@ -43,6 +43,8 @@ def of(visitor: str, search: str = "") -> Catalogue:
         watched = db.execute("SELECT run, cancelled FROM watchers WHERE visitor = ?", (visitor,)).fetchall()
         rows = db.execute(
             "SELECT * FROM runs WHERE digest != '' AND saved IS NULL "
+            # A shipped example is done, but nobody ran it.
+            "AND (state != 'done' OR ended IS NOT NULL) "
             "ORDER BY state != 'running', state != 'queued', ended DESC, created"
         ).fetchall()
     shared = {entry.id for entry in entries}

@@ -1,4 +1,4 @@
-"""The one place that deletes stored files: only those that the index lists, and knows that nothing uses."""
+"""The one place that deletes uploads and results: only those that the index lists, and knows that nothing uses."""
 
 import sqlite3
 import time

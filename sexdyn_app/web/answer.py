@@ -93,7 +93,9 @@ def _run_for(page: Page, view: View, ask: Ask, visitor: Visitor) -> runs.Run | N
     question = view.job.question
     id = runs.finished(page.analysis.name, question)
     if id is None and not question:
-        id = runs.of_example(page.analysis.name)
+        # On a full disk the page still has its first look to show.
+        with suppress(InputError):
+            id = runs.of_example(page.analysis.name)
     if id is None and (ask.action == "start" or (ask.is_waiting and _starts_itself(page, view))):
         # What can be refused at once is, beside its control.
         if page.preview:

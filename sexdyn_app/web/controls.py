@@ -63,8 +63,8 @@ def _control(name: str, spec: Spec, with_help: bool) -> Any:
     )
 
 
-def error_line(name: str, problem: str = "") -> Any:
-    return html.P(problem, id=element("error", name), className="error", role="alert")
+def error_line(name: str) -> Any:
+    return html.P("", id=element("error", name), className="error", role="alert")
 
 
 def _inputs(name: str, spec: Spec) -> list[Any]:

@@ -12,7 +12,7 @@ from sexdyn_app.web import controls
 from sexdyn_app.web.page import Page, View
 from sexdyn_app.web.parts import button, download
 from sexdyn_core import Dataset, InputError, text
-from sexdyn_core.data import Reading, subsets
+from sexdyn_core.data import MAX_BYTES, Reading, subsets
 from sexdyn_core.groups import MOST_GROUPS
 
 EXAMPLE = "example"
@@ -20,24 +20,16 @@ FIT = "fit"
 BY = "by"
 # A column is chosen as "=" and its header.
 NO_GROUPS = "-"
-HINT = "Or drop one here: CSV, Excel, ODS or DATRAS, up to 50 MB."
+FORMATS = f"CSV, Excel, ODS or DATRAS, up to {MAX_BYTES >> 20} MB."
+HINT = f"Or drop one here: {FORMATS}"
 
 
-def _box(
-    slot: str,
-    above: list[Any],
-    template: list[Any],
-    summary: str = "",
-    problem: str = "",
-    has_reading: bool = False,
-) -> Any:
+def _box(slot: str, above: list[Any], template: list[Any], summary: str = HINT) -> Any:
     actions = [
         button("Upload a file", "upload", "light", slot),
         button("Paste", "paste", "subtle", slot),
         *template,
-        html.Span(
-            button("Check reading", "preview", "subtle", slot), id=f"check-{slot}", hidden=not has_reading
-        ),
+        html.Span(button("Check reading", "preview", "subtle", slot), id=f"check-{slot}", hidden=True),
     ]
     return html.Div(
         [
@@ -45,9 +37,9 @@ def _box(
             html.Div(actions, className="actions"),
             # Dash has no file input; the script adds one here.
             html.Div(className="file-input", **{"data-slot": slot}),
-            html.P(summary or HINT, id=f"summary-{slot}", className="help"),
+            html.P(summary, id=f"summary-{slot}", className="help"),
             html.P(id=f"note-{slot}", className="note", role="status"),
-            controls.error_line(slot, problem),
+            controls.error_line(slot),
         ],
         className="control data-box",
         **{"data-slot": slot},
@@ -65,12 +57,7 @@ def frame(page: Page, slot: str) -> Any:
 
 
 def for_home() -> Any:
-    return _box(
-        "data",
-        [html.Strong("Drop a file of fish or survey counts here")],
-        [],
-        "CSV, Excel, ODS or DATRAS, up to 50 MB.",
-    )
+    return _box("data", [html.Strong("Drop a file of fish or survey counts here")], [], FORMATS)
 
 
 def _has_reading(upload: datasets.Upload | None) -> bool:

@@ -28,7 +28,7 @@ def _frame(page: Page) -> Any:
         page.name,
         files=list(page.files),
         keeps=list(page.keeps),
-        survivesReset=["fit", *page.files, *page.survives_reset],
+        survivesReset=["fit", *page.files],
         keepsWith={slot: list(names) for slot, names in page.keeps_with.items()},
         pins=page.pins,
         presetSets=sorted({name for preset in presets.values() for name in preset.values}),

@@ -8,11 +8,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, Response, abort, render_template_string, request, send_file
+from flask import Blueprint, Response, abort, request, send_file
 from markupsafe import Markup
 
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.config import address, bundled
+from sexdyn_app.reports.web_page import templates
 from sexdyn_core.result import Check
 
 manual_routes = Blueprint("manual", __name__)
@@ -112,6 +113,5 @@ def page(name: str = "index") -> Response | str:
     title, _, body = html.partition("</h1>")
     if "within" in request.args:
         return re.sub(' id="[^"]*"', "", body)
-    template = (Path(__file__).parent.parent / "templates/help.html").read_text(encoding="utf-8")
     named = {"title": Markup(title).striptags(), "body": Markup(html), "contents": CONTENTS, "current": name}
-    return render_template_string(template, address=address, **named)
+    return templates.get_template("help.html").render(address=address, **named)

@@ -125,7 +125,6 @@ class Page:
     keeps: Sequence[str] = ()
     # By a file's key: those that also outlive a change of that file, since they describe another.
     keeps_with: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    survives_reset: Sequence[str] = ()
     tweaks: Callable[[View], Mapping[str, Tweak]] = lambda view: {}
     # Where to go on to with the stock, as label and page.
     onward: Callable[[View], Mapping[str, str]] = lambda view: {}

@@ -25,11 +25,9 @@ def script_settings(name: str, **settings: Any) -> Any:
     return dcc.Store(id="page", data={"name": name, "base": address(), "maxBytes": MAX_BYTES, **settings})
 
 
-def plain_page(name: str, children: list[Any], **settings: Any) -> Any:
+def plain_page(name: str, children: list[Any]) -> Any:
     """A page that is not an analysis."""
-    return html.Div(
-        [script_settings(name, plain=True, **settings), *children], id=name, className="sheet", key=name
-    )
+    return html.Div([script_settings(name, plain=True), *children], id=name, className="sheet", key=name)
 
 
 def download(label: str, href: str, **props: Any) -> Any:

@@ -31,7 +31,6 @@ from sexdyn_core.overview import examples
 
 Body = TypeVar("Body", bound=BaseModel)
 routes = Blueprint("sexdyn", __name__)
-REPORTS = ("html", "docx")
 # Before the options of a figure in a download's address.
 PRINT = "figure:"
 TOO_LARGE = f"The file is over the limit of {MAX_BYTES >> 20} MB. Remove unused columns or rows, or zip it."
@@ -125,7 +124,9 @@ def _stored(content: bytes, name: str) -> dict[str, Any]:
 
 @routes.post("/_example_stock")
 def example_stock() -> Response:
-    return reply(_stored(examples.simulate().to_csv(index=False).encode(), f"{examples.NAME}.csv"))
+    return reply(
+        _stored(examples.simulate().to_csv(index=False, lineterminator="\n").encode(), f"{examples.NAME}.csv")
+    )
 
 
 class Answer(BaseModel):
@@ -158,7 +159,7 @@ def _download(page: Page, file: str, query: dict[str, str]) -> Response:
         return attachment(tables.to_csv(template), f"{name}-{file}.csv")
     options = {key.removeprefix(PRINT): query.pop(key) for key in list(query) if key.startswith(PRINT)}
     view, (stem, _, kind) = resolve(page, Ask(query=query)), file.rpartition(".")
-    if stem == "stock-report" and kind in REPORTS:
+    if stem == "stock-report" and kind in exports.REPORTS:
         answers = everything.of_stock(stock_of(page, view))
         return attachment(
             exports.written(document.of_stock(answers), kind), f"{Path(answers.name).stem}-{file}"
@@ -167,7 +168,7 @@ def _download(page: Page, file: str, query: dict[str, str]) -> Response:
         raise view.error or InputError("There is no result to download yet.")
     title, note = (view.run.title, view.run.note) if view.run else (None, None)
     table = tables.every(view.result).get(file.removesuffix(".csv"))
-    if stem == "report" and kind in REPORTS:
+    if stem == "report" and kind in exports.REPORTS:
         content = exports.report(view.result, title, note, kind)
     elif file == "tables.xlsx":
         content = exports.workbook(view.result, title, note)

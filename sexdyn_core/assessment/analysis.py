@@ -1,7 +1,6 @@
 """Fits the assessment, and then the refits that it is compared with."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, NamedTuple
@@ -142,13 +141,13 @@ def _comparisons(fit: "Fit", settings: Settings, progress: Progress) -> list[com
     def between(first: float, last: float) -> Progress:
         return lambda share, doing: progress(first + (last - first) * share, doing)
 
-    # The compiled model lets other threads run, so the pooled fit takes a second core.
-    with ThreadPoolExecutor(1) as beside:
-        pooled = [beside.submit(comparisons.pooled, fit)] if settings.compare_pooled else []
-        retrospective = comparisons.retrospective(fit, settings.retrospective, between(0.55, 0.75))
-        profile = [comparisons.profile(fit, between(0.75, 0.95))] if settings.profile_m else []
-        progress(0.95, "Finishing the refits")
-        return [retrospective, *(part.result() for part in pooled), *profile]
+    parts = [comparisons.retrospective(fit, settings.retrospective, between(0.55, 0.72))]
+    if settings.compare_pooled:
+        progress(0.72, "Fitting with the sexes pooled")
+        parts.append(comparisons.pooled(fit))
+    if settings.profile_m:
+        parts.append(comparisons.profile(fit, between(0.78, 0.98)))
+    return parts
 
 
 def _about_targets(plan: Plan, estimates: dict[str, Estimate]) -> list[str]:

@@ -4,7 +4,6 @@ Every value is an argument, so another M, a retrospective or a profile runs the 
 """
 
 import hashlib
-import os
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,10 +24,6 @@ COMPILER_OPTIONS = {
     "xla_llvm_disable_expensive_passes": True,
 }
 MOST_HELD = 8
-# Makes one piece of code of the loop over years, which saves a third of its time. It can only be asked for here.
-os.environ.setdefault(
-    "XLA_FLAGS", "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=100000000"
-)
 _held: dict[str, Any] = {}
 
 

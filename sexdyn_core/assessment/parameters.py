@@ -118,9 +118,6 @@ class Ledger:
             found |= {handle} if isinstance(entry, Parameter) else self.behind(entry)
         return found
 
-    def is_estimated(self, handle: int) -> bool:
-        return any(self.entries[part].phase > 0 for part in self.behind([handle]))  # type: ignore[union-attr]
-
     def changed(self, changes: Mapping[int, Mapping[str, Any]]) -> "Ledger":
         """A copy, with these attributes of these parameters replaced."""
         new = {handle: replace(self.parameters[handle], **change) for handle, change in changes.items()}

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.assessment.model.records import Fishing, Frame, Life, Options, Recruitment
+from sexdyn_core.assessment.model.records import DEAD, WEIGHT, Fishing, Frame, Life, Options, Recruitment
 from sexdyn_core.assessment.parameters import ONE, ZERO, Ledger
 from sexdyn_core.assessment.stock import Stock
 from sexdyn_core.biology import Array
@@ -110,7 +110,7 @@ class Forecast:
     total_limit: float = np.inf
     groups: Mapping[str, int] = field(default_factory=dict)
     shares: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
-    counted_as: tuple[int, int] = (3, 1)
+    counted_as: tuple[int, int] = (DEAD, WEIGHT)
 
 
 @dataclass(frozen=True)
@@ -174,6 +174,10 @@ class Plan:
     @property
     def ages(self) -> Array:
         return self.frame.ages
+
+    @property
+    def has_one_m_at_all_ages(self) -> bool:
+        return len(self.lives[0].m[0]) == 1 and not self.options.is_lorenzen
 
     @property
     def fisheries(self) -> list[str]:

@@ -49,12 +49,11 @@ def estimates(plan: Plan, found: Quantities) -> dict[str, Estimate]:
         "steepness": ("steepness", ..., "Steepness", ""),
     }
     wanted |= _of_targets(plan, found) if plan.outlook.spr_target else {}
-    has_one_m = len(plan.lives[0].m[0]) == 1 and not plan.options.is_lorenzen
     traits = {
         "linf": ("L∞", "cm"),
         "k": ("k", "per year"),
         "length_at_oldest": (f"length at age {plan.ages[-1]:.0f}", "cm"),
-        "m": ("M" if has_one_m else f"M at age {len(plan.ages) // 2}", "per year"),
+        "m": ("M" if plan.has_one_m_at_all_ages else f"M at age {len(plan.ages) // 2}", "per year"),
     }
     for name, (label, unit) in traits.items():
         wanted |= {

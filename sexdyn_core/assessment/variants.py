@@ -116,7 +116,7 @@ def pooled(plan: Plan) -> Plan:
 
 def has_one_m(plan: Plan) -> bool:
     """Whether each sex's M is one number, for all ages and years."""
-    return len({life.m for life in plan.lives}) == 1 and len(plan.lives[0].m[0]) == 1
+    return len({life.m for life in plan.lives}) == 1 and plan.has_one_m_at_all_ages
 
 
 def with_m(plan: Plan, rates: Mapping[str, float]) -> Plan:

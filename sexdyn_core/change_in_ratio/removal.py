@@ -38,7 +38,7 @@ def abundance(
     Args:
         p1, p2: The male share of the surveys before and after.
         male_harvest, harvest: Rm and R, the males and all the animals harvested.
-        v1, v2: Their variances.
+        v1, v2: The variances of p1 and p2.
 
     Source: Kelker (1940).
     """

@@ -43,15 +43,12 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     line = linear(_design(used["year"], start), np.log(used["ratio"].to_numpy())) if len(used) >= 3 else None
     sign = -1 if settings.fished_sex == "female" else 1
 
-    residuals = np.log(used["ratio"].to_numpy()) - (
-        _design(used["year"], start) @ line.coefficients if line else 0
-    )
-    runs = (
-        runs_of_years.if_seen(settings.year_errors, used["year"], _design(used["year"], start), residuals)
-        if line
-        else None
-    )
-    of_line = Trend(line, runs) if line else None
+    of_line = runs = None
+    if line:
+        design = _design(used["year"], start)
+        residuals = np.log(used["ratio"].to_numpy()) - design @ line.coefficients
+        runs = runs_of_years.if_seen(settings.year_errors, used["year"], design, residuals)
+        of_line = Trend(line, runs)
     of_logistic = _with_runs(settings, logistic, chosen, start) if logistic else None
 
     estimates = _from_fit(of_line, used["year"], start, sign, "")

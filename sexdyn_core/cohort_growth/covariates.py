@@ -16,9 +16,12 @@ from sexdyn_core.data.headers import is_number, key
 from sexdyn_core.data.log import quoted
 from sexdyn_core.data.numerals import parse
 from sexdyn_core.data.roles import find_header
+from sexdyn_core.data.words import DAY_WORDS
 from sexdyn_core.errors import InputError
 
 TIME_ROLES = ("date", "year", "month", "cohort")
+# The settings that name columns.
+NAMING_COLUMNS = ("use", "squared", "survey_index", "cohort_values")
 # The most values in a row that are filled in, by the values in a year.
 LONGEST_GAP = {1: 2, 12: 3}
 Kind = Literal["averaged", "survey index", "cohort value"]
@@ -91,7 +94,7 @@ def on_offer(data: Dataset) -> list[str]:
         cells = data.source[header].dropna().unique()[:200].tolist()
         return 2 * sum(is_number(cell) or not np.isnan(parse(cell)) for cell in cells) >= len(cells) > 0
 
-    days = ("day", "dag", "tag", "jour", "dia") if data.has("date") else ()
+    days = DAY_WORDS if data.has("date") else ()
     return [
         name for name in data.source if name not in timing and key(name) not in days and holds_numbers(name)
     ]
@@ -100,7 +103,7 @@ def on_offer(data: Dataset) -> list[str]:
 def chosen(data: Dataset | None, choices: Choices) -> list[Covariate]:
     """The covariates to fit. It settles each setting that names columns."""
     if data is None:
-        for name in ("use", "squared", "survey_index", "cohort_values"):
+        for name in NAMING_COLUMNS:
             if getattr(choices.settings, name):
                 raise InputError(
                     "Covariates are named, but there is no table of them. Add one.", "covariates"
@@ -112,10 +115,7 @@ def chosen(data: Dataset | None, choices: Choices) -> list[Covariate]:
             f"{data.name} has no column of numbers besides its times. Add one for each covariate.",
             "covariates",
         )
-    named = {
-        name: _named(data, offered, choices, name)
-        for name in ("use", "squared", "survey_index", "cohort_values")
-    }
+    named = {name: _named(data, offered, choices, name) for name in NAMING_COLUMNS}
     columns = {name: _values(data, name) for name in (offered if named["use"] is None else named["use"])}
     if named["use"] is None:
         flat = [name for name, values in columns.items() if values.nunique() < 2]

@@ -13,6 +13,7 @@ from sexdyn_core.data.dataset import MILLIMETRES, Answer, Doubt, Reading
 from sexdyn_core.data.layout import Layout
 from sexdyn_core.data.log import Log, quoted
 from sexdyn_core.data.numerals import Numerals
+from sexdyn_core.data.words import DAY_WORDS
 from sexdyn_core.text import counted, listed
 
 # Hauls are often numbered afresh for each of these.
@@ -161,9 +162,7 @@ class Fields:
             return dates.read_dates(column, self._reading.date_order, self._log)
         if found := self._layout.dates(self._cells, self._numerals):
             return found
-        if {"year", "month"} <= self.columns.keys() and (
-            day := self._field("day", "dag", "tag", "jour", "dia")
-        ):
+        if {"year", "month"} <= self.columns.keys() and (day := self._field(*DAY_WORDS)):
             numbers = numbers_in(self._cells[day.header])
             return {"date": dates.assemble(self.columns["year"], self.columns["month"], numbers)}
         return {}

@@ -39,7 +39,7 @@ _QUALIFIED = {
     )
 }
 LENGTH_KINDS = frozenset(LENGTHS) - {"Length"}
-_UNITS = {"length": MILLIMETRES, "size_limit": MILLIMETRES, "weight": KILOGRAMS}
+UNITS = {"length": MILLIMETRES, "size_limit": MILLIMETRES, "weight": KILOGRAMS}
 _GLUED_UNIT = re.compile(r"(.+?)(mm|cm|kg|lbs?|g)")
 _NUMBER = re.compile(r"[-+−]?\d[\d.,/: -]*")
 _COUNTED = {
@@ -87,11 +87,11 @@ def _recognise(header: str) -> Meaning | None:
     glued = _GLUED_UNIT.fullmatch("".join(parts))
     attempts: list[tuple[list[str], Iterable[str]]] = [
         (parts, HEADERS),
-        ([part for part in parts if part not in UNIT_WORDS], _UNITS),
-        ([glued[1]] if glued else [], _UNITS),
+        ([part for part in parts if part not in UNIT_WORDS], UNITS),
+        ([glued[1]] if glued else [], UNITS),
         ([part for part in parts if part not in _COUNT_WORDS], SEX_COUNTS),
         ([part for part in parts if part not in AGE_UNIT_WORDS and part != "in"], ["age"]),
-        (words(re.sub(r"[(\[].*", "", header)), ["sex", "maturity", "date", "year", "month", *_UNITS]),
+        (words(re.sub(r"[(\[].*", "", header)), ["sex", "maturity", "date", "year", "month", *UNITS]),
     ]
     for kept, roles in attempts:
         name = "".join(kept)

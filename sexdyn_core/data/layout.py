@@ -28,7 +28,6 @@ class Layout:
     roles: Mapping[str, str] = field(default_factory=dict)
     sex_codes: Mapping[str, str] = field(default_factory=dict)
     maturity_codes: Mapping[str, str] = field(default_factory=dict)
-    length_unit: str | None = None
     weight_unit: str | None = None
     haul_keys: tuple[str, ...] = ()
     used: tuple[str, ...] = ()
@@ -37,7 +36,7 @@ class Layout:
 
     def lengths(self, cells: pd.DataFrame, read: np.ndarray, unit: str | None, log: Log) -> Lengths:
         """From the numbers as they were `read`, and the unit that the user or the header gave."""
-        return read, unit or self.length_unit, None
+        return read, unit, None
 
     def counts(self, cells: pd.DataFrame, read: np.ndarray, numerals: Numerals, log: Log) -> np.ndarray:
         """The fish that each row stands for; NaN where that is unknown."""

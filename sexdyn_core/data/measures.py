@@ -10,13 +10,12 @@ import pandas as pd
 from sexdyn_core.data import headers
 from sexdyn_core.data.across import YEARS
 from sexdyn_core.data.column import Column, fold
-from sexdyn_core.data.dataset import KILOGRAMS, MILLIMETRES, Doubt
+from sexdyn_core.data.dataset import Doubt
+from sexdyn_core.data.headers import UNITS
 from sexdyn_core.data.log import Log, name_rows, quoted
 from sexdyn_core.data.numerals import Numerals
 from sexdyn_core.data.words import UNIT_WORDS
 from sexdyn_core.text import listed, number
-
-UNITS = {"length": MILLIMETRES, "size_limit": MILLIMETRES, "weight": KILOGRAMS}
 
 
 def _is_year(values: np.ndarray) -> np.ndarray:

@@ -153,3 +153,5 @@ HEADERS = {
         speciescode spp sp validaphiaid aphiaid speccode espece especie specie art fischart soort laji tegund
         gatunek вид""",
 }
+
+DAY_WORDS = ("day", "dag", "tag", "jour", "dia")

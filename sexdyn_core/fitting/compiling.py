@@ -16,6 +16,11 @@ from jax.experimental import serialize_executable
 from sexdyn_core.fitting import cache
 
 jax.config.update("jax_enable_x64", True)
+# Makes one piece of code of the assessment's loop over years, which saves a third of its time. It can only be asked
+# for the whole process, so every model is compiled with it, whichever comes first.
+os.environ.setdefault(
+    "XLA_FLAGS", "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=100000000"
+)
 
 
 def shapes(*arguments: Any) -> str:

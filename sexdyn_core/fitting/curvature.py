@@ -17,12 +17,10 @@ def slopes(function: Callable[[Array], Array], x: Array) -> tuple[Array, Array]:
     return values[0], (values[1 : len(x) + 1] - values[len(x) + 1 :]) / (2 * STEP)
 
 
-def from_gradient(gradient: Callable[[Array], Array], x: Array, central: bool = False) -> Array:
+def from_gradient(gradient: Callable[[Array], Array], x: Array) -> Array:
     """The Hessian, from differences of an exact gradient. That takes less time than compiling it would."""
     here = gradient(x)
-    rows = np.array(
-        [gradient(x + step) - (gradient(x - step) if central else here) for step in STEP * np.eye(len(x))]
-    ) / (STEP * (1 + central))
+    rows = np.array([gradient(x + step) - here for step in STEP * np.eye(len(x))]) / STEP
     return (rows + rows.T) / 2
 
 

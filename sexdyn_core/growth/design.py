@@ -32,13 +32,7 @@ class Design:
     @classmethod
     def of(cls, settings: Settings, data: Dataset, fish: pd.DataFrame) -> "Design":
         selection.check_gear(settings.selectivity, fish.dropna(subset=["age", "length"])["length"])
-        survey = None
-        if settings.sampling == "length-stratified" or (
-            settings.sampling == "auto" and stratification.is_stratified(data)
-        ):
-            survey = stratification.survey(data)
-        if survey and survey.aged["count"].sum() >= survey.measured["count"].sum():
-            survey = None
+        survey = stratification.to_correct_by(data, settings.sampling)
         if settings.ageing_cv and fish["length_sd"].notna().any():
             raise InputError(
                 "Ageing error needs single fish, and this file holds means. Empty it.", "ageing_cv"

@@ -52,7 +52,7 @@ def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Res
     settings = settings.changed({name: value for name, (value, _) in suggested.items()})
     sex_change = str(settings.sex_change)
 
-    with_key = _needs_key(data, settings.sampling)
+    with_key = stratification.to_correct_by(data, settings.sampling) is not None
     seen = _aged_sexes(data)
     sexes = SEXES if sex_change == "none" and seen == SEXES else ()
     if len(seen) == 1 and (own := _given_m(settings)[seen[0]]):
@@ -98,13 +98,6 @@ def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Res
     words = report.finding(estimates, sex_change != "none", settings.size_limit is not None)
     warnings = [*_notes(settings, groups), *notes, *map(Housekeeping, _account(data, groups, with_key))]
     return Result("mortality", settings, words, estimates, tables, warnings, checks=listed).of(data, USES)
-
-
-def _needs_key(data: Dataset, sampling: str) -> bool:
-    if sampling == "auto":
-        return stratification.is_stratified(data)
-    survey = stratification.survey(data) if sampling == "length-stratified" else None
-    return survey is not None and survey.aged["count"].sum() < survey.measured["count"].sum()
 
 
 @remembered

@@ -52,14 +52,14 @@ def of_group(group: Group, limit: Limit | None) -> list[Check]:
             )
         )
     if curve:
-        checks += [*_of_f(group, curve, limit), *_of_curve(group, curve)]
+        checks += [*_of_f(group, limit), *_of_curve(group, curve)]
     if group.sex:
         # The pooled curve may still stand.
         return [replace(check, severity="caution").of(group.sex, f"{group.sex.title()}s") for check in checks]
     return checks + ([hauls.enough(found.hauls)] if found.hauls else [])
 
 
-def _of_f(group: Group, curve: CatchCurve, limit: Limit | None) -> list[Check]:
+def _of_f(group: Group, limit: Limit | None) -> list[Check]:
     if limit and group.conversion is None:
         problem, remedy = "The size limit is above L∞", "Give it in the unit of the lengths."
         if not limit.of_sex(group.sex):

@@ -76,7 +76,7 @@ def _run(settings: Settings, given: Given | tuple[Given, Given] | None, is_glanc
                 "columns",
             )
         ages = fish if ages is None and settings.f_from_ages else ages
-        limit = settings.size_limit if settings.size_limit and fish.has("length") else None
+        limit = settings.size_limit
         landed_from = limit if limit and are_landings(fish, limit) else None
         data = _growth_fit(fish, settings.model or "best", settings.given().get("sex_change"), landed_from)
     with handover.blaming(data):

@@ -152,9 +152,9 @@ def _unscaled(inputs: Inputs, mortality: Mortality, curve: Curve, age: Array) ->
 def vulnerability(inputs: Inputs, life: LifeHistory, length: Array) -> tuple[Array, Array]:
     """The shares of F that are landed, V, and that kill: V + d (C − V).
 
-    The share of an age above a limit is Φ((L − limit) / σ), where σ is the s.d. of length at age, or in the source
-    logistic((L − limit) / (cv L)). C is the share above the length at first capture, V the part of it that is
-    within the size limits, and d the share of released fish that die.
+    The share of an age above a limit is Φ((L − limit) / σ), where σ is the s.d. of length at age, or
+    logistic((L − limit) / (cv L)); the published conventions take cv × limit as that width. C is the share above the
+    length at first capture, V the part of it that is within the size limits, and d the share of released fish that die.
 
     Args:
         length: L, the mean length at each age.

@@ -139,7 +139,7 @@ def fitted(settings: Settings, fit: Handover) -> Source:
         inputs=Inputs.of(settings, point),
         draws=Inputs.of(settings, point | _replaced(fit.draws, fixed), m_factor),
         length_unit=fit.sample.length_unit or "",
-        weight_unit=fit.sample.weight_unit or "" if "weight_a" in suggested else "",
+        weight_unit=(fit.sample.weight_unit or "") if "weight_a" in suggested and fit.sample.weight_a else "",
         suggestions=suggested,
         warnings=[*notes, *fit.warnings, *_notes(settings, fixed)],
         checks=[*checks, *suggest.of_sample(settings, fit, has_one_curve), *fit.checks],

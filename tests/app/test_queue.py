@@ -63,10 +63,10 @@ def test_a_run_that_dies_says_so_and_starts_again(client):
     assert "biphasic" in client.ask("growth", run=again)["finding"]
 
 
-def test_visitors_who_open_an_example_share_one_run_until_the_last_cancels(browsers, spawned):
+def test_visitors_who_ask_the_same_share_one_run_until_the_last_cancels(browsers, spawned):
     visitors = [browsers() for _ in range(25)]
-    opened = [visitor.post("/_answer/assess", json={"query": {}, "showing": False}) for visitor in visitors]
-    (id,) = {reply.json["query"]["run"] for reply in opened}
+    opened = [visitor.ask("assess", "start", retrospective="1") for visitor in visitors]
+    (id,) = {reply["query"]["run"] for reply in opened}
     for visitor in visitors[1:]:
         reply = visitor.ask("assess", "cancel", run=id)
         assert "poll" not in reply
@@ -133,7 +133,7 @@ def test_no_visitor_gets_all_the_cores(spawned, monkeypatch):
 
 
 def test_a_finished_run_whose_result_is_damaged_can_be_started_again(client, spawned, data_folder):
-    id = runs.start("growth", {})
+    id = runs.start("growth", question(1))
     runs.keep_result(id, growth.run(growth.Settings(published=True)), is_final=True)
     (data_folder / "files" / runs.get(id).file).write_text("{")
     assert "Start again" in json.dumps(client.ask("growth", run=id))

@@ -11,8 +11,9 @@ import pytest
 from pytest import approx
 
 from sexdyn_app.running.job import Job
-from sexdyn_app.store import processes, results, runs, shipped
+from sexdyn_app.store import catalogue, processes, results, runs, shipped
 from sexdyn_app.web.page import PAGES
+from sexdyn_core import InputError
 from sexdyn_core.fitting import cache, compiling
 from tests.app.storing import SLOW, process_of
 from tests.support import BIN, until
@@ -72,16 +73,29 @@ def test_a_shipped_example_is_what_the_code_gives(name):
             if is_random and None not in (estimate.lower, estimate.upper)
             else 0
         )
-        own = [kept.estimates[key].value, kept.estimates[key].lower, kept.estimates[key].upper]
+        own, fresh = (
+            np.array([e.value, e.lower, e.upper], dtype=float) for e in (kept.estimates[key], estimate)
+        )
         if reach or not is_random:
-            assert own == approx([estimate.value, estimate.lower, estimate.upper], rel=2e-3, abs=reach), (
-                "run `make examples`"
-            )
+            assert own == approx(fresh, rel=2e-3, abs=reach, nan_ok=True), "run `make examples`"
     for table, rows in now.tables.items() if not is_random else ():
         ours, theirs = (
             own.select_dtypes("number").to_numpy(dtype=float) for own in (rows, kept.tables[table])
         )
         assert table == "draws" or np.allclose(ours, theirs, rtol=5e-3, atol=5e-3, equal_nan=True), table
+
+
+def test_opening_an_example_adds_nothing_to_the_library():
+    assert runs.of_example("growth")
+    assert catalogue.of("someone").recent == []
+
+
+def test_an_example_page_is_drawn_though_its_result_cannot_be_stored(client, monkeypatch):
+    def full(analysis):
+        raise InputError("The disk is full.")
+
+    monkeypatch.setattr(runs, "of_example", full)
+    assert client.post("/_answer/growth", json={"query": {}, "showing": False}).json["figures"]
 
 
 def test_the_tutorials_file_is_the_example_stock():

@@ -58,5 +58,8 @@ def test_an_installed_copy_runs_an_analysis_and_serves_every_page_with_its_examp
             expect(page.locator("#figures .main-svg").first).to_be_visible()
             page.get_by_role("tab", name="Method").click()
             expect(page.locator("#method")).to_contain_text("When not to trust it")
+            # A symbol within a sentence must not break the line.
+            for symbol in page.locator("#method .math.inline").all()[:1]:
+                expect(symbol).to_have_css("display", "inline")
         assert all(page.request.get(f"/help/{name}").ok for name in ("tutorial", "pictures/growth.png"))
         page.close()

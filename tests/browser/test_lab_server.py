@@ -59,6 +59,8 @@ def test_a_colleague_opens_a_saved_result_after_a_restart(visit, tmp_path):
             page = visit(url)
             log_in(page, url)
             page.get_by_text("Do counts by sex show").click()
+            # The home page has a place for files too.
+            expect(page.locator("#finding")).to_contain_text("in 1994")
             upload(page, "survey.csv", COUNTS)
             expect(page.locator("#finding")).to_contain_text("in 2005")
             save(page, "Our survey")

@@ -143,6 +143,13 @@ def test_z_below_m_gives_no_present_f(fish):
     assert "safe_size_limit" not in result.estimates
 
 
+@pytest.mark.parametrize(("weighed", "unit"), [(3000, "g"), (10, "")])
+def test_yield_has_the_files_unit_only_if_its_weights_were_used(weighed, unit):
+    table = surveyed(CHANGING, Sampling(3000), np.random.default_rng(0))
+    table["weight_g"] = (0.01 * table.filter(like="length").iloc[:, 0] ** 3).sample(weighed, random_state=0)
+    assert run(read(table), m=0.2, size_limit=45).tables["units"]["weight"].item() == unit
+
+
 def test_a_suggested_m_is_never_supported(fish):
     result = run(fish, size_limit=45, weight_b=3, current_f=0.2)
     assert failed(result) == {"m_known"}

@@ -7,7 +7,8 @@ from pytest import approx
 from scipy import stats
 from scipy.special import expit
 
-from sexdyn_core.assessment import fitting
+from sexdyn_core import InputError
+from sexdyn_core.assessment import fitting, variants
 from sexdyn_core.assessment.design import Design
 from sexdyn_core.assessment.model import misfit, whole
 from sexdyn_core.assessment.model.records import Priors, filled
@@ -99,6 +100,14 @@ def test_m_by_breakpoints_and_by_lorenzen():
         np.mean(1 / length_at("female", age + np.linspace(0.00005, 0.99995, 10_000))) for age in AGES[:-1]
     ]
     assert m[:-1] == approx(0.3 * np.array(inverse) / inverse[5], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "form", [{"m_form": "2 5"}, {"m_form": "1 2 2 6", "female_m": fixed(0.5, 0.3), "male_m": fixed(0.5, 0.4)}]
+)
+def test_one_m_cannot_stand_for_an_m_that_differs_by_age(form):
+    with pytest.raises(InputError, match="differs by age"):
+        variants.with_m(model(**form).plan, {"female": 0.25})
 
 
 def test_a_cohort_grows_on_from_the_length_that_it_has():
