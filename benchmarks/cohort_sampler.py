@@ -23,9 +23,11 @@ def main() -> None:
     report("Seconds from a cold start", seconds, most=60)
     report("Effective draws of the worst effect", effective, least=400)
     report("Peak memory, MB", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000, most=2000)
+    # Each size has its own compiled code, so both are timed once that is in the cache.
+    ours(10)
     many = ours(10)
     report(
-        "Ten times the fish, over the same fish again",
+        "Ten times the fish, both compiled",
         many[1] / ours(1)[1],
         most=3,
         detail=f"{many[0]:,.0f} effective draws",

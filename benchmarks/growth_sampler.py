@@ -35,6 +35,7 @@ def main() -> None:
     report("Seconds from a cold start", seconds, most=20)
     report("Effective draws of the worst parameter", effective, least=1000)
     report("Peak memory, MB", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000, most=2000)
-    report(
-        "Ten times the fish, over the same fish again", ours(fish_of(332_000))[1] / ours(fish)[1], most=1.5
-    )
+    # Each size has its own compiled code, so both are timed once that is in the cache.
+    many = fish_of(332_000)
+    ours(many)
+    report("Ten times the fish, both compiled", ours(many)[1] / ours(fish)[1], most=1.5)
