@@ -62,9 +62,8 @@ def _at_length_fit(result: Result, s: Values) -> list[str]:
     if "frequency" in result.tables:
         known = [f"{tables.label(result, name)} ({s[name]})" for name in s["known"] or ()]
         return [
-            "The ratio of male to female L∞ was estimated from the length frequency and the sex ratio at "
-            "length together, "
-            "under an equilibrium life history in which the sexes differ after maturity (Cerviño 2014).",
+            "The ratio of male to female L∞ was estimated from the length frequency and the sex ratio at length "
+            "together, under an equilibrium life history in which the sexes differ after maturity (Cerviño 2014).",
             f"These were taken as known: {text.listed(known)}." if known else "",
             "All else, including natural and fishing mortality, maturity and selectivity, had lognormal priors and was "
             "integrated out by Laplace's approximation. The estimate is the posterior median, with its "
@@ -88,9 +87,8 @@ def _change_in_ratio(result: Result, s: Values) -> list[str]:
         runs = "If residuals came in runs, the intervals were widened for first-order autocorrelation."
     return {
         "trend": [
-            f"The change in {s['fished_sex']} mortality was estimated from the least-squares trend of "
-            f"ln(females per male){years} "
-            "(Hoenig and Hewitt 2005), with a quasi-binomial logistic fit beside it.",
+            f"The change in {s['fished_sex']} mortality was estimated from the least-squares trend of ln(females "
+            f"per male){years} (Hoenig and Hewitt 2005), with a quasi-binomial logistic fit beside it.",
             runs,
         ],
         "transition": [
@@ -100,9 +98,9 @@ def _change_in_ratio(result: Result, s: Values) -> list[str]:
             runs,
         ],
         "cohort": [
-            "The difference in total mortality between the sexes was estimated from the sex ratio of "
-            "cohorts as they aged "
-            "(Hoenig and Hewitt 2005), by quasi-binomial logistic regression with an intercept for each cohort."
+            "The difference in total mortality between the sexes was estimated from the sex ratio of cohorts as "
+            "they aged (Hoenig and Hewitt 2005), by quasi-binomial logistic regression with an intercept for "
+            "each cohort."
         ],
         "seasonal": [
             "Each sex's total mortality was solved from the change in the sex ratio through the year "
@@ -152,9 +150,8 @@ def _growth(result: Result, s: Values) -> list[str]:
         f"a size limit of {_length(result, s['size_limit'])} on the sample" if s["size_limit"] else "",
     ]
     return [
-        f"The {in_words(model)} growth curve{source} was fitted to length at age, together with logistic "
-        "ogives of whatever maturity and "
-        "sex change were recorded, by "
+        f"The {in_words(model)} growth curve{source} was fitted to length at age, together with logistic ogives "
+        "of whatever maturity and sex change were recorded, by "
         f"{'NUTS in four chains of ' + format(s['draws'], ',') + ' draws' if is_bayes else 'maximum likelihood'}.",
         f"It was chosen by {'PSIS-LOO' if is_bayes else 'AIC'}." if s["model"] == "best" else "",
         f"Length at age was normal, with a constant {'CV' if s['error'] == 'cv' else 'standard deviation'}.",
@@ -253,9 +250,9 @@ def _evolve(result: Result, s: Values) -> list[str]:
     return [
         f"A sex-changing stock was simulated fish by fish for {s['years']} years (Matthias, dissertation), "
         f"and fished after year {s['last_unfished']}.",
-        f"There were {s['replicates']} replicates for each rule of sex change ({text.listed(s['rule'])}), "
-        f"each F ({text.listed(s['f'])}) "
-        f"and each mating advantage δ ({text.listed(s['delta'])}), from the seed {s['seed']}.",
+        f"There were {s['replicates']} replicates for each rule of sex change ({text.listed(s['rule'])}), each F "
+        f"({text.listed(s['f'])}) and each mating advantage δ ({text.listed(s['delta'])}), from the seed "
+        f"{s['seed']}.",
     ]
 
 
@@ -269,9 +266,8 @@ def _assess(result: Result, s: Values) -> list[str]:
             + "Intervals are from the Hessian.",
         ]
     return [
-        "A two-sex, age-structured model with selectivity by length and Beverton–Holt recruitment (Methot "
-        "and Wetzel 2013) "
-        "was fitted to the catches, indices and compositions by penalised maximum likelihood.",
+        "A two-sex, age-structured model with selectivity by length and Beverton–Holt recruitment (Methot and "
+        "Wetzel 2013) was fitted to the catches, indices and compositions by penalised maximum likelihood.",
         f"M was {s['m']}, steepness {s['steepness']} and the s.d. of recruitment {s['recruitment.sigma']}. "
         "Intervals are from the Hessian.",
     ]

@@ -160,8 +160,7 @@ def _manifest(content: bytes) -> Manifest:
     stated: Any = json.loads(content)
     if isinstance(stated, dict) and isinstance(stated.get("format"), int) and stated["format"] > FORMAT:
         raise InputError(
-            f"This file has format {stated['format']}, from a newer sexdyn; this one reads up to format "
-            f"{FORMAT}. "
+            f"This file has format {stated['format']}, from a newer sexdyn; this one reads up to format {FORMAT}. "
             "Nothing was imported. Upgrade sexdyn to open it."
         )
     try:

@@ -131,9 +131,8 @@ def entries(in_trash: bool = False) -> list[Entry]:
     """Newest first."""
     with database.connect() as db:
         rows = db.execute(
-            "SELECT 'runs', id, title, note, saved, analysis, deleted FROM runs WHERE saved IS NOT NULL "
-            "UNION ALL "
-            "SELECT 'datasets', id, title, note, saved, name, deleted FROM datasets WHERE saved IS NOT NULL "
+            "SELECT 'runs', id, title, note, saved, analysis, deleted FROM runs WHERE saved IS NOT NULL UNION "
+            "ALL SELECT 'datasets', id, title, note, saved, name, deleted FROM datasets WHERE saved IS NOT NULL "
             "ORDER BY 7 DESC, 5 DESC"
         ).fetchall()
     return [Entry(*row) for row in rows if (row["deleted"] is not None) == in_trash]

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from sexdyn_core import text
 from sexdyn_core.at_length_fit.objective import Objective
@@ -32,8 +32,8 @@ def quality(objective: Objective, share: Array) -> tuple[dict[str, Estimate], pd
     )
     ours, flat = comparison["negative_log_likelihood"]
     dispersion, df = objective.dispersion(share)
-    needed = max(dispersion, 1) * stats.chi2.ppf(0.95, len(objective.free)) / 2 if objective.free else 0
-    misses = df > 0 and dispersion > 2 and stats.chi2.sf(dispersion * df, df) < 0.001
+    needed = max(dispersion, 1) * special.chdtri(len(objective.free), 0.05) / 2 if objective.free else 0
+    misses = df > 0 and dispersion > 2 and special.chdtrc(df, dispersion * df) < 0.001
     checks = [
         Check(
             "beats_flat",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 from scipy.special import rel_entr, xlogy
 
 from sexdyn_core.at_length import model
@@ -141,7 +141,7 @@ class Objective:
         if not self.binomial:
             df = len(share) - len(self.free)
             variance = max(self.sum_of_squares(share) / df, 1e-12)
-            return variance, variance * stats.f.ppf(0.95, 1, df)
+            return variance, variance * special.fdtri(1, df, 0.95)
         dispersion, df = self.dispersion(share)
-        inflated = dispersion * stats.f.ppf(0.95, 1, df) if df else 0
-        return max(dispersion, 1), max(inflated, stats.chi2.ppf(0.95, 1))
+        inflated = dispersion * special.fdtri(1, df, 0.95) if df else 0
+        return max(dispersion, 1), max(inflated, special.chdtri(1, 0.05))

@@ -104,9 +104,8 @@ def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
         marks = "lower-edge" if declared and np.isclose(declared, width) else "centre"
         if declared and marks == "centre":
             warnings.append(
-                f"The file declares classes of {declared:g} cm but holds steps of {width:g} cm. Each length "
-                "is taken "
-                "as its class's centre; choose lower edge if the fish were measured to the step below."
+                f"The file declares classes of {declared:g} cm but holds steps of {width:g} cm. Each length is "
+                "taken as its class's centre; choose lower edge if the fish were measured to the step below."
             )
     origin = counts["length"][total.idxmax()]
     step = width * max(1, int(np.ceil(np.ptp(counts["length"]) / width / MOST_BINS)))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from sexdyn_core.at_length_fit import observed
 from sexdyn_core.at_length_fit.objective import Objective
@@ -44,7 +44,7 @@ def fit(objective: Objective, progress: Progress) -> Found:
         status[name] = _status(at, profile)
         rows.append((name, status[name].value, span.low, span.high))
         # Scaled so that 3.84 marks the interval whatever the objective and the dispersion.
-        rise = (profile.costs - best.cost) / allowed * stats.chi2.ppf(0.95, 1)
+        rise = (profile.costs - best.cost) / allowed * special.chdtri(1, 0.05)
         curves.append(pd.DataFrame({"setting": name, "value": span.value(profile.values), "rise": rise}))
     parameters = pd.DataFrame(rows, columns=["setting", "status", "searched_from", "searched_to"])
     return Found(

@@ -46,8 +46,7 @@ def estimate(settings: Settings, data: Dataset) -> Result:
     fit = quasi_binomial(design, table["females"], table["males"]) if len(table) else None
     if fit is None:
         raise InputError(
-            "The difference in mortality cannot be estimated: no cohort holds both sexes at two or "
-            "more times. "
+            "The difference in mortality cannot be estimated: no cohort holds both sexes at two or more times. "
             "Add later samples of the same cohorts.",
             "data",
         )

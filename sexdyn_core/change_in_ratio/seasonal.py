@@ -125,8 +125,7 @@ def _timed(settings: Settings, data: Dataset) -> pd.DataFrame:
         require(data, "season")
         if len(odd := fish[(fish["season"] < 0) | (fish["season"] > 1)]):
             raise InputError(
-                f"Row {odd['row'].iloc[0]} has a season of {odd['season'].iloc[0]:g}. Give the fraction "
-                "of a year "
+                f"Row {odd['row'].iloc[0]} has a season of {odd['season'].iloc[0]:g}. Give the fraction of a year "
                 "since recruits arrived, from 0 to 1.",
                 "data",
             )

@@ -91,9 +91,8 @@ def calculate(settings: Settings) -> Result:
         text.number(estimates[f"ratio_{name}"].value) for name in ("pulse", "step", "limit")
     )
     finding = (
-        f"Just after recruitment the stock holds {pulse} females per male; if {settings.fished_sex} Z "
-        "steps to "
-        f"{settings.z_after:g}, that becomes {step} after {text.counted(settings.years, 'year')} and "
-        f"{limit} in the end."
+        f"Just after recruitment the stock holds {pulse} females per male; if {settings.fished_sex} Z steps to "
+        f"{settings.z_after:g}, that becomes {step} after {text.counted(settings.years, 'year')} and {limit} in "
+        "the end."
     )
     return Result("change-in-ratio", settings, finding, estimates, tables)

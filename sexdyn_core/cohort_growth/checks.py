@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
+from scipy import special
 
 from sexdyn_core import stratification, text
 from sexdyn_core.cohort_growth.choices import Choices
@@ -22,7 +22,7 @@ def of_fit(report: Report) -> list[Check]:
         """The posterior predictive chance of so much scatter between these sets of samples."""
         members = pd.get_dummies(by).to_numpy(dtype=float)
         pooled = (residuals / error) @ members / np.sqrt(error**-2 @ members)
-        return float(chi2.sf((pooled**2).sum(axis=1), members.shape[1]).mean())
+        return float(special.chdtrc(members.shape[1], (pooled**2).sum(axis=1)).mean())
 
     ages = pd.get_dummies(groups["age"].astype(int), dtype=float)
     weights = model.fish[:, None] * ages.to_numpy()

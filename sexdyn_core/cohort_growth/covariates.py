@@ -161,9 +161,8 @@ def _times(data: Dataset) -> pd.DataFrame:
     times.refuse_doubtful_dates(data, "covariates")
     if not (data.has("year") or data.has("cohort")):
         raise InputError(
-            f"{data.name} has no date, year or cohort column, so it cannot be lined up with the fish. "
-            "Add one, "
-            "or say which column holds it.",
+            f"{data.name} has no date, year or cohort column, so it cannot be lined up with the fish. Add one, or "
+            "say which column holds it.",
             "covariates",
             "Use --column year=HEADER.",
         )

@@ -127,13 +127,10 @@ def _within_span(
         name = quoted(covariate.name)
         if kept.empty:
             raise InputError(
-                f"The tables do not overlap in time: {name} covers {covariate.span}, but the fish "
-                "hatched from "
+                f"The tables do not overlap in time: {name} covers {covariate.span}, but the fish hatched from "
                 f"{fish['cohort'].min()} on and were caught from {int(fish['time'].min())} to "
-                f"{int(fish['time'].max())}. "
-                "A covariate must cover a fish's whole life. Extend it or untick it; if it is "
-                "measured in one "
-                "season only, give one value a year.",
+                f"{int(fish['time'].max())}. A covariate must cover a fish's whole life. Extend it or untick it; "
+                "if it is measured in one season only, give one value a year.",
                 "covariates",
             )
         choices.leave_out(

@@ -51,8 +51,7 @@ def finding(report: Report, effects: pd.DataFrame | None) -> str:
     rise = f"{text.number(first['rise'], 2)} {first['unit']}".strip()
     sentences = [
         f"A {'cohort' if kinds[first['covariate']] == 'cohort value' else 'year'} with {first['covariate']} "
-        "higher by one "
-        f"standard deviation, {rise}, has "
+        f"higher by one standard deviation, {rise}, has "
         f"{_change(first)}{'' if first['clear'] else ', so there may be no effect'}."
     ]
     also = rest[rest["clear"]]

@@ -19,9 +19,8 @@ def place(data: Dataset, choices: Choices) -> pd.DataFrame:
     for column, wanted in (("age", "ages"), ("length", "lengths"), ("year", "dates or years of capture")):
         if not data.has(column) or data.kind == "table":
             raise InputError(
-                f"{data.name} has no {wanted if data.kind != 'table' else 'fish'}. Each fish needs an age, "
-                "a length and a "
-                "date or year. Add the column, or say which one holds it.",
+                f"{data.name} has no {wanted if data.kind != 'table' else 'fish'}. Each fish needs an age, a "
+                "length and a date or year. Add the column, or say which one holds it.",
                 "data",
                 "Name the fish first and the covariates second, and use --column ROLE=HEADER.",
             )
@@ -95,9 +94,8 @@ def _cohorts(fish: pd.DataFrame, choices: Choices) -> pd.Series:
     if (early := since < cohort - 1e-9).any():
         raise InputError(
             f"{fish['count'][early].sum():,.0f} fish of age 0 would have been caught before the birthday, "
-            f"{times.in_words(day)} (see row {text.listed(sorted(set(fish['row'][early])), most=3)}). Set "
-            "an earlier "
-            "birthday, or correct those rows. If they hatched the year before, let ages go up on the "
+            f"{times.in_words(day)} (see row {text.listed(sorted(set(fish['row'][early])), most=3)}). Set an "
+            "earlier birthday, or correct those rows. If they hatched the year before, let ages go up on the "
             "birthday.",
             "birthday",
             "Use --set birthday=MM-DD or --set ages_advance=birthday.",

@@ -69,7 +69,6 @@ def inventory(design: Design) -> str:
     caught, names = design.fish["time"], [term.covariate.name for term in design.linear]
     against = f"line up with {text.listed(names, most=5)}" if names else "are ready, with no covariates"
     return (
-        f"Not fitted yet: {design.fish['count'].sum():,.0f} fish of {len(design.cohorts)} cohorts, "
-        "caught from "
+        f"Not fitted yet: {design.fish['count'].sum():,.0f} fish of {len(design.cohorts)} cohorts, caught from "
         f"{int(caught.min())} to {int(caught.max())}, {against}."
     )

@@ -81,8 +81,7 @@ def summed(design: Design, unit: str | None, choices: Choices) -> Weighed | None
     if unit is None and values.size:
         choices.warnings.append(
             "The length unit is unknown, so the weight effects are scaled as if the typical fish were "
-            f"{TYPICAL_MM} mm. "
-            "Give the unit to compare them with other studies."
+            f"{TYPICAL_MM} mm. Give the unit to compare them with other studies."
         )
     cohort, year = (
         np.unique(column, return_inverse=True)[1] for column in (groups["cohort"], groups["end"] // 1)
@@ -109,9 +108,8 @@ def _covariates(design: Design, groups: pd.DataFrame, choices: Choices) -> Array
         or inflation(values, np.ones(len(values)))[0].max() > MOST_INFLATION
     ):
         choices.warnings.append(
-            f"No weight effects are fitted: the years with weights, {years}, cannot tell the covariates "
-            "from chance or "
-            "from each other."
+            f"No weight effects are fitted: the years with weights, {years}, cannot tell the covariates from "
+            "chance or from each other."
         )
         return values[:, :0]
     return values

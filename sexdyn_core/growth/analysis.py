@@ -117,9 +117,8 @@ def _fit(
             sums[group], aged[group] = design.sums(rows, group, by_age)
         elif not (group and rows["age"].isna().all()):
             report.warnings.append(
-                f"No growth curve can be fitted{f' to {group}s' if group else ''}: it takes {FEWEST_FISH} "
-                "aged, measured fish "
-                f"of 3 ages, and there are {both['count'].sum():,.0f} of "
+                f"No growth curve can be fitted{f' to {group}s' if group else ''}: it takes {FEWEST_FISH} aged, "
+                f"measured fish of 3 ages, and there are {both['count'].sum():,.0f} of "
                 f"{text.counted(both['age'].nunique(), 'age')}."
             )
         for trait in traits:

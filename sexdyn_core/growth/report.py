@@ -129,9 +129,8 @@ class Report:
         elif not (why := ogives.obstacle(x, yes, no)):
             low, high = x[no > 0].max(), x[yes > 0].min()
             self.warnings.append(
-                f"The {by} at {checks.TRAITS[trait]} has no estimate: the fish part cleanly between {low:g} "
-                f"and {high:g}, "
-                "so it lies there."
+                f"The {by} at {checks.TRAITS[trait]} has no estimate: the fish part cleanly between {low:g} and "
+                f"{high:g}, so it lies there."
             )
         else:
             reasons = OBSTACLES[trait] | {

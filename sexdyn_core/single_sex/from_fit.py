@@ -71,9 +71,8 @@ def suggest(fit: Handover) -> tuple[dict[str, tuple[Any, str]], list[str], Check
     warnings = [moved]
     if (changed := life.ogives["changed"].share(1.0)) > 0.02:
         warnings.append(
-            f"The fit has {text.percent(changed)} males at age 1, but here all recruits are female. The "
-            "dome is higher "
-            "by a constant factor for that, which cancels in SPR and recruitment."
+            f"The fit has {text.percent(changed)} males at age 1, but here all recruits are female. The dome is "
+            "higher by a constant factor for that, which cancels in SPR and recruitment."
         )
     return suggested, warnings, check
 

@@ -16,7 +16,7 @@ from sexdyn_app.web.page import PAGES
 from sexdyn_core import InputError
 from sexdyn_core.fitting import cache, compiling
 from tests.app.storing import SLOW, process_of
-from tests.support import BIN, until
+from tests.support import BIN, ROOT, until
 from tools import examples
 
 
@@ -35,6 +35,14 @@ def test_a_command_imports_only_what_it_needs(words, unwanted):
     imported = [line.rpartition("|")[2].strip() for line in done.stderr.splitlines()]
     assert (done.returncode, "typer" in imported) == (0, True)
     assert [name for name in imported if re.match(rf"({unwanted})\b", name)] == []
+
+
+def test_the_server_starts_without_the_heavy_libraries():
+    heavy = {"jax", "numba", "dask", "matplotlib", "scipy.stats"}
+    code = f"import sys, app; print({heavy} & set(sys.modules))"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).splitlines()[-1] == "set()"
+    )
 
 
 def without_numbers(words):
