@@ -51,8 +51,11 @@ class Quantities:
     def limits(self, name: str) -> Array:
         """The value with its 95% limits on the first axis. What is fixed has none."""
         value, error = self.values[name], self.log_errors[name]
-        reach = np.exp(Z95 * np.where((error > 1e-7) & (error < 50), error, np.nan))
-        return np.array([value, value / reach, value * reach])
+        reach = Z95 * np.where((error > 1e-7) & (error < 50), error, np.nan)
+        if name in ("forecast.catch", "forecast.f") and (error > 1).any():
+            # The harvest rule takes these to zero in a straight line. Near zero, limits from their logs are absurd.
+            return np.array([value, value * np.maximum(1 - reach, 0), value * (1 + reach)])
+        return np.array([value, value / np.exp(reach), value * np.exp(reach)])
 
 
 def _spread(moves: Array) -> Array:

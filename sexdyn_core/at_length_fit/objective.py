@@ -28,7 +28,7 @@ def search_range(name: str, settings: Settings) -> LogRange:
     stage, _, trait = name.rpartition(".")
     gain = 1 if settings.reproduction_cost and stage != "juvenile" else 2
     # Growth so fast that its mean step nears the longest step has no distribution.
-    fastest = -4 * np.log1p(-0.9 * settings.max_step / model.CLASSES)
+    fastest = -model.QUARTERS * np.log1p(-0.9 * settings.max_step / model.CLASSES)
     low, high = {
         "lmat": (0.08 * linf, 0.8 * linf),
         "linf": (0.5 * linf, 2 * linf) if stage == "juvenile" else (0.15 * linf, gain * linf),

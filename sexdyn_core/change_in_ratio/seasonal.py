@@ -8,7 +8,7 @@ import pandas as pd
 from sexdyn_core import text
 from sexdyn_core.biology import Array
 from sexdyn_core.change_in_ratio import counts, theory
-from sexdyn_core.change_in_ratio.settings import Settings
+from sexdyn_core.change_in_ratio.settings import RATES, Settings
 from sexdyn_core.data.dataset import Dataset
 from sexdyn_core.data.tally import require
 from sexdyn_core.errors import InputError
@@ -16,7 +16,7 @@ from sexdyn_core.fitting import profiles
 from sexdyn_core.fitting.regression import Regression, quasi_binomial
 from sexdyn_core.result import Check, Estimate, Result
 
-Z = profiles.LogRange(0.001, 10)
+Z = profiles.LogRange(*RATES)
 ASSUMPTIONS = (
     (
         "All recruits arrive in one pulse a year.",

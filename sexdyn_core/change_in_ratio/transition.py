@@ -4,13 +4,13 @@ import numpy as np
 
 from sexdyn_core.biology import Array
 from sexdyn_core.change_in_ratio import counts, runs_of_years, theory
-from sexdyn_core.change_in_ratio.settings import Settings
+from sexdyn_core.change_in_ratio.settings import RATES, Settings
 from sexdyn_core.data.dataset import Dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting import curvature, intervals, profiles
 from sexdyn_core.result import Check, Estimate, Result
 
-Z = profiles.LogRange(0.001, 10)
+Z = profiles.LogRange(*RATES)
 RATIO = profiles.LogRange(0.01, 100)
 ASSUMPTIONS = (
     ("The unfished sex's Z is known and constant.", "Both estimates of Z scale with the value given."),

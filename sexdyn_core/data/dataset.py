@@ -37,6 +37,7 @@ ROLES = {
     "species": "Species",
 }
 SEXES = ("female", "male", "unsexed", "immature", "transitional")
+Kind = Literal["fish", "counts", "counts-by-sex", "table"]
 LengthUnit = Literal["mm", "cm", "m", "in"]
 WeightUnit = Literal["g", "kg", "lb"]
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
@@ -148,7 +149,7 @@ class Dataset:
 
     name: str
     # A row per fish; a sex column with a count column; a column for each sex; or no fish at all.
-    kind: Literal["fish", "counts", "counts-by-sex", "table"]
+    kind: Kind
     table: pd.DataFrame
     source: pd.DataFrame
     columns: Mapping[str, str] = field(default_factory=dict)

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_core.data import codes, counts, filters, headers, repeats, suspicions
 from sexdyn_core.data.column import Column
-from sexdyn_core.data.dataset import Dataset, Doubt, Reading
+from sexdyn_core.data.dataset import Dataset, Doubt, Kind, Reading
 from sexdyn_core.data.fields import Fields
 from sexdyn_core.data.headers import SEX_COUNTS
 from sexdyn_core.data.log import Log
@@ -21,7 +21,6 @@ from sexdyn_core.data.sheet import Sheet
 from sexdyn_core.errors import InputError
 from sexdyn_core.text import listed
 
-Kind = Literal["fish", "counts", "counts-by-sex", "table"]
 # First words of the headers that mark a model's schedule at age.
 _SCHEDULE = {"prop", "proportion", "sel", "selectivity", "fec", "fecundity", "reprod", "m", "z", "mortality"}
 

@@ -74,8 +74,7 @@ def _usual_scores(scores: Array, fish: pd.DataFrame, lengths: Array) -> Array:
     """The mean score of the fish that are about as long as each of `lengths`."""
     is_measured = fish["length"].notna().to_numpy()
     own, count = (fish[name].to_numpy()[is_measured] for name in ("length", "count"))
-    steps = np.linspace(0, 1, int(np.clip(count.sum() / FISH_IN_A_BAND, 2, 60)), endpoint=False)
-    edges = np.unique(np.quantile(own, steps, weights=count, method="inverted_cdf"))[1:]
+    edges = band_edges(own, count, fewest=2)
     by_band = _summed(np.searchsorted(edges, own, side="right"), count)
     means = by_band @ scores[is_measured] / np.maximum(by_band.sum(axis=1), 1e-12)[:, None]
     return means[np.searchsorted(edges, lengths, side="right")]
@@ -105,3 +104,9 @@ def enough(hauls: int) -> Check:
         f"The fish come from only {hauls} haul{'s' * (hauls != 1)}, too few to tell how much hauls differ.",
         "The intervals may be too narrow. More hauls would help more than more fish.",
     )
+
+
+def band_edges(length: Array, count: Array, fewest: int) -> Array:
+    """Where to cut the fish into bands of length that hold about the same number."""
+    steps = np.linspace(0, 1, int(np.clip(count.sum() / FISH_IN_A_BAND, fewest, 60)), endpoint=False)
+    return np.unique(np.quantile(length, steps, weights=count, method="inverted_cdf"))[1:]

@@ -11,13 +11,13 @@ from sexdyn_core import stratification, text
 from sexdyn_core.biology import Array
 from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.errors import InputError
+from sexdyn_core.fitting import hauls
 from sexdyn_core.growth import outliers
 
 SEXES = ("female", "male")
 OLDEST = 400
 # A length class with no aged fish borrows the ages of the nearest, within this share of all the classes.
 REACH = 0.08
-FISH_IN_A_BAND = 10
 _COLUMNS = ["row", "count", "sex", "age", "least_age", "length", "year", "haul"]
 
 
@@ -172,8 +172,7 @@ def _error_of_key(
     ages among the fish of about its length.
     """
     length, count, whole, weight = (fish[name].to_numpy() for name in ("length", "count", "whole", "weight"))
-    steps = np.linspace(0, 1, int(np.clip(count.sum() / FISH_IN_A_BAND, 1, 60)), endpoint=False)
-    edges = np.unique(np.quantile(length, steps, weights=count, method="inverted_cdf"))[1:]
+    edges = hauls.band_edges(length, count, fewest=1)
     band, shape = np.searchsorted(edges, length, side="right"), (len(edges) + 1, size)
     raised, in_band = _table(count * weight, band, whole, shape), np.bincount(band, count)
     shares = raised / raised.sum(axis=1, keepdims=True)

@@ -113,7 +113,8 @@ def _smoothly(drawn: model.Population, levels: Array) -> dict[str, Array]:
 def _finding(estimates: Mapping[str, Estimate], target: float, population: model.Population) -> str:
     reached = {sex: f for sex in ("female", "male") if (f := estimates[f"f_spr_{sex}"].value) is not None}
     if not reached:
-        return f"Neither sex falls to {target:.0%} of its unfished spawning biomass at any F up to 10."
+        most = model.F_SEARCH[-1]
+        return f"Neither sex falls to {target:.0%} of its unfished spawning biomass at any F up to {most:g}."
     sex, fmax = min(reached, key=lambda name: reached[name]), estimates["fmax"].value
     alike = len(reached) == 2 and np.isclose(reached["female"], reached["male"], rtol=1e-4)
     finding = (

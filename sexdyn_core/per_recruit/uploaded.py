@@ -10,6 +10,7 @@ from sexdyn_core.biology import Array
 from sexdyn_core.data import Dataset, numbers
 from sexdyn_core.errors import InputError
 from sexdyn_core.per_recruit.model import Schedule
+from sexdyn_core.per_recruit.settings import OLDEST
 
 # Each schedule's usual headers. Those with "wgt" are the Beaufort Assessment Model's.
 HEADERS = {
@@ -68,9 +69,9 @@ def table(data: Dataset) -> pd.DataFrame:
                 f"Row {wrong.idxmax()} needs a number {wanted} for {headers.get(str(name), name)}.", "data"
             )
     found = found.sort_values("age")
-    if not 2 <= len(found) <= 200 or not np.allclose(np.diff(found["age"]), 1):
+    if not 2 <= len(found) <= OLDEST or not np.allclose(np.diff(found["age"]), 1):
         raise InputError(
-            "The schedules need one row for each age, from 2 to 200 ages with none skipped.", "data"
+            f"The schedules need one row for each age, from 2 to {OLDEST} ages with none skipped.", "data"
         )
     if headers.get("catch_weight", "").lower().endswith("klb"):
         found["catch_weight"] *= 1000

@@ -240,3 +240,9 @@ def test_any_one_changed_value_gives_a_model_or_a_refusal(name, place, word):
         assert look(ONLY_THE_FIT, read(texts() | {name: " ".join(words)})).finding.startswith("Not fitted")
     except InputError as refusal:
         assert refusal.setting  # noqa: PT017
+
+
+def test_a_forecast_catch_near_the_rules_cut_off_has_limits_that_the_stock_could_bear(public_data):
+    settings = assessment.Settings.build({"m": 0.14, "retrospective": 0, "compare_pooled": False})
+    first = assessment.run(settings, public_data / "stock-synthesis/simple").tables["forecast"].iloc[0]
+    assert first["catch_lower"] == 0 < first["catch"] < first["catch_upper"] < first["limit_upper"]
