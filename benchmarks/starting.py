@@ -1,6 +1,7 @@
 """How long a command takes from start to end, over the time that Python takes to import pandas."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -10,7 +11,7 @@ from pathlib import Path
 from benchmarks.measure import public_data, report
 from tests.support import BIN, ROOT
 
-ROUNDS = 9
+ROUNDS, PAIRS = 9, 3
 
 
 def seconds(*words: object, **variables: str) -> float:
@@ -38,26 +39,28 @@ def commands(data: Path) -> None:
         )
 
 
+def first_and_second(*words: object) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as cache:
+        first, second = (
+            seconds(BIN / "sexdyn", "assess", *words, "--set", f"m={m}", XDG_CACHE_HOME=cache)
+            for m in (0.19, 0.22)
+        )
+    return first, second
+
+
 def second_assessment(data: Path) -> None:
-    folder, only_the_fit = (
-        data / "flathead-sole",
-        ["--set", "retrospective=0", "--set", "compare_pooled=false"],
-    )
+    folder = data / "flathead-sole"
+    only_the_fit = ["--set", "retrospective=0", "--set", "compare_pooled=false"]
     as_tables = [folder / "2024_BSAI_FHS.dat", "--settings", ROOT / "docs/examples/flathead.toml"]
     for name, files in (("data file", as_tables), ("whole model", [folder])):
         for refits, words in (("with its refits", []), ("the fit alone", only_the_fit)):
-            with tempfile.TemporaryDirectory() as cache:
-                first, *later = (
-                    seconds(BIN / "sexdyn", "assess", *files, *words, "--set", f"m={m}", XDG_CACHE_HOME=cache)
-                    for m in (0.19, 0.21, 0.22, 0.23)
-                )
-            second = sorted(later)[1]
-            detail = f"{second:.1f} s, {first:.1f} s"
+            pairs = [first_and_second(*files, *words) for _ in range(PAIRS)]
+            first, second = map(statistics.median, zip(*pairs, strict=True))
             report(
                 f"Flathead with another M over the first: {name}, {refits}",
                 second / first,
                 most=0.5,
-                detail=detail,
+                detail=f"{second:.1f} s, {first:.1f} s",
             )
 
 

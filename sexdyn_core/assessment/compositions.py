@@ -104,7 +104,7 @@ def _codes(table: pd.DataFrame, columns: list[str]) -> tuple[Array, pd.DataFrame
 
 
 def sexes_of(table: pd.DataFrame) -> Array:
-    return np.array([SEX_WEIGHTS[sex] for sex in table["sex"]]).reshape(-1, 2)
+    return np.array([SEX_WEIGHTS[sex] for sex in table["sex"].tolist()]).reshape(-1, 2)
 
 
 def arrays(cells: pd.DataFrame, layout: Layout, errors: Numbering | None) -> Compositions | None:

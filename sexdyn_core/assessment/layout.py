@@ -99,7 +99,7 @@ class Layout:
         return self._events[year - self.first_year, time, is_whole_year]
 
     def events_of(self, table: pd.DataFrame) -> Array:
-        rows = zip(table["year"], table["time"], table["whole_year"], strict=True)
+        rows = zip(*(table[name].tolist() for name in ("year", "time", "whole_year")), strict=True)
         return np.array([self.event(*row) for row in rows], dtype=int)
 
     def views_of(self, table: pd.DataFrame, measure: Any, part: Any = None, spans: Any = None) -> Array:
@@ -108,7 +108,8 @@ class Layout:
             table["part"] if part is None else part, measure, table["year"]
         )
         spans = [ALL_LENGTHS] * len(table) if spans is None else spans
-        rows = zip(table["fleet"], table["year"], table["length_time"], part, measure, spans, strict=True)
+        columns = (table["fleet"], table["year"], table["length_time"], part, measure)
+        rows = zip(*(column.tolist() for column in columns), spans, strict=True)
         return np.array([self.view(*row) for row in rows], dtype=int)
 
     def within(self, spans: Iterable[tuple[float, float]]) -> Array:
