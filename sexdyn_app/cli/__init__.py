@@ -17,6 +17,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from sexdyn_app.cli.commands import app
 
+    # Typer would read the flags of every command, to run one.
+    asked = [command for command in app.registered_commands if [command.name] == sys.argv[1:2]]
+    app.registered_commands = asked or app.registered_commands
     for stream in (sys.stdout, sys.stderr):
         # A Windows code page must not turn a finished analysis into a traceback.
         if isinstance(stream, io.TextIOWrapper):

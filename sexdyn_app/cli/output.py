@@ -7,7 +7,6 @@ from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from sexdyn_app import tables, verdicts
@@ -16,6 +15,7 @@ from sexdyn_app.cli import options
 from sexdyn_app.figures import groups
 from sexdyn_core import Dataset, Result, text
 from sexdyn_core.result import Progress as Report
+from sexdyn_core.result import no_progress
 
 
 def printable(words: str) -> str:
@@ -107,13 +107,18 @@ def questions(data: Any) -> None:
 def progress_bar() -> Iterator[Report]:
     """A bar on standard error, which appears at the first report and only in a terminal."""
     console = _console(stderr=True)
+    if not console.is_terminal:
+        yield no_progress
+        return
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
         TaskProgressColumn(),
         TimeElapsedColumn(),
     )
-    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    bar = Progress(*columns, console=console, transient=True)
     task = bar.add_task("", total=1)
 
     def report(share: float, doing: str) -> None:
@@ -123,5 +128,4 @@ def progress_bar() -> Iterator[Report]:
     try:
         yield report
     finally:
-        if not bar.disable:
-            bar.stop()
+        bar.stop()

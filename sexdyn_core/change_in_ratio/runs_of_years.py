@@ -38,24 +38,20 @@ class Runs:
 
     @classmethod
     def of(cls, years: Array, design: Array, residuals: Array) -> "Runs":
+        """Each year is made independent of the last as (now − carried × before) / fresh."""
         carried = RHOS[:, None] ** np.diff(years)
-        fresh = np.sqrt(1 - carried**2)
-
-        def independent(columns: Array) -> Array:
-            later = (columns[1:] - carried[..., None] * columns[:-1]) / fresh[..., None]
-            return np.concatenate(
-                [np.broadcast_to(columns[:1], (len(RHOS), *columns[:1].shape)), later], axis=1
-            )
-
-        x, y, df = (
-            independent(design),
-            independent(np.atleast_2d(residuals).T.copy()),
-            len(years) - design.shape[1],
-        )
-        information = x.swapaxes(1, 2) @ x + 1e-12 * np.eye(design.shape[1])
-        shape, pulls = np.linalg.inv(information), x.swapaxes(1, 2) @ y
+        fresh, df = np.sqrt(1 - carried**2), len(years) - design.shape[1]
+        own, past = 1 / fresh, carried / fresh
+        x = own[:, None] * design[1:].T - past[:, None] * design[:-1].T
+        information = np.outer(design[0], design[0]) + x @ x.swapaxes(1, 2) + 1e-12 * np.eye(design.shape[1])
+        # The residuals' products are multiplied out, which spares a copy of every series for each ρ.
+        series = np.atleast_2d(residuals).T
+        first, now, before = series[0], series[1:], series[:-1]
+        pulls = np.outer(design[0], first) + (x * own[:, None]) @ now - (x * past[:, None]) @ before
+        total = first**2 + own**2 @ now**2 - 2 * (own * past) @ (now * before) + past**2 @ before**2
+        shape = np.linalg.inv(information)
         shifts = shape @ pulls
-        squares = np.maximum(np.einsum("rys,rys->rs", y, y) - np.sum(pulls * shifts, axis=1), 1e-300)
+        squares = np.maximum(total - np.sum(pulls * shifts, axis=1), 1e-300)
         volume = np.log(fresh).sum(axis=1) + np.linalg.slogdet(information)[1] / 2
         return cls(
             shifts,

@@ -80,7 +80,7 @@ def _usual_scores(scores: Array, fish: pd.DataFrame, lengths: Array) -> Array:
     return means[np.searchsorted(edges, lengths, side="right")]
 
 
-def _summed(groups: Array, count: Array) -> scipy.sparse.csr_array:
+def _summed(groups: Array, count: Array) -> "scipy.sparse.csr_array":
     return scipy.sparse.csr_array((count, (groups, np.arange(len(groups)))))
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from sexdyn_core import text, times
 from sexdyn_core.biology import Array
@@ -99,4 +100,4 @@ def cv_of_readings(fish: pd.DataFrame) -> float | None:
         errors = misreading(ages, cv)
         return float(np.average(np.sum(errors @ apart * errors, axis=1)[1:], weights=fish_at[1:]) - seen)
 
-    return float(optimize.brentq(excess, 1e-3, 0.5)) if excess(0.5) > 0 else 0.5
+    return float(scipy.optimize.brentq(excess, 1e-3, 0.5)) if excess(0.5) > 0 else 0.5

@@ -24,8 +24,11 @@ from tools import examples
     ("words", "unwanted"),
     [
         (["--help"], "numpy|pandas|pydantic|rich"),
-        (["change-in-ratio"], r"scipy\.(stats|optimize)|sexdyn_core\.(growth|assessment)|dash|jax|sqlite3"),
-        (["growth", examples.SURVEY], r"scipy\.stats|sexdyn_core\.assessment|dash|jax|matplotlib"),
+        (
+            ["change-in-ratio"],
+            r"scipy\.(stats|optimize|sparse)|sexdyn_core\.(growth|assessment)|dash|jax|sqlite3",
+        ),
+        (["growth", examples.SURVEY], r"scipy\.(stats|optimize)|sexdyn_core\.assessment|dash|jax|matplotlib"),
     ],
 )
 def test_a_command_imports_only_what_it_needs(words, unwanted):
