@@ -12,6 +12,7 @@ layout = register_page(
             Section("A step in mortality", ["fished_sex", "z_after", "years"]),
         ],
         shows="change-in-ratio",
+        heading="Sex ratio and total mortality Z",
         fixed={"method": "theory"},
     ),
 )

@@ -17,7 +17,7 @@ from sexdyn_core import InputError
 dash.register_page(__name__, path="/", title="sexdyn")
 LEAD = (
     "How each sex grows, whether a fishery has raised the death rate of one, and how much fishing a sex-changing "
-    "species can bear. Each answer comes with its interval and a verdict."
+    "species can bear. Estimates from your data come with intervals and a verdict."
 )
 
 

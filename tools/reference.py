@@ -60,7 +60,12 @@ def _setting(name: str, spec: Spec, default: object) -> list[str]:
     words += [f"From {spec.limits[0]:g} to {spec.limits[1]:g}."] if spec.limits else []
     words += [f"`{option}`: {label}." for option, label in spec.options.items()]
     shown = tables.setting_text(default)
-    return [f"`{name}`", f"`{shown}`" if shown else "empty", " ".join(words).replace("|", "\\|")]
+    # A list in one piece could not wrap, and would squeeze the meanings.
+    return [
+        f"`{name}`",
+        _code(shown.split(","), ", ") if shown else "empty",
+        " ".join(words).replace("|", "\\|"),
+    ]
 
 
 def every_setting() -> str:

@@ -109,7 +109,8 @@ def sensitivity(result: Result, unit: str) -> list[Figure]:
         "sensitivity",
         "What moves the advice",
         bars,
-        title,
+        # The rows' names leave the axis little room.
+        title | {"nticks": 4},
         style.rows(list(moves.index)),
         [rule(x=centre)],
         barmode="overlay",

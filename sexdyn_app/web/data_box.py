@@ -1,7 +1,6 @@
 """The control that chooses, uploads and sums up a page's data."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 from dash import html
@@ -74,12 +73,8 @@ def comparing() -> Any:
 
 
 def _groups(view: View) -> Iterator[controls.Update]:
-    offered: list[str] = []
-    with suppress(InputError):
-        data = view.job.uploads()["data"].dataset() if "data" in view.job.query else None
-        offered = (
-            subsets.columns(data, MOST_GROUPS) if isinstance(data, Dataset) and data.kind != "table" else []
-        )
+    data = view.data
+    offered = subsets.columns(data, MOST_GROUPS) if isinstance(data, Dataset) and data.kind != "table" else []
     options = {f"={header}": header for header in [*offered, *filter(None, [view.job.by])]}
     yield "control-by", {"hidden": not options}
     chosen = f"={view.job.by}" if view.job.by else NO_GROUPS

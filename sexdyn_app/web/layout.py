@@ -17,7 +17,7 @@ from sexdyn_app.web.parts import button, script_settings
 def register_page(module: str, page: Page) -> Callable[..., Any]:
     """Make `page` a Dash page, and return its layout. Dash imports only the files that mention this name."""
     PAGES[page.name] = page
-    dash.register_page(module, path=f"/{page.name}", title=f"{page.analysis.title} · sexdyn")
+    dash.register_page(module, path=f"/{page.name}", title=f"{page.title} · sexdyn")
     frame = cache(lambda: _frame(page))
     return lambda **query: frame()
 
@@ -53,7 +53,7 @@ def _bar(page: Page) -> Any:
     export = html.Details([html.Summary("Export"), html.Div(id="exports")], id="export", className="popup")
     return html.Div(
         [
-            html.H1(page.analysis.title),
+            html.H1(page.title),
             html.Span(id="stock-name"),
             html.Span(id="verdict"),
             button("Save", "save", "filled", id="save", disabled=True),

@@ -14,20 +14,13 @@ from sexdyn_app.store import datasets
 from sexdyn_app.web import menu
 from sexdyn_app.web.page import View
 from sexdyn_app.web.parts import button, download
-from sexdyn_core import Dataset, InputError
+from sexdyn_core import Dataset
 from sexdyn_core.data.dataset import LengthUnit
-
-
-def _data(view: View) -> Any:
-    try:
-        return view.job.uploads()["data"].dataset() if "data" in view.job.query else None
-    except InputError:
-        return None
 
 
 def asked(view: View) -> list[Any]:
     """A missing unit and each of the reader's doubts, with a button for each answer."""
-    if not isinstance(data := _data(view), Dataset):
+    if not isinstance(data := view.data, Dataset):
         return []
     doubts = [
         (doubt.words, [(answer.label, answer.options) for answer in doubt.every_answer])
@@ -54,7 +47,7 @@ def asked(view: View) -> list[Any]:
 
 
 def offered(view: View) -> list[Any]:
-    if (data := _data(view)) is None:
+    if (data := view.data) is None:
         return [
             html.P("This is a simulated survey.", className="lead"),
             button("Use it as my stock", "example-stock", "filled"),

@@ -63,6 +63,14 @@ class View:
         return (known or self.job.analysis.settings()).flat()
 
     @property
+    def data(self) -> Any:
+        """What the page's first file was read as. None without one that can be read."""
+        with suppress(InputError):
+            if "data" in self.job.query:
+                return self.job.uploads()["data"].dataset()
+        return None
+
+    @property
     def holds(self) -> tuple[str, ...]:
         """The kinds of column in the first file, if there is one."""
         with suppress(InputError):
@@ -101,6 +109,8 @@ class Page:
     sections: Sequence[Section]
     # The analysis, where it is not the page's name.
     shows: str = ""
+    # The heading, where it is not the analysis's.
+    heading: str = ""
     # Rows of one-click presets, by the row's label.
     presets: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # How many of the sections come before the presets.
@@ -144,6 +154,10 @@ class Page:
     @property
     def analysis(self) -> Analysis:
         return ANALYSES[self.shows or self.name]
+
+    @property
+    def title(self) -> str:
+        return self.heading or self.analysis.title
 
     def is_diagnostic(self, name: str) -> bool:
         return any(fnmatchcase(name, pattern) for pattern in self.diagnostics)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from flask import Blueprint, Response, abort, request, send_file
+from flask import Blueprint, Response, abort, current_app, request, send_file
 from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.utils import secure_filename
@@ -57,11 +57,19 @@ def refuse(error: Exception) -> Response:
     if isinstance(error, InputError):
         return reply({"error": error.message}, 400)
     if isinstance(error, RequestEntityTooLarge):
-        return reply({"error": TOO_LARGE}, 413)
+        return reply({"error": _too_large(request.max_content_length or 0)}, 413)
     if isinstance(error, HTTPException):
         return reply({"error": error.description}, error.code or 400)
     log.fault(error, path=request.path)
     return reply({"error": "sexdyn met a fault of its own. The server's log has the details."}, 500)
+
+
+def _too_large(limit: int) -> str:
+    """Each route has its own limit, and only an upload's can be met by trimming a table."""
+    if limit == current_app.config["MAX_CONTENT_LENGTH"]:
+        return TOO_LARGE
+    size = f"{limit >> 20} MB" if limit >> 20 else f"{limit // 1000} kB"
+    return f"That is over the limit of {size}. Check that it is the right file or link."
 
 
 def page_named(name: str) -> Page:

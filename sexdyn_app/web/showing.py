@@ -37,6 +37,10 @@ def headline(result: Result) -> dict[str, Any]:
         for name, found in result.estimates.items()
         if found.value is not None and name not in unfit
     }
+    analysis = ANALYSES[result.analysis]
+    if analysis.replicated:
+        # A mean has no interval where only one stock survived, and is then not to be quoted.
+        known = {name: found for name, found in known.items() if found.lower is not None} or known
     keys = [
         {
             "label": found.label,
@@ -44,7 +48,7 @@ def headline(result: Result) -> dict[str, Any]:
             "unit": found.unit,
             "interval": text.interval(found),
         }
-        for name in ANALYSES[result.analysis].key_numbers(known)
+        for name in analysis.key_numbers(known)
         for found in [known[name]]
         if result.verdict != "unsupported"
     ]

@@ -22,7 +22,7 @@ def compare(settings: Settings, data: Dataset | None) -> Result:
     """The fish with nothing estimated: alone, or against the source's curve."""
     if is_size_ratio(settings, data is not None):
         return size_ratio.look(settings, data or example()).previewed()
-    return source_fit.run(settings, data, no_progress, fitting=False).judged()
+    return source_fit.run(settings, data, no_progress, fitting=False).previewed()
 
 
 def is_size_ratio(settings: Settings, has_file: bool) -> bool:

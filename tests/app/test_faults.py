@@ -122,3 +122,18 @@ def test_hostile_files_are_refused_under_a_2_gb_cap(data_folder):
         ), said
         assert requests.post(f"{server.url}/_answer/growth", data="[" * 50_000).status_code == 400
         assert "run" in save(server, 2003)
+
+
+def test_a_request_that_is_too_large_is_told_its_own_limit(client):
+    def refusal(route, megabytes):
+        reply = client.post(
+            route,
+            content_type="multipart/form-data; boundary=b",
+            environ_overrides={"CONTENT_LENGTH": str(megabytes << 20)},
+        )
+        assert reply.status_code == 413
+        return reply.json["error"]
+
+    assert "limit of 50 MB. Remove unused columns" in refusal("/_upload", 60)
+    assert "limit of 150 MB" in refusal("/_import", 160)
+    assert "limit of 100 kB" in refusal("/_answer/growth", 1)

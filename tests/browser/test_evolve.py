@@ -14,6 +14,9 @@ def test_it_opens_on_a_small_run_and_refuses_a_huge_one(page):
     expect(page.locator("#finding")).to_contain_text("From 4 replicates of 6 combinations", timeout=120_000)
     settle(page)
     expect(page.locator("#warnings")).to_contain_text("heritability does not set the speed")
+    # One genetic stock of four survives, and its lengths are no key number.
+    expect(page.locator("#keys")).to_contain_text("Genetic (F 0.4, δ 4): risk of collapse")
+    expect(page.locator("#keys")).not_to_contain_text("Genetic (F 0.4, δ 4): change")
     expect(page.locator("#figure-lengths .scatterlayer .trace").first).to_be_attached()
 
     page.get_by_role("button", name="Published", exact=True).click()

@@ -160,3 +160,7 @@ def test_the_sources_fit_says_what_it_held():
     result = run(read(examples.simulate(TRUTH, 5000, 1)), "hake-5", free="male.linf")
     assert (result.verdict, failed(result)) == ("caution", {"nothing_held"})
     assert "It holds fishing mortality F, male M" in result.finding
+
+
+def test_a_curve_that_was_not_fitted_has_no_verdict():
+    assert compare(at_length_fit.Settings(), None).verdict is None
