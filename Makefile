@@ -36,12 +36,18 @@ bench: $(VENV)/installed-dev
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
+# pip would compile on one core, and all that the libraries ship, though nothing here imports their tests or
+# Plotly's figure classes. A file that does not compile is left to Python, as pip leaves it.
+INSTALL := $(BIN)/pip install --quiet --no-compile
+COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x '/site-packages/(.*/tests|plotly/graph_objs/.*)/' \
+	sexdyn_core sexdyn_app $(VENV)/lib || true
+
 $(VENV)/installed: pyproject.toml requirements.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet -r requirements.txt -e .
-	$(BIN)/python -m compileall -q sexdyn_core sexdyn_app
+	$(INSTALL) -r requirements.txt -e .
+	$(COMPILE)
 	touch $@
 
 $(VENV)/installed-dev: pyproject.toml requirements.txt requirements-dev.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet -r requirements.txt -r requirements-dev.txt -e .
-	$(BIN)/python -m compileall -q sexdyn_core sexdyn_app
+	$(INSTALL) -r requirements.txt -r requirements-dev.txt -e .
+	$(COMPILE)
 	touch $@ $(VENV)/installed
