@@ -70,7 +70,10 @@ class Ogive:
 
 def log_shares(logit: Array, floor: Array = None, ceiling: Array = None, xp: Any = np) -> tuple[Array, Array]:
     """The logarithms of an ogive's share and of one less that, exact in both tails."""
-    yes, no = -xp.logaddexp(0.0, -logit), -xp.logaddexp(0.0, logit)
+    is_low = logit < 0
+    # The logarithm of the larger share. The smaller one's is less by the size of the logit.
+    larger = -xp.log1p(xp.exp(xp.where(is_low, logit, -logit)))
+    yes, no = xp.where(is_low, larger + logit, larger), xp.where(is_low, larger, larger - logit)
     if ceiling is not None:
         yes, no = yes + xp.log(ceiling), xp.logaddexp(no, yes + xp.log1p(-ceiling))
     if floor is not None:
