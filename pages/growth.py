@@ -1,5 +1,6 @@
 """Growth, maturity and sex change, fitted to the user's fish."""
 
+from sexdyn_app.tables import heading
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
 from sexdyn_core.growth.analysis import look
@@ -44,7 +45,7 @@ layout = register_page(
             ),
         ],
         tables={
-            "ranking": "Ranking of the models (lower is better)",
+            "ranking": heading("ranking"),
             "sex_differences": "Which parameters differ between the sexes",
             "diagnostics": "The sampler",
         },

@@ -1,6 +1,7 @@
 """The catch curve by sex, the estimates of M side by side, and F."""
 
 from sexdyn_app.figures.style import ceiling
+from sexdyn_app.tables import heading
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
 from sexdyn_core import Estimate
@@ -36,7 +37,7 @@ layout = register_page(
             Section("The sample", ["sex_change", "sampling"]),
             Section("More options", ["method", "m_cv", "max_age"], folded=True),
         ],
-        tables={"natural_mortality": "What life history suggests of M", "catch_curves": "The catch curves"},
+        tables={"natural_mortality": heading("natural_mortality"), "catch_curves": "The catch curves"},
         diagnostics=("catch_curves",),
         example="A simulated survey",
         template=lambda settings, file: example().source.head(300),

@@ -1,6 +1,7 @@
 """Growth, yield and spawning biomass by sex: for Gag, aged fish, a growth fit or a table of schedules."""
 
 from sexdyn_app.figures.style import ceiling
+from sexdyn_app.tables import heading
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
 from sexdyn_core import per_recruit, text
@@ -90,7 +91,7 @@ layout = register_page(
         SECTIONS,
         presets={"Gag's growth": list(per_recruit.Settings.presets)},
         tables={
-            "rules": "The present rule beside a proposed one",
+            "rules": heading("rules"),
             "by_model": "Reference points of the three growth models (F per year)",
         },
         example="Gag grouper, as published",

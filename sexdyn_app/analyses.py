@@ -81,13 +81,9 @@ class Analysis:
     ) -> Result:
         if not self.replicated:
             return self.core.run(settings, data, progress)
-        from sexdyn_app.config import config
+        from sexdyn_app.config import REPLICATES, config
 
-        spread = {
-            "scheduler": config().scheduler,
-            "keep": config().data_dir / "replicates",
-            "partial": partial,
-        }
+        spread = {"scheduler": config().scheduler, "keep": config().data_dir / REPLICATES, "partial": partial}
         return self.core.run(settings, data, progress, **spread)
 
     def key_numbers(self, names: Collection[str]) -> list[str]:
@@ -205,7 +201,7 @@ ANALYSES = {
             "Evolution under fishing",
             "Will years of fishing change the size at which fish mature and change sex, or collapse "
             "the stock?",
-            keys=("*maturity*", "*"),
+            keys=("*maturity_shift", "*sex_change_shift", "*collapse_risk", "*"),
             slow=lambda settings: True,
             replicated=True,
             module="evolution",

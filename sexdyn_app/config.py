@@ -14,6 +14,9 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from sexdyn_core import InputError
 
+# Within the data folder: the finished replicates of evolution runs.
+REPLICATES = "replicates"
+
 
 class Config(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="SEXDYN_", env_ignore_empty=True, frozen=True)

@@ -10,6 +10,11 @@ import numpy as np
 # A number, or an array of NumPy, pandas or JAX.
 Array = Any
 
+# Hamel and Cope (2022): M is this over the oldest age.
+LONGEVITY_FACTOR = 5.4
+# An L∞ more than this many times the longest fish is an extrapolation.
+FARTHEST_LINF = 1.2
+
 
 def logistic(x: Array, xp: Any = np) -> Array:
     """1 / (1 + exp(−x)), without overflow and exact in the lower tail."""

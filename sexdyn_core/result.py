@@ -16,6 +16,8 @@ Verdict = Literal["supported", "caution", "unsupported"]
 Severity = Literal["caution", "unsupported"]
 # Called by a slow analysis with the share done, 0 to 1, and what it is doing.
 Progress = Callable[[float, str], None]
+# By setting: the value that sexdyn proposes, and its grounds.
+Suggestions = dict[str, tuple[Any, str]]
 AnySettings = TypeVar("AnySettings", bound=BaseSettings)
 
 
@@ -212,7 +214,7 @@ def with_nulls(table: pd.DataFrame) -> pd.DataFrame:
     return plain.where(plain.notna(), None)
 
 
-def suggestions(found: Mapping[str, tuple[Any, str]]) -> pd.DataFrame:
-    """The `suggestions` table: a value that sexdyn proposes for a setting, and its grounds."""
+def suggestions(found: Suggestions) -> pd.DataFrame:
+    """The `suggestions` table."""
     rows = [(name, str(value), reason) for name, (value, reason) in found.items()]
     return pd.DataFrame(rows, columns=["setting", "value", "reason"])

@@ -26,12 +26,8 @@ def by_section() -> dict[str, list[str]]:
     constants = {ast.unparse(node.targets[0]): node.value for node in assigned}
     for file, tree in trees.items():
         for node in ast.walk(tree):
-            is_check = isinstance(node, ast.Call) and ast.unparse(node.func) in ("Check", "Doubt")
-            if (
-                isinstance(node, ast.Call)
-                and is_check
-                and node.args
-                and (key := _key(node.args[0], constants))
-            ):
+            if not (isinstance(node, ast.Call) and ast.unparse(node.func) in ("Check", "Doubt")):
+                continue
+            if node.args and (key := _key(node.args[0], constants)):
                 found.setdefault(SECTIONS.get(file.relative_to(home).parts[0], "shared"), set()).add(key)
     return {section: sorted(found[section]) for section in (*SECTIONS.values(), "shared") if section in found}

@@ -5,6 +5,7 @@ import pandas as pd
 
 from sexdyn_app.figures.style import BOTH, SEXES, Figure, Look, axis, figure, line, points, rule, years
 from sexdyn_core import Result
+from sexdyn_core.fitting.intervals import Z95
 
 # Each source's name, what sums up a year of it, and what its bins are.
 SOURCES = {
@@ -40,7 +41,7 @@ def fits(result: Result, looks: dict[str, Look]) -> list[Figure]:
         name, summary, bins = SOURCES[source]
         fitted, residuals = [], []
         for fleet, rows in table.sort_values("year").groupby("fleet"):
-            reach = 1.96 * rows["se"]
+            reach = Z95 * rows["se"]
             # Results that were stored without this column have only lognormal indices.
             limits = (
                 (rows["observed"] / np.exp(reach), rows["observed"] * np.exp(reach))

@@ -19,6 +19,7 @@ from sexdyn_app.figures.style import (
     rule,
 )
 from sexdyn_core import Result
+from sexdyn_core.fitting.intervals import Z95
 from sexdyn_core.growth import Settings
 from sexdyn_core.growth.curves import GAG, MODELS
 from sexdyn_core.growth.report import MOST_DOTS
@@ -118,7 +119,7 @@ def _ogive(result: Result, trait: str, by: str, unit: str) -> list[Figure]:
 def _residuals(table: pd.DataFrame) -> Figure:
     traces = []
     for sex, rows in table.groupby("sex"):
-        reach = 1.96 / np.sqrt(np.maximum(rows["fish"] / rows.get("design_effect", 1), 1))
+        reach = Z95 / np.sqrt(np.maximum(rows["fish"] / rows.get("design_effect", 1), 1))
         name = f"{str(sex).title()}s" if sex in SEXES else ""
         traces.append(
             points(

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
+from sexdyn_app.config import REPLICATES
 from sexdyn_app.store import database, dispatch, folder, schema, sweeping
 from sexdyn_core import InputError, __version__
 from sexdyn_core.evolution import keeping
@@ -23,7 +24,7 @@ CONTENTS = "backup.json"
 MOST_CONTENTS_BYTES = 100_000_000
 MEMBER = re.compile(
     rf"{re.escape(folder.INDEX)}|({folder.FILES}|{folder.SET_ASIDE})/{folder.HASH.pattern}"
-    rf"|{folder.REPLICATES}/({keeping.NAME.pattern})"
+    rf"|{REPLICATES}/({keeping.NAME.pattern})"
 )
 
 
@@ -84,9 +85,7 @@ def _pack(archive: zipfile.ZipFile, snapshot: Path) -> Summary:
         for file in stored
         if file.name not in listed | needed.keys() and folder.is_whole(file)
     }
-    extras |= {
-        f"{folder.REPLICATES}/{file.name}": file for file in folder.replicates() if file.suffix != ".part"
-    }
+    extras |= {f"{REPLICATES}/{file.name}": file for file in folder.replicates() if file.suffix != ".part"}
     for name, file in {**extras, folder.INDEX: snapshot}.items():
         with suppress(FileNotFoundError):
             content = file.read_bytes()

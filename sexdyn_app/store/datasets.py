@@ -137,11 +137,10 @@ def columns_held(data: Dataset | Stock) -> list[str]:
     if isinstance(data, Stock):
         return ["assessment", *["model"] * isinstance(data, WholeModel)]
     totals: dict[str, Any] = data.to_dict()
-    held = {name: data.has(name) for name in ("length", "age", "mature", "season", "stage", "weight")}
+    held = {name: data.has(name) for name in ("length", "age", "mature", "season", "stage")}
     held = {"table": True} if data.kind == "table" else held | {"fish": True}
     for name, several in (("year", 3), ("month", 5)):
-        held[name] = data.has(name)
-        held[f"{name}s"] = held[name] and data.table[name].nunique() >= several
+        held[f"{name}s"] = data.has(name) and data.table[name].nunique() >= several
     held["both sexes"] = totals["females"] > 0 and totals["males"] > 0
     held["female-first"] = data.kind != "table" and evidence(data).direction == "female-first"
     held["schedules"] = has_schedules(data)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from sexdyn_app.config import config
+from sexdyn_app.config import REPLICATES, config
 from sexdyn_core import InputError
 from sexdyn_core.evolution import keeping
 
@@ -17,7 +17,6 @@ INDEX = "index.sqlite"
 FILES = "files"
 # Such files that the index could not vouch for. Nothing here is ever deleted.
 SET_ASIDE = "set-aside"
-REPLICATES = "replicates"
 # How many saves have been made here. It gives away an index that is older than the folder.
 SAVES = "sexdyn-saves"
 HASH = re.compile(r"[0-9a-f]{64}")

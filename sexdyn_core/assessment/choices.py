@@ -7,8 +7,9 @@ from scipy.optimize import least_squares
 from sexdyn_core import text
 from sexdyn_core.assessment.settings import SOURCES, Settings
 from sexdyn_core.assessment.stock import Stock
-from sexdyn_core.biology import von_bertalanffy
+from sexdyn_core.biology import LONGEVITY_FACTOR, von_bertalanffy
 from sexdyn_core.errors import InputError
+from sexdyn_core.result import Suggestions
 
 # No data file holds these, and the answer rests on them.
 BIOLOGY = ("m", "weight_a", "weight_b", "maturity.age", "maturity.slope")
@@ -34,10 +35,10 @@ def quantiles(cells: pd.DataFrame, shares: list[float]) -> np.ndarray | None:
     )
 
 
-def suggest(stock: Stock, settings: Settings) -> dict[str, tuple[float, str]]:
+def suggest(stock: Stock, settings: Settings) -> Suggestions:
     oldest = settings.max_age or stock.max_age or 20
-    found: dict[str, tuple[float, str]] = {
-        "m": (round(5.4 / (1.3 * oldest), 3), "A placeholder, from the oldest age."),
+    found: Suggestions = {
+        "m": (round(LONGEVITY_FACTOR / (1.3 * oldest), 3), "A placeholder, from the oldest age."),
         "weight_a": (1e-5, "A placeholder."),
         "weight_b": (3.0, "The cube law."),
         "maturity.age": (round(oldest / 4, 1), "A placeholder: a quarter of the oldest age."),

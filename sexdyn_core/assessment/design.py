@@ -6,7 +6,16 @@ import pandas as pd
 from sexdyn_core.assessment import compositions
 from sexdyn_core.assessment.layout import Layout, Numbering
 from sexdyn_core.assessment.model import records
-from sexdyn_core.assessment.model.records import DISCARDED, LENGTH, NUMBER, SERIES, WEIGHT, WHOLE, Model
+from sexdyn_core.assessment.model.records import (
+    DISCARDED,
+    FEW_KEYS,
+    LENGTH,
+    NUMBER,
+    SERIES,
+    WEIGHT,
+    WHOLE,
+    Model,
+)
 from sexdyn_core.assessment.parameters import Space
 from sexdyn_core.assessment.plan import Plan
 from sexdyn_core.biology import Array
@@ -46,9 +55,8 @@ class Design:
             else None,
         }
         gears, keys = layout.gears(), len(layout.lives) * len(layout.times)
-        if (keys + len(gears.views.key) * (keys > 6)) * 2 * len(plan.ages) * len(
-            plan.frame.edges
-        ) > MOST_WORK:
+        rows = keys + len(gears.views.key) * (keys > FEW_KEYS)
+        if rows * 2 * len(plan.ages) * len(plan.frame.edges) > MOST_WORK:
             raise InputError(
                 "This model is too large to fit: its biology changes in too many years for so many ages and length "
                 "classes. Use wider classes, or fewer blocks of years.",

@@ -135,13 +135,13 @@ class Layout:
         return records.Events(year.astype(int), time, is_whole_year.astype(bool))
 
     def gears(self) -> Gears:
-        edges, views = self.plan.frame.edges, list(self._views)
+        views = list(self._views)
         time, era, length_curve, age_curve, kept, part, measure = padded(
             np.array([view[:-1] for view in views], dtype=int), 16
         ).T
         spans = padded(self.within(view[-1] for view in views), 16)
         return Gears(
-            by_length=_curves(list(self.length_curves), (edges[1:] + edges[:-1]) / 2),
+            by_length=_curves(list(self.length_curves), self.plan.frame.middles),
             by_age=_curves(list(self.age_curves), self.plan.ages),
             retention=np.array([handles or (ONE,) * 8 for handles in self.retentions]),
             views=Views(

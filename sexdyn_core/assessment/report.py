@@ -155,7 +155,7 @@ def _by_fleet(fit: "Fit", found: Quantities) -> pd.DataFrame:
 def _selectivity(fit: "Fit") -> dict[str, pd.DataFrame]:
     """Each fleet's curves from the year in which they start. One that takes every fish is left out."""
     plan, layout, state = fit.plan, fit.problem.design.layout, fit.state
-    middles, parts = (plan.frame.edges[1:] + plan.frame.edges[:-1]) / 2, dict[str, list[pd.DataFrame]]()
+    middles, parts = plan.frame.middles, dict[str, list[pd.DataFrame]]()
     for fleet, gears in plan.gears.items():
         for name, axis, x, curves, places in (
             (

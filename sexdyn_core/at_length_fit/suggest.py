@@ -13,8 +13,7 @@ from sexdyn_core.at_length_fit.observed import in_cm
 from sexdyn_core.biology import von_bertalanffy
 from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.fitting import ogives
-
-Suggestions = dict[str, tuple[float, str]]
+from sexdyn_core.result import Suggestions
 
 
 def from_lengths_alone(data: Dataset, given: Mapping[str, Any]) -> Suggestions:

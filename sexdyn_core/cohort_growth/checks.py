@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import special
 
 from sexdyn_core import stratification, text
+from sexdyn_core.biology import FARTHEST_LINF
 from sexdyn_core.cohort_growth.choices import Choices
 from sexdyn_core.cohort_growth.report import Report
 from sexdyn_core.data import Dataset
@@ -48,7 +49,7 @@ def of_fit(report: Report) -> list[Check]:
         Check(
             "linf_in_reach",
             "L∞ is within reach of the fish",
-            np.median(report.linf) <= 1.2 * report.design.fish["length"].max(),
+            np.median(report.linf) <= FARTHEST_LINF * report.design.fish["length"].max(),
             "L∞ is far beyond the longest fish, so it and k are poorly determined.",
             "Older fish would settle them.",
         ),

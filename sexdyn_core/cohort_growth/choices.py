@@ -5,12 +5,13 @@ from typing import Any
 
 from sexdyn_core import text
 from sexdyn_core.cohort_growth.settings import Settings
+from sexdyn_core.result import Suggestions
 
 
 @dataclass
 class Choices:
     settings: Settings
-    suggested: dict[str, tuple[Any, str]] = field(default_factory=dict)
+    suggested: Suggestions = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     # The number of fish, by the reason for leaving them out.
     left_out: dict[str, float] = field(default_factory=dict)

@@ -9,6 +9,7 @@ from sexdyn_core import text
 from sexdyn_core.cohort_growth.covariates import Covariate
 from sexdyn_core.cohort_growth.design import Design
 from sexdyn_core.data.log import quoted
+from sexdyn_core.fitting.intervals import Z95
 
 
 def _gaps(covariate: Covariate, design: Design) -> list[str]:
@@ -30,7 +31,7 @@ def tables(placed: pd.DataFrame, covariates: Sequence[Covariate], design: Design
     used = used.reindex(caught.index, fill_value=0)
     groups = design.groups
     pooled = np.sqrt((groups["squares"] / groups["length"] ** 2).sum() / max((groups["fish"] - 1).sum(), 1))
-    reach = 1.96 * pooled * groups["length"] / np.sqrt(groups["fish"])
+    reach = Z95 * pooled * groups["length"] / np.sqrt(groups["fish"])
     found = {
         "by_sampling_year": pd.DataFrame({"fish": used, "left_out": caught - used})
         .rename_axis("year")

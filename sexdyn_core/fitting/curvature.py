@@ -8,6 +8,8 @@ import numpy as np
 from sexdyn_core.biology import Array
 
 STEP = 1e-5
+# Second differences lose twice the digits.
+WIDE_STEP = 3e-4
 
 
 def slopes(function: Callable[[Array], Array], x: Array) -> tuple[Array, Array]:
@@ -24,13 +26,13 @@ def from_gradient(gradient: Callable[[Array], Array], x: Array) -> Array:
     return (rows + rows.T) / 2
 
 
-def from_values(cost: Callable[[Array], Array], size: int, step: float = 3e-4) -> Array:
+def from_values(cost: Callable[[Array], Array], size: int) -> Array:
     """The Hessian at no offset, from a cost that takes a row of offsets for each point."""
-    unit, (rows, columns) = step * np.eye(size), np.triu_indices(size)
+    unit, (rows, columns) = WIDE_STEP * np.eye(size), np.triu_indices(size)
     corners = np.concatenate([a * unit[rows] + b * unit[columns] for a, b in product((1, -1), repeat=2)])
     plus, mixed, crossed, minus = cost(corners).reshape(4, -1)
     hessian = np.empty((size, size))
-    hessian[rows, columns] = hessian[columns, rows] = (plus - mixed - crossed + minus) / (4 * step**2)
+    hessian[rows, columns] = hessian[columns, rows] = (plus - mixed - crossed + minus) / (4 * WIDE_STEP**2)
     return hessian
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,7 @@ from sexdyn_core.growth.examples import example
 from sexdyn_core.growth.likelihood import Sums
 from sexdyn_core.growth.report import Report, draws_table
 from sexdyn_core.growth.settings import Settings
-from sexdyn_core.result import Housekeeping, Progress, Result, no_progress, suggestions
+from sexdyn_core.result import Housekeeping, Progress, Result, Suggestions, no_progress, suggestions
 from sexdyn_core.sex_change import evidence
 
 USES = ("length", "age", "sex", "maturity", "weight", "size_limit", "every_length")
@@ -44,7 +43,7 @@ def look(settings: Settings, data: Dataset | None) -> Result:
 def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: bool) -> Result:
     if data is None:
         data, settings = example(), settings.changed({"sex_change": settings.sex_change or "female-first"})
-    suggested: dict[str, tuple[Any, str]] = {}
+    suggested: Suggestions = {}
     if not settings.sex_change:
         suggested["sex_change"] = sample.suggest_sex_change(data)
     sex_change = settings.sex_change or suggested["sex_change"][0]

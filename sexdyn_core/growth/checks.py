@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from sexdyn_core import text
-from sexdyn_core.biology import Array
+from sexdyn_core.biology import FARTHEST_LINF, Array
 from sexdyn_core.fitting import ogives
 from sexdyn_core.growth import curves
 from sexdyn_core.growth.fits import Fit
@@ -203,7 +203,7 @@ def _asymptote(fit: Fit, found: pd.DataFrame, unit: str) -> Check:
     longest, faults = found["length"].max(), []
     for name in (name for name in ("linf", "linf_second") if name in fit.point.named()):
         value, lower, upper = fit.interval(name)
-        if value > 1.2 * longest:
+        if value > FARTHEST_LINF * longest:
             faults.append(
                 f"{text.number(value)} is far beyond the longest fish ({f'{longest:g} {unit}'.strip()})"
             )

@@ -7,15 +7,16 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
+from sexdyn_core.biology import FARTHEST_LINF, LONGEVITY_FACTOR
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth.checks import LINF_IN_REACH
 from sexdyn_core.growth.sample import Summary
 from sexdyn_core.growth.settings import Settings
-from sexdyn_core.result import Check, Result
+from sexdyn_core.result import Check, Result, Suggestions
 from sexdyn_core.settings import settled
 
-# Hamel and Cope (2022): M is this over the oldest age.
-LONGEVITY_FACTOR = 5.4
+# A size limit this many times shorter than the longest fish is probably in another unit.
+TINY_LIMIT = 15
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,10 @@ class Handover:
             data=fit.tables["data"].copy(),
         )
 
-    def suggestions(self) -> dict[str, tuple[float, str]]:
+    def suggestions(self) -> Suggestions:
         """What the fit's own fish say about the settings that no preset may lend."""
         sample, oldest = self.sample, max(2, int(np.ceil(self.sample.oldest_age)))
-        found: dict[str, tuple[float, str]] = {
+        found: Suggestions = {
             "m": (
                 round(LONGEVITY_FACTOR / oldest, 3),
                 f"{LONGEVITY_FACTOR} over the oldest age; too high if fishing has removed the old fish.",
@@ -83,7 +84,7 @@ def _is_linf_firm(fit: Result, longest: float) -> bool:
     if fit.verdict is None:
         # A fit from before checks had keys.
         asymptotes = [found.value or 0 for name, found in fit.estimates.items() if "linf" in name]
-        return max(asymptotes) <= 1.2 * longest
+        return max(asymptotes) <= FARTHEST_LINF * longest
     return all(check.passed for check in fit.checks if check.key.endswith(LINF_IN_REACH))
 
 

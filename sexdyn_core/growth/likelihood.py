@@ -14,8 +14,9 @@ import pandas as pd
 from scipy import special
 
 from sexdyn_core.biology import Array, logistic
+from sexdyn_core.fitting import ogives as gonad_fits
 from sexdyn_core.fitting.ogives import yes_and_no
-from sexdyn_core.growth.curves import LEVEL_NAMES, OGIVE_NAMES, SMOOTH, LifeHistory, Ogive
+from sexdyn_core.growth.curves import LEVEL_NAMES, LEVELS, OGIVE_NAMES, SMOOTH, LifeHistory, Ogive
 from sexdyn_core.growth.lengths import Lengths, Misread, Random
 
 CURVE = {
@@ -68,6 +69,13 @@ class Sums:
 
     def uncorrected(self) -> "Sums":
         return replace(self, lengths=self.plain)
+
+    def ogive_alone(self, trait: str) -> gonad_fits.Ogive | None:
+        """From the gonads, without the lengths."""
+        counts = self.ogives[trait]
+        if trait in self.levels:
+            return gonad_fits.fit_levelled(*counts, LEVELS[trait], unasked=False)
+        return gonad_fits.fit(*counts)
 
     def log_shares(self, ogive: Ogive, age: Array, xp: Any = np) -> tuple[Array, Array]:
         """Of the fish that were read as each of these ages: those that have matured or changed, and the others."""

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.fitting import ogives
 from sexdyn_core.growth import maximum
 from sexdyn_core.growth.curves import BENDING, OGIVE_NAMES
 from sexdyn_core.growth.fits import Fit
@@ -28,10 +27,7 @@ def told_apart(fit: Fit, fish: pd.DataFrame) -> Apart | None:
     joint, sums = fit.likelihood, fit.likelihood.sums
     if joint.model not in BENDING or "mature" not in sums.ogives:
         return None
-    counts = sums.ogives["mature"]
-    gonads = (
-        ogives.fit_levelled(*counts, "ceiling", False) if "mature" in sums.levels else ogives.fit(*counts)
-    )
+    gonads = sums.ogive_alone("mature")
     if gonads is None or gonads.half <= 0:
         return None
     without = replace(
@@ -40,7 +36,7 @@ def told_apart(fit: Fit, fish: pd.DataFrame) -> Apart | None:
     )
     alone = maximum.fit(Likelihood(without, joint.model, joint.error)).widened(fish)
     bend = Fit(alone, np.empty(0)).interval("age_at_maturity")
-    gain = 2 * (fit.maximum.value - alone.value) - gonads.deviance(*counts)
+    gain = 2 * (fit.maximum.value - alone.value) - gonads.deviance(*sums.ogives["mature"])
     if gain < CLEAR_GAIN * fit.maximum.design_effect or abs(np.log(bend[0] / gonads.half)) < np.log(
         CLEAR_RATIO
     ):

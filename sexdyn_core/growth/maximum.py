@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.biology import Array
-from sexdyn_core.fitting import curvature, hauls, intervals, ogives, optimiser
+from sexdyn_core.fitting import curvature, hauls, intervals, optimiser
 from sexdyn_core.fitting.convergence import Convergence
-from sexdyn_core.growth.curves import BENDING, LEVEL_NAMES, LEVELS, OGIVE_NAMES, S_SHAPED, SMOOTH
+from sexdyn_core.growth.curves import BENDING, LEVEL_NAMES, OGIVE_NAMES, S_SHAPED, SMOOTH
 from sexdyn_core.growth.likelihood import Likelihood
 
 # An s.d. of a logarithm beyond this means that the data say nothing about that parameter.
@@ -126,12 +126,8 @@ def _starts(likelihood: Likelihood) -> list[Array]:
     p = {"slope": slope, "k": k, "t0": t0, "cv": scatter / likelihood.unit, "sd": scatter}
     p |= {LEVEL_NAMES[trait]: float(np.clip(level, 0.01, 0.99)) for trait, level in sums.levels.items()}
     bends = {"mature": [young, middle, old], "changed": [old]}
-    for trait, counts in sums.ogives.items():
-        alone = (
-            ogives.fit_levelled(*counts, LEVELS[trait], False)
-            if trait in sums.levels
-            else ogives.fit(*counts)
-        )
+    for trait in sums.ogives:
+        alone = sums.ogive_alone(trait)
         half = float(np.clip(alone.half if alone else middle, 0.2, 2 * plain.age.max()))
         p[OGIVE_NAMES[trait][1]] = alone.spread if alone else likelihood.mean_age / 10
         bends[trait] = [half, 0.7 * half, 1.3 * half] if likelihood.model in BENDING else [half]

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_core import stratification, text
+from sexdyn_core.biology import LONGEVITY_FACTOR
 from sexdyn_core.data import Dataset, Table, as_dataset, remembered
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth.sample import suggest_sex_change
@@ -16,7 +16,7 @@ from sexdyn_core.mortality.composition import SEXES, Composition
 from sexdyn_core.mortality.groups import Group, Limit
 from sexdyn_core.mortality.natural import Natural
 from sexdyn_core.mortality.settings import Settings
-from sexdyn_core.result import Check, Housekeeping, Progress, Result, no_progress, suggestions
+from sexdyn_core.result import Check, Housekeeping, Progress, Result, Suggestions, no_progress, suggestions
 from sexdyn_core.sex_change import evidence, separate_sexes
 
 USES = ("age", "length", "sex", "size_limit", "every_length", "every_age")
@@ -44,7 +44,7 @@ def with_tables(settings: Settings, data: Table | None, only: Collection[str] | 
 
 def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Result:
     notes = composition.aged_fish(data)[1]
-    suggested: dict[str, tuple[Any, str]] = {}
+    suggested: Suggestions = {}
     if not settings.sex_change:
         suggested["sex_change"] = suggest_sex_change(data)
     if settings.size_limit is None and data.has("size_limit"):
@@ -68,7 +68,7 @@ def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Res
     if groups[""].natural.is_suggested:
         suggested["m"] = (
             round(groups[""].natural.m, 3),
-            "5.4 over the oldest age; too high in a fished stock.",
+            f"{LONGEVITY_FACTOR} over the oldest age; too high in a fished stock.",
         )
     if settings.first_age is None:
         suggested["first_age"] = (groups[""].first_age, _first_ages(groups))

@@ -7,6 +7,7 @@ import numpy as np
 
 from sexdyn_core import text
 from sexdyn_core.fitting import hauls
+from sexdyn_core.growth.handover import TINY_LIMIT
 from sexdyn_core.mortality import catch_curve
 from sexdyn_core.mortality.catch_curve import CatchCurve
 from sexdyn_core.mortality.groups import Group, Limit
@@ -20,8 +21,6 @@ SELDOM, IN_ERRORS, MATTERS = 0.005, 3.0, 0.15
 WIDEST = 2.5
 MOST_UNKEYED = 0.03
 LATER_STARTS = 4
-# A size limit this many times shorter than the longest fish is probably in another unit.
-TINY_LIMIT = 15
 
 
 def of_group(group: Group, limit: Limit | None) -> list[Check]:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
+from sexdyn_core.biology import LONGEVITY_FACTOR
 from sexdyn_core.data.dataset import MILLIMETRES
 from sexdyn_core.fitting.intervals import Z95
-from sexdyn_core.growth.handover import LONGEVITY_FACTOR
 from sexdyn_core.mortality.growth_curves import Growth
 
 # The s.d. of ln M about `hamel_cope`.

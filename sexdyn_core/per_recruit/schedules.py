@@ -8,10 +8,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from sexdyn_core.biology import Array, logistic, lorenzen, weight_at_length
+from sexdyn_core.biology import LONGEVITY_FACTOR, Array, logistic, lorenzen, weight_at_length
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth.curves import Curve, Gompertz, LifeHistory, Logistic, Ogive, Triphasic, VonBertalanffy
-from sexdyn_core.growth.handover import LONGEVITY_FACTOR
 from sexdyn_core.per_recruit.inputs import Inputs, Mortality
 from sexdyn_core.per_recruit.model import Schedule
 from sexdyn_core.per_recruit.settings import OLDEST

@@ -6,11 +6,11 @@ import numpy as np
 
 from sexdyn_core import text
 from sexdyn_core.growth import curves
-from sexdyn_core.growth.handover import Handover
+from sexdyn_core.growth.handover import TINY_LIMIT, Handover
 from sexdyn_core.per_recruit import schedules
 from sexdyn_core.per_recruit.inputs import Inputs
 from sexdyn_core.per_recruit.settings import OLDEST, Settings
-from sexdyn_core.result import Check
+from sexdyn_core.result import Check, Suggestions
 from sexdyn_core.settings import applies, named, specs
 
 # Ages are followed until M alone has left exp(−this) of the adults.
@@ -20,7 +20,6 @@ RULES_OF_THUMB = {
     "age_at_maturity": ("maturity_spread", 0.66),
     "age_at_sex_change": ("sex_change_spread", 0.79),
 }
-Suggestions = dict[str, tuple[float, str]]
 
 
 def values(suggested: Suggestions) -> dict[str, float]:
@@ -120,7 +119,7 @@ def of_sample(settings: Settings, fit: Handover, has_one_curve: bool) -> list[Ch
         Check(
             "size_limit_in_unit",
             "The size limit is of the order of these fish",
-            not 0 < limit < sample.longest / 15,
+            not 0 < limit < sample.longest / TINY_LIMIT,
             f"The size limit is far below all these fish, which reach {text.number(sample.longest)}.",
             "Give it in the unit of the lengths, or 0 for none.",
         ),

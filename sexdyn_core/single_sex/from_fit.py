@@ -1,7 +1,5 @@
 """Settings from a growth fit of the user's own fish."""
 
-from typing import Any
-
 import numpy as np
 from scipy.optimize import least_squares
 
@@ -10,13 +8,13 @@ from sexdyn_core.biology import Array, grow, logistic
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth import curves
 from sexdyn_core.growth.handover import Handover
-from sexdyn_core.result import Check
+from sexdyn_core.result import Check, Suggestions
 
 FITTED = "From the growth fit."
 PLACEHOLDER = "A placeholder; the dome does not depend on it."
 
 
-def suggest(fit: Handover) -> tuple[dict[str, tuple[Any, str]], list[str], Check]:
+def suggest(fit: Handover) -> tuple[Suggestions, list[str], Check]:
     """Each setting of the species with its grounds, the warnings, and whether the fit survives the recasting."""
     if fit.sex_change != "female-first" or not set(curves.LIFE) <= set(fit.point):
         raise InputError(
@@ -46,9 +44,7 @@ def suggest(fit: Handover) -> tuple[dict[str, tuple[Any, str]], list[str], Check
             grown, ogive.share(age), np.interp(ogive.half, age, grown)
         )
         gaps.append(gap)
-    suggested: dict[str, tuple[Any, str]] = {
-        name: (float(f"{value:.5g}"), FITTED) for name, value in found.items()
-    }
+    suggested: Suggestions = {name: (float(f"{value:.5g}"), FITTED) for name, value in found.items()}
     suggested |= {name: known[name] for name in ("m", "max_age", "weight_a", "weight_b")}
     limit = known["size_limit"][0]
     fishery = {

@@ -1,7 +1,6 @@
 """Settings of the two models. The defaults are illustrative: the source's own tables are not available."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
@@ -100,8 +99,6 @@ class Noise(Group):
 
 
 class Settings(BaseSettings):
-    presets: ClassVar[Mapping[str, Preset]] = {}
-
     maturity: Maturity = Maturity()
     sex_change: SexChange = SexChange()
     male: Male = Male()

@@ -20,6 +20,8 @@ WHOLE, DISCARDED, RETAINED, DEAD = range(4)
 NUMBER, WEIGHT, LENGTH, WEIGHT_SQUARED, LENGTH_SQUARED = range(5)
 # What an index may follow, apart from the fish that its gear takes.
 SERIES = ("spawning", "strength", "spawning × strength", "recruits", "depletion", "deviation")
+# With more sets of lengths at age than this, picking each view's own is quicker than trying all.
+FEW_KEYS = 6
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,11 @@ class Frame(NamedTuple):
     times: Array = None
     spawning_place: int = 0
     era: Array = None
+
+    @property
+    def middles(self) -> Array:
+        """Of the length classes."""
+        return (self.edges[1:] + self.edges[:-1]) / 2
 
 
 class Curves(NamedTuple):

@@ -8,10 +8,6 @@ from sexdyn_core.assessment.model.records import Frame, Life, Options, Schedule
 from sexdyn_core.biology import Array, lorenzen, weight_at_length
 
 
-def middles(frame: Frame) -> Array:
-    return (frame.edges[1:] + frame.edges[:-1]) / 2
-
-
 def listed_mortality(life: Life, frame: Frame) -> Array:
     """M at age: one value, values at breakpoints with straight lines between, or a value for each age."""
     return life.m @ frame.m_at_age
@@ -25,7 +21,7 @@ def lorenzen_mortality(m: Array, length: Array, growth: Curve, frame: Frame) -> 
 
 def weights(life: Life, frame: Frame) -> Array:
     """In kg, at the middle of each length class: (e, g, l)."""
-    return weight_at_length(middles(frame), life.weight_a[..., None], life.weight_b[..., None])
+    return weight_at_length(frame.middles, life.weight_a[..., None], life.weight_b[..., None])
 
 
 def maturity(life: Life, frame: Frame, options: Options) -> tuple[Array, Array]:
@@ -33,7 +29,7 @@ def maturity(life: Life, frame: Frame, options: Options) -> tuple[Array, Array]:
     half, slope = life.maturity[:, :1], life.maturity[:, 1:]
     at_length, at_age = frame.mature_at_length + 0 * half, frame.mature_at_age + 0 * half
     if options.maturity == "length":
-        at_length *= jax.nn.sigmoid(-slope * (middles(frame) - half))
+        at_length *= jax.nn.sigmoid(-slope * (frame.middles - half))
     if options.maturity == "age":
         at_age *= jax.nn.sigmoid(-slope * (frame.ages - half))
     return at_length, at_age
@@ -41,7 +37,7 @@ def maturity(life: Life, frame: Frame, options: Options) -> tuple[Array, Array]:
 
 def eggs(weight: Array, life: Life, frame: Frame, options: Options) -> Array:
     """Of a mature female at length: W (a + b W), a L^b, a W^b, a + b L or a + b W."""
-    a, b, length = life.fecundity[:, :1], life.fecundity[:, 1:], middles(frame)
+    a, b, length = life.fecundity[:, :1], life.fecundity[:, 1:], frame.middles
     forms = {
         1: lambda: weight * (a + b * weight),
         2: lambda: a * length**b,

@@ -8,11 +8,8 @@ from collections.abc import Callable
 import jax
 import jax.numpy as jnp
 
-from sexdyn_core.assessment.model.records import Curves, Views
+from sexdyn_core.assessment.model.records import FEW_KEYS, Curves, Views
 from sexdyn_core.biology import Array
-
-# With more sets of lengths at age than this, picking each view's own is quicker than trying all.
-FEW_KEYS = 6
 
 
 def flat(x: Array, height: Array) -> Array:

@@ -33,7 +33,7 @@ def objective(model: Model, options: Options) -> tuple[Array, State]:
     )
     eras = schedules.schedule(m, at_length, life, frame, options)
 
-    middles, keys = schedules.middles(frame), at_length.reshape(-1, *at_length.shape[2:])
+    middles, keys = frame.middles, at_length.reshape(-1, *at_length.shape[2:])
     by_length = selectivity.curves(middles, gears.by_length)
     by_age = selectivity.curves(frame.ages, gears.by_age)
     parts = selectivity.parts(middles, gears.retention)
