@@ -5,6 +5,8 @@ import io
 import re
 from collections.abc import Iterator
 
+import charset_normalizer
+
 from sexdyn_core.data import limits
 from sexdyn_core.data.column import fold
 from sexdyn_core.data.headers import recognise
@@ -74,8 +76,6 @@ def _code_page(sample: bytes) -> str:
     best = max((*_LATIN_PAGES, "cp1251"), key=known)
     # Only other alphabets have long runs of high bytes.
     if not known(best) and re.search(rb"[\x80-\xff]{4}", sample):
-        import charset_normalizer
-
         match = charset_normalizer.from_bytes(b" ".join(sorted(cells)), cp_isolation=_OTHER_PAGES).best()
         return match.encoding if match else best
     return best

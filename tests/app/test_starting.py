@@ -29,7 +29,7 @@ from tools import examples
             r"scipy\.(stats|optimize|sparse)|sexdyn_core\.(growth|assessment)|dash|jax|sqlite3",
         ),
         (["growth", examples.SURVEY], r"scipy\.stats|sexdyn_core\.assessment|dash|jax|matplotlib"),
-        (["growth", "--help"], r"scipy\.(optimize|sparse)|charset_normalizer"),
+        (["growth", "--help"], r"scipy\.(optimize|sparse)"),
     ],
 )
 def test_a_command_imports_only_what_it_needs(words, unwanted):
