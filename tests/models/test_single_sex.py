@@ -92,7 +92,7 @@ def test_a_growth_fit_gives_its_own_dome():
     result = run(growth.run(data=read(simulate(8000, gonads=0.5))))
     dome = result.tables["dome"]
     truth = GAG.maturity.share(dome["age"]) * (1 - GAG.sex_change.share(dome["age"]))
-    assert dome["dome"].to_numpy() == approx(truth.to_numpy(), abs=0.08)
+    assert dome["dome"].to_numpy() == approx(truth, abs=0.08)
     assert result.settings.fishery.rise_length != single_sex.Settings().fishery.rise_length
     assert_presentable(result)
 
