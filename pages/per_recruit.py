@@ -21,7 +21,7 @@ SECTIONS = [
         ],
         folded=True,
     ),
-    Section("A proposed rule", ["proposed.size_limit", "proposed.f"], folded=True),
+    Section("A proposed rule", ["proposed.size_limit", "proposed.f"], folded=True, unfolds_when_set=True),
     Section("Uncertainty", ["confidence", "m_cv", "current_f_cv"], folded=True),
     Section(
         "The catch curve",

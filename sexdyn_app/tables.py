@@ -63,6 +63,10 @@ def label(result: Result, name: str) -> str:
     kind = type(result.settings)
     if name in specs(kind) or name.rpartition(".")[2] in specs(kind):
         return named(kind, name)
+    if result.analysis == "growth" and name not in result.estimates:
+        from sexdyn_core.growth.report import LABELS
+
+        return LABELS[name][0] if name in LABELS else name.replace("_", " ")
     return (result.estimates[name].label if name in result.estimates else "") or name.replace("_", " ")
 
 
@@ -106,7 +110,7 @@ def shown_groups(result: Result, rows: pd.DataFrame) -> tuple[list[str], list[li
     """A row for each group, and a column for each estimate in `rows`."""
     labels = rows.groupby("name", sort=False)[["label", "unit"]].first().fillna("")
     cells = {
-        (row.group, row.name): text.with_interval(Estimate(row.value, row.lower, row.upper), is_first=False)
+        (row.group, row.name): _with_interval(row.name, Estimate(row.value, row.lower, row.upper))
         for row in rows.itertuples()
     }
     head = [f"{row.label} ({row.unit})" if row.unit else row.label for row in labels.itertuples()]
@@ -122,9 +126,23 @@ def shown_groups(result: Result, rows: pd.DataFrame) -> tuple[list[str], list[li
     return ["Group", "Fish", *head, "Verdict"], body
 
 
+def shown_value(name: str, found: Estimate) -> str:
+    """A safe limit is rounded up, as in the finding, since the nearest round length may not be safe."""
+    if name in ("safe_size_limit", "best_size_limit") and found.value:
+        from sexdyn_core.per_recruit.decision import rounded_up
+
+        return text.number(rounded_up(found.value))
+    return text.value(found)
+
+
+def _with_interval(name: str, found: Estimate) -> str:
+    value, span = shown_value(name, found), text.interval(found)
+    return f"{value} ({span})" if span else value
+
+
 def shown_estimates(result: Result, names: bool = False) -> tuple[list[str], list[list[str]]]:
     rows = [
-        [name, e.label or name, text.value(e), text.interval(e), e.unit]
+        [name, e.label or name, shown_value(name, e), text.interval(e), e.unit]
         for name, e in result.estimates.items()
     ]
     keep = [index for index in range(not names, 5) if index < 3 or any(row[index] for row in rows)]

@@ -64,10 +64,12 @@ def map_of_rules(result: Result, fishing: dict[str, Any], unit: str) -> list[Fig
     drawn = figure(
         "map", "F and size limit", traces, fishing, axis("Size limit", unit, (0, limit.max())), rules
     )
-    is_proposing = settings.proposed.f is not None or settings.proposed.size_limit is not None
+    # An F that was estimated under the present limit is a fact, which trying a rule must not overwrite.
+    is_estimated = "rules" in result.tables and settings.current_f is None
+    is_proposing = is_estimated or settings.proposed.is_given
     names = ("proposed.f", "proposed.size_limit") if is_proposing else ("current_f", "size_limit")
     step = 10 ** np.floor(np.log10(limit.max() / 50))
-    hint = f"Click to set the {'proposed' if is_proposing else 'present'} rule."
+    hint = "Click to propose a rule." if is_proposing else "Click to set the present rule."
     return [style.settable(drawn, hint, x=(names[0], 0.005), y=(names[1], float(step)))]
 
 
@@ -101,6 +103,8 @@ def sensitivity(result: Result, unit: str) -> list[Figure]:
         .sort_values(ascending=False)
     )
     place = table["input"].map({name: index for index, name in enumerate(moves.index)})
+    # Release deaths often start from none, so their step is not a share of themselves.
+    labels = [f"{name} ±0.2" if name == "Release deaths" else name for name in moves.index]
     bars = []
     for name, look, is_higher in (("20% less", SERIES[2], False), ("20% more", SERIES[4], True)):
         rows = table[table.index % 2 == is_higher]
@@ -111,7 +115,7 @@ def sensitivity(result: Result, unit: str) -> list[Figure]:
         bars,
         # The rows' names leave the axis little room.
         title | {"nticks": 4},
-        style.rows(list(moves.index)),
+        style.rows(labels),
         [rule(x=centre)],
         barmode="overlay",
     )

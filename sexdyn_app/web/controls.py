@@ -187,7 +187,8 @@ def error_for(name: str, view: View) -> str:
 
 def _section_state(index: int, declared: Section, hidden: bool, view: View) -> Iterator[Update]:
     at_fault = declared.folded and view.error is not None and view.error.setting in declared.names
-    yield f"section-{index}", {"hidden": hidden, **({"open": True} if at_fault else {})}
+    is_set = declared.unfolds_when_set and any(name in view.job.query for name in declared.names)
+    yield f"section-{index}", {"hidden": hidden, **({"open": True} if at_fault or is_set else {})}
 
 
 def _number_state(name: str, spec: Spec, tweak: Tweak, value: Any, typed: str | None) -> Iterator[Update]:

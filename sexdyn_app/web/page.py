@@ -23,6 +23,8 @@ class Section:
     title: str
     rows: Sequence[str | Sequence[str]]
     folded: bool = False
+    # For values that may be set from elsewhere, such as by a click in a figure, and must then be in view.
+    unfolds_when_set: bool = False
 
     @property
     def names(self) -> list[str]:

@@ -16,9 +16,8 @@ from sexdyn_app.running.stock import Stock
 from sexdyn_app.web import manual, menu, parts
 from sexdyn_app.web.controls import Update
 from sexdyn_app.web.page import Page, View
-from sexdyn_core import Estimate, InputError, Result, text
+from sexdyn_core import InputError, Result, text
 from sexdyn_core.growth.checks import LINF_IN_REACH
-from sexdyn_core.per_recruit.decision import rounded_up
 
 
 def headline(result: Result) -> dict[str, Any]:
@@ -44,7 +43,7 @@ def headline(result: Result) -> dict[str, Any]:
     keys = [
         {
             "label": found.label,
-            "value": _key_value(name, found),
+            "value": tables.shown_value(name, found),
             "unit": found.unit,
             "interval": text.interval(found),
         }
@@ -59,15 +58,6 @@ def headline(result: Result) -> dict[str, Any]:
         "badge": badge,
         "keys": keys,
     }
-
-
-def _key_value(name: str, found: Estimate) -> str:
-    """A safe limit is rounded up, as in the finding."""
-    return (
-        text.number(rounded_up(found.value))
-        if name == "safe_size_limit" and found.value
-        else text.value(found)
-    )
 
 
 def drawn(page: Page, result: Result) -> dict[str, Any]:

@@ -108,8 +108,8 @@ def finding(found: Mapping[str, Estimate], settings: Settings, unit: str, has_dr
     return f"{words} A limit of {length} would keep both sexes above {target}{sure}."
 
 
-def compared(source: Source, present: Present, found: Mapping[str, Estimate]) -> pd.DataFrame:
-    """The present rule beside the proposed one. What is not proposed is filled in to make it safe."""
+def proposal(source: Source, present: Present, found: Mapping[str, Estimate]) -> tuple[float, float]:
+    """The proposed size limit and F. What the user left empty is filled in to make the rule safe."""
     safe, now, proposed = (
         found["safe_size_limit"].value,
         source.inputs.fishery.size_limit,
@@ -121,8 +121,26 @@ def compared(source: Source, present: Present, found: Mapping[str, Estimate]) ->
     if f is None:
         reached = [point for sex in ("female", "male") if (point := found[f"f_spr_{sex}"].value)]
         f = min([present.f, *reached]) if safe is None and proposed.size_limit is None else present.f
+    return limit, f
+
+
+def of_proposal(source: Source, limit: float, f: float) -> str:
+    schedule = schedules.from_growth(source.inputs.with_limit(limit))
+    left = model.Population(schedule, Rules.of(source.settings)).weaker_spr(np.array([f])).item()
+    if not np.isfinite(left):
+        return ""
+    length = f"{limit:,g} {source.length_unit}".strip()
+    outcome = "misses" if left < source.settings.spr_target else "meets"
+    return (
+        f"The proposed rule, F {f:.3g} with a limit of {length}, {outcome} the target: its best estimate for "
+        f"the weaker sex is {text.percent(left)}."
+    )
+
+
+def compared(source: Source, present: Present, limit: float, f: float) -> pd.DataFrame:
+    """The present rule beside the proposed one."""
     columns = {
-        "present": _outcome(source, now, present),
+        "present": _outcome(source, source.inputs.fishery.size_limit, present),
         "proposed": _outcome(source, limit, present.moved_to(f)),
     }
     return pd.DataFrame(columns).rename_axis("quantity").reset_index()

@@ -50,8 +50,11 @@ def agreeing(settings: Settings, ages: Table | Result | None) -> Settings:
 def joined(source: Source, ages: Table | Result | None) -> Source:
     """The source with the catch curve of these fish, unless an F is typed."""
     settings = source.settings
-    if settings.current_f is not None or (ages is None and not settings.f_from_ages):
+    if ages is None and not settings.f_from_ages:
         return source
+    if settings.current_f is not None:
+        note = "The typed present F is used, and not the one from the ages. Empty it to go back to that."
+        return replace(source, warnings=[note, *source.warnings])
     if ages is None:
         raise InputError(
             "The present F can come from the ages only if the aged fish are given. Give them, or type an F.",

@@ -66,6 +66,10 @@ class Proposed(Group):
     size_limit: float | None = _length("Proposed size limit", "Empty: the lowest safe one.", (0, 1100, 5))
     f: float | None = _rate("Proposed F", "Empty: the present F, or less if no limit is safe.")
 
+    @property
+    def is_given(self) -> bool:
+        return self.size_limit is not None or self.f is not None
+
 
 class Settings(BaseSettings):
     presets: ClassVar[Mapping[str, Preset]] = {
@@ -117,7 +121,7 @@ class Settings(BaseSettings):
         slider=(0, 0.6, 0.01),
     )
     f_from_ages: bool = setting(
-        False, "Take the present F from the ages", "It is the catch curve's Z less M, with its uncertainty."
+        False, "Take the present F from the ages", "It is the catch curve's Z less M, unless you type an F."
     )
     catch_curve: CatchCurve = CatchCurve()
     confidence: float = _share(

@@ -68,9 +68,11 @@ def test_black_sea_bass_to_a_size_limit(page, visit, server, public_data):
     expect(page.locator("#finding")).to_contain_text("A limit of 322 mm")
 
     page.locator("#figure-map .nsewdrag").click(position={"x": 150, "y": 30})
-    expect(page).to_have_url(re.compile(r"size_limit=[34]\d\d.*current_f=0\.\d"))
-    expect(page.locator("#finding")).to_contain_text("The present limit is safe")
-    limit = page.input_value('input[name="size_limit"]')
+    expect(page).to_have_url(re.compile(r"proposed\.size_limit=[34]\d\d"))
+    expect(page.locator("#finding")).to_contain_text("The proposed rule, F 0.")
+    # What the ages say of the present fishery stands.
+    expect(page.locator("#finding")).to_contain_text("At the present F of 0.83, males are at 19%")
+    expect(page.locator('input[name="proposed.f"]')).to_be_visible()
     page.click("#save")
     page.get_by_role("textbox", name="Name").fill("Sea bass")
     page.get_by_role("button", name="Save to the library").click()
@@ -80,7 +82,16 @@ def test_black_sea_bass_to_a_size_limit(page, visit, server, public_data):
     colleague.goto(page.url)
     settle(colleague)
     go(colleague, "mortality")
-    assert [colleague.input_value(f'input[name="{name}"]') for name in ("m", "size_limit")] == ["0.38", limit]
+    assert [colleague.input_value(f'input[name="{name}"]') for name in ("m", "size_limit")] == ["0.38", "250"]
+
+
+def test_with_no_estimate_of_f_a_click_on_the_map_sets_the_present_rule(page):
+    page.goto("/per-recruit")
+    settle(page)
+    page.locator("#figure-map .nsewdrag").click(position={"x": 150, "y": 30})
+    expect(page).to_have_url(re.compile(r"[?&]current_f=0\.\d"))
+    expect(page).to_have_url(re.compile(r"[?&]size_limit=\d"))
+    expect(page.locator("#finding")).to_contain_text("At the present F of 0.")
 
 
 def test_lingcod_to_growth_compared_between_groups(page, public_data):

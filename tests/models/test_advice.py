@@ -10,6 +10,7 @@ from scipy import optimize
 
 from benchmarks import advice as study
 from benchmarks.fish import Sampling, Stock, surveyed
+from sexdyn_app import tables
 from sexdyn_core import InputError, growth, mortality, per_recruit, read
 from sexdyn_core.per_recruit.analysis import glance
 from tests.support import CASES, assert_presentable, command, command_json, covers, failed, values
@@ -73,6 +74,39 @@ def test_the_safe_limit_just_keeps_the_target():
     )
     assert best >= safe
     assert_presentable(result)
+
+
+def test_every_table_shows_a_limit_that_is_safe():
+    result = run(current_f=0.2)
+    shown = {row[0]: row[2] for row in tables.shown_estimates(result, names=True)[1]}
+    assert shown["safe_size_limit"] == "996"
+    for f in np.arange(0.12, 0.3, 0.02):
+        for name, _, limit, *_ in tables.shown_estimates(run(current_f=f), names=True)[1][:2]:
+            again = run(current_f=f, size_limit=float(limit.replace(",", "")))
+            assert values(again, "spr_current_male")[0] >= 0.35, name
+
+
+@pytest.mark.parametrize("proposed", [{"f": 0.1, "size_limit": 700}, {"f": 0.1}, {"size_limit": 700}])
+def test_the_finding_adds_what_a_proposed_rule_would_do(proposed):
+    settings = per_recruit.Settings(current_f=0.2, proposed=proposed)
+    finding = per_recruit.run(settings).finding
+    left = values(
+        run(current_f=proposed.get("f", 0.2), size_limit=proposed.get("size_limit")), "spr_current_male"
+    )
+    assert finding.startswith(run(current_f=0.2).finding)
+    assert finding.endswith(f"misses the target: its best estimate for the weaker sex is {left[0]:.0%}.")
+    assert glance(settings, None).finding == finding
+
+
+def test_a_proposal_of_the_safe_limit_meets_the_target():
+    assert "996 mm, meets the target" in run(current_f=0.2, **{"proposed.size_limit": 996}).finding
+    assert "990 mm, misses the target" in run(current_f=0.2, **{"proposed.size_limit": 990}).finding
+
+
+def test_a_typed_f_says_that_it_replaces_the_one_from_the_ages(fish):
+    result = run(fish, **KNOWN, f_from_ages=True, current_f=0.1)
+    assert values(result, "current_f") == [0.1]
+    assert any("not the one from the ages" in warning for warning in result.warnings)
 
 
 def test_the_best_limit_has_the_most_yield():
