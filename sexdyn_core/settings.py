@@ -49,7 +49,7 @@ class Preset:
 def setting(default: Any, label: str, help: str, **details: Any) -> Any:
     """Declare a field. `details` are the other attributes of `Spec`."""
     if "most" in details:
-        help = f"{help.removesuffix('.')}. At most {details['most']}."
+        help = f"{help.removesuffix('.')}. At most {details['most']} entries."
     return Field(default, title=label, description=help, json_schema_extra=details)
 
 

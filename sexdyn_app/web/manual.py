@@ -14,6 +14,7 @@ from markupsafe import Markup
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.config import address, bundled
 from sexdyn_app.reports.web_page import templates
+from sexdyn_core.growth.handover import FROM_THE_FIT
 from sexdyn_core.result import Check
 
 manual_routes = Blueprint("manual", __name__)
@@ -88,8 +89,14 @@ def entries() -> list[tuple[str, str]]:
     return found
 
 
+@cache
+def notes() -> list[str]:
+    """The headings of the warnings that are no checks. Each is a quotation, in which … stands for any words."""
+    return re.findall("^### (.*)$", _files()["warnings"].read_text(encoding="utf-8"), re.MULTILINE)
+
+
 def explanation(analysis: str, warning: str, checks: Iterable[Check]) -> str:
-    """The address of a warning's entry; or, for one that is no check, of its method's limits."""
+    """The address of a warning's entry; or, for a note that says all itself, of its method's limits."""
     for check in (check for check in checks if check.advice == warning):
         *owners, key = check.key.split(".")
         owners = ["file" if owner == "covariates" else owner for owner in owners]
@@ -100,6 +107,11 @@ def explanation(analysis: str, warning: str, checks: Iterable[Check]) -> str:
         matches.sort(key=lambda own: (own[0] not in places, "*" in own[1], places.get(own[0], 0)))
         if matches:
             return f"{address('help/warnings')}#{'.'.join(matches[0])}"
+    for heading in notes():
+        if re.search(".*".join(re.escape(words.strip()) for words in heading.split("…")), warning):
+            return f"{address('help/warnings')}#{slug(heading)}"
+    if warning.startswith(FROM_THE_FIT):
+        analysis = "growth"
     return f"{address(f'help/methods/{analysis}')}#when-not-to-trust-it"
 
 
@@ -108,7 +120,7 @@ def explanation(analysis: str, warning: str, checks: Iterable[Check]) -> str:
 def page(name: str = "index") -> Response | str:
     file = _files().get(name) or abort(404)
     if file.suffix != ".md":
-        return send_file(file, mimetype="image/png" if file.suffix == ".png" else "text/plain")
+        return send_file(file, as_attachment=file.suffix != ".png")
     html = _html(name, address("help"))
     title, _, body = html.partition("</h1>")
     if "within" in request.args:

@@ -225,6 +225,11 @@ def _notes(known: Known, settings: Settings) -> list[str]:
     notes = []
     if read := [name for name in known if name not in (settings.known or ())]:
         notes.append(f"From the maturity readings: {text.listed(named(Settings, name) for name in read)}.")
+    if "juvenile.m" in known and not {"female.m", "male.m"} & known.keys():
+        notes.append(
+            f"An M of {settings.juvenile.m:g} is taken as that of juveniles. The adults' M is near it, and may "
+            "differ between the sexes. Give each sex's M if you know it."
+        )
     if not any(name == "f" or name.endswith((".k", ".m")) for name in known):
         notes.append(
             "Lengths carry no clock, so the rates and ages shown beside the ratio are only placeholders."

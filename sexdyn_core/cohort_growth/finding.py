@@ -10,14 +10,12 @@ from sexdyn_core.result import Estimate
 
 
 def _change(row: pd.Series) -> str:
-    def signed(value: float) -> str:
-        return f"{value:+.{0 if abs(value) >= 3 else 1}f}%".replace("-", "−")
+    def said(value: float) -> str:
+        return f"{abs(value):.{0 if abs(value) >= 3 else 1}f}% {'more' if value > 0 else 'less'}"
 
-    size = row["change_percent"]
-    return (
-        f"{signed(size)[1:]} {'more' if size > 0 else 'less'} growth "
-        f"(95% interval {signed(row['lower'])} to {signed(row['upper'])})"
-    )
+    size, lower, upper = row["change_percent"], row["lower"], row["upper"]
+    first, last = (upper, lower) if upper <= 0 else (lower, upper)
+    return f"{said(size)} growth (95% interval {said(first)} to {said(last)})"
 
 
 def _bend(report: Report, term: Term) -> str:

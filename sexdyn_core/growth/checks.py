@@ -57,7 +57,7 @@ def of_sample(fish: pd.DataFrame, sex_change: str, shown: Evidence, is_chosen: b
     return [
         Check(
             "sex_change_seen",
-            "The ages show the sex change that is assumed",
+            "No sex change is assumed that the ages do not show",
             not is_unseen,
             "These fish show no sign of changing sex, but were fitted as if they did.",
             f"{shown.reason} Check that setting.",

@@ -53,6 +53,9 @@ def of_fit(
         for prefix, who in _WHO
         if f"{prefix}linf" in estimates and prefix + checks.LINF_IN_REACH not in failed
     ]
+    if asymptotes and estimates.get("linf_second", Estimate(None)).value:
+        # The drawn curve levels off at the second one.
+        asymptotes = [f"{asymptotes[0]} before the change", f"{said('linf_second')} after it"]
     parts += [f"L∞ is {text.listed(asymptotes)}"] if asymptotes else []
     # Maturity is among the key numbers, and joins the sentence only where there is room or it is out of the ordinary.
     if len(quoted) < 2 or any(name.endswith("maturity_ceiling") for name in estimates):

@@ -17,6 +17,7 @@ from sexdyn_core.settings import settled
 
 # A size limit this many times shorter than the longest fish is probably in another unit.
 TINY_LIMIT = 15
+FROM_THE_FIT = "From the growth fit: "
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,7 @@ class Handover:
             is_linf_firm=_is_linf_firm(fit, facts["longest"]),
             checks=_inherited(fit),
             warnings=[
-                type(warning)(f"From the growth fit: {warning}")
-                for warning in fit.warnings
-                if warning not in advice
+                type(warning)(FROM_THE_FIT + warning) for warning in fit.warnings if warning not in advice
             ],
             data=fit.tables["data"].copy(),
         )

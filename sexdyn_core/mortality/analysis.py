@@ -93,10 +93,14 @@ def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Res
         *_of_sample(settings, data, with_key, bool(sexes), "sex_change" in suggested),
         checks.m_known(list(groups.values())),
         checks.one_f(groups),
-        checks.fished_in_full(settings, groups[""], _longest(data)),
+        in_full := checks.fished_in_full(settings, groups[""], _longest(data)),
     ]
     words = report.finding(estimates, sex_change != "none", settings.size_limit is not None)
-    warnings = [*_notes(settings, groups), *notes, *map(Housekeeping, _account(data, groups, with_key))]
+    warnings = [
+        *_notes(settings, groups, in_full),
+        *notes,
+        *map(Housekeeping, _account(data, groups, with_key)),
+    ]
     return Result("mortality", settings, words, estimates, tables, warnings, checks=listed).of(data, USES)
 
 
@@ -151,7 +155,8 @@ def _of_both(pooled: Group, found: Mapping[str, Composition], rates: Mapping[str
     ]
     own = [rates[sex] for sex in SEXES]
     m = float(np.average([rate.m for rate in own], weights=fish))
-    return Natural(m, max(rate.log_sd for rate in own), any(rate.is_suggested for rate in own))
+    log_sd, is_suggested = max(rate.log_sd for rate in own), any(rate.is_suggested for rate in own)
+    return Natural(m, log_sd, is_suggested, "the weighted mean of the two sexes' values")
 
 
 def _first_ages(groups: Mapping[str, Group]) -> str:
@@ -197,9 +202,10 @@ def _of_sample(
     return found
 
 
-def _notes(settings: Settings, groups: Mapping[str, Group]) -> list[str]:
+def _notes(settings: Settings, groups: Mapping[str, Group], in_full: Check) -> list[str]:
     notes = []
-    if settings.size_limit is None:
+    # If that check failed, it has said so already.
+    if settings.size_limit is None and in_full.passed:
         notes.append(
             "No size limit was given, so F may be too low: a survey also catches ages that the fishery does not. "
             "Give the limit, or 0 if all sizes are fished."

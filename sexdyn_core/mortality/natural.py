@@ -42,6 +42,7 @@ class Natural:
     m: float
     log_sd: float
     is_suggested: bool
+    rests_on: str = "your value"
 
     @classmethod
     def of(cls, given: float | None, log_sd: float, oldest: float) -> "Natural":
@@ -73,7 +74,7 @@ def side_by_side(
         rows.append(("Then et al. (2015), by growth", basis, then_by_growth(k, in_cm), None, None))
         rows.append(("Jensen (1996)", f"k {text.number(k)}{doubt}", jensen(k), None, None))
     if not used.is_suggested:
-        rows.append(("Given", "your value", used.m, *used.limits))
+        rows.append(("Given", used.rests_on, used.m, *used.limits))
     table = pd.DataFrame(rows, columns=["source", "rests_on", "m", "lower", "upper"])
     table = table.astype({"lower": float, "upper": float})
     return table.assign(used=table.index == (0 if used.is_suggested else len(table) - 1))

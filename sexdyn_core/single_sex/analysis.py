@@ -166,7 +166,9 @@ def _finding(settings: Settings, comparison: pd.DataFrame) -> str:
     else:
         match = "One sex with a dome matches two sexes exactly"
         if fixed["largest_difference"] > EXACT:
-            match += f" (within {text.percent(fixed['largest_difference'])} if the dome is fixed by age)"
+            match += (
+                f" (or to within {text.percent(fixed['largest_difference'])} if the dome is fixed by age)"
+            )
     return (
         f"{match}; ignoring sex change would put SPR at {text.number(ignored['spr'])} instead of "
         f"{text.number(exact['spr'])}."

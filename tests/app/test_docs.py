@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 
-from sexdyn_app import tables
+from sexdyn_app import tables, verdicts
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.web import manual
-from sexdyn_core import __version__
+from sexdyn_core import __version__, mortality, per_recruit, read
 from sexdyn_core.at_length_fit import examples as hake
 from sexdyn_core.change_in_ratio import examples as lumpfish
 from sexdyn_core.growth import examples as gag
@@ -110,6 +110,32 @@ def test_a_warning_links_to_its_own_entry(analysis, key, entry, client):
         rf'<li id="{re.escape(entry)}">\s*(<p>)?<code>{re.escape(entry.split(".")[1])}<',
         client.get("/help/warnings").text,
     )
+
+
+@pytest.mark.parametrize("heading", manual.notes())
+def test_a_note_that_the_manual_quotes_is_in_the_code_and_leads_there(heading, client):
+    source = "".join(file.read_text() for file in (ROOT / "sexdyn_core").rglob("*.py"))
+    joined = re.sub(r'"\n\s*f?"', "", source)
+    assert all(words.strip() in joined for words in heading.split("…"))
+    anchor = manual.explanation("per-recruit", heading.replace("…", "some words. "), []).partition("#")[2]
+    assert f'<h3 id="{anchor}">{heading}<' in client.get("/help/warnings").text
+
+
+def test_each_warning_of_the_tutorial_has_an_entry_of_its_own():
+    fish = read(SURVEY)
+    typed = per_recruit.Settings(m=0.2, size_limit=40, f_from_ages=True)
+    for result, count in ((mortality.run(data=fish), 2), (per_recruit.run(typed, fish), 2)):
+        links = {
+            manual.explanation(result.analysis, doubt, result.checks) for doubt in verdicts.doubts(result)
+        }
+        assert len(verdicts.doubts(result)) == count
+        assert [link.startswith("/help/warnings#") for link in links] == [True] * count
+
+
+def test_the_tutorials_file_is_saved_and_not_shown(client):
+    reply = client.get("/help/examples/survey.csv")
+    assert reply.headers["Content-Disposition"] == "attachment; filename=survey.csv"
+    assert reply.data == SURVEY.read_bytes()
 
 
 def test_help_serves_every_page_with_its_equations_typeset_and_its_links_whole(client):

@@ -55,7 +55,8 @@ def test_a_fit_passes_its_checklist_and_speaks_in_the_covariates_own_units():
     first = result.tables["effects"].query("on == 'growth'").sort_values("change_percent").iloc[0]
     beta = result.estimates[f"length_effect.{first['covariate']}"].value
     assert f"{first['covariate']} higher by one standard deviation, {first['rise']:.2g}" in result.finding
-    assert f"{-np.expm1(beta):.0%} less growth" in result.finding
+    interval = f"95% interval {-first['upper']:.0f}% less to {-first['lower']:.0f}% less"
+    assert f"{-np.expm1(beta):.0%} less growth ({interval})" in result.finding
     assert "associations" in result.finding
     assert result.tables["by_cohort"]["fish"].sum() == 6195
     assert_result_names(result)
