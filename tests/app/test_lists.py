@@ -28,7 +28,7 @@ def fisheries(count):
 def test_the_limit_is_stated_and_kept(analysis, name):
     settings = ANALYSES[analysis].settings
     spec = specs(settings)[name]
-    assert f"At most {spec.most}." in spec.help
+    assert f"At most {spec.most} entries." in spec.help
     settings.build({name: ",".join(["1"] * spec.most)})
     with pytest.raises(
         InputError, match=f"lists {spec.most + 1} values. Give at most {spec.most}"
