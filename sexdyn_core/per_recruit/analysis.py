@@ -102,7 +102,7 @@ def _from_source(source: sources.Source, others: Mapping[str, Inputs], is_glance
     if any(not check.passed and check.severity == "unsupported" for check in listed):
         present = None
     draws = None if source.draws is None or is_glance else schedules.from_growth(source.draws)
-    if is_glance and present and settings.steepness is None and not settings.proposed.is_given:
+    if is_glance and present and settings.steepness is None:
         result = report.standing_only(settings, schedule, present)
     else:
         result = report.of(settings, schedule, draws, present)
@@ -117,13 +117,11 @@ def _from_source(source: sources.Source, others: Mapping[str, Inputs], is_glance
             advice["best_size_limit"] = decision.best_limit(source, present, advice["safe_size_limit"])
         estimates = advice | estimates
         finding = decision.finding(estimates, settings, source.length_unit, source.draws is not None)
+        limit, f = decision.proposal(source, present, estimates)
         if settings.proposed.is_given:
-            outcome = decision.of_proposal(source, *decision.proposal(source, present, estimates))
-            finding = f"{finding} {outcome}".strip()
+            finding = f"{finding} {decision.of_proposal(source, limit, f)}".strip()
         if not is_glance:
-            tables["rules"] = decision.compared(
-                source, present, *decision.proposal(source, present, estimates)
-            )
+            tables["rules"] = decision.compared(source, present, limit, f)
     if not is_glance:
         tables["by_age"] = _by_age(inputs, schedule)
         tables["sensitivity"] = sensitivity.table(source, present)
