@@ -6,6 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from sexdyn_app.web import manual
 from tests.support import CASES, settle, upload
 
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
@@ -153,3 +154,15 @@ def test_a_warning_leads_to_its_explanation_in_an_accessible_manual(page):
             page.goto(f"/help/{name}")
             assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
         assert serious(page) == []
+
+
+def test_no_heading_of_the_manual_takes_a_style_meant_for_the_dashboard(page):
+    looks = """headings => headings.map(heading => {
+        const style = getComputedStyle(heading);
+        return [heading.tagName, style.fontSize, style.color, style.display].join();
+    })"""
+    found = set()
+    for name in (name for part in manual.CONTENTS.values() for name in part):
+        page.goto(f"/help/{name}")
+        found |= set(page.locator(".prose :is(h1, h2)").evaluate_all(looks))
+    assert len(found) == 2, found
