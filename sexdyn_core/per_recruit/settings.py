@@ -63,7 +63,11 @@ class CatchCurve(Group):
 
 
 class Proposed(Group):
-    size_limit: float | None = _length("Proposed size limit", "Empty: the lowest safe one.", (0, 1100, 5))
+    size_limit: float | None = _length(
+        "Proposed size limit",
+        "Empty: the present limit, raised to a safe one unless you propose an F.",
+        (0, 1100, 5),
+    )
     f: float | None = _rate("Proposed F", "Empty: the present F, or less if no limit is safe.")
 
     @property
