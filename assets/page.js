@@ -350,6 +350,7 @@ window.sexdyn = (() => {
       catchUp();
       ask({action: "start"});
     },
+    set: (values) => edit((query) => Object.assign(query, JSON.parse(values))),
     cancel: () => ask({action: "cancel"}),
     preset: (name) => edit((query) => {
       page.presetSets.forEach((setting) => delete query[setting]);

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sexdyn_app.web import offers
 from sexdyn_app.web.at_length import ADULTS, FOLDED, tweaks
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section
@@ -23,6 +24,7 @@ layout = register_page(
         [
             Section("", ["answer", "free"]),
             Section("", [*ADULTS, "f", "min_length"]),
+            Section("", ["sex_change"]),
             *FOLDED,
             Section(
                 "Options of the fit",
@@ -47,6 +49,7 @@ layout = register_page(
         example="Simulated hake",
         template=lambda settings, file: example().source,
         keeps=("answer", "objective"),
+        lead=offers.sex_change,
         tweaks=tweaks,
         preview=compare,
         adopts=fitted,

@@ -1,5 +1,6 @@
 """Mortality from a change in the sex ratio."""
 
+from sexdyn_app.web import offers
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
 from sexdyn_core.change_in_ratio.examples import example
@@ -24,6 +25,7 @@ layout = register_page(
                     "z_unfished",
                     "step_year",
                     "year_errors",
+                    "sex_change",
                 ],
             ),
             Section("Recruitment", ["pulse_month", "recruit_ratio", "delay"]),
@@ -34,6 +36,7 @@ layout = register_page(
         example="The method's worked example",
         template=lambda settings, file: example(settings.method).source,
         keeps=("method", "fished_sex"),
+        lead=offers.sex_change,
         tweaks=tweaks,
     ),
 )

@@ -1,6 +1,7 @@
 """Growth, maturity and sex change, fitted to the user's fish."""
 
 from sexdyn_app.tables import heading
+from sexdyn_app.web import offers
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Section, Tweak, View
 from sexdyn_core.growth.analysis import look
@@ -54,6 +55,7 @@ layout = register_page(
         keeps=("method",),
         tweaks=lambda view: {"published": Tweak(hidden="data" in view.job.query)},
         diagnostics=("ranking", "diagnostics", "residuals", "posterior-*"),
+        lead=offers.sex_change,
         preview=look,
         is_quick=lambda view: view.values["method"] == "ml",
         onward=onward,

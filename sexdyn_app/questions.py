@@ -21,23 +21,41 @@ FOR_SEPARATE_SEXES = ("at-length-fit", "change-in-ratio")
 FEWEST_AGES = 3
 
 
-def obstacle(name: str, data: object, holds: Collection[str], has_covariates: bool = False) -> str:
-    """Why the file cannot answer this analysis, or nothing if it can."""
-    if lacks := ANALYSES[name].lacks(holds):
+def with_answer(holds: Collection[str], sex_change: str | None) -> set[str]:
+    """What a file holds, once the user has said whether its fish change sex."""
+    if sex_change is None:
+        return set(holds)
+    return set(holds) - {"female-first"} | ({"female-first"} if sex_change == "female-first" else set())
+
+
+def obstacle(
+    name: str, data: object, holds: Collection[str], sex_change: str | None, has_covariates: bool = False
+) -> str:
+    """Why the file cannot answer this analysis, or nothing if it can. `sex_change` is the user's word on that."""
+    if lacks := ANALYSES[name].lacks(with_answer(holds, sex_change)):
         return f"It needs {text.listed(lacks)}."
     if not isinstance(data, Dataset) or "schedules" in holds:
         return ""
-    shown = evidence(data)
+    strength = evidence(data).strength
+    do_change = strength == "shown" or sex_change not in (None, "none")
     if name in FOR_SEPARATE_SEXES:
-        return "It needs separate sexes, and these fish change sex." if shown.strength == "shown" else ""
+        return "It needs separate sexes, and these fish change sex." if do_change else ""
     aged = data.table.reindex(columns=["age", "length"])
     has_ages = (aged if name == "mortality" else aged.dropna())["age"].nunique() >= FEWEST_AGES
-    if name == "growth" and (data.has("mature") or shown.strength != "none"):
+    if name == "growth" and (data.has("mature") or do_change or is_in_doubt(data, sex_change)):
         return ""
     if not has_ages:
         return f"It needs {'' if name == 'mortality' else 'measured '}fish of at least {FEWEST_AGES} ages."
-    if name == "single-sex" and shown.strength != "shown":
+    if name == "single-sex" and not do_change:
         return "It needs fish that are known to turn from female to male."
     if name == "cohort-growth" and not has_covariates:
         return "It needs a second file too, of temperatures or densities over the same years."
     return ""
+
+
+def is_in_doubt(data: Dataset, sex_change: str | None) -> bool:
+    """Whether to ask if these fish change sex."""
+    found = evidence(data)
+    return sex_change is None and (
+        found.strength == "suspected" or (found.strength, found.direction) == ("shown", "none")
+    )

@@ -131,7 +131,8 @@ def lorenzen(length: Array, m: Array, linf: Array, k: Array, xp: Any = np) -> Ar
 
     Source: Lorenzen (2000).
     """
-    return m / k * xp.log1p(linf / length * xp.expm1(k))
+    # In a form that does not overflow, however fast the growth.
+    return m * (1 + xp.log(xp.exp(-k) - linf / length * xp.expm1(-k)) / k)
 
 
 def survivorship(z: Array) -> Array:

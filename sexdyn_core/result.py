@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core._version import __version__
-from sexdyn_core.settings import BaseSettings
+from sexdyn_core.settings import BaseSettings, in_range
 
 Verdict = Literal["supported", "caution", "unsupported"]
 # The best verdict that a result can have once a check has failed.
@@ -55,6 +55,7 @@ class Check:
         problem: One sentence on what is wrong if it fails. It may end up in the finding, so where the
             severity is "unsupported" it quotes no estimate.
         remedy: What would help.
+        leads: Whether its failure could make the number meaningless, and so comes before other reasons.
     """
 
     key: str
@@ -63,6 +64,7 @@ class Check:
     problem: str
     remedy: str = ""
     severity: Severity = "caution"
+    leads: bool = False
 
     @property
     def advice(self) -> str:
@@ -135,10 +137,11 @@ class Result:
     def judged(self) -> "Result":
         """This result with the verdict that follows from its checks, and a finding that agrees with it.
 
-        Of several failed checks, the gravest and then the earliest gives the main reason.
+        Of several failed checks, the gravest, then one that `leads`, and then the earliest gives the main reason.
         """
         failed = [check for check in self.checks if not check.passed]
-        failed.sort(key=lambda check: check.severity != "unsupported")
+        failed.sort(key=lambda check: (check.severity != "unsupported", not check.leads))
+        checks = [*failed, *(check for check in self.checks if check.passed)]
         verdict: Verdict = failed[0].severity if failed else "supported"
         finding = self.finding
         if verdict == "unsupported":
@@ -149,7 +152,8 @@ class Result:
             self,
             verdict=verdict,
             finding=finding,
-            tables={**self.tables, "checks": _checklist([*failed, *(c for c in self.checks if c.passed)])},
+            checks=checks,
+            tables={**self.tables, "checks": _checklist(checks)},
             warnings=list(dict.fromkeys([*(check.advice for check in failed), *self.warnings])),
         )
 
@@ -184,9 +188,10 @@ class Result:
 
 def _checklist(checks: Iterable[Check]) -> pd.DataFrame:
     rows = [
-        (c.claim, bool(c.passed), c.advice, c.key, c.severity, "" if c.passed else c.problem) for c in checks
+        (c.claim, bool(c.passed), c.advice, c.key, c.severity, "" if c.passed else c.problem, c.leads)
+        for c in checks
     ]
-    return pd.DataFrame(rows, columns=["check", "passed", "advice", "key", "severity", "problem"])
+    return pd.DataFrame(rows, columns=["check", "passed", "advice", "key", "severity", "problem", "leads"])
 
 
 def checks_in(table: pd.DataFrame) -> list[Check]:
@@ -199,6 +204,7 @@ def checks_in(table: pd.DataFrame) -> list[Check]:
             problem=str(row["problem"]),
             remedy=str(row["advice"])[len(row["problem"]) :].strip(),
             severity="unsupported" if row["severity"] == "unsupported" else "caution",
+            leads=bool(row.get("leads")),
         )
         for row in table.to_dict("records")
     ]
@@ -212,6 +218,15 @@ def with_nulls(table: pd.DataFrame) -> pd.DataFrame:
     """Plain Python values, with None for what is missing or infinite."""
     plain = table.replace([np.inf, -np.inf], np.nan).astype(object)
     return plain.where(plain.notna(), None)
+
+
+def acceptable(kind: type[BaseSettings], found: Suggestions) -> Suggestions:
+    """These suggestions, each held within its setting's range, so that none is ever refused."""
+    held = {name: in_range(kind, name, value) for name, (value, _) in found.items()}
+    return {
+        name: (held[name], reason if held[name] == value else f"{reason} Held at the end of its range.")
+        for name, (value, reason) in found.items()
+    }
 
 
 def suggestions(found: Suggestions) -> pd.DataFrame:

@@ -163,6 +163,16 @@ def named(model: type[Group], name: str) -> str:
     return label[0].lower() + label[1:] if label[1:2].islower() else label
 
 
+def in_range(model: type[Group], name: str, value: Any) -> Any:
+    """The nearest value that this setting takes. Anything but numbers is left as it is."""
+    spec = specs(model).get(name)
+    if isinstance(value, list):
+        return [in_range(model, name, part) for part in value]
+    if spec is None or spec.limits is None or not isinstance(value, int | float):
+        return value
+    return min(max(value, spec.limits[0]), spec.limits[1])
+
+
 def applies(spec: Spec, values: Mapping[str, Any]) -> bool:
     return all(values.get(name) in allowed for name, allowed in spec.when.items())
 

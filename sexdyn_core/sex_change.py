@@ -2,10 +2,11 @@
 
 Separate sexes can look much the same: the sex that grows larger fills the long classes, and the one that lives
 longer fills the old ones. So only gonads caught in the change, or a reversal of the majority with age, count.
+Lengths alone can raise the suspicion, which the user must then settle.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,10 @@ from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.fitting.intervals import wilson
 from sexdyn_core.fitting.ogives import yes_and_no
 from sexdyn_core.result import Check
+from sexdyn_core.settings import setting
 
 Direction = Literal["female-first", "male-first", "none"]
+SEX_CHANGE = {"female-first": "Female first", "male-first": "Male first", "none": "Separate sexes"}
 FEWEST_TRANSITIONAL, LEAST_TRANSITIONAL_SHARE = 3, 0.005
 # The shares of the sample that are tried as its young end and its old end. Hard fishing leaves few old fish.
 ENDS = (0.15, 0.05, 0.02)
@@ -27,6 +30,10 @@ TREND, SURE = 3.3, 2.33
 DOMINANT, NEARLY_ALL = 0.67, 0.85
 # The second sex's length over the first's at one age, below which they are not the same fish.
 MUCH_SHORTER = 0.9
+# Either sex's share of the smallest fish that is far from half.
+LOPSIDED = 0.63
+# With fewer sexed fish aged than this, the lengths are asked too.
+FEW_AGED = 100
 
 
 @dataclass(frozen=True)
@@ -47,9 +54,19 @@ def evidence(data: Dataset) -> Evidence:
     is_seen = changing >= max(FEWEST_TRANSITIONAL, LEAST_TRANSITIONAL_SHARE * sexed["count"].sum())
     seen = f"{changing:,.0f} fish are transitional."
 
-    by = next((name for name in ("age", "length") if _has_both_sexes(sexed, name)), None)
-    if by is None:
+    found = [_along(sexed, by, seen if is_seen else "") for by in _worth_asking(sexed)]
+    if not found:
         return Evidence("shown", "none", seen) if is_seen else Evidence("none", "none", _lacking(sexed))
+    return next((one for one in found if one.direction != "none"), found[0])
+
+
+def _worth_asking(sexed: pd.DataFrame) -> list[str]:
+    both = [name for name in ("age", "length") if _has_both_sexes(sexed, name)]
+    return both[:1] if "age" in both and sexed["count"][sexed["age"].notna()].sum() >= FEW_AGED else both
+
+
+def _along(sexed: pd.DataFrame, by: str, seen: str) -> Evidence:
+    """From the sexes by age or by length. `seen` tells of the transitional fish, if there are enough."""
     x, males, females = yes_and_no(sexed, by, "male")
     trend = _trend(x, males, females)
     direction: Direction = "female-first" if trend > 0 else "male-first"
@@ -63,7 +80,7 @@ def evidence(data: Dataset) -> Evidence:
         f"Females are {np.divide(*shares[0]):.0%} of the {ends[0]} fish and {np.divide(*shares[1]):.0%} of the "
         f"{ends[1]}."
     )
-    if is_seen:
+    if seen:
         return Evidence("shown", direction if abs(trend) > SURE else "none", f"{seen} {reason}")
     if abs(trend) > TREND and young > DOMINANT and old > 0.5:
         if by == "age" and _second_over_first(sexed, direction) < MUCH_SHORTER:
@@ -74,7 +91,19 @@ def evidence(data: Dataset) -> Evidence:
         return Evidence("shown" if by == "age" else "suspected", direction, reason)
     if abs(trend) > TREND and young > NEARLY_ALL:
         return Evidence("suspected", direction, reason)
+    if by == "length" and abs(trend) > SURE and _start_unequal(females, males):
+        return Evidence("suspected", direction, reason)
     return Evidence("none", "none", reason)
+
+
+def _start_unequal(females: Array, males: Array) -> bool:
+    """Whether even the smallest fish are far from half and half, as separate sexes seldom are."""
+    own, fish = _end(females, males, ENDS[0])
+    common, rare = (females, males) if 2 * own > fish else (males, females)
+    is_clear = wilson(max(own, fish - own), fish)[0] > 0.5
+    # Separate sexes that part soon after the gear first takes them are still equal at the very start.
+    start_equal = any(wilson(*_end(common, rare, share))[1] < LOPSIDED for share in ENDS)
+    return bool(max(own, fish - own) >= LOPSIDED * fish and is_clear and not start_equal)
 
 
 def _second_over_first(sexed: pd.DataFrame, direction: Direction) -> float:
@@ -121,16 +150,33 @@ def _least_share(own: Array, other: Array, ends: tuple[float, ...]) -> float:
     return max(float(wilson(*_end(own, other, share), z=SURE)[0]) for share in ends)
 
 
-def separate_sexes(data: Dataset) -> Check:
-    """For a method that would mistake sex change for a difference in growth or mortality."""
+def asked(**details: Any) -> Any:
+    """The setting `sex_change` of a method that is only for separate sexes."""
+    return setting(
+        None,
+        "Sex change",
+        "This method is for separate sexes. Males that grow larger look just like females that turn male.",
+        options=SEX_CHANGE,
+        **details,
+    )
+
+
+def separate_sexes(data: Dataset, told: str | None) -> Check:
+    """For a method that would mistake sex change for a difference in growth or mortality.
+
+    What the user has `told` settles a suspicion, but does not overrule fish that show the change.
+    """
     found = evidence(data)
-    is_shown = found.strength == "shown"
+    do_change = found.strength == "shown" or told not in (None, "none")
+    is_open = found.strength == "suspected" and told is None
+    grounds = found.reason if is_open or found.strength == "shown" else "You said that they do."
     return Check(
         "separate_sexes",
         "The fish do not seem to change sex",
-        found.strength == "none",
-        f"These fish {'change' if is_shown else 'may change'} sex, which this method would mistake for a "
+        not (do_change or is_open),
+        f"These fish {'change' if do_change else 'may change'} sex, which this method would mistake for a "
         "difference between the sexes.",
-        f"{found.reason} For fish that change sex, fit growth and then yield per recruit.",
-        "unsupported" if is_shown else "caution",
+        f"{grounds}{' Say whether they do.' * is_open} For fish that change sex, fit growth instead.",
+        "unsupported" if do_change else "caution",
+        leads=True,
     )

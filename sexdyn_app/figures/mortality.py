@@ -37,13 +37,14 @@ def _catch_curve(result: Result) -> Figure:
     first, seen = float(min(starts[sex] for sex in _sexes(result))), fish[is_drawn]
     own = [f"{starts[sex]:g} for {sex}s" for sex in _sexes(result)]
     differ = len({starts[sex] for sex in _sexes(result)}) > 1
+    is_sample = result.tables["catch_curves"]["aged_fish"].notna().any()
     drawn = figure(
         "catch-curve",
         "Catch curve: the open points are not used",
         traces,
         axis("Age", "years", (-0.5, float(age.max()) + 1)),
         axis(
-            "Fish, on a log scale",
+            "Fish, on a log scale" if is_sample else "Numbers or rates, on a log scale",
             span=np.log10([seen.min() / 3, seen.max() * 2]).tolist(),
             type="log",
             dtick=1,

@@ -182,6 +182,9 @@ def _mortality(result: Result, s: Values) -> list[str]:
         if by_age["fish"].sum() > 1.001 * by_age["aged"].sum()
         else "",
         f"The fishery's size limit was {_length(result, s['size_limit'])}." if s["size_limit"] else "",
+        "The numbers at age are not a sample size, so the errors come from their scatter about the curve."
+        if result.tables["catch_curves"]["aged_fish"].isna().all()
+        else "",
         "Intervals allow for overdispersion"
         + (" and for hauls." if _is_checked(result, "enough_hauls") else "."),
         f"F is Z less an M of {text.number(result.estimates['m'].value)}, which was "

@@ -26,14 +26,21 @@ class Answers:
 
 
 def _answered(
-    name: str, data: Any, run: Callable[[str], Result], progress: Progress, has_covariates: bool
+    name: str,
+    data: Any,
+    run: Callable[[str], Result],
+    progress: Progress,
+    sex_change: str | None,
+    has_covariates: bool,
 ) -> Answers:
     holds, found = datasets.columns_held(data), Answers(name, {}, {})
     names = [*["overview"] * ("fish" in holds), *questions.OF_A_FILE]
     for done, analysis in enumerate(names):
         progress(done / len(names), ANALYSES[analysis].title)
         try:
-            if analysis != "overview" and (why := questions.obstacle(analysis, data, holds, has_covariates)):
+            if analysis != "overview" and (
+                why := questions.obstacle(analysis, data, holds, sex_change, has_covariates)
+            ):
                 raise InputError(why)
             found.results[analysis] = run(analysis)
         except InputError as refusal:
@@ -67,7 +74,12 @@ def of_stock(found: Stock) -> Answers:
 
     has_covariates = "covariates" in found.pages.get("cohort-growth", {})
     return _answered(
-        found.upload.title or found.upload.name, found.upload.dataset(), run, no_progress, has_covariates
+        found.upload.title or found.upload.name,
+        found.upload.dataset(),
+        run,
+        no_progress,
+        found.shared.get("sex_change"),
+        has_covariates,
     )
 
 
@@ -106,4 +118,6 @@ def of_file(data: Any, values: Mapping[str, str], progress: Progress) -> Answers
             return asking.on_growth(ANALYSES[name], settings[name], data, settings["growth"])
         return ANALYSES[name].run(settings[name], data, no_progress)
 
-    return _answered(data.name, data, run, progress, has_covariates=False)
+    return _answered(
+        data.name, data, run, progress, settings["growth"].flat()["sex_change"], has_covariates=False
+    )

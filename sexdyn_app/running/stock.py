@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from sexdyn_app import questions
 from sexdyn_app.analyses import ANALYSES, CARRIED
 from sexdyn_app.store import datasets, runs
 from sexdyn_core import InputError
@@ -30,10 +31,11 @@ SHARED: Mapping[str, Mapping[str, str]] = {
         "catch_curve.method": "catch_curve",
     },
     "single-sex": {"m": "m"},
-    "at-length-fit": {"juvenile.m": "m", "f": "current_f"} | _OF_SEXES,
+    "at-length-fit": {"sex_change": "sex_change", "juvenile.m": "m", "f": "current_f"} | _OF_SEXES,
+    "change-in-ratio": {"sex_change": "sex_change"},
 }
-# Its sliders move to what it fitted, which must not pass for values that the user knows.
-ONLY_READS = ("at-length-fit",)
+# These sliders move to what was fitted, which must not pass for values that the user knows.
+ONLY_READS = {"at-length-fit": ("juvenile.m", "f", *_OF_SEXES)}
 SHARED_NAMES = sorted({name for names in SHARED.values() for name in names.values()})
 
 
@@ -67,7 +69,9 @@ class Stock:
         shared = {name: value for name, value in shared.items() if name in SHARED_NAMES}
         # What is typed for a page's example is not about this stock.
         for name, as_shared in SHARED.get(page, {}).items() if {"data", "fit"} & query.keys() else ():
-            if name in values and (page not in ONLY_READS or values[name] == shared.get(as_shared)):
+            if name in values and (
+                name not in ONLY_READS.get(page, ()) or values[name] == shared.get(as_shared)
+            ):
                 shared[as_shared] = values.pop(name)
         stock = cls(data, fit, shared, {**pages, page: values})
         return stock._from_its_fit() if fit and not data else stock
@@ -90,7 +94,11 @@ class Stock:
     def goes_to(self, page: str) -> bool:
         """Whether this page can take the file. If not, it shows its example and only carries the stock along."""
         analysis = ANALYSES.get(page)
-        return bool(self.upload and analysis and analysis.files and not analysis.lacks(self.upload.holds))
+        return bool(self.upload and analysis and analysis.files and not analysis.lacks(self.holds))
+
+    @property
+    def holds(self) -> set[str]:
+        return questions.with_answer(self.upload.holds if self.upload else (), self.shared.get("sex_change"))
 
     def with_fit(self, id: str) -> "Stock":
         return replace(self, fit=id)
@@ -121,7 +129,8 @@ class Stock:
         query, takes_file = self.values_for(page), self.goes_to(page)
         if page == "per-recruit" and takes_file and "schedules" not in self.upload.holds:
             query = {"f_from_ages": "true"} | query
-        in_view = {SHARED.get(page, {}).get(name) for name in query if takes_file and page not in ONLY_READS}
+        written = query.keys() - ONLY_READS.get(page, ()) if takes_file else ()
+        in_view = {SHARED.get(page, {}).get(name) for name in written}
         rest = {name: value for name, value in self.shared.items() if name not in in_view}
         if not takes_file:
             rest["data"] = self.data

@@ -16,6 +16,13 @@ from sexdyn_app.web.page import View
 from sexdyn_app.web.parts import button, download
 from sexdyn_core import Dataset
 from sexdyn_core.data.dataset import LengthUnit
+from sexdyn_core.sex_change import evidence
+
+CHANGES = {
+    "female-first": "Yes, female first",
+    "male-first": "Yes, male first",
+    "none": "No, the sexes are separate",
+}
 
 
 def asked(view: View) -> list[Any]:
@@ -43,7 +50,18 @@ def asked(view: View) -> list[Any]:
             className="doubt actions",
         )
         for words, answers in doubts
-    ]
+    ] + sex_change(view, "stock:sex_change")
+
+
+def sex_change(view: View, key: str = "sex_change") -> list[Any]:
+    """Asks whether the fish change sex, until the stock has the answer under `key` in the address."""
+    if not isinstance(data := view.data, Dataset) or not questions.is_in_doubt(data, view.job.query.get(key)):
+        return []
+    words = (
+        f"Do these fish change sex? {evidence(data).reason} The file cannot settle it, so go by the species."
+    )
+    answers = (button(label, "set", value=json.dumps({key: name})) for name, label in CHANGES.items())
+    return [html.Div([html.P(words), *answers], className="doubt actions", id="asks-sex-change")]
 
 
 def offered(view: View) -> list[Any]:
@@ -55,7 +73,8 @@ def offered(view: View) -> list[Any]:
     found, holds, cards, others = Stock.of("overview", view.job.query), datasets.columns_held(data), [], []
     for name in questions.OF_A_FILE:
         analysis = ANALYSES[name]
-        if why := questions.obstacle(name, data, holds, "covariates" in found.pages.get(name, {})):
+        has_covariates = "covariates" in found.pages.get(name, {})
+        if why := questions.obstacle(name, data, holds, found.shared.get("sex_change"), has_covariates):
             others.append(html.Li([html.Strong(f"{analysis.title}. "), why], **{"data-analysis": name}))
         else:
             words = [html.Strong(f"{analysis.title} →"), html.Span(analysis.question)]

@@ -77,7 +77,7 @@ def bar(page: Page, view: View, found: Stock) -> Iterator[Update]:
     name, aside = (found.upload.title or found.upload.name) if found.upload else "", ""
     if not {"data", "fit"} & view.job.query.keys():
         if name and page.files:
-            lacks = page.analysis.lacks(found.upload.holds) if found.upload else []
+            lacks = page.analysis.lacks(found.holds)
             aside = (
                 f"This is the page's example. {name} lacks {text.listed(lacks)}."
                 if lacks

@@ -27,7 +27,7 @@ from sexdyn_core.assessment.settings import Settings
 from sexdyn_core.assessment.stock import Stock, refuse
 from sexdyn_core.assessment.synthesis.whole import WholeModel
 from sexdyn_core.errors import InputError
-from sexdyn_core.result import Check, Estimate, Progress, Result, no_progress, suggestions
+from sexdyn_core.result import Check, Estimate, Progress, Result, acceptable, no_progress, suggestions
 from sexdyn_core.settings import named
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def prepared(settings: Settings, data: Data) -> Prepared:
         return Prepared(plan, result.of(stock, using=()), stock, words)
     if settings.fix:
         raise InputError("Only a whole Stock Synthesis model has named values to change. Empty this.", "fix")
-    suggested = choices.suggest(stock, settings)
+    suggested = acceptable(Settings, choices.suggest(stock, settings))
     settings = settings.changed({name: value for name, (value, _) in suggested.items()})
     plan = source_plan.plan_of(stock, Inputs.of(settings))
     warnings = list(plan.warnings)

@@ -23,9 +23,16 @@ STEP = 1e-5
 
 @dataclass(frozen=True)
 class Bins:
-    """`measured` counts all the fish, sexed or not. The last bin is open at the top."""
+    """`measured` counts all the fish, sexed or not. The last bin is open at the top.
+
+    Attributes:
+        edges, followed: The edges and middles of the bins in which the model follows the fish.
+        starts: The first of those in each of the data's bins. Only an open class takes more than one.
+    """
 
     edges: Array
+    followed: Array
+    starts: Array
     middles: Array
     measured: Array
     females: Array
@@ -50,7 +57,8 @@ class Misfit:
 
     def expected(self, life: joint_model.Life) -> tuple[Array, Array]:
         """Each bin's share of the fish, and the share of it that is female."""
-        numbers = joint_model.sampled(life, self.bins.edges, self.bins.middles) + 1e-300
+        numbers = joint_model.sampled(life, self.bins.edges, self.bins.followed) + 1e-300
+        numbers = np.add.reduceat(numbers, self.bins.starts, axis=-1)
         numbers /= numbers.sum(axis=(1, 2), keepdims=True)
         numbers = numbers + STRAYS * (numbers.sum(axis=1, keepdims=True) + 0.1 / len(self.bins.middles)) / 2
         total = numbers.sum(axis=1)

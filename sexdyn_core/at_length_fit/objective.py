@@ -11,7 +11,7 @@ from scipy.special import rel_entr, xlogy
 
 from sexdyn_core.at_length import model
 from sexdyn_core.at_length.inputs import Inputs
-from sexdyn_core.at_length_fit.observed import pooled
+from sexdyn_core.at_length_fit.observed import Observed, pooled
 from sexdyn_core.at_length_fit.settings import Settings
 from sexdyn_core.biology import Array
 from sexdyn_core.errors import InputError
@@ -54,15 +54,16 @@ class Objective:
     """The residuals of the counts, for the `free` settings each scaled from 0 to 1. `f` is F as a rate."""
 
     def __init__(
-        self, settings: Settings, f: float, free: Sequence[str], counts: pd.DataFrame, width: float
+        self, settings: Settings, f: float, free: Sequence[str], counts: pd.DataFrame, seen: Observed
     ) -> None:
         self.settings, self.free = settings, list(free)
         self.inputs, self.f = tied(Inputs.of(settings), settings), f
         self.ranges = [search_range(name, settings) for name in free]
-        self.lengths, self.width = counts["length"].to_numpy(), width
+        self.lengths = counts["length"].to_numpy()
+        self.edges = seen.edges(self.lengths)
         self.females, self.males = counts["females"].to_numpy(), counts["males"].to_numpy()
         self.total = self.females + self.males
-        self.longest = float(self.lengths.max() + width / 2)
+        self.longest = float(self.lengths.max() + seen.width / 2)
         self.binomial = settings.objective == "binomial"
         # The variance of a residual. It matters to the fit only in weighing the data against a prior.
         self.scale = 1.0
@@ -84,13 +85,17 @@ class Objective:
         return tied(self.inputs.changed(values), self.settings), f
 
     def proportions(self, inputs: Inputs, f: float) -> Array:
-        """The curve, summed into the data's bins."""
         self.evaluations += 1
         self.on_evaluation()
-        stock = model.stock(inputs, self.longest)
+        return self.in_bins(model.stock(inputs, self.longest), f)
+
+    def in_bins(self, stock: model.Stock, f: float) -> Array:
+        """The stock's share of females, summed into the data's bins."""
         if self._overlap[0] != (grid := (stock.width, len(stock.lengths))):
-            apart = np.abs(stock.lengths[:, None] - self.lengths)
-            shared = np.clip((stock.width + self.width) / 2 - apart, 0, min(stock.width, self.width))
+            (lower, upper), middles = self.edges, stock.lengths[:, None]
+            shared = np.minimum(middles + stock.width / 2, upper) - np.maximum(
+                middles - stock.width / 2, lower
+            )
             self._overlap = grid, np.where(shared > 1e-9 * stock.width, shared, 0)
         share = model.proportion_female(stock.numbers(f) @ self._overlap[1])
         # Where the model has no fish, it keeps the ratio of the nearest length that has some.

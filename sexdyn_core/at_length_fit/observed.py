@@ -28,6 +28,19 @@ class Observed:
     own_width: float
     marks: str
     warnings: tuple[str, ...]
+    # Whether the first bin also holds all shorter fish, and the last all longer ones.
+    is_open_below: bool = False
+    is_open_above: bool = False
+
+    def edges(self, centres: Array) -> Array:
+        """The lower and the upper edge of these bins."""
+        first, last = self.counts["length"].iloc[[0, -1]]
+        return np.array(
+            [
+                np.where(self.is_open_below & (centres <= first), -np.inf, centres - self.width / 2),
+                np.where(self.is_open_above & (centres >= last), np.inf, centres + self.width / 2),
+            ]
+        )
 
 
 def unit(data: Dataset) -> str:
@@ -52,6 +65,14 @@ def in_cm(data: Dataset) -> pd.Series:
     return (data.table["length"] * (MILLIMETRES[data.length_unit or "cm"] / 10)).round(6)
 
 
+def open_classes(data: Dataset) -> tuple[float, float]:
+    """The lengths, in cm, that stand for the open first and last classes. They are infinite where there is none."""
+    if "length_open" not in data.table:
+        return -np.inf, np.inf
+    length, side = in_cm(data).to_numpy(), data.table["length_open"].where(data.table["count"] > 0).to_numpy()
+    return length[side < 0].max(initial=-np.inf), length[side > 0].min(initial=np.inf)
+
+
 def bin_width(lengths: pd.Series, counts: pd.Series) -> float:
     """The coarsest step on which nearly all the fish lie."""
     fish = counts.groupby(lengths).sum()
@@ -70,7 +91,9 @@ def bin_width(lengths: pd.Series, counts: pd.Series) -> float:
 @remembered
 def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
     require(data, "sex", "length")
-    fish = data.table.assign(length=in_cm(data))
+    below, above = open_classes(data)
+    # Where only some samples have an open class, all must be brought to it.
+    fish = data.table.assign(length=in_cm(data).clip(below, above))
     warnings = []
     if data.length_unit is None:
         warnings.append(
@@ -120,7 +143,14 @@ def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
 
     by_year = binned(["year", "length"]) if data.has("year") else None
     return Observed(
-        binned(["length"]), by_year, step, width, marks, (*map(Housekeeping, warnings), *kept_out)
+        binned(["length"]),
+        by_year,
+        step,
+        width,
+        marks,
+        (*map(Housekeeping, warnings), *kept_out),
+        is_open_below=bool(counts["length"].min() == below),
+        is_open_above=bool(counts["length"].max() == above),
     )
 
 

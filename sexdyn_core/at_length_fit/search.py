@@ -99,7 +99,7 @@ def by_year(settings: Settings, f: float, seen: observed.Observed, progress: Pro
         progress(0.95, f"Fitting {year:.0f}")
         estimate, status = Estimate(None), "too few lengths"
         if len(counts) >= 3:
-            found = fit(Objective(untied, f, ["f"], counts, seen.width), no_progress)
+            found = fit(Objective(untied, f, ["f"], counts, seen), no_progress)
             estimate, status = found.estimates["f"], found.status["f"].value
         fish = (counts["females"] + counts["males"]).sum()
         rows.append((int(year), fish, estimate.value, estimate.lower, estimate.upper, status))

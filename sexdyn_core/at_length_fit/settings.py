@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from sexdyn_core.at_length import settings as curve
 from sexdyn_core.settings import Preset, setting
+from sexdyn_core.sex_change import asked
 
 _TRAITS = {"lmat": "maturity", "linf": "L∞", "k": "k", "m": "M"}
 FREE = {
@@ -39,6 +40,7 @@ class Settings(curve.Settings):
         "The size ratio allows for all that you do not know. The source's fit holds all but a few settings.",
         options={"size-ratio": "The size ratio", "source": "Chosen settings"},
     )
+    sex_change: str | None = asked()
     known: tuple[str, ...] | None = setting(
         None,
         "Settings that are known",

@@ -56,9 +56,15 @@ def look(settings: Settings, data: Dataset) -> Result:
     }
     females, males = seen.counts[["females", "males"]].sum()
     words = f"There are {females:,.0f} females and {males:,.0f} males with a length."
-    listed = [separate_sexes(data), *checks.of_sexed_fish(females, males), _random_lengths(data)]
+    listed = [
+        separate_sexes(data, settings.sex_change),
+        *checks.of_sexed_fish(females, males),
+        _random_lengths(data),
+    ]
     result = Result("at-length-fit", settings, words, {}, tables, seen.warnings, checks=listed)
-    return result.of(data, using=("sex", "length", "single_lengths", "every_length", "every_age"))
+    return result.of(
+        data, using=("sex", "length", "single_lengths", "open_classes", "every_length", "every_age")
+    )
 
 
 def run(settings: Settings, data: Dataset, progress: Progress) -> Result:
@@ -77,10 +83,12 @@ def run(settings: Settings, data: Dataset, progress: Progress) -> Result:
         {name: value for name, value in best.items() if name not in (settings.known or ())}
     )
 
-    stock = joint_curves.Stock.of(life, bins.middles[-1], settings.weight_exponent)
+    stock = joint_curves.Stock.of(life, bins.followed[-1], settings.weight_exponent)
     estimates, tables, _ = describe(Inputs.of(used), stock, best["f"], observed.unit(data))
-    share = stock.female_share(seen.counts["length"])
-    scores, comparison, _ = checks.quality(Objective(used, best["f"], (), seen.counts, seen.width), share)
+    objective = Objective(used, best["f"], (), seen.counts, seen)
+    is_open = np.isinf(objective.edges).any(axis=0)
+    share = np.where(is_open, objective.in_bins(stock, best["f"]), stock.female_share(seen.counts["length"]))
+    scores, comparison, _ = checks.quality(objective, share)
     scores["evaluations"] = replace(scores["evaluations"], value=misfit.evaluations)
     lower, ratio, upper = posterior.quantiles
     found = {"size_ratio": Estimate(ratio, lower, upper, "Male L∞ over female L∞")}

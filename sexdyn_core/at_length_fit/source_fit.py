@@ -42,7 +42,7 @@ def run(settings: Settings, data: Dataset | None, progress: Progress, fitting: b
     if isinstance(f, str):
         f = fishing_mortality(f, model.stock(inputs, longest).fmax())
     free = settings.free if fitting else ()
-    objective = Objective(settings, f, free, seen.counts, seen.width)
+    objective = Objective(settings, f, free, seen.counts, seen)
 
     found, used = None, settings.flat() | {"length_marks": seen.marks, "answer": "source"}
     if free:
@@ -85,8 +85,8 @@ def run(settings: Settings, data: Dataset | None, progress: Progress, fitting: b
         estimates | scores,
         tables,
         [*warnings, *seen.warnings],
-        checks=[separate_sexes(data), guessed, *fit_checks],
-    ).of(data, using=("sex", "length", "single_lengths", *["year"] * settings.by_year))
+        checks=[separate_sexes(data, settings.sex_change), guessed, *fit_checks],
+    ).of(data, using=("sex", "length", "single_lengths", "open_classes", *["year"] * settings.by_year))
 
 
 def _notes(asked: Settings, f: float) -> list[str]:

@@ -10,10 +10,11 @@ from scipy.optimize import least_squares
 
 from sexdyn_core.at_length.model import CLASSES
 from sexdyn_core.at_length_fit.observed import in_cm
+from sexdyn_core.at_length_fit.settings import Settings
 from sexdyn_core.biology import von_bertalanffy
 from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.fitting import ogives
-from sexdyn_core.result import Suggestions
+from sexdyn_core.result import Suggestions, acceptable
 
 
 def from_lengths_alone(data: Dataset, given: Mapping[str, Any]) -> Suggestions:
@@ -33,7 +34,7 @@ def suggest(data: Dataset, given: Mapping[str, Any], with_ages: bool = True) -> 
     def offer(name: str, value: float, reason: str) -> Any:
         if name in given:
             return given[name]
-        found[name] = (float(f"{value:.3g}"), reason)
+        found.update(acceptable(Settings, {name: (float(f"{value:.3g}"), reason)}))
         return found[name][0]
 
     longest, half_selected, shortest_sexed, matures_at = _from_lengths(data)

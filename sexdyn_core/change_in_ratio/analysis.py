@@ -58,7 +58,7 @@ def _estimate(settings: Settings, data: Dataset) -> Result:
     ):
         raise InputError("The file has no years to choose from. Empty the first and last year.", "first_year")
     result = ESTIMATORS[settings.method](settings, data)
-    result = replace(result, checks=[separate_sexes(data), *result.checks])
+    result = replace(result, checks=[separate_sexes(data, settings.sex_change), *result.checks])
     return result.of(data, using=USES[settings.method]).judged()
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sexdyn_core.settings import BaseSettings, Group, setting
+from sexdyn_core.sex_change import asked
 
 METHODS = {
     "trend": "Trend over years",
@@ -43,6 +44,7 @@ class Settings(BaseSettings):
         options={"female": "Females", "male": "Males"},
         when=_for("trend", "transition", "theory"),
     )
+    sex_change: str | None = asked(when=_for(*(name for name in METHODS if name != "theory")))
     first_year: int | None = setting(
         None,
         "First year",

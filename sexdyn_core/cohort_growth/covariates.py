@@ -13,7 +13,7 @@ from sexdyn_core.biology import Array
 from sexdyn_core.cohort_growth.choices import Choices
 from sexdyn_core.data import Dataset, numbers
 from sexdyn_core.data.headers import is_number, key
-from sexdyn_core.data.log import quoted
+from sexdyn_core.data.log import each_quoted, quoted
 from sexdyn_core.data.numerals import parse
 from sexdyn_core.data.roles import find_header
 from sexdyn_core.data.words import DAY_WORDS
@@ -143,7 +143,7 @@ def _named(data: Dataset, offered: list[str], choices: Choices, setting: str) ->
     if None in found:
         raise InputError(
             f"{data.name} has no column of numbers called {quoted(wanted[found.index(None)])}. "
-            f"Choose {text.listed(map(quoted, offered), 'or')}.",
+            f"Choose {text.listed(each_quoted(offered), 'or')}.",
             setting,
         )
     choices.settle(setting, tuple(name for name in offered if name in found))

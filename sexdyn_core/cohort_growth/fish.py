@@ -88,7 +88,8 @@ def _cohorts(fish: pd.DataFrame, choices: Choices) -> pd.Series:
             "Some ages have fractions, so each fish joins the cohort whose birthday is nearest its date "
             "less its age."
         )
-        cohort = (since - fish["age"]).round()
+        # No fish belongs to a cohort whose birthday is still to come.
+        cohort = np.minimum((since - fish["age"]).round(), np.floor(since))
     else:
         cohort = np.floor(fish["time"] if choices.settings.ages_advance == "january" else since) - fish["age"]
     if (early := since < cohort - 1e-9).any():

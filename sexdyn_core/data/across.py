@@ -1,23 +1,34 @@
 """Headers that are values: a year, a length class or an age, perhaps with a sex, as in 2001, 10-14 or F20."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
+from sexdyn_core.data import labels
 from sexdyn_core.data.column import fold
-from sexdyn_core.data.words import HEADERS, SEX_WORDS
+from sexdyn_core.data.numerals import parse
+from sexdyn_core.data.plausible import YEARS
+from sexdyn_core.data.words import AGE_UNIT_WORDS, CATCH_WORDS, HEADERS, SEX_WORDS
 
-YEARS = (1800, 2200)
 _NUMBER = r"\d+(?:[.,]\d+)?"
-_CLASS = re.compile(rf"[<>≤≥]?=?\s*({_NUMBER})(?:\s*(?:[-–—_]|to)\s*({_NUMBER}))?\s*\+?")
+_CLASS = re.compile(
+    r"[\[(][^\[(]*[,;][^\[(]*[\])]|"
+    rf"[<>≤≥]?=?\s*{_NUMBER}(?:\s*(?:[-–—_/]|to)\s*<?\s*{_NUMBER})?\s*(?:\+|_?plus|(?:and|or) \w+)?"
+)
+_UNIT = re.compile(r"(?<![a-z]) ?(mm|cm)\b")
+_SPLIT_YEAR = re.compile(r"(19|20)\d\d[-/–_]\d+")
 _SEXES = {**SEX_WORDS, "f": "female", "m": "male", "u": "unsexed"}
 _ROLES = {
     **{word: role for role in ("year", "age", "length") for word in HEADERS[role].split()},
     **{"l": "length", "a": "age", "y": "year", "cm": "length", "mm": "length"},
 }
 # R puts an X before a header that starts with a digit.
-_IDLE = {"x", "n", "no", "number", "count", "class", "bin", "of", "fish"}
+_IDLE = {"x", "n", "no", "number", "count", "class", "group", "bin", "of", "at", "fish", "freq", "prop"}
+_IDLE |= set(CATCH_WORDS.split())
+# A year of two digits from this one on is of the 1900s.
+PIVOT = 50
 
 
 @dataclass(frozen=True)
@@ -36,27 +47,54 @@ class Class:
 def class_named(header: str) -> Class | None:
     # A repeated header carries a number.
     text = fold(re.sub(r" \(\d+\)$", "", header[:60]))
+    bare = _UNIT.sub("", text)
+    if (label := labels.read(bare)) and not _SPLIT_YEAR.match(bare):
+        unit = "".join(_UNIT.findall(text)[:1])
+        return _class(bare, label, "length" if unit else "", "", unit)
     found = list(_CLASS.finditer(text))
-    if len(found) != 1:
+    if len(found) != 1 or not (first := re.search(_NUMBER, found[0][0])):
         return None
     (span,) = found
-    words = re.findall(r"[^\W\d_]+|[♀♂%/:]", f"{text[: span.start()]} {text[span.end() :]}")
+    before, after = (
+        re.findall(r"[^\W\d_]+|[♀♂%/:]", part) for part in (text[: span.start()], text[span.end() :])
+    )
+    words, written = [*before, *after], span[0].strip().replace("_plus", "+")
     if not all(word in _SEXES or word in _ROLES or word in _IDLE for word in words):
         return None
-    number = float(span[1].replace(",", "."))
+    label = labels.read(written)
+    is_split_year = _SPLIT_YEAR.fullmatch(written)
+    if not (label or is_split_year or written == first[0]):
+        return None
+    number = parse(first[0], ",")
     role = next((_ROLES[word] for word in words if word in _ROLES), "")
     if YEARS[0] <= number <= YEARS[1] and number.is_integer():
         role = role or "year"
-    elif role == "year":
+    elif any(AGE_UNIT_WORDS.get(word) == "years" for word in after):
+        role = "age"
+    elif is_split_year or (role == "year" and not re.fullmatch(r"\d\d?", written)):
         return None
-    return Class(
-        text=f"{span[1]}-{span[2]}" if span[2] else span[0].replace(" ", ""),
-        number=number,
-        is_span=bool(span[2]),
-        role=role,
-        sex=next((_SEXES[word] for word in words if word in _SEXES), ""),
-        unit=next((word for word in words if word in ("mm", "cm")), ""),
+    sex = next((_SEXES[word] for word in words if word in _SEXES), "")
+    unit = next((word for word in words if word in ("mm", "cm")), "")
+    return (
+        _class(written, label, role, sex, unit) if label else Class(written, number, False, role, sex, unit)
     )
+
+
+def _class(text: str, label: labels.Label, role: str, sex: str, unit: str) -> Class:
+    # An open first class lies before the class that starts at its end.
+    start = parse(label.lower, ",") if label.lower else parse(label.upper, ",") - 1e-9
+    return Class(text, start, not label.is_open, role, sex, unit)
+
+
+def classes_in(names: Iterable[str]) -> dict[str, Class]:
+    """By header. Years that are all of two digits, as in year98, year99, year00, get their centuries."""
+    found = {name: named for name in names if (named := class_named(name))}
+    years = {name: named for name, named in found.items() if named.role == "year"}
+    if all(len(named.text) == 2 for named in years.values()):
+        for name, named in years.items():
+            year = named.number + (1900 if named.number >= PIVOT else 2000)
+            found[name] = replace(named, text=f"{year:.0f}", number=year)
+    return found
 
 
 def is_run(classes: list[Class]) -> bool:

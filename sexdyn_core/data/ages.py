@@ -4,17 +4,22 @@ import re
 
 import numpy as np
 
-from sexdyn_core.data import headers
+from sexdyn_core.data import headers, labels
 from sexdyn_core.data.column import Column, code
 from sexdyn_core.data.dataset import Reading
 from sexdyn_core.data.log import Log, name_rows, quoted
 from sexdyn_core.data.numerals import Numerals
-from sexdyn_core.data.words import AGE_UNIT_WORDS
 
 PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365.25 / 7, "days": 365.25}
 # 99 is a code for unknown, unless other fish are nearly as old.
 UNKNOWN, NEARLY_AS_OLD = 99, 60
-_AGE = re.compile(r"(\d[\d.,]*) ?(\+|y|yrs?|years?)", re.IGNORECASE)
+_WORDS = re.compile(r"^(age|edad)[ _.-]?|(?<=[\d+]) ?(y|yrs?|years?|-?group)\b", re.IGNORECASE)
+_ROMAN = {
+    name: str(age)
+    for age, name in enumerate(
+        ["O", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII", "XIII", "XIV", "XV"]
+    )
+}
 _IS_PLUS = {"+", "1", "y", "yes", "true", "plus"}
 
 
@@ -22,16 +27,35 @@ def unit(header: str, reading: Reading) -> str | None:
     """The unit that the user or the header gives."""
     if (told := reading.answers.get("age_unit")) in PER_YEAR:
         return told
-    return next((AGE_UNIT_WORDS[word] for word in headers.words(header) if word in AGE_UNIT_WORDS), None)
+    return headers.age_unit(header)
+
+
+def in_figures(texts: list[str]) -> list[str]:
+    """Age groups are often written I, II, III."""
+    if not {"II", "III"} <= set(texts):
+        return texts
+    return [re.sub("^[OIVX]+", lambda found: _ROMAN.get(found[0], ""), text) for text in texts]
+
+
+def numbers(column: Column, numerals: Numerals) -> tuple[np.ndarray, np.ndarray]:
+    """For each of the column's values: its number, and whether it is marked as "or older"."""
+    texts = in_figures([_WORDS.sub("", text[:60]) for text in column.values])
+    values = numerals.read(column, texts)
+    plus = np.zeros(len(texts), dtype=bool)
+    for place in np.flatnonzero(np.isnan(values)).tolist():
+        if (label := labels.read(texts[place])) and not label.upper:
+            least = numerals.read(column, [label.lower])[0]
+            # After an age of 10, >10 starts at 11.
+            values[place], plus[place] = least + (label.excludes_its_end and least in values), True
+    return values, plus
 
 
 def read(
     column: Column, unit: str | None, marks: Column | None, numerals: Numerals, log: Log
 ) -> tuple[np.ndarray, np.ndarray]:
     """The exact ages, and the least age of each fish in a plus group, which `marks` may be a column for."""
-    found = [_AGE.fullmatch(text) for text in column.values]
-    texts = [age[1] if age else text for age, text in zip(found, column.values, strict=True)]
-    values = numerals.read(column, texts) / PER_YEAR[unit or "years"]
+    values, plus = numbers(column, numerals)
+    values /= PER_YEAR[unit or "years"]
     if unit not in (None, "years"):
         log.notes.append(f"The ages in {quoted(column.header)} were converted from {unit} to years.")
     usable = (values >= 0) & (values < 999)
@@ -41,7 +65,7 @@ def read(
     values = np.where(usable, values, np.nan)
 
     grouped = marks.where(lambda mark: code(mark) in _IS_PLUS) if marks else np.zeros(len(column.rows), bool)
-    plus = np.array([bool(age and age[2] == "+") for age in found], dtype=bool) & usable
+    plus &= usable
     # On the oldest age alone a plus means "or older". On the others too, as in 0+ and 1+, it is just the age.
     if plus.any() and values[plus].min() == np.nanmax(values) > np.nanmin(values):
         grouped |= column.spread(plus, False)

@@ -9,7 +9,7 @@ import pandas as pd
 from sexdyn_core.data.column import Column, code, fold, is_missing
 from sexdyn_core.data.dataset import Doubt
 from sexdyn_core.data.headers import is_number
-from sexdyn_core.data.log import TELLING_SHARE, Log, name_rows, quoted
+from sexdyn_core.data.log import TELLING_SHARE, Log, each_quoted, name_rows, quoted
 from sexdyn_core.data.words import MATURITY_WORDS, SEX_LETTERS, SEX_WORDS, STAGE_WORDS
 from sexdyn_core.errors import InputError
 from sexdyn_core.text import counted, listed
@@ -72,7 +72,7 @@ def read_sexes(
         if not (are_others or are_strays):
             raise _ask_sexes(column, unknown)
         log.warnings.append(
-            f"No sex was given for {listed(map(quoted, unknown))} in {quoted(column.header)}: "
+            f"No sex was given for {listed(each_quoted(unknown))} in {quoted(column.header)}: "
             f"{counted(rows.sum(), 'row')} counted as unsexed ({name_rows(column.rows[rows])})."
         )
     if paired.keys() - given.keys() - standard.keys() - {"m", "i"}:
@@ -113,7 +113,7 @@ def _ask_sexes(column: Column, unknown: list[str]) -> InputError:
         )
     example = ",".join(f"{name}=?" for name in unknown[:6])
     return InputError(
-        f"The sex column {header} holds {listed(map(quoted, unknown))} (first in row {row}). "
+        f"The sex column {header} holds {listed(each_quoted(unknown))} (first in row {row}). "
         "Such codes differ between surveys, so say what each stands for: female, male, unsexed, immature "
         "or transitional.",
         "sex_codes",
@@ -144,7 +144,7 @@ def read_maturity(
         rows = column.where(lambda value: states[value] is None).sum()
         problem = (
             f"Maturity is taken as missing in {counted(rows, 'row')}, where {header} holds "
-            f"{listed(map(quoted, unknown))}."
+            f"{listed(each_quoted(unknown))}."
         )
         remedy = "To use them, give maturity codes that say which are mature."
         log.doubt(

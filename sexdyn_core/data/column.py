@@ -10,7 +10,7 @@ import pandas as pd
 
 from sexdyn_core.data.dataset import Doubt
 from sexdyn_core.data.log import Log, name_rows, quoted
-from sexdyn_core.text import counted
+from sexdyn_core.text import counted, percent
 
 MISSING = {
     "", "na", "n/a", "n.a.", "n.a", "<na>", "nan", "nat", "null", "none", "nd", "n.d.", "n/d", "nr",
@@ -54,10 +54,14 @@ def used(codes: np.ndarray, size: int) -> np.ndarray:
 
 
 class Column:
-    """One categorical column of a sheet. `values` are the distinct texts in the rows given."""
+    """One categorical column of a sheet. `values` are the distinct texts in the rows given.
 
-    def __init__(self, cells: pd.Series) -> None:
-        self.header = str(cells.name)
+    Args:
+        fish: How many fish each row stands for, where that is not one.
+    """
+
+    def __init__(self, cells: pd.Series, fish: np.ndarray | None = None) -> None:
+        self.header, self._fish = str(cells.name), fish
         self.rows = cells.index.to_numpy()
         # Rows that were filtered away still show how the file writes its numbers and dates.
         self.whole_file: list[str] = cells.array.categories.tolist()
@@ -94,20 +98,17 @@ class Column:
             self.spread(unusable, False) & ~self.where(is_missing) if np.any(unusable) else np.zeros(0, bool)
         )
         if bad.any():
+            is_filled = self.where(lambda value: not is_missing(value))
+            share, of_fish = bad.sum() / is_filled.sum(), ""
+            # One row of a table of classes may hold most of the fish.
+            if self._fish is not None and (lost := self._fish[bad].sum()):
+                share = lost / self._fish[is_filled].sum()
+                of_fish = f", for {percent(share)} of the fish"
             problem = (
                 f"{counted(bad.sum(), 'value')} in {quoted(self.header)} cannot be {what}, such as "
-                f"{self.first(bad)[1]}: taken as missing ({name_rows(self.rows[bad])})."
+                f"{self.first(bad)[1]}: taken as missing{of_fish} ({name_rows(self.rows[bad])})."
             )
-            share = bad.sum() / self.where(lambda value: not is_missing(value)).sum()
             log.doubt(Doubt(f"unusable_{role}", problem, about=_BEARS_ON.get(role, (role,))), share)
-
-
-def numbers_in(cells: pd.Series) -> np.ndarray:
-    """Each cell as a plain number or NaN, to judge a column by. `Numerals` reads one for use."""
-    column = Column(cells)
-    return column.spread(
-        pd.to_numeric(pd.Series(column.values, dtype=str).str.replace(",", "."), errors="coerce")
-    )
 
 
 def combinations(cells: pd.DataFrame, headers: Sequence[str]) -> np.ndarray:

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from sexdyn_core.data import frequencies
 from sexdyn_core.data.column import Column
-from sexdyn_core.data.dataset import Answer, Doubt, Reading
+from sexdyn_core.data.dataset import Answer, Counted, Doubt, Reading
 from sexdyn_core.data.headers import SEX_COUNTS
 from sexdyn_core.data.layout import Layout
 from sexdyn_core.data.log import Log, name_rows, quoted
@@ -46,11 +47,25 @@ def read(
         cells = drop(cells, excluded[kept], reason, log)
         kept &= ~excluded
     counts = {role: values[kept] for role, values in counts.items()}
-    for role in () if layout.raised else needed:
-        if (counts[role] % 1 != 0).any():
-            remedy = "Intervals assume counts of fish, and are wrong for raised numbers, rates or shares."
-            log.doubt(Doubt("fractional_counts", f"{quoted(roles[role])} holds fractions.", remedy))
     return cells, counts
+
+
+def nature(counts: Mapping[str, np.ndarray], roles: Mapping[str, str], layout: Layout, log: Log) -> Counted:
+    """Whether the numbers are of fish that were examined, are raised to a catch, or are rates or shares."""
+    if layout.raised:
+        return "raised"
+    for role, values in counts.items():
+        values, header = values[values > 0], roles[role]
+        is_rate = frequencies.names_a_rate(header)
+        if is_rate or (values % 1 != 0).any():
+            held = "rates or shares" if is_rate else "fractions"
+            problem = f"{quoted(header)} holds {held}, so it is no sample size."
+            remedy = "The catch curve allows for that, but other intervals take it as the fish examined."
+            log.doubt(Doubt("fractional_counts", problem, remedy, unless="raised_counts"))
+            total = sum(np.nansum(part) for part in counts.values())
+            are_shares = values.max(initial=0) <= 1 or abs(total - 100) < 1
+            return "rates" if is_rate or are_shares else "raised"
+    return "fish"
 
 
 def _settle_blanks(

@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from sexdyn_core.result import Check
+from sexdyn_core.text import percent
 
 # Role: what a column with that role holds.
 ROLES = {
@@ -38,17 +39,24 @@ ROLES = {
 }
 SEXES = ("female", "male", "unsexed", "immature", "transitional")
 Kind = Literal["fish", "counts", "counts-by-sex", "table"]
+# What a file's numbers are: fish that were examined, numbers raised to a catch, or rates or shares.
+Counted = Literal["fish", "raised", "rates"]
 LengthUnit = Literal["mm", "cm", "m", "in"]
 WeightUnit = Literal["g", "kg", "lb"]
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 KILOGRAMS = {"g": 0.001, "kg": 1.0, "lb": 0.45359237}
 ANSWERS = {
-    "across": ("year", "length", "age", "none"),
+    "across": ("year", "length", "age", "group", "none"),
+    "bare_numbers": ("length", "age"),
     "age_unit": ("years", "months", "weeks", "days"),
     "blank_counts": ("zero", "missing"),
     "repeated_fish": ("once", "all"),
 }
 IS_RIGHT = "ok"
+# A doubt about only these roles moves a number at most. Any other could make it meaningless.
+LESSER_ROLES = {"weight", "maturity", "date", "year", "month", "size_limit"}
+# Of either sex. An open class that holds fewer is housekeeping.
+TELLING_OPEN_SHARE = 0.02
 
 
 class Reading(BaseModel):
@@ -99,6 +107,7 @@ class Doubt:
     Attributes:
         key: Its name, which never changes.
         about: The roles that it bears on. With none, it bears on every answer.
+        unless: What an analysis names among its uses if it allows for this.
     """
 
     key: str
@@ -106,6 +115,14 @@ class Doubt:
     remedy: str = ""
     about: tuple[str, ...] = ()
     answers: tuple[Answer, ...] = ()
+    unless: str = ""
+
+    def bears_on(self, using: Collection[str]) -> bool:
+        return self.unless not in using and (not self.about or not set(self.about).isdisjoint(using))
+
+    def check(self) -> Check:
+        leads = not self.about or not LESSER_ROLES.issuperset(self.about)
+        return Check(self.key, "The file reads without doubt", False, self.problem, self.remedy, leads=leads)
 
     @property
     def every_answer(self) -> tuple[Answer, ...]:
@@ -140,6 +157,8 @@ class Dataset:
     `size_limit` and `mature` (0 or 1) as floats, `date` as datetimes, `stage` ("before", "harvest" or
     "after"), `gear` and `species` as text, and `haul` as a name that is the same for the fish of one haul
     only. A fish of a plus group has a `least_age` in place of an age.
+    `length_open` is 1 for a class such as 46+, −1 for one such as <12, and else 0; the `length` of such a class
+    is the next step beyond the other classes.
     Where a row gives a mean length, `length_sd` is the s.d. of its fish. `year` and `month` also come
     from a date. A month column that holds spans such as "Jan-Mar" gives the middle of the span.
 
@@ -159,8 +178,7 @@ class Dataset:
     length_name: str = "Length"
     # The class width, in `length_unit`, where the format says that lengths are the classes' lower edges.
     length_class: float | None = None
-    # True where counts were raised to a catch, and so are not a binomial sample size.
-    raised: bool = False
+    counted: Counted = "fish"
     left_out: tuple[LeftOut, ...] = ()
     # What was understood, in sentences. Every analysis repeats the `warnings`, such as rows left out.
     # Those that could change an answer are also among the `doubts`, which reach its verdict.
@@ -174,6 +192,11 @@ class Dataset:
     cut_off: tuple[str, ...] = ()
     read_measured: "Callable[[], Dataset | None] | None" = field(default=None, repr=False)
     _memory: dict[Any, Any] | None = field(default=None, init=False, repr=False)
+
+    @property
+    def raised(self) -> bool:
+        """Whether the counts are no sample size."""
+        return self.counted != "fish"
 
     def sealed(self) -> "Dataset":
         """This data set, with the promise that nobody will change it, so that it can be `remembered`."""
@@ -190,20 +213,24 @@ class Dataset:
         return self.read_measured() if self.read_measured else None
 
     def checks(self, using: Collection[str]) -> list[Check]:
-        claim = "The file reads without doubt"
-        doubts = [doubt for doubt in self.doubts if not doubt.about or set(doubt.about) & set(using)]
-        found = [Check(d.key, claim, False, d.problem, d.remedy) for d in doubts] or [
-            Check("read", claim, True, "")
-        ]
+        # Those that bear on every answer come first.
+        doubts = sorted(self.doubts, key=lambda doubt: bool(doubt.about))
+        found = [doubt.check() for doubt in doubts if doubt.bears_on(using)]
+        found = found or [Check("read", "The file reads without doubt", True, "")]
+        if "length_open" in self.table and "length" in using and "open_classes" not in using:
+            found.append(_open_classes(self))
         if cut := [role for role in self.cut_off if f"every_{role}" in using]:
             top = "longest" if cut[0] == "length" else "oldest"
             problem = f"A filter leaves out the {top} fish, as if they had died."
+            remedy = "Leave its upper end open."
             found.append(
-                Check(
-                    "not_cut_off", "No filter cuts off the top", False, problem, "Leave its upper end open."
-                )
+                Check("not_cut_off", "No filter cuts off the top", False, problem, remedy, leads=True)
             )
         return found
+
+    def why_no(self, *roles: str) -> str:
+        """For a refusal: the doubts that may explain why these columns are missing, each after a space."""
+        return "".join(f" {doubt.problem}" for doubt in self.doubts if not set(doubt.about).isdisjoint(roles))
 
     def has(self, *columns: str) -> bool:
         """Whether each of these columns of `table` holds at least one value."""
@@ -268,6 +295,25 @@ def remembered(
 
 
 _totals = remembered(Dataset._count)
+
+
+@remembered
+def _open_classes(data: Dataset) -> Check:
+    """For a method that needs each fish's own length."""
+    fish = data.table[data.table["length"].notna() & (data.table["count"] > 0)]
+    sex = fish["sex"].map({"female": "females", "male": "males"}).fillna("fish")
+    in_open = fish["count"].where(fish["length_open"] != 0, 0)
+    shares = in_open.groupby(sex).sum() / fish["count"].groupby(sex).sum()
+    share, who = (shares.max(), shares.idxmax()) if len(shares) else (0, "fish")
+    return Check(
+        "open_classes",
+        "Hardly any fish are in an open length class",
+        share <= TELLING_OPEN_SHARE,
+        f"An open length class holds {percent(share)} of the {who}, and this method can only place them all "
+        "at its edge.",
+        "Give those fish their own lengths if you have them.",
+        leads=True,
+    )
 
 
 @remembered

@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
-from sexdyn_core.data.across import YEARS
 from sexdyn_core.data.column import Column, code, fold
 from sexdyn_core.data.dataset import Answer, Doubt
 from sexdyn_core.data.log import Log, quoted
+from sexdyn_core.data.plausible import YEARS
 from sexdyn_core.data.words import MONTH_WORDS
 
 # Year, month and day, with 0 for what is not known.

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.data import ages, codes, dates, headers, measures, mixtures
-from sexdyn_core.data.column import Column, code, is_missing, joined, numbers_in
+from sexdyn_core.data.column import Column, code, is_missing, joined
 from sexdyn_core.data.dataset import MILLIMETRES, Answer, Doubt, Reading
 from sexdyn_core.data.layout import Layout
-from sexdyn_core.data.log import Log, quoted
-from sexdyn_core.data.numerals import Numerals
+from sexdyn_core.data.log import Log, each_quoted, quoted
+from sexdyn_core.data.numerals import Numerals, numbers_in
 from sexdyn_core.data.words import DAY_WORDS
 from sexdyn_core.text import counted, listed
 
@@ -43,8 +43,10 @@ class Fields:
         self.weight_unit: Any = reading.weight_unit
         self.length_class: float | None = None
         self.age_unit = ages.unit(roles.get("age", ""), reading)
+        self._fish: np.ndarray | None = None
 
     def read(self, count: np.ndarray, fish: bool) -> None:
+        self._fish = count if self._roles.keys() & {"count", *headers.SEX_COUNTS} else None
         self._read_length(fish)
         self._read_spread(count)
         self._read_weight()
@@ -71,15 +73,13 @@ class Fields:
             return self.columns["length"], self.length_unit or ""
         if column.header == self._roles.get("age"):
             # Its own unit, and a plus group at its lower end.
-            return column.spread(
-                self._numerals.read(column, [text.rstrip("+ ") for text in column.values])
-            ), ""
+            return column.spread(ages.numbers(column, self._numerals)[0]), ""
         if column.header == self._roles.get("month"):
             return dates.read_months(column, self._log), ""
         return column.spread(self._numerals.read(column)), ""
 
     def _column(self, role: str) -> Column | None:
-        return Column(self._cells[self._roles[role]]) if role in self._roles else None
+        return Column(self._cells[self._roles[role]], self._fish) if role in self._roles else None
 
     def _field(self, *names: str) -> Column | None:
         """A column with no role of its own that helps to read another."""
@@ -91,24 +91,29 @@ class Fields:
             self._log.used.add(column.header)
         return column
 
-    def _sized(self, column: Column, role: str, chosen: str | None) -> tuple[np.ndarray, str | None]:
+    def _sized(self, column: Column, role: str, chosen: str | None) -> measures.Sized:
         row_units = self._using(measures.find_unit_column(self._cells, role))
         return measures.read_sized(column, role, chosen, row_units, self._numerals, self._log)
 
     def _read_length(self, fish: bool) -> None:
         if not (column := self._column("length")):
             return
-        lengths, unit = self._sized(column, "length", self.length_unit)
-        lengths, self.length_unit, self.length_class = self._layout.lengths(
-            self._cells, lengths, unit, self._log
+        read = self._sized(column, "length", self.length_unit)
+        lengths, self.length_unit, width = self._layout.lengths(
+            self._cells, read.values, read.unit, self._log
         )
+        self.length_class = width or (read.class_width if self._fish is not None else None)
         if fish and (types := self._using(mixtures.find_length_types(self._cells, self._free))):
             lengths = mixtures.one_length_type(lengths, types, self._log)
         if fish and not self._layout.is_defined:
             measures.warn_of_two_units(lengths, column.rows, self._log)
+            if self.length_unit:
+                measures.warn_of_giants(lengths, self.length_unit, column.header, self._log)
         if self.length_unit is None:
             self._log.notes.append(f"The file does not give the unit of {quoted(column.header)}.")
         self.columns["length"] = lengths
+        if read.opens is not None:
+            self.columns["length_open"] = np.where(np.isnan(lengths), 0, read.opens)
 
     def _read_spread(self, count: np.ndarray) -> None:
         """Beside a number of fish, the s.d. or standard error of their length."""
@@ -129,7 +134,7 @@ class Fields:
     def _read_weight(self) -> None:
         if not (column := self._column("weight")):
             return
-        weights, self.weight_unit = self._sized(
+        weights, self.weight_unit, *_ = self._sized(
             column, "weight", self.weight_unit or self._layout.weight_unit
         )
         # A row that stands for many fish may give their weight together.
@@ -140,7 +145,7 @@ class Fields:
     def _read_size_limit(self) -> None:
         if not (column := self._column("size_limit")):
             return
-        sizes, unit = self._sized(column, "size_limit", None)
+        sizes, unit, *_ = self._sized(column, "size_limit", None)
         if unit and self.length_unit and unit != self.length_unit:
             sizes = sizes * MILLIMETRES[unit] / MILLIMETRES[self.length_unit]
             self._log.notes.append(f"Size limits were converted from {unit} to {self.length_unit}.")
@@ -194,7 +199,7 @@ class Fields:
                     Answer(f"Keep only {quoted(name)}", {"where": {part: [row[part]] for part in parts}})
                 )
             problem = f"The file holds {len(names):,} species, which are pooled: {listed(names, most=6)}."
-            remedy = f"Filter by {listed(map(quoted, parts))} to keep one."
+            remedy = f"Filter by {listed(each_quoted(parts))} to keep one."
             self._log.doubt(Doubt("several_species", problem, remedy, answers=tuple(answers)))
 
     def _read_hauls(self) -> None:

@@ -11,7 +11,7 @@ from sexdyn_core.data.codes import sex_named
 from sexdyn_core.data.column import Column, code, fold, is_missing
 from sexdyn_core.data.dataset import Doubt, Reading
 from sexdyn_core.data.dates import read_dates
-from sexdyn_core.data.log import Log, quoted
+from sexdyn_core.data.log import Log, each_quoted, quoted
 from sexdyn_core.data.numerals import parse
 from sexdyn_core.data.roles import find_header, no_such_column
 from sexdyn_core.data.rows import drop
@@ -59,7 +59,7 @@ def apply(
         if not kept.any():
             raise _none_kept(column, wanted, is_first=name == next(iter(reading.where)))
         if absent := [value for value in wanted if spell(value) not in present and value not in ranges]:
-            problem = f"No row has {listed(map(quoted, absent), 'or')} in {quoted(column.header)}."
+            problem = f"No row has {listed(each_quoted(absent), 'or')} in {quoted(column.header)}."
             log.doubt(Doubt("filter_unmatched", problem, "Check its spelling."))
         reason = f"{column.header} is not {listed(wanted, 'or')} {unit}".strip()
         cells = drop(cells, ~kept, reason, log, warn=False)
@@ -106,9 +106,9 @@ def _days(column: Column, reading: Reading) -> np.ndarray:
 
 
 def _none_kept(column: Column, wanted: list[str], is_first: bool) -> InputError:
-    offer, values = _in_order(column), listed(map(quoted, wanted), "or")
+    offer, values = _in_order(column), listed(each_quoted(wanted), "or")
     among = "" if is_first else " among those that the other filters keep"
-    fix = f"Choose from {listed(map(quoted, offer), most=30)}." if offer else "The column is empty."
+    fix = f"Choose from {listed(each_quoted(offer), most=30)}." if offer else "The column is empty."
     return InputError(
         f"No row{among} has {values} in {quoted(column.header)}. {fix}", "where", _HINT, offer[:200]
     )

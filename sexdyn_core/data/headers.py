@@ -10,6 +10,8 @@ from sexdyn_core.data.dataset import KILOGRAMS, MILLIMETRES
 from sexdyn_core.data.words import (
     AGE_QUALIFIERS,
     AGE_UNIT_WORDS,
+    CATCH_WORDS,
+    FISH_WORDS,
     HEADERS,
     LENGTH_QUALIFIERS,
     LENGTHS,
@@ -53,6 +55,8 @@ _COUNTED = {
     "poissons",
     "specimens",
 }
+# Headers of a number of fish in a table of classes. Beside a single fish they describe its haul.
+CATCHES = frozenset(CATCH_WORDS.split())
 _LONGEST = 100
 # Added to the rank of a header that has other words beside the known one.
 QUALIFIED = 500
@@ -97,7 +101,14 @@ def _recognise(header: str) -> Meaning | None:
         name = "".join(kept)
         if name in _NAMES and _NAMES[name][0] in roles:
             return Meaning(*_NAMES[name], name)
-    return _qualified(parts)
+    return _qualified(parts) or _of_the_fish(parts)
+
+
+def _of_the_fish(parts: list[str]) -> Meaning | None:
+    """Such as "PESO_TOTAL_PEZ" or "sexe du poisson"."""
+    rest = [part for part in parts if part not in FISH_WORDS.split()]
+    found = _recognise(" ".join(rest)) if 0 < len(rest) < len(parts) else None
+    return found if found and found.role in ("sex", "length", "weight", "age", "maturity") else None
 
 
 def _qualified(parts: list[str]) -> Meaning | None:
@@ -147,6 +158,10 @@ def unit(header: str, units: Collection[str]) -> str | None:
             return UNIT_WORDS[part]
     glued = _GLUED_UNIT.fullmatch("".join(parts))
     return UNIT_WORDS[glued[2]] if glued and glued[1] in _NAMES and UNIT_WORDS[glued[2]] in units else None
+
+
+def age_unit(header: str) -> str | None:
+    return next((AGE_UNIT_WORDS[word] for word in words(header) if word in AGE_UNIT_WORDS), None)
 
 
 def length_name(header: str) -> str:

@@ -6,21 +6,25 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.data import headers
-from sexdyn_core.data.across import class_named, is_run
+from sexdyn_core.data.across import class_named, classes_in, is_run
 from sexdyn_core.data.column import is_missing
 from sexdyn_core.data.log import quoted
 from sexdyn_core.data.sheet import EmptyTable, filled, texts
 from sexdyn_core.errors import InputError
 
 _HEAD_ROWS = 100
+# Fewer numbers than this, with no name above them, are no sample of fish.
+FEWEST_BARE = 10
 
 
 def find(grid: pd.DataFrame) -> tuple[range, list[str]]:
-    """The positions of the header's rows, and the name of each column."""
+    """The positions of the header's rows, of which a lone column may have none, and the name of each column."""
     positions = np.flatnonzero(filled(grid))[:_HEAD_ROWS]
     if not len(positions):
         raise EmptyTable("The file is empty. It needs a row of column names, with the data under it.")
     lines = texts(grid, positions)
+    if names := _of_lone_column(lines):
+        return range(positions[0], positions[0] + bool(names[0])), names
     best, has_values = _best_row([[cell for cell in line if cell] for line in lines])
     found, names = range(positions[best], positions[best] + 1), lines[best]
     for upper in (best - 1, best):
@@ -35,6 +39,15 @@ def find(grid: pd.DataFrame) -> tuple[range, list[str]]:
             "column names should be. Put a row of names, such as year, sex and length, above the data."
         )
     return found, names
+
+
+def _of_lone_column(lines: list[list[str]]) -> list[str] | None:
+    """For one column of nothing but numbers: a year as its name, or else no name."""
+    values = [line[0] for line in lines]
+    if len(lines) < FEWEST_BARE or any(any(line[1:]) for line in lines) or not headers.is_number(values[0]):
+        return None
+    years = [(found := class_named(value)) is not None and found.role == "year" for value in values]
+    return [values[0] if years[0] and not any(years[1:]) else "", *[""] * (len(lines[0]) - 1)]
 
 
 def _best_row(rows: list[list[str]]) -> tuple[int, bool]:
@@ -63,12 +76,18 @@ def _wide_score(row: list[str], place: int) -> int:
     """1 for a row of classes near the top that data could not be: beside a column's name, or all years."""
     if place > 5:
         return 0
-    classes = [found for cell in row if (found := class_named(cell))]
+    named = classes_in(row)
+    classes = [named[cell] for cell in row if cell in named]
     roles = {meaning.role for cell in row if (meaning := headers.recognise(cell))} - headers.SEX_COUNTS.keys()
+    if [found.role for found in classes] == ["year"] and roles & {"length", "age"}:
+        return 1
+    # Such as Area, 1, 2, 3, 4.
+    steps = np.diff([found.number for found in classes])
+    is_even = not place and len(row) > len(classes) > 3 and not np.ptp(steps) and row[0] not in named
     are_names = len(classes) == len(row) and all(
         found.role or found.sex or found.is_span for found in classes
     )
-    return int(is_run(classes) and (bool(roles) or are_names))
+    return int(is_run(classes) and (bool(roles) or are_names or is_even))
 
 
 def _joined(upper: list[str], lower: list[str], is_lower_header: bool) -> list[str] | None:

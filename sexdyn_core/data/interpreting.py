@@ -51,7 +51,9 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
     if kind == "fish" and not layout.is_defined:
         cells = repeats.once_each(cells, roles, reading, log)
     cells, counted = counts.read(cells, roles, layout, reading, numerals, log)
-    count = counted.get("count", np.full(len(_any_left(cells, log)), float(kind == "fish")))
+    nature = counts.nature(counted, roles, layout, log)
+    count = np.full(len(_any_left(cells, log)), float(kind == "fish"))
+    count = np.nansum(list(counted.values()), axis=0) if counted else count
     fields = Fields(layout, cells, roles, reading, numerals, log)
     fields.read(count, fish=kind != "table")
 
@@ -71,6 +73,8 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
     unused = [header for header in cells if header not in used]
     if kind != "table" and not layout.is_defined:
         _suspect(frame, cells, roles, unused, kind, fields, log)
+    elif kind == "table" and "age" in roles:
+        suspicions.of_table_at_age(cells, roles, log)
     log.settle(reading.answers)
     return Dataset(
         name=sheet.name,
@@ -83,7 +87,7 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
         weight_unit=fields.weight_unit,
         length_name=headers.length_name(roles.get("length", "")),
         length_class=fields.length_class,
-        raised=layout.raised,
+        counted=nature,
         left_out=tuple(log.left_out),
         notes=tuple(dict.fromkeys(log.notes)),
         warnings=tuple(dict.fromkeys(log.warnings)),

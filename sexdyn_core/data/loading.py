@@ -10,7 +10,7 @@ from sexdyn_core.data.column import code
 from sexdyn_core.data.dataset import Notation, Reading
 from sexdyn_core.data.formats import datras
 from sexdyn_core.data.headers import header_score
-from sexdyn_core.data.log import Log, quoted
+from sexdyn_core.data.log import Log, each_quoted, quoted
 from sexdyn_core.data.sheet import Sheet, cut_table
 from sexdyn_core.errors import InputError
 from sexdyn_core.text import listed
@@ -167,7 +167,7 @@ def _survey(names: Sequence[str], start: str, part: Callable[[str], Sheet], read
     survey = datras.together([first, *filter(None, others.values())])
     if unread := [name for name in names if is_table and name != start and not others.get(name)]:
         survey.log.warnings.append(
-            f"Only the DATRAS tables were read. The file also holds {listed(map(quoted, unread))}."
+            f"Only the DATRAS tables were read. The file also holds {listed(each_quoted(unread))}."
         )
     return survey
 
@@ -179,17 +179,17 @@ def _match(wanted: str | None, names: Sequence[str]) -> str | None:
 
 
 def _say_which(log: Log, used: str, names: Sequence[str]) -> None:
-    others = listed(quoted(name) for name in names if name != used)
+    others = listed(each_quoted(name for name in names if name != used))
     log.warnings.append(f"Only {quoted(used)} was read. The file also holds {others}.")
 
 
 def _no_such_sheet(wanted: str, names: Sequence[str]) -> InputError:
-    fix = f"Choose {listed(map(quoted, names), 'or')}." if names else "It is one table, so choose no sheet."
+    fix = f"Choose {listed(each_quoted(names), 'or')}." if names else "It is one table, so choose no sheet."
     hint = "Name it with --sheet." if names else "Leave out --sheet."
     return InputError(f"The file has no sheet {quoted(wanted)}. {fix}", "sheet", hint, names)
 
 
 def _try_another(error: InputError, used: str, names: Sequence[str]) -> InputError:
-    others = listed((quoted(name) for name in names if name != used), "or")
+    others = listed(each_quoted(name for name in names if name != used), "or")
     message = f"In {quoted(used)}: {error.message} You can also choose {others}."
     return type(error)(message, "sheet", "Name it with --sheet.", names)

@@ -1,6 +1,6 @@
 """What the reader has to tell the user, gathered as it goes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +11,7 @@ from sexdyn_core.text import counted, listed
 FIRST_ROWS = 5
 # Of a column's values. Losing fewer than this is housekeeping.
 TELLING_SHARE = 0.05
+LONGEST_QUOTED = 60
 
 
 def name_rows(rows: np.ndarray) -> str:
@@ -22,7 +23,29 @@ def name_rows(rows: np.ndarray) -> str:
 
 
 def quoted(text: str) -> str:
-    return f"“{text if len(text) <= 60 else text[:59] + '…'}”"
+    return f"“{text if len(text) <= LONGEST_QUOTED else text[: LONGEST_QUOTED - 1] + '…'}”"
+
+
+def _shared_start(texts: set[str]) -> str:
+    first, last = min(texts), max(texts)
+    return first[: next((at for at, letter in enumerate(first) if letter != last[at]), len(first))]
+
+
+def each_quoted(texts: Iterable[str]) -> list[str]:
+    """Long texts that begin alike are cut in the middle, so that the part in which they differ shows."""
+    texts = list(texts)
+    alike: dict[str, set[str]] = {}
+    for text in texts:
+        alike.setdefault(quoted(text), set()).add(text)
+    shared = {cut: _shared_start(group) for cut, group in alike.items() if len(group) > 1}
+
+    def told_apart(text: str) -> str:
+        if (start := shared.get(quoted(text))) is None:
+            return quoted(text)
+        word = max(start.rfind(" ") + 1, len(start) - 15)
+        return quoted(f"{text[:20].rstrip()}…{text[word:]}")
+
+    return [told_apart(text) for text in texts]
 
 
 @dataclass

@@ -3,19 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.data import headers
-from sexdyn_core.data.across import YEARS
+from sexdyn_core.data import classes, headers, labels
 from sexdyn_core.data.column import Column, fold
-from sexdyn_core.data.dataset import Doubt
+from sexdyn_core.data.dataset import MILLIMETRES, Answer, Doubt
 from sexdyn_core.data.headers import UNITS
 from sexdyn_core.data.log import Log, name_rows, quoted
 from sexdyn_core.data.numerals import Numerals
+from sexdyn_core.data.plausible import LIMITS, YEARS
 from sexdyn_core.data.words import UNIT_WORDS
 from sexdyn_core.text import listed, number
+
+
+def _is_within(role: str, values: np.ndarray) -> np.ndarray:
+    return (values >= 0) & (values <= LIMITS[role])
 
 
 def _is_year(values: np.ndarray) -> np.ndarray:
@@ -24,18 +29,32 @@ def _is_year(values: np.ndarray) -> np.ndarray:
 
 # Role: what a value must be, and the test of it. Years may also be numbered, as in a tagging study.
 _RULES: dict[str, tuple[str, Callable[[np.ndarray], np.ndarray]]] = {
-    "length": ("a length", lambda values: values > 0),
-    "weight": ("a weight", lambda values: values > 0),
-    "size_limit": ("a size limit", lambda values: values >= 0),
-    "year": ("a year", lambda values: _is_year(values) if _is_year(values).any() else values >= 0),
+    "length": ("a length", lambda values: (values > 0) & _is_within("length", values)),
+    "weight": ("a weight", lambda values: (values > 0) & _is_within("weight", values)),
+    "size_limit": ("a size limit", lambda values: _is_within("length", values)),
+    "year": (
+        "a year",
+        lambda values: _is_year(values) if _is_year(values).any() else _is_within("year", values),
+    ),
     "cohort": ("a cohort", lambda values: values >= 0),
     "season": ("a fraction of a year", lambda values: values >= 0),
 }
 PLAIN_ROLES = tuple(role for role in _RULES if role not in UNITS)
 _SUFFIX = re.compile(r'(.*\d)\s*([a-zA-Z]+|")\.?')
-_SPAN = re.compile(r"[\[(]?(\d[\d.,]*) ?(?:-|–|—|to) ?(\d[\d.,]*)[\])]?")
+_INNER_UNIT = re.compile(r"(?<=[\d+)\]]) ?(mm|cm)\b", re.IGNORECASE)
 _SPLIT_YEAR = re.compile(r"(\d{4})[-/–](\d\d|\d{4})")
 _LONGEST = 40
+# Hardly any sample has half of its fish longer than this, in mm.
+LONGEST_USUAL = 6000
+
+
+class Sized(NamedTuple):
+    """A length or weight for each row. `opens` and `class_width` are as in `classes.Classes`."""
+
+    values: np.ndarray
+    unit: str | None
+    opens: np.ndarray | None
+    class_width: float | None
 
 
 def read_plain(column: Column, role: str, numerals: Numerals, log: Log) -> np.ndarray:
@@ -69,14 +88,13 @@ def _first_year(text: str) -> str:
 
 def read_sized(
     column: Column, role: str, chosen: str | None, row_units: Column | None, numerals: Numerals, log: Log
-) -> tuple[np.ndarray, str | None]:
-    """A length or weight for each row, and their unit.
-
-    A cell's own unit comes first, then its row's in `row_units`, then the user's choice, then the header's.
-    """
+) -> Sized:
+    """A cell's own unit comes first, then its row's in `row_units`, then the user's choice, then the header's."""
     sizes, header = UNITS[role], quoted(column.header)
     split = [_split_unit(value, sizes) for value in column.values]
-    values = _checked(column, _middles(column, [text for text, _ in split], numerals, log), role, log)
+    read = classes.read(column, [text for text, _ in split], role, numerals, log)
+    values = _checked(column, read.values, role, log)
+    opens = column.spread(read.opens, np.int8(0)) if read.opens.any() else None
     own = column.spread([size for _, size in split])
     if row_units is not None:
         named = [sizes.get(UNIT_WORDS.get(fold(value), ""), np.nan) for value in row_units.values]
@@ -88,7 +106,7 @@ def read_sized(
     unit = chosen or stated
     marked = ~np.isnan(own) & ~np.isnan(values)
     if not marked.any():
-        return values, unit
+        return Sized(values, unit, opens, read.width)
     found = +Counter({name: int((own[marked] == size).sum()) for name, size in sizes.items()})
     if unit is None:
         unit = found.most_common(1)[0][0]
@@ -104,7 +122,8 @@ def read_sized(
             values = values if len(found) == 1 else np.where(bare, np.nan, values)
     if others := [name for name in found if name != unit]:
         log.notes.append(f"Values of {header} in {listed(others)} were converted to {unit}.")
-    return np.where(marked & (own != sizes[unit]), values * own / sizes[unit], values), unit
+    values = np.where(marked & (own != sizes[unit]), values * own / sizes[unit], values)
+    return Sized(values, unit, opens, None if others else read.width)
 
 
 def find_unit_column(cells: pd.DataFrame, role: str) -> Column | None:
@@ -119,6 +138,21 @@ def find_unit_column(cells: pd.DataFrame, role: str) -> Column | None:
             if any(UNIT_WORDS.get(fold(value)) in UNITS[role] for value in column.values):
                 return column
     return None
+
+
+def warn_of_giants(lengths: np.ndarray, unit: str, header: str, log: Log) -> None:
+    """Lengths that no ordinary fish has in their stated unit, as when mm stand under a header in cm."""
+    known = lengths[:: 1 + len(lengths) // 2000]
+    known = known[~np.isnan(known)]
+    if len(known) and (usual := np.median(known)) * MILLIMETRES[unit] > LONGEST_USUAL:
+        problem = (
+            f"Half of the lengths in {quoted(header)} are over {number(usual)} {unit}, which few fish reach."
+        )
+        smaller = (
+            name for name, size in MILLIMETRES.items() if usual * size <= LONGEST_USUAL and name != "in"
+        )
+        answers = tuple(Answer(f"They are in {name}", {"length_unit": name}) for name in smaller)
+        log.doubt(Doubt("length_unit", problem, "Check the unit.", ("length",), answers))
 
 
 def warn_of_two_units(lengths: np.ndarray, rows: np.ndarray, log: Log) -> None:
@@ -149,23 +183,13 @@ def _split_unit(text: str, sizes: Mapping[str, float]) -> tuple[str, float]:
     if len(text) <= _LONGEST and (found := _SUFFIX.fullmatch(text)):
         unit = "in" if found[2] == '"' else UNIT_WORDS.get(found[2].lower(), "")
         if unit in sizes:
-            return found[1], sizes[unit]
+            return _INNER_UNIT.sub("", found[1]), sizes[unit]
+    # As in 46 cm+ or [12,16) cm.
+    if len(text) <= _LONGEST and not text[-1:].isdigit() and (found := _INNER_UNIT.search(text)):
+        bare = _INNER_UNIT.sub("", text)
+        if found[1].lower() in sizes and labels.read(bare):
+            return bare, sizes[found[1].lower()]
     return text, np.nan
-
-
-def _middles(column: Column, texts: list[str], numerals: Numerals, log: Log) -> np.ndarray:
-    spans = [_SPAN.fullmatch(text) for text in texts]
-    if not any(spans):
-        return numerals.read(column, texts)
-    lower, upper = (
-        numerals.read(column, [span[end] if span else text for span, text in zip(spans, texts, strict=True)])
-        for end in (1, 2)
-    )
-    example = next(span[0] for span in spans if span)
-    log.notes.append(
-        f"Classes in {quoted(column.header)}, such as {quoted(example)}, were read as their middles."
-    )
-    return np.where(lower <= upper, (lower + upper) / 2, np.nan)
 
 
 def _checked(column: Column, values: np.ndarray, role: str, log: Log) -> np.ndarray:

@@ -53,6 +53,15 @@ def _marks_shown(texts: Iterable[str]) -> set[str]:
     return marks - {""}
 
 
+def numbers_in(cells: pd.Series) -> np.ndarray:
+    """Each cell as a number or NaN, to judge a column by. `Numerals` reads one for use, and may ask."""
+    column = Column(cells)
+    decimal = "."
+    if doubt := next(filter(None, map(_IN_DOUBT.fullmatch, column.values)), None):
+        decimal = min(_marks_shown(column.values), default=_OTHER[doubt[1]])
+    return column.spread([parse(value, decimal) for value in column.values])
+
+
 class Numerals:
     """Reads the numbers of one sheet, whose other columns can settle what a column leaves in doubt."""
 

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.data import headers
-from sexdyn_core.data.column import combinations, numbers_in
+from sexdyn_core.data.column import combinations
 from sexdyn_core.data.dataset import Answer, Doubt, Reading
 from sexdyn_core.data.log import Log, quoted
+from sexdyn_core.data.numerals import numbers_in
 from sexdyn_core.data.rows import drop
 
 _FISH_ID = re.compile(

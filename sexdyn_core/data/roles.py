@@ -1,17 +1,18 @@
 """Which column plays which role."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.data import headers
+from sexdyn_core.data import frequencies, headers, labels, plausible, readings
 from sexdyn_core.data.codes import MOST_CODES, sex_named, word
 from sexdyn_core.data.column import Column, code, combinations, is_missing
 from sexdyn_core.data.dataset import ANSWERS, IS_RIGHT, ROLES, Answer, Doubt, Reading
 from sexdyn_core.data.headers import SEX_COUNTS
-from sexdyn_core.data.log import Log, quoted
+from sexdyn_core.data.log import Log, each_quoted, quoted
 from sexdyn_core.data.numerals import parse
 from sexdyn_core.data.sheet import Sheet
 from sexdyn_core.data.words import MATURITY_WORDS, STAGE_WORDS
@@ -19,6 +20,7 @@ from sexdyn_core.errors import InputError
 from sexdyn_core.text import listed
 
 _SAMPLE = 200
+_PACKED_DATE = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
 # Headers that name a count in one file and a fish's serial number in another.
 _MAYBE_SERIAL = ("n", "number", "num", "numero", "no", "nb")
 
@@ -39,7 +41,7 @@ def find_header(cells: pd.DataFrame, wanted: str) -> str | None:
 
 def no_such_column(cells: pd.DataFrame, wanted: str, setting: str | None, hint: str = "") -> InputError:
     names = list(cells)
-    offer = listed(map(quoted, names), "or", most=30)
+    offer = listed(each_quoted(names), "or", most=30)
     return InputError(f"The file has no column {quoted(wanted)}. Choose {offer}.", setting, hint, names)
 
 
@@ -85,8 +87,8 @@ def assign(sheet: Sheet, reading: Reading, log: Log) -> dict[str, str]:
         and (role in reading.columns or header not in taken)
     }
     free = [header for header in cells if header not in chosen.values()]
-    offers = {role: names for role, names in _candidates(cells, free, log).items() if role not in told}
-    _pair_readings(offers, told)
+    offers = _candidates(cells, free, told, log)
+    are_alike = readings.settle(cells, offers, told, log)
     roles = {role: names[0] for role, names in offers.items()} | chosen
     _settle_shape(roles, chosen)
     if not roles.keys() & {"sex", *SEX_COUNTS} and "sex" not in told:
@@ -94,39 +96,35 @@ def assign(sheet: Sheet, reading: Reading, log: Log) -> dict[str, str]:
         if len(unnamed) == 1:
             roles["sex"] = unnamed[0]
             log.notes.append(f"{quoted(unnamed[0])} was taken as the sex, from its values.")
-    for role, (first, *others) in offers.items():
-        if others and role in roles and role not in ("species", "haul"):
-            alike = headers.recognise(first) == headers.recognise(others[0]) or role in SEX_COUNTS
-            unused = listed(map(quoted, others), "or")
-            sentence = f"The {role.replace('_', ' ')} column is {quoted(first)}, not {unused}."
-            if alike:
-                about = ("sex",) if role in SEX_COUNTS else () if role == "count" else (role,)
-                answers = tuple(
-                    Answer(f"Use {quoted(name)}", {"columns": {role: name}}) for name in others[:3]
-                )
-                log.doubt(Doubt(f"two_{role}_columns", sentence, "Choose one to settle it.", about, answers))
-            else:
-                log.notes.append(sentence)
+    is_uncounted = not (roles.keys() & {"count", *SEX_COUNTS} or "count" in told or sheet.layout.is_defined)
+    if is_uncounted and (counts := frequencies.count_column(cells, roles)):
+        roles["count"] = counts
+        log.notes.append(f"Each row is a class of its own, so {quoted(counts)} was taken to count its fish.")
+    for role, names in offers.items():
+        if len(names) > 1 and role in roles and role not in ("species", "haul"):
+            is_open = headers.recognise(names[0]) == headers.recognise(names[1]) or role in SEX_COUNTS
+            _say_which(role, names, is_open or (role == "age" and not are_alike), log)
     return {role: roles[role] for role in ROLES if role in roles}
 
 
-def _pair_readings(offers: dict[str, list[str]], told: Mapping[str, str]) -> None:
-    """Of two readers' ages, with no agreed one, the first is the age and the other its second reading."""
-    ages = offers.get("age", [])
-    second = headers.recognise(ages[1]) if len(ages) > 1 else None
-    readings = [name for name in ages if (found := headers.recognise(name)) and found.name == headers.READING]
-    if (
-        second
-        and second.name == headers.READING
-        and "second_age" not in told
-        and (ages[0] in readings or len(readings) == 1)
-    ):
-        offers["age"], offers["second_age"] = ages[:1], ages[1:2]
+def _say_which(role: str, names: list[str], is_open: bool, log: Log) -> None:
+    """`is_open` is whether the second of these columns would have done as well as the first."""
+    first, *others = each_quoted(names)
+    sentence = f"The {role.replace('_', ' ')} column is {first}, not {listed(others, 'or')}."
+    if not is_open:
+        log.notes.append(sentence)
+        return
+    about = ("sex",) if role in SEX_COUNTS else () if role == "count" else (role,)
+    offered = zip(names[1:4], others, strict=False)
+    answers = tuple(Answer(f"Use {shown}", {"columns": {role: name}}) for name, shown in offered)
+    log.doubt(Doubt(f"two_{role}_columns", sentence, "Choose one to settle it.", about, answers))
 
 
-def _candidates(cells: pd.DataFrame, free: Iterable[str], log: Log) -> dict[str, list[str]]:
-    """Role: the headers that could have it, best first."""
-    ranked, places = [], []
+def _candidates(
+    cells: pd.DataFrame, free: Iterable[str], told: Mapping[str, str], log: Log
+) -> dict[str, list[str]]:
+    """Role: the headers that could have it, best first. Roles that are `told` are left alone."""
+    ranked, places, impossible = [], [], {}
     for header in free:
         meaning = headers.recognise(header)
         if meaning is None:
@@ -138,14 +136,20 @@ def _candidates(cells: pd.DataFrame, free: Iterable[str], log: Log) -> dict[str,
             role, rank = "maturity", 1000
             if meaning.name == "phase" and not any(word(value) in MATURITY_WORDS for value in values):
                 continue
-        if role == "count" and meaning.name == "no" and not _are_classes(cells, header):
+        if role == "year" and values and all(map(_PACKED_DATE.fullmatch, values)):
+            role, rank = "date", 1000
+        if role in told or (role == "count" and meaning.name == "no" and not _are_classes(cells, header)):
             continue
         if role == "count" and meaning.name in _MAYBE_SERIAL and _is_serial(cells[header]):
             log.warnings.append(
                 f"{quoted(header)} runs in sequence, so it was taken to number the rows, not to count fish."
             )
-        elif role == "length" and _may_be_longitude(cells, header, meaning.name, values):
+        elif role == "length" and plausible.is_longitude(cells, header, meaning.name, values):
             places.append(header)
+        elif example := plausible.impossible_value(role, header, values):
+            impossible[role] = (
+                f"{quoted(header)} was not taken as the {role}, which cannot be {quoted(example)}."
+            )
         elif role == "age" and rank >= headers.QUALIFIED and not any(map(headers.is_number, values)):
             continue
         elif _suits(role, meaning.name, values):
@@ -154,6 +158,12 @@ def _candidates(cells: pd.DataFrame, free: Iterable[str], log: Log) -> dict[str,
     for empty, _, role, header in sorted(ranked, key=lambda item: item[:2]):
         if not (empty and role in found):
             found.setdefault(role, []).append(header)
+    _single_fish_first(cells, found)
+    for role, problem in impossible.items():
+        if role in found:
+            log.notes.append(problem)
+        else:
+            log.doubt(Doubt(f"impossible_{role}", problem, f"Say which column is the {role}.", (role,)))
     for header in places[:1]:
         if "length" in found:
             log.notes.append(f"{quoted(header)} was taken as a longitude, not a length.")
@@ -164,20 +174,13 @@ def _candidates(cells: pd.DataFrame, free: Iterable[str], log: Log) -> dict[str,
     return found
 
 
-def _may_be_longitude(cells: pd.DataFrame, header: str, name: str, values: list[str]) -> bool:
-    """In Spanish the two are one word. A position has a latitude beside it, and decimals or a sign."""
-    numbers = np.array([parse(value) for value in values])
-    if headers.unit(header, ("mm", "cm")) or not (np.abs(numbers) <= 180).all() or not len(values):
-        return False
-    place = cells.columns.get_loc(header)
-    is_beside = any(
-        headers.key(other).startswith("lat") and headers.key(other) != "latinname"
-        for other in cells.columns[max(place - 1, 0) : place + 2]
-    )
-    is_fine = np.mean(numbers.round(2) != numbers) > 0.5
-    if name == "longitud":
-        return bool((numbers < 0).mean() > 0.5 or is_fine or (is_beside and (numbers % 1).any()))
-    return bool(is_beside and is_fine)
+def _single_fish_first(cells: pd.DataFrame, found: dict[str, list[str]]) -> None:
+    """Of several lengths or weights, the best name may be on the net's length or the catch's weight."""
+    for role in ("length", "weight"):
+        if len(found.get(role, ())) > 1:
+            length = found["length"][0] if role == "weight" and "length" in found else None
+            if not plausible.is_of_single_fish(cells, found[role][0], length):
+                found[role].sort(key=lambda header: not plausible.is_of_single_fish(cells, header, length))
 
 
 def _sample(cells: pd.Series) -> list[str]:
@@ -189,7 +192,7 @@ def _suits(role: str, name: str, values: list[str]) -> bool:
         # An empty column of counts or sexes still sets the shape of the file.
         return role in ("sex", "count", "females", "males")
     if role in ("season", "immature", "transitional") or name in ("size", "sizeclass"):
-        numbers = [parse(value.split("-")[0]) for value in values]
+        numbers = [parse(_first_end(value)) for value in values]
         return 2 * sum(0 <= number < (100 if role == "season" else math.inf) for number in numbers) > len(
             values
         )
@@ -202,6 +205,11 @@ def _suits(role: str, name: str, values: list[str]) -> bool:
         return any(sum(map(value.count, "-/.")) >= 2 for value in values)
     # Nombre is a number in French and a name in Spanish.
     return name != "nombre" or any(map(headers.is_number, values))
+
+
+def _first_end(text: str) -> str:
+    label = labels.read(text)
+    return label.lower or label.upper if label else text
 
 
 def _are_stages(values: list[str]) -> bool:

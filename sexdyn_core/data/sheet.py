@@ -60,7 +60,7 @@ def cut_table(
     grid: pd.DataFrame, header: range, names: list[str], log: Log, fields: int | None = None
 ) -> pd.DataFrame:
     """The rows under those of the `header`. `fields` is the length of its longest line in a text file."""
-    position, body = header[0], grid.iloc[header[-1] + 1 :]
+    position, body = header.start, grid.iloc[header.stop :]
     if len(header) > 1:
         log.notes.append(f"The column names take rows {grid.index[position]} and {grid.index[header[-1]]}.")
     if filled(grid.iloc[:position]).any():

@@ -49,6 +49,11 @@ def levels(data: Dataset, column: str, most: int) -> dict[str, Dataset]:
     return {name: _part(data, labels, column, name) for name in order.sort_values(list(order))["name"]}
 
 
+def _is_in_step(data: Dataset) -> bool:
+    """Whether `table` and `source` go row for row. Row numbers would not do, since those of a wide table repeat."""
+    return data.kind != "counts-by-sex"
+
+
 def _labels(data: Dataset, column: str) -> pd.Series | None:
     """The level of each row of the table."""
     wanted = column.strip().lower()
@@ -65,7 +70,7 @@ def _labels(data: Dataset, column: str) -> pd.Series | None:
         )
     elif header:
         cells = data.source[header].astype(object)
-        labels = data.table["row"].map(cells[~cells.index.duplicated()])
+        labels = cells.set_axis(data.table.index) if _is_in_step(data) else data.table["row"].map(cells)
     else:
         return None
     return labels.astype(object).fillna(EMPTY).astype(str)
@@ -73,11 +78,12 @@ def _labels(data: Dataset, column: str) -> pd.Series | None:
 
 def _part(data: Dataset, labels: pd.Series, column: str, level: str) -> Dataset:
     table = data.table[labels == level].reset_index(drop=True)
+    kept = (labels == level).to_numpy() if _is_in_step(data) else data.source.index.isin(table["row"])
     is_one_species = "species" in table and table["species"].nunique() == 1
     return replace(
         data,
         table=table,
-        source=data.source[data.source.index.isin(table["row"])],
+        source=data.source[kept],
         doubts=tuple(
             doubt for doubt in data.doubts if not (doubt.key == "several_species" and is_one_species)
         ),

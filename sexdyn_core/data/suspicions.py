@@ -6,20 +6,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.data import headers
-from sexdyn_core.data.column import combinations, numbers_in
+from sexdyn_core.data import frequencies, headers
 from sexdyn_core.data.dataset import MILLIMETRES, Answer, Doubt
-from sexdyn_core.data.log import Log, quoted
+from sexdyn_core.data.log import Log, each_quoted, quoted
+from sexdyn_core.data.numerals import numbers_in
 from sexdyn_core.text import listed, number
 
 _SAMPLE = 3000
-_GROUPS = ("sex", "length", "age", "maturity", "year", "month", "date", "cohort", "season", "stage")
-# Words in the headers of whole numbers that are plainly not a number of fish.
-_NO_COUNT = re.compile(
-    r"id|code|depth|profundidad|profondeur|tiefe|djup|temp\w*|lat\w*|lon\w*|day|week|quarter|hour|time|pass|area|"
-    r"zone|site|stratum|fleet|vessel|mesh|reader|quality|readability|stage|tag|mm|cm|kg|g|duration|effort|column"
-)
-_RATE = re.compile(r"cpue|cpua|npue|raised|density|densidad|n\w*(per|km|hour)\w*")
 _NO_FISH_LENGTH = re.compile(
     r"depth|mesh|rain\w*|secchi|radius|rad\w*|otolith|oto|girth|gonad|egg|gear|net|limit"
 )
@@ -30,11 +23,14 @@ def of_unused(
 ) -> None:
     """`is_single` is whether each row was read as one fish."""
     head = cells.head(_SAMPLE)
-    if is_single and (counts := _likely_counts(head, roles, unused)):
+    counts = frequencies.likely_counts(cells, roles, unused) if is_single else []
+    if is_single and "length" not in roles:
+        counts = counts or frequencies.at_each_class(cells, roles)
+    if counts:
         log.doubt(
             Doubt(
                 "unused_count",
-                f"{listed(map(quoted, counts), 'or')} may be the number of fish in each row, since no two rows "
+                f"{listed(each_quoted(counts), 'or')} may be the number of fish in each row, since no two rows "
                 "are alike without it, but each row was read as one fish.",
                 "Say whether it is the count.",
                 answers=_roles_on_offer("count", counts),
@@ -43,18 +39,25 @@ def of_unused(
     for role, is_like in (("length", _is_like_length), ("age", _is_like_age)):
         likely = (
             []
-            if role in roles
+            if role in roles or f"impossible_{role}" in log.doubts
             else [h for h in unused if is_like(h) and np.nanmax(numbers_in(head[h]), initial=0) > 0]
         )
         if likely:
-            problem = f"No column was taken as the {role}, though {listed(map(quoted, likely[:4]), 'or')} may hold it."
+            problem = f"No column was taken as the {role}, though {listed(each_quoted(likely[:4]), 'or')} may hold it."
             log.doubt(Doubt(f"unused_{role}", problem, about=(role,), answers=_roles_on_offer(role, likely)))
 
 
+def of_table_at_age(cells: pd.DataFrame, roles: Mapping[str, str], log: Log) -> None:
+    """For a table with a row for each age that was not read as fish."""
+    if counts := frequencies.at_each_class(cells, roles):
+        problem = f"{listed(each_quoted(counts[:4]), 'or')} may be the number of fish of each age."
+        answers = _roles_on_offer("count", counts)
+        log.doubt(Doubt("unused_count", problem, "Say which is the count.", ("age",), answers))
+
+
 def _roles_on_offer(role: str, found: Sequence[str]) -> tuple[Answer, ...]:
-    return tuple(
-        Answer(f"{quoted(header)} is the {role}", {"columns": {role: header}}) for header in found[:4]
-    )
+    offered = zip(found[:4], each_quoted(found[:4]), strict=True)
+    return tuple(Answer(f"{name} is the {role}", {"columns": {role: header}}) for header, name in offered)
 
 
 def _is_like_length(header: str) -> bool:
@@ -65,53 +68,6 @@ def _is_like_length(header: str) -> bool:
 
 def _is_like_age(header: str) -> bool:
     return bool({"age", "edad", "idade", "annuli", "rings", "increments"} & set(headers.words(header)))
-
-
-def _likely_counts(head: pd.DataFrame, roles: Mapping[str, str], unused: Sequence[str]) -> list[str]:
-    """Columns of whole numbers, in a file whose other columns make each row a class of its own."""
-    groups = [roles[role] for role in _GROUPS if role in roles]
-    if len(head) < 4 or not groups:
-        return []
-    groups += [roles[role] for role in ("haul", "gear", "species") if role in roles]
-    # A numbered series, such as the length at each annulus, belongs to a single fish.
-    stems = {header: re.sub(r"\d+", "", header) for header in unused}
-    unused = [header for header in unused if [*stems.values()].count(stems[header]) < 3]
-    candidates = [header for header in unused if _could_count(header, numbers_in(head[header]))]
-    # Such as an area. A column that differs in most rows would make any file's rows unlike.
-    labels = [header for header in unused if 3 * head[header].nunique() <= len(head)] if candidates else []
-
-    def are_classes(keys: list[str]) -> bool:
-        return combinations(head, keys).max() + 1 == len(head) and _would_repeat(head, keys, roles)
-
-    if candidates and are_classes(groups):
-        return candidates
-    return [header for header in candidates if are_classes([*groups, *(h for h in labels if h != header)])]
-
-
-def _could_count(header: str, values: np.ndarray) -> bool:
-    known, words = values[~np.isnan(values)], headers.words(header)
-    if len(known) < 0.8 * len(values) or known.min() < 0 or known.max() < 2 or known.min() == known.max():
-        return False
-    if any(map(_RATE.fullmatch, words)):
-        return True
-    numbers_rows = np.mean(np.diff(known) == 1) > 0.8
-    return bool((known % 1 == 0).all() and known.min() < 1e4 and not numbers_rows) and not any(
-        map(_NO_COUNT.fullmatch, words)
-    )
-
-
-def _would_repeat(head: pd.DataFrame, keys: list[str], roles: Mapping[str, str]) -> bool:
-    """Whether single fish would probably have given two rows alike. Finely measured ones seldom do."""
-    pairs = len(head) * (len(head) - 1) / 2
-    chances = []
-    for header in keys:
-        alike = np.bincount(head[header].array.codes + 1)
-        chances.append(alike @ (alike - 1) / 2 / pairs)
-    if pairs * np.prod(chances) >= 0.3:
-        return True
-    along = next((roles[role] for role in ("length", "age", "year") if role in roles), None)
-    steps = np.diff(np.unique(numbers_in(head[along]))).round(6) if along else np.zeros(0)
-    return len(steps) >= 3 and bool(np.mean(steps == steps.min()) > 0.8)
 
 
 def of_ages(table: pd.DataFrame, header: str, length_unit: str | None, log: Log) -> None:

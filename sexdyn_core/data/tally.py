@@ -18,7 +18,7 @@ def require(data: Dataset, *roles: str) -> None:
             wanted = "sex (or a column each for males and females)" if role == "sex" else ROLES[role].lower()
             raise InputError(
                 f"{data.name} has no column of values for {wanted}. Its columns are "
-                f"{text.listed(data.source.columns)}. Add one, or say which column it is.",
+                f"{text.listed(data.source.columns)}. Add one, or say which column it is.{data.why_no(role)}",
                 "columns",
                 f"Use --column {role}=HEADER.",
             )

@@ -67,14 +67,17 @@ MONTH_WORDS = {word: month for month, words in enumerate(_MONTHS, 1) for word in
 LENGTHS = {
     "Total length": """totallength individualtotallength tl lengthtotal lengthtl tlength totlength totlen
         totallen totallengthtl lt longueurtotale longitudtotal tallatotal comprimentototal lunghezzatotale
-        totallangd totallengde totallaengde totallange gesamtlange totalelengte kokonaispituus""",
+        totallangd totallengde totallaengde totallange gesamtlange totalelengte kokonaispituus
+        longtotal longtot comptotal""",
     "Fork length": """forklength fl lengthfork lengthfl flength forklen forklengthfl lf longueurfourche
-        longueuralafourche longitudfurcal gaffellangd gaffellengde""",
+        longueuralafourche longitudfurcal gaffellangd gaffellengde longitudhorquilla longhorquilla
+        longfurcal tallahorquilla comprimentofurcal""",
     "Length": """length lengths len lngt fishlength lengthclass lngtclass lngtclas lengthbin lenbin
         lengthgroup longueur taille longitud talla comprimento lunghezza lange laenge lengte langd lengde
-        laengde lengd pituus dlugosc длина meanlength size sizeclass""",
+        laengde lengd pituus dlugosc длина meanlength size sizeclass lengthinterval lengthrange
+        sizebin sizegroup lengthcategory lencat lcat clasedetalla classedetaille midlength lengthmidpoint""",
     "Standard length": """standardlength sl lengthstandard lengthsl stdlength standardlengthsl ls
-        longueurstandard longitudestandar standardlangd standardlange""",
+        longueurstandard longitudestandar longestandar standardlangd standardlange""",
     "Precaudal length": "precaudallength pcl",
     "Lower jaw fork length": "lowerjawforklength ljfl",
     "Eye fork length": "eyeforklength efl",
@@ -103,6 +106,11 @@ SHORT_LENGTHS = {
 # What may stand before or after the word for a length or an age, and leave it that.
 LENGTH_QUALIFIERS = """mean avg average moyenne media medio at cap capture catch caught fish obs observed
     measured individual ind de du del la fresh class bin"""
+FISH_WORDS = """pez peces especimen ejemplar individuo poisson individu peixe pesce esemplare specimen de del du do
+    of"""
+CATCH_WORDS = """catch catches caught landings landed captura capturas captures fang fangst vangst caa canum
+    catchatage catchatlength catchn catchnumber catchnumbers catchinnumbers numbersatage numberatage cpue npue
+    percent percentage pct proportion"""
 AGE_QUALIFIERS = """oto otolith otolit scale spine finray vertebra vertebral est estimated estimate at cap capture
     catch caught fish final consensus agreed best resolved calendar biological bio fractional frac decimal obs
     observed assigned read reading reader r ring rings wr of in estimada estime lu"""

@@ -8,8 +8,11 @@ from scipy import special
 from sexdyn_core import text, times
 from sexdyn_core.biology import Array
 from sexdyn_core.errors import InputError
+from sexdyn_core.result import Check
 
 FEWEST_PAIRS = 20
+# Two columns that differ by more are hardly readings of one age.
+HIGHEST_CV = 0.5
 # The true ages' log shares may curve by about this much over one s.d. of the reading error.
 ROUGHNESS = 0.3
 
@@ -100,4 +103,15 @@ def cv_of_readings(fish: pd.DataFrame) -> float | None:
         errors = misreading(ages, cv)
         return float(np.average(np.sum(errors @ apart * errors, axis=1)[1:], weights=fish_at[1:]) - seen)
 
-    return float(scipy.optimize.brentq(excess, 1e-3, 0.5)) if excess(0.5) > 0 else 0.5
+    return float(scipy.optimize.brentq(excess, 1e-3, HIGHEST_CV)) if excess(HIGHEST_CV) > 0 else HIGHEST_CV
+
+
+def readings_agree(cv: float) -> Check:
+    return Check(
+        "readings_agree",
+        "The two columns of ages are readings of one age",
+        cv < HIGHEST_CV,
+        "The two columns of ages differ too much to be readings of one age, so only the first is used.",
+        "Check which column is the age, and take the role of a second reading from the other.",
+        leads=True,
+    )

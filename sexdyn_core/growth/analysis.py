@@ -17,7 +17,7 @@ from sexdyn_core.growth.likelihood import Sums
 from sexdyn_core.growth.report import Report, draws_table
 from sexdyn_core.growth.settings import Settings
 from sexdyn_core.result import Housekeeping, Progress, Result, Suggestions, no_progress, suggestions
-from sexdyn_core.sex_change import evidence
+from sexdyn_core.sex_change import SEX_CHANGE, evidence
 
 USES = ("length", "age", "sex", "maturity", "weight", "size_limit", "every_length")
 FEWEST_FISH = 8
@@ -53,13 +53,11 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
     if suggested and fish["sex"].isin(("female", "male")).any():
         notes.insert(
             0,
-            f"Taken as “{curves.SEX_CHANGE[sex_change].lower()}”. {suggested['sex_change'][1]} Change "
+            f"Taken as “{SEX_CHANGE[sex_change].lower()}”. {suggested['sex_change'][1]} Change "
             "that setting if it is wrong.",
         )
-    if (
-        settings.ageing_cv is None
-        and (cv := ageing.cv_of_readings(fish.assign(age=fish["read_age"]))) is not None
-    ):
+    cv = ageing.cv_of_readings(fish.assign(age=fish["read_age"])) if settings.ageing_cv is None else None
+    if cv is not None and cv < ageing.HIGHEST_CV and fish["length_sd"].isna().all():
         suggested["ageing_cv"] = (round(cv, 3), "From the two readings of each fish.")
         settings = settings.changed({"ageing_cv": round(cv, 3)})
         notes.append(
@@ -75,12 +73,14 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
         *checks.of_sample(fish, sex_change, evidence(data), is_chosen="sex_change" not in suggested),
         *checks.sexes_aged(groups),
         *design.checks(data, fish),
+        *([] if cv is None else [ageing.readings_agree(cv)]),
     ]
     if fitting:
         tables |= _fit(design, data, fish, groups, report, progress)
         if not report.estimates:
             if "sex_change" not in suggested or len(groups) < 2 or data.has("age"):
-                raise InputError(f"Nothing can be fitted. {' '.join(dict.fromkeys(report.warnings))}", "data")
+                why = " ".join(dict.fromkeys(report.warnings)) + data.why_no("length", "age")
+                raise InputError(f"Nothing can be fitted. {why}", "data")
             found.append(checks.lengths_alone(evidence(data)))
         for group, rows in groups.items():
             report.weight(group, rows)

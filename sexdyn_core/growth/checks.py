@@ -14,7 +14,7 @@ from sexdyn_core.growth.fits import Fit
 from sexdyn_core.growth.lengths import Misread
 from sexdyn_core.growth.likelihood import LINEAR
 from sexdyn_core.result import Check
-from sexdyn_core.sex_change import Evidence
+from sexdyn_core.sex_change import SEX_CHANGE, Evidence
 
 TRAITS = {"mature": "maturity", "changed": "sex change"}
 FEWEST, SMALL_SAMPLE = 20, 50
@@ -67,7 +67,7 @@ def of_sample(fish: pd.DataFrame, sex_change: str, shown: Evidence, is_chosen: b
             "The sexes agree with what is assumed of sex change",
             not (contradicts or is_open),
             f"These fish {'seem to' if contradicts else 'may'} change sex, but were fitted as "
-            f"“{curves.SEX_CHANGE[sex_change].lower()}”.",
+            f"“{SEX_CHANGE[sex_change].lower()}”.",
             f"{shown.reason} Say whether they change sex, and which way.",
         ),
         Check(

@@ -22,7 +22,6 @@ MODELS = {
 }
 # Lester's curves bend at maturity. In the S-shaped ones, k and t0 mean something else than von Bertalanffy's.
 BENDING, S_SHAPED = ("biphasic", "triphasic"), ("gompertz", "logistic")
-SEX_CHANGE = {"female-first": "Female first", "male-first": "Male first", "none": "Separate sexes"}
 OGIVE_NAMES = {
     "mature": ("age_at_maturity", "maturity_spread"),
     "changed": ("age_at_sex_change", "sex_change_spread"),

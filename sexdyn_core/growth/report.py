@@ -147,7 +147,9 @@ class Report:
             self.estimate(group, "weight_a", *np.exp(found.interval([1, 0])))
             self.estimate(group, "weight_b", *found.interval([0, 1]))
             weighed = fish[(fish["weight"] > 0) & (fish["length"] > 0)]
-            dots = weighed.sample(min(len(weighed), MOST_DOTS // 3), random_state=0).sort_values("length")
+            dots = weighed.sample(min(len(weighed), MOST_DOTS // 3), random_state=0).sort_values(
+                "length", kind="stable"
+            )
             self._add("weights", group, dots[["length", "weight"]])
 
     def curve(self, group: str, fish: pd.DataFrame, fit: Fit, others: dict[str, Fit]) -> None:

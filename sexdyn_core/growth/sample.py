@@ -28,7 +28,7 @@ def prepare(settings: Settings, data: Dataset, sex_change: str) -> tuple[pd.Data
     if data.kind == "table" or not (data.has("length") or data.has("age")):
         raise InputError(
             f"{data.name} holds no lengths or ages of fish. Its columns are "
-            f"{text.listed(data.source.columns)}. "
+            f"{text.listed(data.source.columns)}.{data.why_no('length', 'age')} "
             "Add them, or say which columns they are.",
             "columns",
             "Use --column length=HEADER and --column age=HEADER.",

@@ -6,8 +6,9 @@ from typing import Any, ClassVar
 from pydantic import field_validator
 
 from sexdyn_core import times
-from sexdyn_core.growth.curves import GAG, MODELS, SEX_CHANGE
+from sexdyn_core.growth.curves import GAG, MODELS
 from sexdyn_core.settings import BaseSettings, Group, Preset, setting
+from sexdyn_core.sex_change import SEX_CHANGE
 
 _FITTING = {"published": (False,)}
 _CHANGING = {**_FITTING, "sex_change": ("female-first", "male-first")}

@@ -16,10 +16,19 @@ from sexdyn_core.mortality.composition import SEXES, Composition
 from sexdyn_core.mortality.groups import Group, Limit
 from sexdyn_core.mortality.natural import Natural
 from sexdyn_core.mortality.settings import Settings
-from sexdyn_core.result import Check, Housekeeping, Progress, Result, Suggestions, no_progress, suggestions
+from sexdyn_core.result import (
+    Check,
+    Housekeeping,
+    Progress,
+    Result,
+    Suggestions,
+    acceptable,
+    no_progress,
+    suggestions,
+)
 from sexdyn_core.sex_change import evidence, separate_sexes
 
-USES = ("age", "length", "sex", "size_limit", "every_length", "every_age")
+USES = ("age", "length", "sex", "size_limit", "every_length", "every_age", "raised_counts")
 HIGHEST_F = 100.0
 
 
@@ -49,6 +58,8 @@ def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Res
         suggested["sex_change"] = suggest_sex_change(data)
     if settings.size_limit is None and data.has("size_limit"):
         suggested["size_limit"] = (float(data.table["size_limit"].median()), "From the file.")
+    if data.counted == "rates" and "method" not in settings.given():
+        suggested["method"] = ("regression", "Rates and shares are no sample size.")
     settings = settings.changed({name: value for name, (value, _) in suggested.items()})
     sex_change = str(settings.sex_change)
 
@@ -84,7 +95,7 @@ def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Res
         "catch_curves": lambda: report.by_sex(groups, report.summary),
         "draws": lambda: pd.DataFrame(report.draws(groups[""])),
         "conversion": lambda: _conversion(groups[""]),
-        "suggestions": lambda: suggestions(suggested),
+        "suggestions": lambda: suggestions(acceptable(Settings, suggested)),
         "units": lambda: pd.DataFrame({"length": [data.length_unit or ""], "longest": [_longest(data)]}),
     }
     tables = {name: make() for name, make in makers.items() if only is None or name in only}
@@ -96,12 +107,16 @@ def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Res
         in_full := checks.fished_in_full(settings, groups[""], _longest(data)),
     ]
     words = report.finding(estimates, sex_change != "none", settings.size_limit is not None)
+    if not found[""].is_sample:
+        words += f" {report.without_sample_size(data.counted, settings.method)}"
     warnings = [
         *_notes(settings, groups, in_full),
         *notes,
         *map(Housekeeping, _account(data, groups, with_key)),
     ]
-    return Result("mortality", settings, words, estimates, tables, warnings, checks=listed).of(data, USES)
+    # Lengths only sort the fish into classes, unless they must say which ages are over a limit.
+    uses = USES if limit else (*USES, "open_classes")
+    return Result("mortality", settings, words, estimates, tables, warnings, checks=listed).of(data, uses)
 
 
 @remembered
@@ -198,7 +213,7 @@ def _of_sample(
         )
     if is_by_sex and (is_guessed or evidence(data).strength == "shown"):
         remedy = f"{evidence(data).reason} Say whether they change sex, and which way."
-        found.append(replace(separate_sexes(data), remedy=remedy))
+        found.append(replace(separate_sexes(data, None), remedy=remedy))
     return found
 
 
@@ -226,9 +241,8 @@ def _account(data: Dataset, groups: Mapping[str, Group], with_key: bool) -> list
     if (unused := every.table["count"].sum() - pooled.numbers.sum()) >= 1:
         why = "no length, or no aged fish of their year and size" if with_key else "no usable age"
         notes.append(f"Left out, with {why}: {unused:,.0f} fish.")
-    if len(groups) > 1 and (
-        unsexed := pooled.aged.sum() - sum(groups[sex].composition.aged.sum() for sex in SEXES)
-    ):
+    unsexed = pooled.aged.sum() - sum(group.composition.aged.sum() for sex, group in groups.items() if sex)
+    if len(groups) > 1 and unsexed >= 0.5 and pooled.is_sample:
         notes.append(f"In the pooled curve only, as neither female nor male: {unsexed:,.0f} aged fish.")
     if pooled.by_haul is not None:
         notes.append(f"The intervals allow for the fish having come in {pooled.hauls:,} hauls.")

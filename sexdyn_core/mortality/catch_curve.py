@@ -8,6 +8,7 @@ from scipy import optimize, special
 
 from sexdyn_core.biology import Array
 from sexdyn_core.fitting import intervals
+from sexdyn_core.fitting.regression import Regression, linear
 from sexdyn_core.mortality.composition import Composition
 from sexdyn_core.result import Estimate
 
@@ -31,13 +32,11 @@ def chapman_robson(numbers: Array, has_plus_group: bool = False) -> tuple[float,
     return survival, -np.log(survival) - (n - 1) * (n - 2) / (n * (total + 1) * (n + total - 1))
 
 
-def regression(numbers: Array) -> tuple[float, float, int]:
-    """Z as minus the least-squares slope of ln count on age, over the ages with fish. Also its s.e. and df."""
+def regression(numbers: Array, weights: Array = None) -> Regression:
+    """The least-squares line of ln count on age, over the ages with fish, whose slope is −Z."""
     age = np.flatnonzero(numbers > 0)
-    centred, logs = age - age.mean(), np.log(numbers[age])
-    slope = centred @ logs / (centred @ centred)
-    scatter = ((logs - logs.mean() - slope * centred) ** 2).sum() / (len(age) - 2)
-    return -slope, float(np.sqrt(scatter / (centred @ centred))), len(age) - 2
+    root = np.ones(len(age)) if weights is None else np.sqrt(weights[age])
+    return linear(root[:, None] * np.vander(age, 2), root * np.log(numbers[age]))
 
 
 @dataclass(frozen=True)
@@ -118,7 +117,7 @@ def _student_steps(df: float, count: int) -> Array:
 
 def is_enough(found: Composition, first_age: int, ages: int = FEWEST_AGES, fish: float = FEWEST_FISH) -> bool:
     aged = found.aged[first_age : len(found.aged) - found.has_plus_group]
-    return bool(np.count_nonzero(aged) >= ages and aged.sum() >= fish)
+    return bool(np.count_nonzero(aged) >= ages and (aged.sum() >= fish or not found.is_sample))
 
 
 def _falls(found: Composition, first_age: int) -> bool:
@@ -147,10 +146,13 @@ def _fit(found: Composition, first_age: int, method: str) -> CatchCurve:
     gives the greater error in a large sample, where the few full ages decide Z.
     """
     fish, plus = float(found.aged[first_age:].sum()), found.has_plus_group
+    if not found.is_sample:
+        fish = max(fish, FEWEST_FISH)
     # On the scale of the aged fish, since they are what is known.
     scale = fish / found.numbers[first_age:].sum()
     numbers = scale * found.numbers[first_age:]
-    survival, z = chapman_robson(numbers, plus)
+    # The correction for small samples needs a real sample size.
+    survival, z = chapman_robson(numbers if found.is_sample else 1e9 * numbers, plus)
     # Ages beyond the oldest fish count too: that none was seen there is evidence.
     beyond = 0 if plus else int(min(np.log(fish) / z, 200))
     age = np.arange(len(numbers) + beyond)
@@ -181,12 +183,13 @@ def _fit(found: Composition, first_age: int, method: str) -> CatchCurve:
     df = min(variance**2 / (sampling**2 / df + extra**2 / scatter.df), df)
 
     error, reported = np.sqrt(variance), z
+    relative_variance = np.minimum(relative, 1e12) + scatter.variance
     if method == "regression":
-        exact = numbers[: len(numbers) - plus]
-        reported, own_error, own_df = regression(exact)
-        error, df = max(own_error, np.sqrt(sampling)), own_df
-        centre = np.flatnonzero(exact).mean()
-        expected = np.exp(np.log(exact[exact > 0]).mean() - reported * (age - centre))
+        # Unweighted, the few old fish pull Z down by a tenth or more. Only counts keep the textbook's line.
+        line = regression(numbers[: len(numbers) - plus], None if found.is_sample else 1 / relative_variance)
+        reported, expected = -line.coefficients[0], np.exp(np.polyval(line.coefficients, age))
+        error = max(line.error([1, 0]), np.sqrt(sampling if found.is_sample else variance))
+        df = line.df if found.is_sample else min(df, line.df)
     return CatchCurve(
         first_age=first_age,
         z=float(reported),
@@ -196,7 +199,7 @@ def _fit(found: Composition, first_age: int, method: str) -> CatchCurve:
         fitted=expected[: len(numbers)] / scale,
         chapman_robson=float(z),
         influence=influence,
-        relative_variance=np.minimum(relative, 1e12) + scatter.variance,
+        relative_variance=relative_variance,
         overdispersion=overdispersion,
         bend=_bend(misfit, relative[:told]),
     )

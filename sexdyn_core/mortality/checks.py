@@ -33,7 +33,7 @@ def of_group(group: Group, limit: Limit | None) -> list[Check]:
             "Enough ages and fish for a catch curve",
             catch_curve.is_enough(found, group.first_age),
             f"Too few ages for a catch curve: from age {group.first_age} on there are "
-            f"{aged.sum():,.0f} aged fish of {ages}, "
+            f"{f'{aged.sum():,.0f} aged ' * found.is_sample}fish of {ages}, "
             f"and it takes {catch_curve.FEWEST_FISH} fish of {catch_curve.FEWEST_AGES} ages.",
             "Age more of the old fish, or start from a younger age if the gear takes it in full.",
             "unsupported",
@@ -102,7 +102,9 @@ def _of_curve(group: Group, curve: CatchCurve) -> list[Check]:
             "enough_fish",
             f"At least {FAIR_SAMPLE} aged fish in the curve",
             curve.fish >= FAIR_SAMPLE,
-            f"The curve rests on only {curve.fish:,.0f} aged fish.",
+            f"The curve rests on only {curve.fish:,.0f} aged fish."
+            if found.is_sample
+            else f"If the smallest number is one fish, the curve rests on only {curve.fish:,.0f}.",
             "More would make its interval trustworthy.",
         ),
         Check(

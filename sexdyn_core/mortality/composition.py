@@ -18,6 +18,8 @@ SEXES = ("female", "male")
 OLDEST = 400
 # A length class with no aged fish borrows the ages of the nearest, within this share of all the classes.
 REACH = 0.08
+# The fewest and the most fish that a table of rates or raised numbers is taken to be worth.
+WORTH = (30, 1000)
 _COLUMNS = ["row", "count", "sex", "age", "least_age", "length", "year", "haul"]
 
 
@@ -27,7 +29,7 @@ class Composition:
 
     Attributes:
         numbers: The fish of each age, among all that were measured if there is a key.
-        aged: How many of them were aged.
+        aged: How many of them were aged; or, where the file's numbers are no `is_sample`, what they are worth.
         covariance: Of `numbers`, if the fish are independent.
         by_haul: The same from the differences between hauls, where there are `hauls`.
         has_plus_group: Whether the last age also holds all older fish.
@@ -43,6 +45,7 @@ class Composition:
     oldest: float
     unkeyed: pd.DataFrame
     mean_lengths: Array
+    is_sample: bool = True
     # The curves that have been fitted to it, since a slider asks for the same ones at every step.
     curves: dict[tuple[int, str], Any] = field(default_factory=dict, repr=False)
 
@@ -55,12 +58,12 @@ class Composition:
 def aged_fish(data: Dataset) -> tuple[pd.DataFrame, list[str]]:
     """The aged fish with their `whole` age, and an account of those that are left out."""
     if data.kind == "table" and data.has("age"):
-        words = f"{data.name} has ages, but no column that is known to count the fish. Say which one does."
-        raise InputError(words, "columns", "Use --column count=HEADER.")
+        words = f"{data.name} has ages, but no column that is known to count the fish.{data.why_no('age')}"
+        raise InputError(f"{words} Say which one does.", "columns", "Use --column count=HEADER.")
     if data.kind == "table" or not data.has("age"):
         raise InputError(
             f"{data.name} holds no ages of fish, or no count of them. Its columns are "
-            f"{text.listed(data.source.columns)}. Add the "
+            f"{text.listed(data.source.columns)}.{data.why_no('age')} Add the "
             "ages, or say which columns they are.",
             "columns",
             "Use --column age=HEADER, and --column count=HEADER if each row is several fish.",
@@ -105,7 +108,8 @@ def of(data: Dataset, sex: str, with_key: bool) -> Composition:
         (fish["count"] * fish["weight"]).to_numpy(),
     )
     numbers, is_measured = np.bincount(whole, raised, size), fish["length"].notna().to_numpy()
-    covariance, moved = np.diag(numbers), None
+    worth = _worth(everyone["count"]) if data.raised and not survey else 1.0
+    covariance, moved = np.diag(numbers / worth), None
     if survey and len(fish):
         of_key, moved = _error_of_key(fish, survey, sex, size)
         covariance += of_key
@@ -113,7 +117,7 @@ def of(data: Dataset, sex: str, with_key: bool) -> Composition:
     lengths = np.bincount(whole, raised * fish["length"].fillna(0), size)
     return Composition(
         numbers=numbers,
-        aged=np.bincount(whole, count, size),
+        aged=worth * np.bincount(whole, count, size),
         covariance=covariance,
         by_haul=_between_hauls(fish, size, moved) if hauls > 1 else None,
         hauls=hauls,
@@ -121,7 +125,16 @@ def of(data: Dataset, sex: str, with_key: bool) -> Composition:
         oldest=float(oldest),
         unkeyed=unkeyed,
         mean_lengths=lengths / np.maximum(np.bincount(whole, raised * is_measured, size), 1e-12),
+        is_sample=not data.raised or survey is not None,
     )
+
+
+def _worth(numbers: pd.Series) -> float:
+    """The fish that one unit of a rate or a raised number stands for, whatever that unit is.
+
+    The smallest number is taken as one fish. That only sets a floor to the error, which the scatter then raises.
+    """
+    return float(np.clip(numbers.sum() / numbers.min(), *WORTH) / numbers.sum())
 
 
 def _raising(aged: pd.DataFrame, survey: stratification.Survey, sex: str) -> tuple[pd.Series, pd.DataFrame]:

@@ -72,7 +72,7 @@ def by_age(group: Group) -> dict[str, Array]:
         "fish": found.numbers,
         "lower": found.numbers / spread,
         "upper": found.numbers * spread,
-        "aged": found.aged,
+        "aged": found.aged if found.is_sample else found.numbers,
         "fitted": fitted,
         "plus_group": found.has_plus_group & (found.ages == found.ages[-1]),
     }
@@ -82,10 +82,10 @@ def by_age(group: Group) -> dict[str, Array]:
 
 
 def summary(group: Group) -> dict[str, Array]:
-    curve = group.curve
+    curve, found = group.curve, group.composition
     return {
         "first_age": [group.first_age],
-        "aged_fish": [group.composition.aged[group.first_age :].sum()],
+        "aged_fish": [found.aged[group.first_age :].sum() if found.is_sample else np.nan],
         "survival": [np.exp(-curve.z) if curve else np.nan],
         "overdispersion": [curve.overdispersion if curve else np.nan],
     }
@@ -98,6 +98,12 @@ def by_sex(groups: Mapping[str, Group], columns_of: Callable[[Group], Mapping[st
     return pd.DataFrame(
         {"sex": sexes} | {name: np.concatenate([part[name] for part in parts.values()]) for name in names}
     )
+
+
+def without_sample_size(counted: str, method: str) -> str:
+    numbers = "Rates and shares" if counted == "rates" else "Raised numbers"
+    how = "Z is by regression, and its" if method == "regression" else "the"
+    return f"{numbers} are no sample size, so {how} interval is from the scatter."
 
 
 def finding(found: Mapping[str, Estimate], changes_sex: bool, has_limit: bool) -> str:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from sexdyn_core.growth.curves import SEX_CHANGE
 from sexdyn_core.growth.settings import SAMPLING
 from sexdyn_core.settings import BaseSettings, Group, setting
+from sexdyn_core.sex_change import SEX_CHANGE
 
 SEPARATE = {"sex_change": ("none",)}
 

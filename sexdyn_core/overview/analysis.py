@@ -65,7 +65,7 @@ def _of(data: Dataset) -> Result:
     if data.has("age", "length"):
         tables["fish"] = fish_to_draw(fish.dropna(subset=["age", "length"]))[["sex", "age", "length"]]
     result = Result("overview", Settings(), _finding(data, fish), estimates, tables, _notes(data))
-    return result.of(data, using=(*ROLES, "single_lengths")).judged()
+    return result.of(data, using=(*ROLES, "single_lengths", "open_classes")).judged()
 
 
 def _counted(fish: pd.DataFrame, by: str) -> pd.DataFrame:

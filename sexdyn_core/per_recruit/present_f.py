@@ -65,7 +65,7 @@ def joined(source: Source, ages: Table | Result | None) -> Source:
         values = {"m": rates.mean(), "sex_change": settings.sex_change, "size_limit": settings.size_limit}
         if np.ptp(rates):
             values |= {"female.m": rates[0], "male.m": rates[1]}
-        asked = mortality.Settings.build(settings.catch_curve.model_dump() | values)
+        asked = mortality.Settings.build(settings.catch_curve.model_dump(exclude_unset=True) | values)
         ages = _catch_curve(as_dataset(ages, "aged fish"), asked)
     return replace(source, from_ages=PresentF.of(ages))
 

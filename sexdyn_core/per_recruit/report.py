@@ -106,7 +106,9 @@ def _smoothly(drawn: model.Population, levels: Array) -> dict[str, Array]:
     found = {}
     for name, values in drawn.curves(some).items():
         is_known = np.isfinite(values).all(axis=0)
-        found[name] = np.where(is_known, PchipInterpolator(some, np.nan_to_num(values))(levels), np.nan)
+        found[name] = np.where(
+            is_known, PchipInterpolator(some, np.where(values > 1e-100, values, 0))(levels), np.nan
+        )
     return found
 
 

@@ -9,8 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from sexdyn_core.biology import LONGEVITY_FACTOR, Array, logistic, lorenzen, weight_at_length
-from sexdyn_core.errors import InputError
-from sexdyn_core.growth.curves import Curve, Gompertz, LifeHistory, Logistic, Ogive, Triphasic, VonBertalanffy
+from sexdyn_core.growth.curves import Curve, Gompertz, LifeHistory, Logistic, Ogive, Triphasic
 from sexdyn_core.per_recruit.inputs import Inputs, Mortality
 from sexdyn_core.per_recruit.model import Schedule
 from sexdyn_core.per_recruit.settings import OLDEST
@@ -67,12 +66,7 @@ def longest(inputs: Inputs) -> float:
 def lengths(inputs: Inputs, curve: Curve, age: Array = None) -> Array:
     """The mean length at each age, held from the last age of growth."""
     length = curve.length(np.minimum(inputs.ages if age is None else age, inputs.last_growth_age))
-    if length.shape[0] == 1 and length.min() <= 0:
-        raise InputError(
-            "This growth curve gives no positive length at age 1. Lower the age at zero length.",
-            "t0" if isinstance(curve, VonBertalanffy) else "t1",
-        )
-    # A stray draw from a fit may do the same; its youngest fish then all but vanish.
+    # A curve that was fitted to old fish may have no positive length at age 1. Its youngest then all but vanish.
     return np.maximum(length, 1e-3 * np.abs(length).max(axis=-1, keepdims=True))
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from sexdyn_core.growth.curves import GAG, MODELS, SEX_CHANGE, SMOOTH
+from sexdyn_core.growth.curves import GAG, MODELS, SMOOTH
 from sexdyn_core.mortality import settings as of_mortality
 from sexdyn_core.settings import BaseSettings, Group, Preset, setting
+from sexdyn_core.sex_change import SEX_CHANGE
 
 _LESTER = {"model": ("biphasic", "triphasic")}
 _SMOOTH = {"model": tuple(SMOOTH)}

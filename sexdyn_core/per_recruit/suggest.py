@@ -10,7 +10,7 @@ from sexdyn_core.growth.handover import TINY_LIMIT, Handover
 from sexdyn_core.per_recruit import schedules
 from sexdyn_core.per_recruit.inputs import Inputs
 from sexdyn_core.per_recruit.settings import OLDEST, Settings
-from sexdyn_core.result import Check, Suggestions
+from sexdyn_core.result import Check, Suggestions, acceptable
 from sexdyn_core.settings import applies, named, specs
 
 # Ages are followed until M alone has left exp(−this) of the adults.
@@ -32,7 +32,7 @@ def listed(suggested: Suggestions) -> str:
 
 def fishery(settings: Settings, fit: Handover, growth: Mapping[str, float]) -> Suggestions:
     """For what is still empty of the fishery and the stock, made to agree with what is given."""
-    suggested = fit.suggestions()
+    suggested = acceptable(Settings, fit.suggestions())
     (m, reason), (a, grounds), (b, _) = (suggested[name] for name in ("m", "weight_a", "weight_b"))
     usual = (fit.sample.short_length + fit.sample.longest) / 2
     suggested["weight_a"] = (float(f"{a * usual ** (b - (settings.weight_b or b)):.4g}"), grounds)
@@ -43,7 +43,7 @@ def fishery(settings: Settings, fit: Handover, growth: Mapping[str, float]) -> S
         suggested["m"] = (max(float(f"{m:.3g}"), 0.001), f"Its mean over the ages is {reason}")
     has_own_m = settings.sex_change == "none" and settings.female.m and settings.male.m
     given = {"max_age", *settings.chosen(), *(["m"] if has_own_m else [])}
-    return {name: found for name, found in suggested.items() if name not in given}
+    return acceptable(Settings, {name: found for name, found in suggested.items() if name not in given})
 
 
 def whole_life(settings: Settings, fit: Handover, growth: Mapping[str, float]) -> Suggestions:
@@ -75,7 +75,7 @@ def rules_of_thumb(settings: Settings, point: Mapping[str, float]) -> Suggestion
             if spread not in own:
                 usual = max(0.01, round(0.15 * own[name], 2))
                 suggested[prefix + spread] = (usual, "Rule of thumb: 15% of that age.")
-    return suggested
+    return acceptable(Settings, suggested)
 
 
 def checks(suggested: Suggestions, fit: Handover) -> list[Check]:

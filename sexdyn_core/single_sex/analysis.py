@@ -11,7 +11,7 @@ from sexdyn_core.biology import Array, equilibrium_recruits, logistic, survivors
 from sexdyn_core.data import Dataset, Table, as_dataset, remembered
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth import handover
-from sexdyn_core.result import Check, Estimate, Progress, Result, no_progress, suggestions
+from sexdyn_core.result import Check, Estimate, Progress, Result, acceptable, no_progress, suggestions
 from sexdyn_core.single_sex import from_fit, model
 from sexdyn_core.single_sex.settings import Settings
 
@@ -39,6 +39,7 @@ def run(
         fit = handover.Handover.of(data)
         suggested, warnings, recast = from_fit.suggest(fit)
         suggested = {name: found for name, found in suggested.items() if name not in settings.given()}
+        suggested = acceptable(Settings, suggested)
         settings = settings.changed({name: value for name, (value, _) in suggested.items()})
         result = _compare(settings, fit.sample.length_unit or "")
     guessed = Check(

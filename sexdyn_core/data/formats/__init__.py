@@ -5,12 +5,12 @@ with a row for each fish or count, and with a `Layout` that says what the format
 """
 
 from sexdyn_core.data.dataset import Reading
-from sexdyn_core.data.formats import datras, medits, rdbes, strata, wide
+from sexdyn_core.data.formats import bare, datras, groups, medits, rdbes, strata, wide
 from sexdyn_core.data.sheet import Sheet
 
 
 def recognise(sheet: Sheet, reading: Reading) -> Sheet:
-    for module in (datras, medits, rdbes, strata, wide):
+    for module in (datras, medits, rdbes, strata, bare, wide, groups):
         if found := module.recognise(sheet, reading):
             return found
     return sheet

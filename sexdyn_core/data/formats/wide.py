@@ -5,51 +5,49 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.data import headers, limits
-from sexdyn_core.data.across import Class, class_named, is_run
-from sexdyn_core.data.column import Column, is_missing, stacked
+from sexdyn_core.data import frequencies, headers, readings
+from sexdyn_core.data.across import Class, classes_in, is_run
+from sexdyn_core.data.column import Column, combinations, is_missing
 from sexdyn_core.data.dataset import Answer, Doubt, Reading
+from sexdyn_core.data.formats.reshaping import lengthened, span
 from sexdyn_core.data.layout import Layout
-from sexdyn_core.data.log import Log, quoted
-from sexdyn_core.data.numerals import parse
+from sexdyn_core.data.log import Log
+from sexdyn_core.data.numerals import numbers_in, parse
 from sexdyn_core.data.roles import assign, find_header, holds_sexes
 from sexdyn_core.data.rows import data_rows, drop
 from sexdyn_core.data.sheet import Sheet, filled
-from sexdyn_core.errors import InputError
 
 PLURALS = {"year": "years", "length": "lengths", "age": "ages"}
-# Fewer are likelier the readings of several people, as in Age1, Age2, Age3.
-FEWEST_NAMED_AGES = 4
+_HEAD = 500
 
 
 def recognise(sheet: Sheet, reading: Reading) -> Sheet | None:
-    classes = {header: found for header in sheet.cells if (found := class_named(header))}
+    classes = classes_in(sheet.cells)
     named = {find_header(sheet.cells, header) for header in (*reading.columns.values(), *reading.where)}
+    is_one_year = [found.role for found in classes.values()] == ["year"]
+    told = reading.answers.get("across")
     if (
-        not is_run(list(classes.values()))
+        not (is_run(list(classes.values())) or is_one_year)
         or named & classes.keys()
-        or reading.answers.get("across") == "none"
+        or told in ("none", "group")
     ):
         return None
     beside = _freed(sheet.cells.drop(columns=list(classes)), classes)
-    roles = assign(Sheet(sheet.name, beside), reading, Log())
+    # A column of totals beside the classes is not the count.
+    roles = assign(Sheet(sheet.name, beside, layout=Layout(roles={"count": ""})), reading, Log())
     role, is_certain = _role_across(list(classes.values()), roles, reading)
-    has_sexes = "sex" in roles or any(found.sex for found in classes.values())
-    if role is None or not (roles or has_sexes):
+    if role is None:
         return None
-
     log = sheet.log.copy()
     cells = data_rows(beside.join(sheet.cells[list(classes)]), roles, log)
-    span = f"{quoted(next(iter(classes)))} to {quoted(list(classes)[-1])}"
-    if not has_sexes and not _are_counts(cells[list(classes)]):
+    if not _holds_fish(cells, classes, role, roles, is_told=told in PLURALS):
         return None
-    if len(cells) * len(classes) > limits.MAX_ROWS:
-        raise InputError(
-            f"This table has {len(cells) * len(classes):,} cells under {span}, and a wide table may have at most "
-            f"{limits.MAX_ROWS:,}. Split it by species or year, or give it a row for each count."
-        )
-    cells = drop(cells, filled(cells[list(classes)]) == 0, f"no count under {span}", log)
-    sentence = f"The columns {span} were read as {PLURALS[role]}, with a number of fish in each cell."
+
+    across = span(list(classes))
+    cells = drop(cells, filled(cells[list(classes)]) == 0, f"no count under {across}", log)
+    sentence = f"The columns {across} were read as {PLURALS[role]}, with a number of fish in each cell."
+    if is_one_year:
+        sentence = f"The column {across} was read as the number of fish in that year."
     if is_certain:
         log.notes.append(sentence)
     else:
@@ -60,11 +58,16 @@ def recognise(sheet: Sheet, reading: Reading) -> Sheet | None:
         ]
         log.doubt(Doubt("across", sentence, "Say what they are.", answers=tuple(answers)))
     if len({(found.sex, found.text) for found in classes.values()}) < len(classes):
-        problem = f"Some of the columns {span} come twice, and were added up."
+        problem = f"Some of the columns {across} come twice, and were added up."
         log.doubt(
             Doubt("repeated_classes", problem, "If one set is of each sex, head them F20, M20 and so on.")
         )
-    long, own = _lengthened(cells, classes, role)
+    unit = next((f" ({found.unit})" for found in classes.values() if found.unit), "")
+    labels = {role: (role.title() + unit, [found.text for found in classes.values()])}
+    if any(found.sex for found in classes.values()):
+        labels["sex"] = "Sex", [found.sex or "unsexed" for found in classes.values()]
+    word = "Rate" if all(map(frequencies.names_a_rate, classes)) else "Fish"
+    long, own = lengthened(cells, list(classes), labels, ("count", word))
     return replace(sheet, cells=long, layout=Layout(roles=own), log=log)
 
 
@@ -89,8 +92,7 @@ def _role_across(classes: list[Class], roles: dict[str, str], reading: Reading) 
     named = {found.role for found in classes} - {""}
     if named:
         role = named.pop()
-        are_readings = role == "age" and len(classes) < FEWEST_NAMED_AGES
-        return None if named or role in roles or are_readings else role, True
+        return None if named or role in roles else role, True
     free = [role for role in ("length", "age") if role not in roles]
     # Bare numbers beside a fish's own length may be anything, such as the radii of its annuli.
     could_be_ages = max(found.number for found in classes) < 100 and classes[0].number <= 3
@@ -98,34 +100,69 @@ def _role_across(classes: list[Class], roles: dict[str, str], reading: Reading) 
         return "age" if could_be_ages else None, False
     if len(free) == 2 and could_be_ages and not any(found.is_span for found in classes):
         return "age", False
-    return ("length" if free else None), True
+    return ("length" if free else None), bool(roles) or any(found.sex or found.is_span for found in classes)
 
 
-def _are_counts(cells: pd.DataFrame) -> bool:
+def _holds_fish(
+    cells: pd.DataFrame, classes: dict[str, Class], role: str, roles: dict[str, str], is_told: bool
+) -> bool:
+    """Whether the cells can be numbers of fish, and not such things as lengths at age or several readers' ages."""
+    if cells.empty:
+        return False
+    head = cells.head(_HEAD)
+    values = np.column_stack([numbers_in(head[header]) for header in classes])
+    has_sexes = "sex" in roles or any(found.sex for found in classes.values())
+    if is_told:
+        return True
+    if role == "year":
+        along = roles.get("age") or roles.get("length")
+        # Such as y1 and y2 beside single fish.
+        is_plain = len(classes) > 1 and all(found.text in header for header, found in classes.items())
+        if not (is_plain and len(next(iter(classes.values())).text) >= 4):
+            others = [header for header in head if header not in classes]
+            keys = [
+                header for header in others if header in roles.values() or head[header].nunique() < len(head)
+            ]
+            if combinations(head, keys).max() + 1 < len(head) or not (along or has_sexes):
+                return False
+        if along is None:
+            return has_sexes or (bool(roles) and _are_whole(cells[list(classes)]))
+        order, values = frequencies.classes_of(head[along]), values.T
+    else:
+        order = np.array([found.number for found in classes.values()])
+        if role == "age" and _are_readings(values):
+            return False
+        if not roles and not all(found.role or found.sex or found.is_span for found in classes.values()):
+            return _are_whole(cells[list(classes)])
+    if (values < 0).any() or ("age" in (role, *roles) and _rise(order, values)):
+        return False
+    return (
+        has_sexes
+        or _are_whole(cells[list(classes)])
+        or frequencies.fall_in_the_end(np.tile(order, len(values)), values.ravel())
+    )
+
+
+def _are_readings(values: np.ndarray) -> bool:
+    """Age1, Age2 and Age3 may be what three people made of each fish."""
+    if np.nanmax(values, initial=0) > 200 or values.shape[1] > 8:
+        return False
+    gaps = np.abs(values - np.fmax.reduce(values, axis=1)[:, None])
+    is_close = (gaps <= np.maximum(1, 0.3 * values))[~np.isnan(values)]
+    return bool(is_close.size and is_close.mean() > 0.8) and readings.are_readings(
+        values[:, 0], values[:, -1]
+    )
+
+
+def _rise(order: np.ndarray, values: np.ndarray) -> bool:
+    """Whether each row rises from age to age, as lengths and weights do."""
+    steps = np.diff(values, axis=1) * np.sign(np.diff(order))
+    steps = steps[~np.isnan(steps) & (np.diff(order) != 0)]
+    return len(steps) >= 3 and bool(np.mean(steps > 0) > 0.85)
+
+
+def _are_whole(cells: pd.DataFrame) -> bool:
     numbers = [
         parse(value) for header in cells for value in Column(cells[header]).values if not is_missing(value)
     ]
     return all(number >= 0 and number.is_integer() for number in numbers)
-
-
-def _lengthened(
-    cells: pd.DataFrame, classes: dict[str, Class], role: str
-) -> tuple[pd.DataFrame, dict[str, str]]:
-    """A row for each cell that holds something, under its own row's number, and the roles of the new columns."""
-    counts, rows = stacked([cells[header].array for header in classes]), len(cells)
-    places = np.arange(len(counts)).reshape(len(classes), rows).T.ravel()
-    places = places[counts.codes[places] >= 0]
-    column, row = np.divmod(places, rows)
-    long = cells.drop(columns=list(classes)).iloc[row]
-    unit = next((f" ({found.unit})" for found in classes.values() if found.unit), "")
-    new = {
-        role: (role.title() + unit, pd.Categorical([found.text for found in classes.values()]).take(column))
-    }
-    if any(found.sex for found in classes.values()):
-        new["sex"] = (
-            "Sex",
-            pd.Categorical([found.sex or "unsexed" for found in classes.values()]).take(column),
-        )
-    new["count"] = "Fish", counts.take(places)
-    roles = {name: header + ", across" * (header in long) for name, (header, _) in new.items()}
-    return long.assign(**{roles[name]: values for name, (_, values) in new.items()}), roles
