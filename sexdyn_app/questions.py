@@ -29,7 +29,11 @@ def with_answer(holds: Collection[str], sex_change: str | None) -> set[str]:
 
 
 def obstacle(
-    name: str, data: object, holds: Collection[str], sex_change: str | None, has_covariates: bool = False
+    name: str,
+    data: object,
+    holds: Collection[str],
+    sex_change: str | None = None,
+    has_covariates: bool = False,
 ) -> str:
     """Why the file cannot answer this analysis, or nothing if it can. `sex_change` is the user's word on that."""
     if lacks := ANALYSES[name].lacks(with_answer(holds, sex_change)):

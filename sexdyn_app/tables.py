@@ -215,7 +215,9 @@ def short(result: Result) -> dict[str, pd.DataFrame]:
 
 def data_summary(result: Result) -> str:
     def summary(row: Any) -> str:
-        fish = [f"{row[name]:,.0f} {name}" for name in ("females", "males", "unsexed") if row.get(name)]
+        fish = [
+            f"{row[name]:,.0f} {name}" for name in ("females", "males", "unsexed") if row.get(name, 0) >= 1
+        ]
         return f"{row['name']}: {text.listed(fish) or text.counted(row['rows'], 'row')}"
 
     return (

@@ -131,8 +131,9 @@ def lorenzen(length: Array, m: Array, linf: Array, k: Array, xp: Any = np) -> Ar
 
     Source: Lorenzen (2000).
     """
-    # In a form that does not overflow, however fast the growth.
-    return m * (1 + xp.log(xp.exp(-k) - linf / length * xp.expm1(-k)) / k)
+    # A draw of k from fish that show no growth can be large enough to overflow.
+    k = xp.minimum(k, 500.0)
+    return m / k * xp.log1p(linf / length * xp.expm1(k))
 
 
 def survivorship(z: Array) -> Array:

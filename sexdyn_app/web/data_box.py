@@ -125,7 +125,8 @@ def totals(data: Dataset) -> str:
     found = data.to_dict()
     fish = ", ".join(f"{found[name]:,.0f} {name}" for name in ("females", "males", "unsexed"))
     changing = f" ({found['transitional']:,.0f} of all are transitional)" if found["transitional"] else ""
-    return text.counted(found["rows"], "row") + ("" if data.kind == "table" else f": {fish}{changing}")
+    held = " of rates or shares" if data.counted == "rates" else f": {fish}{changing}"
+    return text.counted(found["rows"], "row") + ("" if data.kind == "table" else held)
 
 
 def summary(upload: datasets.Upload) -> str:

@@ -104,6 +104,9 @@ def is_run(classes: list[Class]) -> bool:
     # M1, M2, M3 alone are likelier months or mortalities than males.
     if len(classes) < (2 if are_years else 3) or len(sexes) == 1:
         return False
+    # Ages that say what they are may come in any order.
+    if all(found.role == "age" for found in classes) and len(set(classes)) == len(classes):
+        return True
     for sex in {found.sex for found in classes}:
         steps = [b - a for a, b in pairwise(found.number for found in classes if found.sex == sex)]
         rises, falls = sum(step > 0 for step in steps), sum(step < 0 for step in steps)

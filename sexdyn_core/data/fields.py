@@ -11,10 +11,10 @@ from sexdyn_core.data import ages, codes, dates, headers, measures, mixtures
 from sexdyn_core.data.column import Column, code, is_missing, joined
 from sexdyn_core.data.dataset import MILLIMETRES, Answer, Doubt, Reading
 from sexdyn_core.data.layout import Layout
-from sexdyn_core.data.log import Log, each_quoted, quoted
+from sexdyn_core.data.log import TELLING_SHARE, Log, each_quoted, quoted
 from sexdyn_core.data.numerals import Numerals, numbers_in
 from sexdyn_core.data.words import DAY_WORDS
-from sexdyn_core.text import counted, listed
+from sexdyn_core.text import counted, listed, percent
 
 # Hauls are often numbered afresh for each of these.
 _HAUL_KEYS = ("cruise", "cruiseid", "survey", "vessel", "ship", "quarter", "trip", "tripid")
@@ -223,8 +223,22 @@ class Fields:
                 # Fish often go unaged, but a year is seldom unknown: it was written once for several rows.
                 if role == "year":
                     self._log.doubt(Doubt("missing_years", sentence, about=("year",)), gaps / rows)
+                elif self._fish is not None and not {"length", "age"} <= self.columns.keys():
+                    # In a table of classes, a row with none may be one whose label was lost.
+                    share = self._fish[np.isnan(self.columns[role])].sum() / max(self._fish.sum(), 1e-300)
+                    self._lost_class(
+                        role, f"{sentence[:-1]}, which leaves out {percent(share)} of the fish.", share
+                    )
                 else:
                     self._log.notes.append(sentence)
+
+    def _lost_class(self, role: str, problem: str, share: float) -> None:
+        if share > TELLING_SHARE and f"unusable_{role}" not in self._log.doubts:
+            self._log.doubt(
+                Doubt(f"missing_{role}_class", problem, f"Give the {role} if it is known.", (role,))
+            )
+        else:
+            self._log.notes.append(problem)
 
 
 def _names(column: Column) -> Any:

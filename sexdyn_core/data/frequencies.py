@@ -67,7 +67,9 @@ def _numbers_rows(values: np.ndarray) -> bool:
 def classes_of(cells: pd.Series) -> np.ndarray:
     """The first number in each cell, which is enough to put labels such as 8+ or 12-16 in order."""
     column = Column(cells)
-    found = (re.search(r"\d+([.,]\d+)?", value[:40]) for value in ages.in_figures(column.values))
+    found = (
+        re.search(r"\d+([.,]\d+)?([eE][+-]?\d+)?", value[:40]) for value in ages.in_figures(column.values)
+    )
     return column.spread([parse(number[0]) if number else np.nan for number in found])
 
 
@@ -99,7 +101,9 @@ def at_each_class(cells: pd.DataFrame, roles: Mapping[str, str]) -> list[str]:
     ]
     keys = [roles[role] for role in (*_GROUPS, *_PLACES) if role in roles and roles[role] != along]
     keys += [h for h in free if h not in found and FEWEST_CLASSES * head[h].nunique() <= len(head)]
-    return found if found and _run_once_through(classes, combinations(head, keys)) else []
+    # With no column to name the groups, each starts where the classes start again.
+    groupings = combinations(head, keys), np.cumsum(np.diff(classes, prepend=classes[0] - 1) <= 0)
+    return found if found and any(_run_once_through(classes, groups) for groups in groupings) else []
 
 
 def _run_once_through(classes: np.ndarray, groups: np.ndarray) -> bool:
@@ -118,7 +122,7 @@ def count_column(cells: pd.DataFrame, roles: Mapping[str, str]) -> str | None:
     if not (named or by_age):
         return None
     found = at_each_class(cells, roles)
-    if named and roles.keys() & {"sex", "age", "length"}:
+    if headers.CATCHES.intersection(map(headers.key, named)) and roles.keys() & {"sex", "age", "length"}:
         likely = [h for h in likely_counts(cells, roles, free) if headers.key(h) in headers.CATCHES]
         found += [header for header in likely if header not in found]
     # A catch beside its rate or its share is the better of the two.

@@ -13,6 +13,7 @@ from sexdyn_core.data.log import Log, quoted
 from sexdyn_core.errors import InputError
 
 _OTHER = {".": ",", ",": "."}
+_ORDINARY = re.compile(r"\d{1,15}(\.\d{1,20})?", re.ASCII)
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,'’\s])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d*)?")
 # A little over one, or over a thousand?
@@ -25,6 +26,8 @@ _EVIDENCE = 500
 
 def parse(text: str, decimal: str = ".") -> float:
     """NaN for what is missing or is no number. `decimal` matters only where the text leaves a doubt."""
+    if decimal == "." and _ORDINARY.fullmatch(text):
+        return float(text)
     text = (text if text.isascii() else text.translate(_TO_ASCII)).removeprefix("'")
     if len(text) > _LONGEST or (text.startswith("-") and is_missing(text)):
         return math.nan

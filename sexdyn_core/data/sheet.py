@@ -74,6 +74,9 @@ def cut_table(
         ]
         log.notes.append(f"Row {body.index[0]} gives the units.")
         body = body.iloc[1:]
+    elif len(body) > 1 and len(names) > 1 and set(units) - {""} == {"-"}:
+        log.leave_out(body.index.to_numpy()[:1], "only dashes, as for units", warn=False)
+        body = body.iloc[1:]
     kept = filled(body) > 0
     if not kept.any():
         raise EmptyTable("The file has no rows of data under its first row. Check that it is the right file.")

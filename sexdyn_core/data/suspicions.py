@@ -26,12 +26,15 @@ def of_unused(
     counts = frequencies.likely_counts(cells, roles, unused) if is_single else []
     if is_single and "length" not in roles:
         counts = counts or frequencies.at_each_class(cells, roles)
+        counts = counts or [
+            header for header in unused if "age" in roles and headers.key(header) in headers.CATCHES
+        ]
     if counts:
         log.doubt(
             Doubt(
                 "unused_count",
-                f"{listed(each_quoted(counts), 'or')} may be the number of fish in each row, since no two rows "
-                "are alike without it, but each row was read as one fish.",
+                f"{listed(each_quoted(counts), 'or')} may be the number of fish in each row, "
+                "but each row was read as one fish.",
                 "Say whether it is the count.",
                 answers=_roles_on_offer("count", counts),
             )

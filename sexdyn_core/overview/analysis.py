@@ -65,7 +65,7 @@ def _of(data: Dataset) -> Result:
     if data.has("age", "length"):
         tables["fish"] = fish_to_draw(fish.dropna(subset=["age", "length"]))[["sex", "age", "length"]]
     result = Result("overview", Settings(), _finding(data, fish), estimates, tables, _notes(data))
-    return result.of(data, using=(*ROLES, "single_lengths", "open_classes")).judged()
+    return result.of(data, using=(*ROLES, "single_lengths", "open_classes", "raised_counts")).judged()
 
 
 def _counted(fish: pd.DataFrame, by: str) -> pd.DataFrame:
@@ -101,7 +101,7 @@ def _finding(data: Dataset, fish: pd.DataFrame) -> str:
         ends = dict.fromkeys(text.number(end, digits) for end in (fish[column].min(), fish[column].max()))
         return " to ".join(ends)
 
-    parts = [f"{fish['count'].sum():,.0f} fish"]
+    parts = ["Rates or shares of fish" if data.counted == "rates" else f"{fish['count'].sum():,.0f} fish"]
     if data.has("year"):
         parts[0] += " from " + " to ".join(
             dict.fromkeys(f"{end // 1:.0f}" for end in fish["year"].agg(["min", "max"]))

@@ -9,7 +9,7 @@ import pandas as pd
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.support import downloaded, exported, pick, settle, traces, type_in, upload
+from tests.support import CASES, downloaded, exported, pick, settle, traces, type_in, upload
 
 
 def arrive(page, file):
@@ -127,3 +127,18 @@ def test_the_example_stock_and_two_tabs(page, public_data):
     expect(page).to_have_url(re.compile(r"first_age=[5-9]"))
     report = exported(page, "Report of the whole stock (HTML)").read_text()
     assert report.index("Males grow to about") < report.index("<figure")
+
+
+def test_whether_the_fish_change_sex_is_asked_once(page):
+    arrive(page, CASES / "primary-males.csv")
+    question = page.locator("#asks-sex-change")
+    expect(question).to_be_visible()
+    go(page, "at-length-fit")
+    expect(page.locator("#finding")).to_contain_text("may change sex")
+    question.get_by_role("button", name="Yes, female first").click()
+    expect(page.locator("#verdict")).to_contain_text("Unsupported")
+    go(page, "growth")
+    expect(page.locator("#finding")).to_contain_text("Fish change sex at 39")
+    go(page, "overview")
+    expect(page.locator("#cannot")).to_contain_text("these fish change sex")
+    expect(question).to_have_count(0)

@@ -52,6 +52,8 @@ LAYOUTS = {
         *zip(["I", "II", "III", "IV", "V", "VI", "VII", "VIII"], BOTH, strict=True),
     ],
     "by site": long("catch", "loc", ["Upper", "Lower"]),
+    "one site after another": [row[:2] for row in long("catch", "loc", ["Upper", "Lower"])],
+    "ages in no order": [[row[0], *row[4:], *row[3:0:-1]] for row in across("year", [2001, 2002], "age{}")],
     "by numbered site": long("v3", "river", [1, 2]),
     "by year": long("Fangzahl", "year", [2001, 2002]),
     "by sex": long("caught", "sex", ["F", "M"]),
@@ -353,6 +355,11 @@ def test_one_unreadable_class_that_holds_many_fish_comes_first():
     rows = [["age", "count"], *zip(range(1, 31), 300 // np.arange(1, 31), strict=True), ["old", 400]]
     result = mortality.run(None, read(text(rows)))
     assert "for 25% of the fish" in result.finding
+
+
+def test_a_class_that_lost_its_label_comes_first():
+    rows = [["age", "catch"], *zip([*AGES[:2], "", *AGES[3:]], BOTH, strict=True)]
+    assert "leaves out 24% of the fish" in mortality.run(None, read(text(rows))).finding
 
 
 def test_a_method_that_cannot_sum_into_an_open_class_says_so_first():

@@ -20,10 +20,18 @@ MOST_OFFERED = 4
 
 def recognise(sheet: Sheet, reading: Reading) -> Sheet | None:
     told = reading.answers.get("across")
-    if told == "none" or "count" in reading.columns or sum(not headers.recognise(h) for h in sheet.cells) < 2:
+    named = [meaning.role for header in sheet.cells if (meaning := headers.recognise(header))]
+    # The headers alone rule out most files, and quickly.
+    is_of_single_fish = "weight" in named or {"age", "length"} <= set(named)
+    if (
+        told == "none"
+        or "count" in reading.columns
+        or is_of_single_fish
+        or sheet.cells.shape[1] < len(named) + 2
+    ):
         return None
     roles = assign(sheet, reading, Log())
-    if not roles.keys().isdisjoint({"count", "weight", *headers.SEX_COUNTS}):
+    if not roles.keys().isdisjoint({"count", *headers.SEX_COUNTS}):
         return None
     found = frequencies.at_each_class(sheet.cells, roles)
     log = sheet.log.copy()
