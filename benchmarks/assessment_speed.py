@@ -13,6 +13,7 @@ import time
 
 from benchmarks.measure import best_time, public_data, report
 from sexdyn_core import assessment
+from simulators.assessment_recovery import ONLY_THE_FIT
 
 MODELS = {
     "stock-synthesis/simple": 31,
@@ -20,7 +21,6 @@ MODELS = {
     "flathead-sole": 70,
     "stock-synthesis/petrale": None,
 }
-ONLY_THE_FIT = assessment.Settings.build({"retrospective": 0, "compare_pooled": False})
 STAGES = {
     "/jax/core/compile/jaxpr_trace_duration": "tracing",
     "/jax/core/compile/jaxpr_to_mlir_module_duration": "lowering",

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from benchmarks import evolution_numpy
-from benchmarks import evolution_prototype as prototype
 from benchmarks.measure import report
 from sexdyn_core import Result, evolution
 from sexdyn_core.evolution import design
 from sexdyn_core.evolution.replicate import Replicate, simulate
+from simulators import evolution_numpy
+from simulators import evolution_prototype as prototype
 
 REPLICATES = 5
 THRESHOLD, SOCIAL = ["static", "genetic"], ["social-mixed", "social-lag"]

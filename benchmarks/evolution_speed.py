@@ -6,12 +6,12 @@ from functools import partial
 import dask
 import psutil
 
-from benchmarks import evolution_numpy
 from benchmarks.measure import best_time, report
 from sexdyn_core import evolution
 from sexdyn_core.evolution import design
 from sexdyn_core.evolution.replicate import Replicate, simulate
 from sexdyn_core.evolution.settings import RULES
+from simulators import evolution_numpy
 from tests.models.test_evolution_cluster import cluster
 
 

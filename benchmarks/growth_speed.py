@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.fish import Sampling, Stock, surveyed
 from benchmarks.measure import best_time, public_data, report
+from simulators.fish import Sampling, TrueStock, surveyed
 from tests.support import BIN
 
 PLAIN = ["sampling=random"]
@@ -25,7 +25,7 @@ def main() -> None:
     sampling = Sampling(20_000, quota=20, trawl=(30, 45), ageing_cv=0.1, hauls=40, all_year=True)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "fish.csv"
-        surveyed(Stock(size_ratio=0.8), sampling, np.random.default_rng(0)).to_csv(file, index=False)
+        surveyed(TrueStock(size_ratio=0.8), sampling, np.random.default_rng(0)).to_csv(file, index=False)
         plain, corrected = seconds(file, PLAIN), seconds(file, [*ALL, "birthday=01-01", "size_limit=20"])
     report("Every correction, over none: simulated", corrected / plain, most=5, detail=f"{corrected:.1f} s")
     halibut = public_data() / "greenland-halibut/survey_ghl.csv"

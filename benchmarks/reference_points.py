@@ -6,16 +6,18 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from benchmarks.measure import best_time, report
-from sexdyn_core import per_recruit
-from sexdyn_core.growth.curves import GAG
-from sexdyn_core.per_recruit import model, schedules, sources
-from sexdyn_core.per_recruit.inputs import Inputs, Rules
+from sexdyn_core import species
+from sexdyn_core.growth.naming import GAG
+from sexdyn_core.population import reference_points
+from sexdyn_core.population.schedules import Schedules
+from sexdyn_core.species import records
+from sexdyn_core.species.settings import Settings
 
 DRAWS = 10_500
 
 
-def one_draw(schedule: model.Schedule) -> list[float]:
-    m, v, weight = schedule.m.ravel(), schedule.landed.ravel(), schedule.catch_weight.ravel()
+def one_draw(stock: Schedules, draw: int) -> list[float]:
+    m, v, weight = stock.m[draw, 0], stock.landed[draw, 0], stock.catch_weight[draw, 0]
 
     def alive(f: float) -> np.ndarray:
         z = m + f * v
@@ -36,7 +38,7 @@ def one_draw(schedule: model.Schedule) -> list[float]:
         minimize_scalar(lambda f: -catch(f), bounds=(0, 3), options={"xatol": 1e-7}).x,
         slope(0) / 10,
     )
-    female, male = schedule.female_output.ravel(), schedule.male_output.ravel()
+    female, male = stock.female_output[draw, 0], stock.male_output[draw, 0]
     return [
         fmax,
         brentq(lambda f: slope(f) - tenth, 0, fmax, xtol=1e-8),
@@ -45,17 +47,17 @@ def one_draw(schedule: model.Schedule) -> list[float]:
 
 
 def main() -> None:
-    source, rng = sources.gag(per_recruit.Settings()), np.random.default_rng(0)
+    gag, rng = species.of(Settings(), None), np.random.default_rng(0)
     draws = {name: value * rng.normal(1, 0.02, DRAWS) for name, value in GAG["triphasic"].items()}
-    schedule = schedules.from_growth(Inputs.of(source.settings, draws))
+    stock = Schedules.of(records.life_history(gag.settings, draws, is_gag=True), gag.rule)
 
-    def together() -> dict[str, np.ndarray]:
-        return model.reference_points(schedule, Rules(), 0.35)
+    def together() -> list[np.ndarray]:
+        return [*reference_points.fmax_and_f01(stock), *reference_points.f_at_spr(stock, 0.35)]
 
     began = time.perf_counter()
-    looped = [one_draw(schedule[index : index + 1]) for index in range(DRAWS)]
+    looped = [one_draw(stock, index) for index in range(DRAWS)]
     seconds, ours = time.perf_counter() - began, best_time(together)
-    assert np.allclose(np.transpose(list(together().values())), looped, rtol=1e-5)
+    assert np.allclose(np.transpose(together()), looped, rtol=1e-5)
     report(
         "A loop over draws, over all at once",
         seconds / ours,

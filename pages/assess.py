@@ -1,23 +1,10 @@
 """The two-sex stock assessment."""
 
 from sexdyn_app.web.layout import register_page
-from sexdyn_app.web.page import Page, Section, Tweak, View
+from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core.assessment.analysis import look
 from sexdyn_core.assessment.examples import simulate
 from sexdyn_core.assessment.settings import FOR_WHOLE_MODELS, Settings
-
-GROWTH = [(f"female.{name}", f"male.{name}") for name in ("linf", "k", "t0")]
-YEAR_CLASSES = [
-    "recruitment.sigma",
-    ("recruitment.first_year", "recruitment.last_year"),
-    "recruitment.centred_from",
-]
-WEIGHTS = [
-    ("weight.index", "weight.lengths"),
-    ("weight.keys", "weight.ages"),
-    "weight.sexes",
-    "weight.by_fleet",
-]
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
@@ -38,32 +25,6 @@ layout = register_page(
     __name__,
     Page(
         "assess",
-        [
-            Section(
-                "",
-                [
-                    "estimate",
-                    ("m", "steepness"),
-                    ("maturity.age", "maturity.slope"),
-                    ("weight_a", "weight_b"),
-                    "fix",
-                ],
-            ),
-            Section("Weights of the data", [*WEIGHTS, "length_sexes"], folded=True),
-            Section(
-                "Selectivity and catchability", ["dome", "blocks", "selectivity", "catchability"], folded=True
-            ),
-            Section(
-                "Recruitment", [*YEAR_CLASSES, "recruitment.bias_adjustment", "recruitment.r0"], folded=True
-            ),
-            Section("Growth", [*GROWTH, ("cv_young", "cv_old"), ("linear_below", "max_age")], folded=True),
-            Section(
-                "More biology",
-                ["male.m", ("male.weight_a", "male.weight_b"), "maturity.first_age"],
-                folded=True,
-            ),
-            Section("Comparisons", ["retrospective", "compare_pooled", "profile_m"], folded=True),
-        ],
         tables={"sources": "Fit to each source", "likelihood": "Likelihood", "parameters": "Parameters"},
         diagnostics=(
             "sources",

@@ -3,9 +3,9 @@
 from typing import Any
 
 from sexdyn_app.web import offers
-from sexdyn_app.web.at_length import ADULTS, FOLDED, tweaks
+from sexdyn_app.web.at_length import tweaks
 from sexdyn_app.web.layout import register_page
-from sexdyn_app.web.page import Page, Section
+from sexdyn_app.web.page import Page
 from sexdyn_core import Result
 from sexdyn_core.at_length_fit import Settings
 from sexdyn_core.at_length_fit.analysis import compare, is_size_ratio
@@ -21,26 +21,6 @@ layout = register_page(
     __name__,
     Page(
         "at-length-fit",
-        [
-            Section("", ["answer", "free"]),
-            Section("", [*ADULTS, "f", "min_length"]),
-            Section("", ["sex_change"]),
-            *FOLDED,
-            Section(
-                "Options of the fit",
-                [
-                    "objective",
-                    "linf_tie",
-                    "linf_ratio",
-                    "linf_ratio_se",
-                    "link_sexes",
-                    "by_year",
-                    "length_marks",
-                    "seed",
-                ],
-                folded=True,
-            ),
-        ],
         presets={"Hake's values": list(Settings.presets)},
         presets_after=2,
         diagnostics=("comparison", "profile-*", "negative_log_likelihood", "dispersion", "evaluations"),

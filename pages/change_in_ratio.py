@@ -2,7 +2,7 @@
 
 from sexdyn_app.web import offers
 from sexdyn_app.web.layout import register_page
-from sexdyn_app.web.page import Page, Section, Tweak, View
+from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core.change_in_ratio.examples import example
 from sexdyn_core.change_in_ratio.settings import METHODS
 
@@ -15,22 +15,6 @@ layout = register_page(
     __name__,
     Page(
         "change-in-ratio",
-        [
-            Section(
-                "",
-                [
-                    "method",
-                    "fished_sex",
-                    ("first_year", "last_year"),
-                    "z_unfished",
-                    "step_year",
-                    "year_errors",
-                    "sex_change",
-                ],
-            ),
-            Section("Recruitment", ["pulse_month", "recruit_ratio", "delay"]),
-            Section("Plan a survey", ["z_before", "detect_ratio", "power"]),
-        ],
         diagnostics=("assumptions", "timing", "*dispersion", "unfished.*", "slope_p"),
         tables={"assumptions": "Assumptions"},
         example="The method's worked example",

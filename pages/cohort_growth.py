@@ -1,14 +1,12 @@
 """Growth in good and bad years, from the user's fish and covariates."""
 
 from sexdyn_app.web.layout import register_page
-from sexdyn_app.web.page import Page, Section, Tweak, View
+from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core import InputError
 from sexdyn_core.cohort_growth.analysis import files, look
 from sexdyn_core.cohort_growth.covariates import on_offer
 from sexdyn_core.cohort_growth.examples import example
-
-OF_THE_FISH = ("birthday", "sampling_day", "ages_advance", "reference_gear", "at_age", "weights")
-OF_THE_FIT = ("cohort_spread", "year_spread", "sample_spread", "draws", "seed")
+from sexdyn_core.cohort_growth.settings import OF_THE_FISH, OF_THE_FIT
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
@@ -40,11 +38,6 @@ layout = register_page(
     __name__,
     Page(
         "cohort-growth",
-        [
-            Section("", [("birthday", "sampling_day"), "use", "squared"]),
-            Section("Kinds of covariate", ["survey_index", "cohort_values", "remove_seasons"], folded=True),
-            Section("More options", [*OF_THE_FISH[2:], *OF_THE_FIT], folded=True),
-        ],
         tables={
             "effects": "Change for one standard deviation more, in percent",
             "covariates": "The covariates",

@@ -3,7 +3,7 @@
 from sexdyn_app.tables import heading
 from sexdyn_app.web import offers
 from sexdyn_app.web.layout import register_page
-from sexdyn_app.web.page import Page, Section, Tweak, View
+from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core.growth.analysis import look
 from sexdyn_core.growth.examples import example
 
@@ -18,33 +18,6 @@ layout = register_page(
     __name__,
     Page(
         "growth",
-        [
-            Section("", ["sex_change", "model", "method"]),
-            Section(
-                "The sample",
-                [
-                    "selectivity.shape",
-                    "selectivity.l50",
-                    "selectivity.l95",
-                    "selectivity.mode",
-                    "selectivity.sd",
-                    "sampling",
-                    "ageing_cv",
-                    "birthday",
-                    "size_limit",
-                ],
-            ),
-            Section(
-                "Maturity and sex change",
-                ["maturity_levels_off", "primary_second_sex", "transitional"],
-                folded=True,
-            ),
-            Section(
-                "More options",
-                ["error", "ages_advance", "keep_outliers", "draws", "seed", "published"],
-                folded=True,
-            ),
-        ],
         tables={
             "ranking": heading("ranking"),
             "sex_differences": "Which parameters differ between the sexes",

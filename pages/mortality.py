@@ -3,7 +3,7 @@
 from sexdyn_app.figures.style import ceiling
 from sexdyn_app.tables import heading
 from sexdyn_app.web.layout import register_page
-from sexdyn_app.web.page import Page, Section, Tweak, View
+from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core import Estimate
 from sexdyn_core.mortality.analysis import glance
 from sexdyn_core.mortality.examples import example
@@ -32,11 +32,6 @@ layout = register_page(
     __name__,
     Page(
         "mortality",
-        [
-            Section("", ["first_age", "size_limit", "m", ("female.m", "male.m")]),
-            Section("The sample", ["sex_change", "sampling"]),
-            Section("More options", ["method", "m_cv", "max_age"], folded=True),
-        ],
         tables={"natural_mortality": heading("natural_mortality"), "catch_curves": "The catch curves"},
         diagnostics=("catch_curves",),
         example="A simulated survey",

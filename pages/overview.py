@@ -9,7 +9,6 @@ layout = register_page(
     __name__,
     Page(
         "overview",
-        [],
         tables={"recorded": "What was recorded, and what is missing"},
         example="A simulated survey",
         template=lambda settings, file: example().source.head(300),

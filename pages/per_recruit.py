@@ -3,66 +3,19 @@
 from sexdyn_app.figures.style import ceiling
 from sexdyn_app.tables import heading
 from sexdyn_app.web.layout import register_page
-from sexdyn_app.web.page import Page, Section, Tweak, View
+from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core import per_recruit, text
 from sexdyn_core.per_recruit.analysis import TABLE_SETTINGS, glance
+from sexdyn_core.per_recruit.settings import GROWTH
 
-GROWTH = Section("Growth", [("linf", "linf_second"), ("h", "t1"), ("k", "t0"), "cv"], folded=True)
-SECTIONS = [
-    Section("", ["m", "size_limit", "current_f", "f_from_ages", "spr_target"]),
-    Section(
-        "Maturity and sex change",
-        [
-            ("age_at_sex_change", "sex_change_spread"),
-            ("age_at_maturity", "maturity_spread"),
-            ("female.age_at_maturity", "male.age_at_maturity"),
-            "sex_change",
-            "min_age_at_sex_change",
-        ],
-        folded=True,
-    ),
-    Section("A proposed rule", ["proposed.size_limit", "proposed.f"], folded=True, unfolds_when_set=True),
-    Section("Uncertainty", ["confidence", "m_cv", "current_f_cv"], folded=True),
-    Section(
-        "The catch curve",
-        ["catch_curve.first_age", "catch_curve.method", "catch_curve.sampling"],
-        folded=True,
-    ),
-    GROWTH,
-    Section("Weight at length", [("weight_a", "weight_b")], folded=True),
-    Section(
-        "Slot limit and released fish",
-        ["upper_size_limit", "release_mortality", "capture_length"],
-        folded=True,
-    ),
-    Section(
-        "Spawning and recruitment",
-        [
-            "steepness",
-            "fertilisation_steepness",
-            "spawning_time",
-            "male_weight",
-            ("female_exponent", "male_exponent"),
-        ],
-        folded=True,
-    ),
-    Section(
-        "Mortality and old age",
-        [("female.m", "male.m"), "m_shape", "m_basis", "max_age", "plus_group", "last_growth_age"],
-        folded=True,
-    ),
-    Section(
-        "Conventions", ["conventions", "vulnerability", "catch_equation", "use_suggestions"], folded=True
-    ),
-]
 LIMITS = ("size_limit", "upper_size_limit", "capture_length", "proposed.size_limit")
-OF_A_FIT = ("use_suggestions", "m_cv", "current_f_cv", "confidence", "f_from_ages")
+OF_A_FIT = ("use_suggestions", "m_cv", "current_f_cv", "confidence", "f_from_ages", "oldest_age")
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
     query, values, hidden = view.job.query, view.values, Tweak(hidden=True)
     if "fit" not in query and "schedules" in view.holds:
-        names = ["preset", *(name for section in SECTIONS for name in section.names)]
+        names = ["preset", *(name for section in per_recruit.Settings.sections for name in section.names)]
         return {name: Tweak(hidden=name not in TABLE_SETTINGS) for name in names}
     rate = (0.5, 2.5, 0.05) if isinstance(values["m"], str) else (0.02, 1, 0.001)
     found = {"m": Tweak(rate, base=view.units.get("k"))}
@@ -88,7 +41,6 @@ layout = register_page(
     __name__,
     Page(
         "per-recruit",
-        SECTIONS,
         presets={"Gag's growth": list(per_recruit.Settings.presets)},
         tables={
             "rules": heading("rules"),

@@ -1,13 +1,13 @@
 """The two-sex model and its one-sex shortcut, side by side."""
 
 from sexdyn_app.web.layout import register_page
-from sexdyn_app.web.page import Page, Section, Tweak, View
+from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core.growth.examples import example
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
     if not {"fit", "data"} & view.job.query.keys():
-        return {}
+        return dict.fromkeys(("size_limit", "oldest_age"), Tweak(hidden=True))
     linf = view.values["linf"]
     step = float(f"{linf / 300:.0e}")
     lengths = dict.fromkeys(
@@ -23,44 +23,6 @@ layout = register_page(
     __name__,
     Page(
         "single-sex",
-        [
-            Section(
-                "",
-                [
-                    ("maturity.l50", "maturity.slope"),
-                    ("sex_change.l50", "sex_change.slope"),
-                    "sex_change.given_as",
-                    "effort_factor",
-                ],
-            ),
-            Section(
-                "Where the shortcut fails", [("male.m_factor", "male.selectivity_factor"), "noise.growth"]
-            ),
-            Section(
-                "Life history",
-                [("linf", "k"), ("length_at_1", "max_age"), ("m", "steepness"), ("weight_a", "weight_b")],
-                folded=True,
-            ),
-            Section(
-                "Fisheries",
-                [
-                    "fishery.effort",
-                    ("fishery.rise_length", "fishery.rise_slope"),
-                    ("fishery.fall_length", "fishery.fall_slope"),
-                ],
-                folded=True,
-            ),
-            Section(
-                "Noise",
-                [
-                    ("noise.recruits", "noise.catch"),
-                    ("noise.m", "noise.m_autocorrelation"),
-                    "noise.shared",
-                    ("years", "seed"),
-                ],
-                folded=True,
-            ),
-        ],
         presets={"Preset": ["sheephead-like"]},
         tables={"shortcuts": "Each one-sex model against the two-sex one"},
         featured={"dome": "Download the dome by age", "dome_by_length": "Download the dome by length"},

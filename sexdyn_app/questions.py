@@ -6,18 +6,6 @@ from sexdyn_app.analyses import ANALYSES
 from sexdyn_core import Dataset, text
 from sexdyn_core.sex_change import evidence
 
-# In the order in which one builds on another.
-OF_A_FILE = (
-    "growth",
-    "mortality",
-    "per-recruit",
-    "at-length-fit",
-    "change-in-ratio",
-    "cohort-growth",
-    "single-sex",
-    "assess",
-)
-FOR_SEPARATE_SEXES = ("at-length-fit", "change-in-ratio")
 FEWEST_AGES = 3
 
 
@@ -42,7 +30,7 @@ def obstacle(
         return ""
     strength = evidence(data).strength
     do_change = strength == "shown" or sex_change not in (None, "none")
-    if name in FOR_SEPARATE_SEXES:
+    if ANALYSES[name].for_separate_sexes:
         return "It needs separate sexes, and these fish change sex." if do_change else ""
     aged = data.table.reindex(columns=["age", "length"])
     has_ages = (aged if name == "mortality" else aged.dropna())["age"].nunique() >= FEWEST_AGES

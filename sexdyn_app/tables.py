@@ -11,6 +11,8 @@ from sexdyn_core import Estimate, Result, text
 from sexdyn_core.data.dataset import MILLIMETRES
 from sexdyn_core.settings import Spec, applies, escaped, named, specs
 
+# These are stored only so that another analysis can start from the result.
+OF_RECORDS = ("conversion", "sampled_ages", "von_bertalanffy")
 # Column headings that are not just the column's name with spaces.
 HEADINGS = {
     "f": "F",
@@ -79,7 +81,7 @@ def shown(table: pd.DataFrame, result: Result | None = None) -> tuple[list[str],
         if result and name in ("setting", "parameter"):
             return [heading(label(result, str(code))) for code in table[name]]
         if result and name == "model":
-            from sexdyn_core.growth.curves import MODELS
+            from sexdyn_core.growth.naming import MODELS
 
             return [MODELS.get(code, cell(code)) for code in table[name]]
         if name in ("year", "cohort"):
@@ -204,7 +206,7 @@ def short(result: Result) -> dict[str, pd.DataFrame]:
     own = {
         name: table
         for name, table in result.tables.items()
-        if name not in ("data", "units", "by_group", "conversion")
+        if name not in ("data", "units", "by_group", *OF_RECORDS)
     }
     return {
         name: table

@@ -112,6 +112,7 @@ class Result:
 
     `settings` are those that were really used, with every suggestion filled in. `verdict` is None until
     `judged` has given one: in a first look at the data, and in a result stored before there were verdicts.
+    `record` is what later analyses take from this one. It is not stored, and their door remakes it from the tables.
     """
 
     analysis: str
@@ -123,6 +124,7 @@ class Result:
     version: str = __version__
     checks: Sequence[Check] = ()
     verdict: Verdict | None = None
+    record: object = field(default=None, repr=False, compare=False)
 
     def of(self, data: Source, using: Collection[str], owner: str = "file") -> "Result":
         """This result with a row in its `data` table, and the reader's doubts about the columns it is `using`."""

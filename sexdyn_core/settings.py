@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
@@ -46,6 +46,21 @@ class Preset:
     help: str = ""
 
 
+@dataclass(frozen=True)
+class Section:
+    """Settings that belong together, on the page and in the help. A tuple of names stands side by side."""
+
+    title: str
+    rows: Sequence[str | Sequence[str]]
+    folded: bool = False
+    # For values that may be set from elsewhere, such as by a click in a figure, and must then be in view.
+    unfolds_when_set: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [name for row in self.rows for name in ((row,) if isinstance(row, str) else row)]
+
+
 def setting(default: Any, label: str, help: str, **details: Any) -> Any:
     """Declare a field. `details` are the other attributes of `Spec`."""
     if "most" in details:
@@ -78,6 +93,8 @@ class BaseSettings(Group):
     """The settings of one analysis."""
 
     presets: ClassVar[Mapping[str, Preset]] = {}
+    # The main ones come first.
+    sections: ClassVar[Sequence[Section]] = ()
 
     def __init__(self, **values: Any) -> None:
         try:

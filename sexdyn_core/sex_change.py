@@ -11,14 +11,14 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.fitting.intervals import wilson
 from sexdyn_core.fitting.ogives import yes_and_no
+from sexdyn_core.population.types import SexChange
 from sexdyn_core.result import Check
 from sexdyn_core.settings import setting
 
-Direction = Literal["female-first", "male-first", "none"]
 SEX_CHANGE = {"female-first": "Female first", "male-first": "Male first", "none": "Separate sexes"}
 FEWEST_TRANSITIONAL, LEAST_TRANSITIONAL_SHARE = 3, 0.005
 # The shares of the sample that are tried as its young end and its old end. Hard fishing leaves few old fish.
@@ -41,7 +41,7 @@ class Evidence:
     """`direction` is the one that is shown or suspected; it is "none" too where only transitional fish show."""
 
     strength: Literal["shown", "suspected", "none"]
-    direction: Direction
+    direction: SexChange
     reason: str
 
 
@@ -69,7 +69,7 @@ def _along(sexed: pd.DataFrame, by: str, seen: str) -> Evidence:
     """From the sexes by age or by length. `seen` tells of the transitional fish, if there are enough."""
     x, males, females = yes_and_no(sexed, by, "male")
     trend = _trend(x, males, females)
-    direction: Direction = "female-first" if trend > 0 else "male-first"
+    direction: SexChange = "female-first" if trend > 0 else "male-first"
     first, second = (females, males) if trend > 0 else (males, females)
     # A sex that is smaller from birth fills the very shortest classes, so by length the whole short end must count.
     young = _least_share(first, second, ENDS if by == "age" else ENDS[:1])
@@ -106,7 +106,7 @@ def _start_unequal(females: Array, males: Array) -> bool:
     return bool(max(own, fish - own) >= LOPSIDED * fish and is_clear and not start_equal)
 
 
-def _second_over_first(sexed: pd.DataFrame, direction: Direction) -> float:
+def _second_over_first(sexed: pd.DataFrame, direction: SexChange) -> float:
     """The ratio of the sexes' lengths at the same age. A fish that changes sex does not shrink."""
     if "length" not in sexed:
         return 1.0

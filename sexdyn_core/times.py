@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.data import Dataset
 from sexdyn_core.data.dates import ORDER_IN_DOUBT
 from sexdyn_core.errors import InputError

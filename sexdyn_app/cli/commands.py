@@ -173,6 +173,9 @@ def analyse(
     settings: Annotated[Path | None, Option(metavar="FILE.toml", help="Read settings from a file.")] = None,
     sets: options.Sets = None,
     json: options.Json = False,
+    verbose: Annotated[
+        bool, Option("--verbose", help="Also print the passed checks, and every warning.")
+    ] = False,
     out: Annotated[
         Path | None, Option(metavar="FOLDER", help="Write the report, workbook and figures here.")
     ] = None,
@@ -226,7 +229,7 @@ def analyse(
     if json:
         output.as_json(result.to_dict())
     else:
-        output.result(result)
+        output.result(result, verbose)
         output.questions(data)
 
 
@@ -239,22 +242,32 @@ def _make_folder(folder: Path) -> None:
 
 
 class AnalysisCommand(TyperCommand):
-    """Lists the settings in its help."""
+    """Lists the settings in its help, in the groups that the page has."""
 
     def format_epilog(self, context: Any, formatter: Any) -> None:
         from sexdyn_app import tables
         from sexdyn_core.settings import specs
 
         settings = ANALYSES[str(self.name)].settings
-        defaults, rows = settings().flat(), []
-        for name, spec in specs(settings).items():
+        defaults, unlisted = settings().flat(), dict(specs(settings))
+
+        def row(name: str) -> tuple[str, str]:
+            spec = unlisted.pop(name)
             unit = f" ({spec.unit})" if spec.unit else ""
             choices = f" Choose from {', '.join(spec.options)}." if spec.options else ""
-            rows.append(
-                (f"{name}={tables.setting_text(defaults[name])}", f"{spec.label}{unit}. {spec.help}{choices}")
+            return (
+                f"{name}={tables.setting_text(defaults[name])}",
+                f"{spec.label}{unit}. {spec.help}{choices}",
             )
-        with formatter.section("Settings"):
-            formatter.write_dl(rows)
+
+        groups: dict[str, list[tuple[str, str]]] = {}
+        for section in settings.sections:
+            groups.setdefault(section.title or "Main settings", []).extend(map(row, section.names))
+        groups["Other settings"] = [row(name) for name in list(unlisted)]
+        for title, rows in groups.items():
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
         if settings.presets:
             with formatter.section("Presets"):
                 formatter.write_dl([(name, f"{p.label}. {p.help}") for name, p in settings.presets.items()])

@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from sexdyn_app.analyses import ANALYSES, Analysis
+from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.cli import options
+from sexdyn_app.declaration import Analysis
 from sexdyn_core import InputError, Result, read
 from sexdyn_core.data import MAX_BYTES, Reading, find_roles, interpret, load, to_reading
 from sexdyn_core.data.archive import together

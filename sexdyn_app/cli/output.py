@@ -47,25 +47,37 @@ def as_json(found: dict[str, Any]) -> None:
     print(json.dumps(found, allow_nan=False))
 
 
-def result(found: Result) -> None:
+def result(found: Result, verbose: bool = False) -> None:
+    """The finding and what is wrong with it come first, since they are all that some will read."""
+    _say(found.finding, "bold")
     if verdict := verdicts.look(found):
         _say(f"Verdict: {found.verdict}. {verdict.meaning}", f"bold {verdict.colour}")
-    _say(found.finding, "bold")
+    failed = [check for check in found.checks if not check.passed]
+    for check in failed:
+        _say(f"✗ {check.advice}", "yellow")
+    said = {check.advice for check in failed}
+    for warning in verdicts.warnings(found) if verbose else verdicts.doubts(found):
+        if verbose or warning not in said:
+            _say(f"Warning: {warning}", "yellow")
     if summary := tables.data_summary(found):
         _say(f"Data: {summary}")
+    for note in () if verbose else verdicts.housekeeping(found):
+        _say(note, "dim")
     if "by_group" in found.tables:
         _table("The groups", *tables.shown_groups(found, groups.key_rows(found)))
-    short = tables.short(found)
-    if found.verdict == "unsupported":
-        short = {name: table for name, table in short.items() if name == "checks"}
-    elif found.estimates:
+    if found.verdict != "unsupported" and found.estimates:
         _table("", *tables.shown_estimates(found, names=True))
+    short = {
+        name: table
+        for name, table in tables.short(found).items()
+        if (verbose if name == "checks" else found.verdict != "unsupported")
+    }
     for name, table in short.items():
         _table(tables.heading(name), *tables.shown(table))
-    others = [name for name in tables.every(found) if name not in (*short, "estimates", "data", "units")]
-    for warning in verdicts.warnings(found):
-        _say(f"Warning: {warning}", "yellow")
-    if others:
+    if not verbose and (passed := len(found.checks) - len(failed)):
+        _say(f"{text.counted(passed, 'check')} passed. To list them, add --verbose.", "dim")
+    printed = (*short, "estimates", "data", "units", "checks", *tables.OF_RECORDS)
+    if others := [name for name in tables.every(found) if name not in printed]:
         _say(f"More tables, with --json or --out: {text.listed(others)}.", "dim")
 
 

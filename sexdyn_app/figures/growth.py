@@ -21,7 +21,7 @@ from sexdyn_app.figures.style import (
 from sexdyn_core import Result
 from sexdyn_core.fitting.intervals import Z95
 from sexdyn_core.growth import Settings
-from sexdyn_core.growth.curves import GAG, MODELS
+from sexdyn_core.growth.naming import GAG, MODELS
 from sexdyn_core.growth.report import MOST_DOTS
 
 MODEL_LOOKS = dict(

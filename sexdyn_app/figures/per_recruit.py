@@ -24,7 +24,7 @@ from sexdyn_app.figures.style import (
     rule,
 )
 from sexdyn_core import Estimate, Result
-from sexdyn_core.growth.curves import MODELS
+from sexdyn_core.growth.naming import MODELS
 from sexdyn_core.per_recruit import Settings
 
 

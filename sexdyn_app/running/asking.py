@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import sexdyn_core
-from sexdyn_app.analyses import ANALYSES, Analysis
+from sexdyn_app.declaration import Analysis
 from sexdyn_core import Dataset, InputError, Result, groups
-from sexdyn_core.data import remembered
 from sexdyn_core.result import Progress
 from sexdyn_core.settings import BaseSettings
 
@@ -21,14 +20,17 @@ def of_growth(values: Mapping[str, str], asking: Mapping[str, str]) -> dict[str,
     return kept | ({"model": asking["model"]} if "model" in asking else {})
 
 
-@remembered
-def growth_fit(fish: Dataset, settings: BaseSettings) -> Result:
-    return ANALYSES["growth"].core.run(settings, fish)
+def growth_fit(fish: Dataset, growth: Any, asking: BaseSettings) -> Result:
+    """The one fit that an analysis with the settings `asking` rests on. `growth` are the growth page's."""
+    from sexdyn_core import species
+
+    chosen = asking.chosen()
+    shared = {name: value for name, value in chosen.items() if name in ("model", "sex_change")}
+    return species.fit_of(fish, growth.changed(shared), chosen.get("size_limit"))
 
 
 def on_growth(analysis: Analysis, settings: BaseSettings, fish: Dataset, growth: BaseSettings) -> Result:
-    shared = {name: value for name, value in settings.chosen().items() if name in ("model", "sex_change")}
-    fit = growth_fit(fish, growth.changed(shared))
+    fit = growth_fit(fish, growth, settings)
     return analysis.core.run(settings, (fit, fish) if analysis.wants_fish(settings) else fit)
 
 

@@ -5,16 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from sexdyn_app import questions
-from sexdyn_app.analyses import ANALYSES, CARRIED
+from sexdyn_app.analyses import ANALYSES, OF_A_FILE
+from sexdyn_app.declaration import CARRIED
 from sexdyn_app.running import asking, stock
 from sexdyn_app.running.job import Job
 from sexdyn_app.running.stock import Stock
 from sexdyn_app.store import datasets, runs
 from sexdyn_core import InputError, Result, text
 from sexdyn_core.result import Progress, no_progress
-
-# These take too long to be run while a browser waits.
-LONG = ("cohort-growth", "assess")
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ def _answered(
     has_covariates: bool,
 ) -> Answers:
     holds, found = datasets.columns_held(data), Answers(name, {}, {})
-    names = [*["overview"] * ("fish" in holds), *questions.OF_A_FILE]
+    names = [*["overview"] * ("fish" in holds), *OF_A_FILE]
     for done, analysis in enumerate(names):
         progress(done / len(names), ANALYSES[analysis].title)
         try:
@@ -66,7 +64,7 @@ def of_stock(found: Stock) -> Answers:
             else runs.finished(name, job.question)
         ):
             return runs.get(id).result()
-        if name in LONG or job.by or settings.flat().get("method") == "bayes":
+        if job.analysis.in_report == "once run" or job.by or settings.flat().get("method") == "bayes":
             raise InputError(
                 "It has not been run with these settings yet. Run it on its page, and make the report again."
             )
@@ -86,7 +84,7 @@ def of_stock(found: Stock) -> Answers:
 def of_file(data: Any, values: Mapping[str, str], progress: Progress) -> Answers:
     """`values` are the stock's, such as `m`, or one analysis's own, such as `growth:model`."""
     for name in values:
-        if name not in stock.SHARED_NAMES and name.partition(CARRIED)[0] not in questions.OF_A_FILE:
+        if name not in stock.SHARED_NAMES and name.partition(CARRIED)[0] not in OF_A_FILE:
             raise InputError(
                 f"A stock has no value “{name[:60]}”. Set {text.listed(stock.SHARED_NAMES, 'or', 20)}, or one "
                 "analysis's own setting as in growth:model=triphasic."
@@ -94,26 +92,22 @@ def of_file(data: Any, values: Mapping[str, str], progress: Progress) -> Answers
 
     def chosen(name: str) -> dict[str, str]:
         shared = {
-            own: values[as_shared]
-            for own, as_shared in stock.SHARED.get(name, {}).items()
-            if as_shared in values
+            own: values[as_shared] for own, as_shared in ANALYSES[name].shared.items() if as_shared in values
         }
         own = {
             key.partition(CARRIED)[2]: value
             for key, value in values.items()
             if key.startswith(name + CARRIED)
         }
-        return ({"f_from_ages": "true"} if name == "per-recruit" else {}) | shared | own
+        return {**ANALYSES[name].with_fish, **shared, **own}
 
     # Built first, so that a slip in one is not taken for something that the file cannot answer.
-    settings = {
-        name: ANALYSES[name].settings.build(chosen(name)) for name in ("overview", *questions.OF_A_FILE)
-    }
+    settings = {name: ANALYSES[name].settings.build(chosen(name)) for name in ("overview", *OF_A_FILE)}
     has_fish = "fish" in (holds := datasets.columns_held(data)) and "schedules" not in holds
 
     def run(name: str) -> Result:
         if name == "growth":
-            return asking.growth_fit(data, settings[name])
+            return asking.growth_fit(data, settings[name], settings["mortality"])
         if ANALYSES[name].starts_from_growth and has_fish:
             return asking.on_growth(ANALYSES[name], settings[name], data, settings["growth"])
         return ANALYSES[name].run(settings[name], data, no_progress)

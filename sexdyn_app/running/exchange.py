@@ -10,7 +10,8 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from sexdyn_app import figures, tables
-from sexdyn_app.analyses import CARRIED, analysis_named
+from sexdyn_app.analyses import analysis_named
+from sexdyn_app.declaration import CARRIED
 from sexdyn_app.running import stock
 from sexdyn_app.running.job import Job
 from sexdyn_app.store import database, datasets, files, library, results, runs

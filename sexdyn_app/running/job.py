@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pprint import pformat
 from typing import Any
 
-from sexdyn_app.analyses import Analysis, analysis_named
+from sexdyn_app.analyses import analysis_named
+from sexdyn_app.declaration import Analysis
 from sexdyn_app.running import asking, stock
 from sexdyn_app.store import datasets, files, library, runs
 from sexdyn_core import InputError, Result
@@ -113,7 +114,9 @@ class Job:
         if (growth := self._growth()) is None:
             return self._files()
         fit = self.fit()
-        result = fit.result() if fit else asking.growth_fit(growth._files(), growth.settings())
+        result = (
+            fit.result() if fit else asking.growth_fit(growth._files(), growth.settings(), self.settings())
+        )
         return (result, growth._files()) if self._takes_fish_of(growth) else result
 
     def _takes_fish_of(self, growth: "Job") -> bool:

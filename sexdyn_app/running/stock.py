@@ -11,32 +11,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from sexdyn_app import questions
-from sexdyn_app.analyses import ANALYSES, CARRIED
+from sexdyn_app.analyses import ANALYSES
+from sexdyn_app.declaration import CARRIED
 from sexdyn_app.store import datasets, runs
 from sexdyn_core import InputError
 
 STOCK = "stock"
-_OF_SEXES = {"female.m": "female.m", "male.m": "male.m"}
-_OF_ADVICE = {name: name for name in ("sex_change", "m", "m_cv", "size_limit")} | _OF_SEXES
-# For each page: the name that it has for a shared value, and the stock's name for it.
-SHARED: Mapping[str, Mapping[str, str]] = {
-    "growth": {name: name for name in ("sex_change", "sampling", "birthday", "ages_advance")},
-    "cohort-growth": {name: name for name in ("birthday", "ages_advance")},
-    "mortality": _OF_ADVICE | {"sampling": "sampling", "first_age": "first_age", "method": "catch_curve"},
-    "per-recruit": _OF_ADVICE
-    | {
-        "current_f": "current_f",
-        "catch_curve.sampling": "sampling",
-        "catch_curve.first_age": "first_age",
-        "catch_curve.method": "catch_curve",
-    },
-    "single-sex": {"m": "m"},
-    "at-length-fit": {"sex_change": "sex_change", "juvenile.m": "m", "f": "current_f"} | _OF_SEXES,
-    "change-in-ratio": {"sex_change": "sex_change"},
-}
-# These sliders move to what was fitted, which must not pass for values that the user knows.
-ONLY_READS = {"at-length-fit": ("juvenile.m", "f", *_OF_SEXES)}
-SHARED_NAMES = sorted({name for names in SHARED.values() for name in names.values()})
+SHARED_NAMES = sorted({name for analysis in ANALYSES.values() for name in analysis.shared.values()})
 
 
 def own(query: Mapping[str, str]) -> dict[str, str]:
@@ -68,9 +49,10 @@ class Stock:
         data, fit = (values.pop(name, "") or shared.get(name, "") for name in ("data", "fit"))
         shared = {name: value for name, value in shared.items() if name in SHARED_NAMES}
         # What is typed for a page's example is not about this stock.
-        for name, as_shared in SHARED.get(page, {}).items() if {"data", "fit"} & query.keys() else ():
+        is_of_stock = page in ANALYSES and {"data", "fit"} & query.keys()
+        for name, as_shared in ANALYSES[page].shared.items() if is_of_stock else ():
             if name in values and (
-                name not in ONLY_READS.get(page, ()) or values[name] == shared.get(as_shared)
+                name not in ANALYSES[page].only_reads or values[name] == shared.get(as_shared)
             ):
                 shared[as_shared] = values.pop(name)
         stock = cls(data, fit, shared, {**pages, page: values})
@@ -117,7 +99,7 @@ class Stock:
             return dict(self.pages.get(page, {}))
         shared = {
             name: self.shared[as_shared]
-            for name, as_shared in SHARED.get(page, {}).items()
+            for name, as_shared in ANALYSES[page].shared.items()
             if as_shared in self.shared and _suits(page, name, self.shared[as_shared])
         }
         return {"data": self.data, **shared, **self.pages.get(page, {})}
@@ -127,10 +109,10 @@ class Stock:
         if not self.upload:
             return {}
         query, takes_file = self.values_for(page), self.goes_to(page)
-        if page == "per-recruit" and takes_file and "schedules" not in self.upload.holds:
-            query = {"f_from_ages": "true"} | query
-        written = query.keys() - ONLY_READS.get(page, ()) if takes_file else ()
-        in_view = {SHARED.get(page, {}).get(name) for name in written}
+        if takes_file and "schedules" not in self.upload.holds:
+            query = {**ANALYSES[page].with_fish, **query}
+        written = query.keys() - ANALYSES[page].only_reads if takes_file else ()
+        in_view = {ANALYSES[page].shared.get(name) for name in written}
         rest = {name: value for name, value in self.shared.items() if name not in in_view}
         if not takes_file:
             rest["data"] = self.data

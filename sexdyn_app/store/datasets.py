@@ -13,7 +13,7 @@ from sexdyn_app.config import config
 from sexdyn_app.store import database, files, room
 from sexdyn_core import Dataset, InputError
 from sexdyn_core.assessment.files import from_content, is_model
-from sexdyn_core.assessment.stock import Stock
+from sexdyn_core.assessment.stock import StockData
 from sexdyn_core.assessment.synthesis.whole import WholeModel
 from sexdyn_core.data import Reading, Sheet, interpret, load
 from sexdyn_core.per_recruit.uploaded import has_schedules
@@ -60,7 +60,7 @@ class Upload:
     def sheet(self) -> Sheet:
         return load(self.content(), self.name, self.reading)
 
-    def dataset(self) -> Dataset | Stock:
+    def dataset(self) -> Dataset | StockData:
         return _read(self.file, self.name, self.options, files.stamp(self.file))
 
 
@@ -69,11 +69,11 @@ def _content(file: str, name: str) -> bytes:
 
 
 @lru_cache(maxsize=4)
-def _read(file: str, name: str, options: str, stamp: object) -> Dataset | Stock:
+def _read(file: str, name: str, options: str, stamp: object) -> Dataset | StockData:
     return parsed(_content(file, name), name, Reading.model_validate_json(options))
 
 
-def parsed(content: bytes, name: str, reading: Reading) -> Dataset | Stock:
+def parsed(content: bytes, name: str, reading: Reading) -> Dataset | StockData:
     if is_model(content, name) and (model := from_content(content, name)):
         return model
     try:
@@ -133,8 +133,8 @@ def examined(upload: Upload) -> Upload:
     return replace(upload, holds=tuple(holds))
 
 
-def columns_held(data: Dataset | Stock) -> list[str]:
-    if isinstance(data, Stock):
+def columns_held(data: Dataset | StockData) -> list[str]:
+    if isinstance(data, StockData):
         return ["assessment", *["model"] * isinstance(data, WholeModel)]
     totals: dict[str, Any] = data.to_dict()
     held = {name: data.has(name) for name in ("length", "age", "mature", "season", "stage")}

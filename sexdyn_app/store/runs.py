@@ -15,8 +15,9 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 import sexdyn_core
-from sexdyn_app.analyses import CARRIED, analysis_named
+from sexdyn_app.analyses import analysis_named
 from sexdyn_app.config import config
+from sexdyn_app.declaration import CARRIED
 from sexdyn_app.store import database, dispatch, files, results, shipped
 from sexdyn_core import InputError, Result
 

@@ -3,7 +3,9 @@
 import gzip
 from pathlib import Path
 
-NAMES = ("growth", "cohort-growth", "assess", "evolve")
+from sexdyn_app.analyses import ANALYSES
+
+NAMES = tuple(name for name, analysis in ANALYSES.items() if analysis.example_is_shipped)
 
 
 def path(analysis: str) -> Path:

@@ -1,17 +1,9 @@
-"""What the two pages of the sex ratio at length share."""
+"""The sliders that the two pages of the sex ratio at length share."""
 
-from sexdyn_app.web.page import Section, Tweak, View
+from sexdyn_app.web.page import Tweak, View
 from sexdyn_core import text
 
-ADULTS = [(f"female.{name}", f"male.{name}") for name in ("lmat", "linf", "k", "m")]
 OF_THE_SOURCE = ("max_step", "beta", "weight_exponent", "reproduction_cost", "link_sexes")
-FOLDED = [
-    Section("Selectivity", [("selectivity.l50", "selectivity.slope")], folded=True),
-    Section(
-        "Before maturity", ["juvenile.linf", "juvenile.k", "juvenile.m", "reproduction_cost"], folded=True
-    ),
-    Section("Spread of growth, and weight", ["max_step", "beta", "weight_exponent"], folded=True),
-]
 
 
 def tweaks(view: View) -> dict[str, Tweak]:

@@ -7,8 +7,8 @@ import dash_mantine_components as dmc
 from dash import html
 
 from sexdyn_app import tables
-from sexdyn_app.web.page import Page, Section, Tweak, View
-from sexdyn_core.settings import Spec, applies, escaped, specs, split_multiple
+from sexdyn_app.web.page import Page, Tweak, View
+from sexdyn_core.settings import Section, Spec, applies, escaped, specs, split_multiple
 
 # A component's id, and the properties to give it.
 Update = tuple[Any, dict[str, Any]]

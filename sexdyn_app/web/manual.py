@@ -14,8 +14,8 @@ from markupsafe import Markup
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.config import address, bundled
 from sexdyn_app.reports.web_page import templates
-from sexdyn_core.growth.handover import FROM_THE_FIT
 from sexdyn_core.result import Check
+from sexdyn_core.species.building import FROM_THE_FIT
 
 manual_routes = Blueprint("manual", __name__)
 CONTENTS = {

@@ -2,27 +2,14 @@
 
 from collections.abc import Iterator
 
+from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.config import address
 from sexdyn_app.running.stock import Stock
 from sexdyn_app.web.controls import Update
 
-MENU = {
-    "Your data": {
-        "overview": "Overview",
-        "growth": "Growth",
-        "mortality": "Mortality",
-        "at-length-fit": "Lengths alone",
-        "change-in-ratio": "Change in ratio",
-        "cohort-growth": "Cohort growth",
-    },
-    "Advice": {"per-recruit": "Yield and size limit", "assess": "Assessment"},
-    "Theory": {
-        "at-length": "Ratio at length",
-        "change-in-ratio-theory": "Ratio and Z",
-        "single-sex": "One-sex shortcut",
-        "evolve": "Evolution",
-    },
-}
+GROUPS = ("Your data", "Advice", "Theory")
+_ENTRIES = {page: entry for analysis in ANALYSES.values() for page, entry in analysis.menu.items()}
+MENU = {group: {page: label for page, (own, label) in _ENTRIES.items() if own == group} for group in GROUPS}
 
 
 def link(stock: Stock, page: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any, get_args
 from dash import dcc, html
 
 from sexdyn_app import questions
-from sexdyn_app.analyses import ANALYSES
+from sexdyn_app.analyses import ANALYSES, OF_A_FILE
 from sexdyn_app.config import address
 from sexdyn_app.running import stock
 from sexdyn_app.running.stock import Stock
@@ -71,7 +71,7 @@ def offered(view: View) -> list[Any]:
             button("Use it as my stock", "example-stock", "filled"),
         ]
     found, holds, cards, others = Stock.of("overview", view.job.query), datasets.columns_held(data), [], []
-    for name in questions.OF_A_FILE:
+    for name in OF_A_FILE:
         analysis = ANALYSES[name]
         has_covariates = "covariates" in found.pages.get(name, {})
         if why := questions.obstacle(name, data, holds, found.shared.get("sex_change"), has_covariates):

@@ -9,26 +9,12 @@ from typing import Any
 
 import pandas as pd
 
-from sexdyn_app.analyses import ANALYSES, Analysis
+from sexdyn_app.analyses import ANALYSES
+from sexdyn_app.declaration import Analysis
 from sexdyn_app.running.job import Job
 from sexdyn_app.store.runs import Run
 from sexdyn_core import Dataset, InputError, Result
-from sexdyn_core.settings import BaseSettings
-
-
-@dataclass(frozen=True)
-class Section:
-    """A group of controls. A tuple of names stands side by side and shares a line of help."""
-
-    title: str
-    rows: Sequence[str | Sequence[str]]
-    folded: bool = False
-    # For values that may be set from elsewhere, such as by a click in a figure, and must then be in view.
-    unfolds_when_set: bool = False
-
-    @property
-    def names(self) -> list[str]:
-        return [name for row in self.rows for name in ((row,) if isinstance(row, str) else row)]
+from sexdyn_core.settings import BaseSettings, Section
 
 
 @dataclass(frozen=True)
@@ -108,9 +94,10 @@ class View:
 @dataclass(frozen=True)
 class Page:
     name: str
-    sections: Sequence[Section]
     # The analysis, where it is not the page's name.
     shows: str = ""
+    # The groups of controls, where they are not the analysis's.
+    own_sections: Sequence[Section] = ()
     # The heading, where it is not the analysis's.
     heading: str = ""
     # Rows of one-click presets, by the row's label.
@@ -156,6 +143,10 @@ class Page:
     @property
     def analysis(self) -> Analysis:
         return ANALYSES[self.shows or self.name]
+
+    @property
+    def sections(self) -> Sequence[Section]:
+        return self.own_sections or self.analysis.settings.sections
 
     @property
     def title(self) -> str:

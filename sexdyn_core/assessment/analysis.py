@@ -24,7 +24,7 @@ from sexdyn_core.assessment.inputs import Inputs
 from sexdyn_core.assessment.plan import Plan
 from sexdyn_core.assessment.quantities import Quantities
 from sexdyn_core.assessment.settings import Settings
-from sexdyn_core.assessment.stock import Stock, refuse
+from sexdyn_core.assessment.stock import StockData, refuse
 from sexdyn_core.assessment.synthesis.whole import WholeModel
 from sexdyn_core.errors import InputError
 from sexdyn_core.result import Check, Estimate, Progress, Result, acceptable, no_progress, suggestions
@@ -33,7 +33,7 @@ from sexdyn_core.settings import named
 if TYPE_CHECKING:
     from sexdyn_core.assessment.fitting import Fit
 
-Data = Stock | str | PathLike[str] | Sequence[str | PathLike[str]] | None
+Data = StockData | str | PathLike[str] | Sequence[str | PathLike[str]] | None
 
 
 class Prepared(NamedTuple):

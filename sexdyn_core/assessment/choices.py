@@ -6,10 +6,11 @@ from scipy.optimize import least_squares
 
 from sexdyn_core import text
 from sexdyn_core.assessment.settings import SOURCES, Settings
-from sexdyn_core.assessment.stock import Stock
-from sexdyn_core.biology import LONGEVITY_FACTOR, von_bertalanffy
+from sexdyn_core.assessment.stock import StockData
 from sexdyn_core.errors import InputError
+from sexdyn_core.population.curves import von_bertalanffy
 from sexdyn_core.result import Suggestions
+from sexdyn_core.species.suggest import natural_mortality
 
 # No data file holds these, and the answer rests on them.
 BIOLOGY = ("m", "weight_a", "weight_b", "maturity.age", "maturity.slope")
@@ -35,10 +36,11 @@ def quantiles(cells: pd.DataFrame, shares: list[float]) -> np.ndarray | None:
     )
 
 
-def suggest(stock: Stock, settings: Settings) -> Suggestions:
+def suggest(stock: StockData, settings: Settings) -> Suggestions:
     oldest = settings.max_age or stock.max_age or 20
     found: Suggestions = {
-        "m": (round(LONGEVITY_FACTOR / (1.3 * oldest), 3), "A placeholder, from the oldest age."),
+        # The model's last age is a plus group, which fish outlive.
+        "m": (natural_mortality(1.3 * oldest)[0], "A placeholder, from the oldest age."),
         "weight_a": (1e-5, "A placeholder."),
         "weight_b": (3.0, "The cube law."),
         "maturity.age": (round(oldest / 4, 1), "A placeholder: a quarter of the oldest age."),
@@ -57,7 +59,7 @@ def suggest(stock: Stock, settings: Settings) -> Suggestions:
 
 
 def _rough_growth(
-    stock: Stock, sex: str, oldest: int, given_linf: float | None
+    stock: StockData, sex: str, oldest: int, given_linf: float | None
 ) -> tuple[float, float, float]:
     cells = stock.cells[stock.cells["sex"].isin((sex, "both"))]
     longest = quantiles(cells if len(cells) else stock.cells, [0.99])
@@ -82,7 +84,7 @@ def _rough_growth(
     return fit.x[0], fit.x[1], fit.x[2]
 
 
-def by_fleet(stock: Stock, entries: str, name: str) -> list[tuple[str, str, float]]:
+def by_fleet(stock: StockData, entries: str, name: str) -> list[tuple[str, str, float]]:
     """The fleet, source and number in each entry of a setting such as "Survey.lengths=0.1, Trawl.keys=2"."""
     fleets, found = {fleet.lower(): fleet for fleet in stock.fleets["fleet"]}, []
     for entry in filter(None, map(str.strip, entries.split(","))):

@@ -10,11 +10,11 @@ from typing import Any
 
 import jax
 
-from sexdyn_core import biology
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model import whole
 from sexdyn_core.assessment.model.records import Model, Options
-from sexdyn_core.biology import Array
 from sexdyn_core.fitting import compiling
+from sexdyn_core.population import curves
 
 # These cut the time to compile by a third, and the code runs as fast.
 COMPILER_OPTIONS = {
@@ -27,10 +27,15 @@ MOST_HELD = 8
 _held: dict[str, Any] = {}
 
 
+def source_files() -> list[Path]:
+    """All that the compiled code could be made from: the model, and the formulas that it shares."""
+    folders = Path(whole.__file__).parent, Path(curves.__file__).parent
+    return [*(file for folder in folders for file in sorted(folder.glob("*.py"))), Path(__file__)]
+
+
 @cache
 def _source() -> str:
-    files = [*sorted(Path(whole.__file__).parent.glob("*.py")), Path(biology.__file__), Path(__file__)]
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+    return hashlib.sha256(b"".join(file.read_bytes() for file in source_files())).hexdigest()
 
 
 def for_model(values: Array, model: Model, options: Options) -> Any:

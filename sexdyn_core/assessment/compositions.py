@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln, ndtr, xlogy
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.layout import Layout, Numbering, padded
 from sexdyn_core.assessment.model.records import NUMBER, Compositions, Dirichlet
 from sexdyn_core.assessment.plan import Plan
 from sexdyn_core.assessment.stock import Rules
-from sexdyn_core.biology import Array
 
 SEX_WEIGHTS = {"female": (1.0, 0.0), "male": (0.0, 1.0), "both": (1.0, 1.0)}
 # Where a file adds nothing to its shares, an empty cell must still have a logarithm.

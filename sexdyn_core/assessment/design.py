@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment import compositions
 from sexdyn_core.assessment.layout import Layout, Numbering
 from sexdyn_core.assessment.model import records
@@ -18,7 +19,6 @@ from sexdyn_core.assessment.model.records import (
 )
 from sexdyn_core.assessment.parameters import Space
 from sexdyn_core.assessment.plan import Plan
-from sexdyn_core.biology import Array
 from sexdyn_core.errors import InputError
 
 # The numbers that the model works through for one set of parameters: lengths at age in every era, and the views.

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.special import expit, ndtr
 
 from sexdyn_core.assessment import template
-from sexdyn_core.assessment.stock import Stock
+from sexdyn_core.assessment.stock import StockData
 from sexdyn_core.data import Reading
 from sexdyn_core.data.loading import load_frame
 
@@ -154,11 +154,11 @@ def simulate(
     }, np.array(biomass)
 
 
-def as_stock(tables: dict[str, pd.DataFrame]) -> Stock:
+def as_stock(tables: dict[str, pd.DataFrame]) -> StockData:
     sheets = {kind: load_frame(table, kind, Reading()) for kind, table in tables.items()}
     return template.read(sheets, "Simulated hake-like stock", [])
 
 
 @cache
-def example() -> Stock:
+def example() -> StockData:
     return as_stock(simulate()[0])

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 
 from sexdyn_core import text
 from sexdyn_core.assessment import template
-from sexdyn_core.assessment.stock import Stock, refuse
+from sexdyn_core.assessment.stock import StockData, refuse
 from sexdyn_core.assessment.synthesis import alone, whole
 from sexdyn_core.assessment.synthesis.values import decoded
 from sexdyn_core.data import MAX_BYTES, Reading, archive, load
@@ -18,7 +18,7 @@ from sexdyn_core.errors import InputError
 _BINARY = (b"PK", b"\xd0\xcf")
 
 
-def read(*paths: str | Path) -> Stock:
+def read(*paths: str | Path) -> StockData:
     """Read a Stock Synthesis 3.30 model or only its data file, or the template.
 
     A model is a folder, a zip, or its files. The template is a workbook, or CSV files in a folder or a zip.
@@ -43,9 +43,9 @@ def model_folder(paths: Sequence[Path]) -> whole.Folder | None:
     return whole.Folder(files, lambda name: file_content(files[name])) if whole.is_model(files) else None
 
 
-def as_stock(data: object) -> Stock:
+def as_stock(data: object) -> StockData:
     """What a caller gave `run`, read if it has not been."""
-    if isinstance(data, Stock):
+    if isinstance(data, StockData):
         return data
     paths = data if isinstance(data, list | tuple) else [data]
     if paths and all(isinstance(path, str | PathLike) for path in paths):
@@ -61,7 +61,7 @@ def is_model(content: bytes, name: str) -> bool:
     return whole.is_model(archive.names(content) if archive.is_zip(content) else [name])
 
 
-def from_content(content: bytes, name: str, sheets: Sequence[str] | None = None) -> Stock | None:
+def from_content(content: bytes, name: str, sheets: Sequence[str] | None = None) -> StockData | None:
     """None if it is some other kind of file. Pass its `sheets` if they are known, to spare opening it."""
     if len(content) > MAX_BYTES:
         refuse(f"{name} is over the limit of {MAX_BYTES >> 20} MB.")

@@ -7,11 +7,11 @@ from functools import cached_property
 import jax
 import numpy as np
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment import compiled
 from sexdyn_core.assessment.design import Design
 from sexdyn_core.assessment.model.records import State, filled
 from sexdyn_core.assessment.plan import Plan
-from sexdyn_core.biology import Array
 from sexdyn_core.fitting import curvature, optimiser
 from sexdyn_core.fitting.convergence import Convergence
 

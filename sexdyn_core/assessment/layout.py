@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model import records
 from sexdyn_core.assessment.model.records import DEAD, NUMBER, RETAINED, WEIGHT, WHOLE, Curves, Gears, Views
 from sexdyn_core.assessment.parameters import ONE, ZERO
 from sexdyn_core.assessment.plan import Curve, Gear, Plan
-from sexdyn_core.biology import Array
 
 ALL_LENGTHS = (0.0, np.inf)
 MID_YEAR = 0.5

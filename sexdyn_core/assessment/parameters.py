@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import Priors
-from sexdyn_core.biology import Array
 
 ZERO, ONE = 0, 1
 # The s.d. of a prior that says little, on the log scale.

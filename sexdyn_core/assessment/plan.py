@@ -7,10 +7,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import DEAD, WEIGHT, Fishing, Frame, Life, Options, Recruitment
 from sexdyn_core.assessment.parameters import ONE, ZERO, Ledger
-from sexdyn_core.assessment.stock import Stock
-from sexdyn_core.biology import Array
+from sexdyn_core.assessment.stock import StockData
 
 SEXES = ("female", "male")
 TONNES, EGGS = "t", "eggs, in the model's unit"
@@ -74,12 +74,20 @@ class Observed:
 
 
 @dataclass(frozen=True)
+class ControlRule:
+    """What falls in a straight line as the stock does, and what the buffer for uncertainty is then taken off."""
+
+    ramps: Literal["catch", "f"]
+    buffers: Literal["catch", "f"]
+
+
+@dataclass(frozen=True)
 class Forecast:
     """Catches after the last year, by a control rule. Biomass levels are shares of the `anchor`.
 
     Attributes:
         level: The F before the rule: that of a reference point, the mean of `mix_years`, or `multiplier`.
-        rule: Stock Synthesis's number. 1 and 3 ramp the catch down, 2 and 4 F; 1 and 2 buffer F, 3 and 4 the catch.
+        rule: None keeps the F of `level` at any biomass.
         given: By year and fleet, a catch or an F that overrides the rule, and which of those it is.
         groups: The allocation group of each fleet that has one; `shares` are the groups' from each year on.
         counted_as: The part and the measure of the catch in which limits and shares are counted.
@@ -91,7 +99,7 @@ class Forecast:
     mix: Mapping[str, float] | None = None
     multiplier: float = 1.0
     selectivity_years: Years | None = None
-    rule: int = 0
+    rule: ControlRule | None = None
     # None is the biomass at MSY.
     top: float | None = 0.4
     bottom: float = 0.1
@@ -146,7 +154,7 @@ class Plan:
         unconfirmed: The features in use that have not been compared with Stock Synthesis's own output.
     """
 
-    stock: Stock
+    stock: StockData
     ledger: Ledger
     options: Options
     frame: Frame

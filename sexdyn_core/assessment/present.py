@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.design import Design
 from sexdyn_core.assessment.model import fishing, recruitment, year
 from sexdyn_core.assessment.model.records import DEAD, NUMBER, WEIGHT, Recruitment, Schedule, State
 from sexdyn_core.assessment.plan import Outlook, Plan, Years
-from sexdyn_core.biology import Array
 
 
 class Ending(NamedTuple):

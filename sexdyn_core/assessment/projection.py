@@ -1,16 +1,27 @@
-"""The years after the last, under the model's control rule."""
+"""The years after the last, under the model's control rule. The source is Methot and Wetzel (2013).
+
+Each year's F is settled in four steps, each of which may overrule the one before:
+
+    1. the forecast's F, shared among the fleets        `_usual_rates`
+    2. the control rule, and its buffer                 `_ramped`, `_buffered`
+    3. a catch or an F that is given for that year      `_given`
+    4. limits on the catch, and the groups' shares      `_limited`
+
+The year then passes as any other does, in `model.year`. `rates` are F by fleet. The first axis of every array
+has the estimate and its neighbours, from which the intervals come.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model import fishing, recruitment, year
 from sexdyn_core.assessment.model.records import DEAD, NUMBER, RETAINED, WEIGHT, Schedule
 from sexdyn_core.assessment.plan import Forecast
 from sexdyn_core.assessment.present import Present, catches, reported_f
 from sexdyn_core.assessment.reference_points import ReferencePoints
-from sexdyn_core.biology import Array
 
 Value = TypeVar("Value")
 TUNINGS = 12
@@ -30,7 +41,7 @@ class Projected(NamedTuple):
 
 
 class Season(NamedTuple):
-    """One year's fish and gears."""
+    """One year's fish and gears. `takes` is what a unit of F takes of each age, by part of the catch and measure."""
 
     year: int
     numbers: Array
@@ -38,36 +49,45 @@ class Season(NamedTuple):
     takes: Array
 
 
+def _usual_rates(present: Present, rules: Forecast, reference: ReferencePoints) -> Array:
+    """Each fleet's F before the control rule: the forecast's level times the fleet's part of it."""
+    if rules.level in reference.points:
+        level = reference.points[rules.level].rate
+    else:
+        level = present.rates[:, present.plan.places(rules.mix_years)].mean(axis=1).sum(axis=-1)
+        if rules.level != "recent":
+            level = np.full_like(level, rules.multiplier)
+        elif rules.mix is not None:
+            # A listed mix then stands for the rates themselves.
+            level = np.full_like(level, sum(rules.mix.values()))
+    return level[:, None] * present.mix(rules.mix_years, rules.mix)
+
+
 class Projection:
     def __init__(self, present: Present, rules: Forecast, reference: ReferencePoints) -> None:
         self.present, self.plan, self.rules = present, present.plan, rules
-        if rules.level in reference.points:
-            level = reference.points[rules.level].rate
-        else:
-            recent = present.rates[:, self.plan.places(rules.mix_years)].mean(axis=1).sum(axis=-1)
-            # A listed mix then stands for the rates themselves.
-            recent = recent if rules.mix is None else 0 * recent + sum(rules.mix.values())
-            level = recent if rules.level == "recent" else 0 * recent + rules.multiplier
-        self.rates = level[:, None] * present.mix(rules.mix_years, rules.mix)
+        self.rates = _usual_rates(present, rules, reference)
         at_msy = reference.points["msy"].spawning
         anchor = {"unfished": reference.unfished, "virgin": present.unfished, "msy": at_msy}[rules.anchor]
-        self.top, self.bottom = at_msy if rules.top is None else rules.top * anchor, rules.bottom * anchor
+        # The spawning biomass below which fishing is cut, and that at which it stops.
+        self.top = at_msy if rules.top is None else rules.top * anchor
+        self.bottom = rules.bottom * anchor
 
     def run(self) -> Projected:
         strength = recruitment.strength(self.present.year_classes(), np)[:, -self.rules.years :]
         if not self.rules.is_set_ahead:
             return self._years(strength, None)
-        planned = self._years(0 * strength + strength[0], None)
+        # Managers set the catches on the year classes that they expect, and the real ones then come.
+        planned = self._years(np.broadcast_to(strength[0], strength.shape), None)
         return self._years(strength, planned.by_fleet)._replace(limit=planned.limit)
 
     def _years(self, strength: Array, planned: Array | None) -> Projected:
         """With the rule's catches, or those that were `planned` before the year classes were known."""
         present, numbers, rows = self.present, self.present.numbers, []
         for at in range(self.rules.years):
-            now = (self.plan.stock.last_year + 1 + at,) * 2
-            season = Season(
-                now[0], numbers, present.schedule(now), present.takes(self.rules.selectivity_years or now)
-            )
+            now = self.plan.stock.last_year + 1 + at
+            takes = present.takes(self.rules.selectivity_years or (now, now))
+            season = Season(now, numbers, present.schedule((now, now)), takes)
             passed, row = self._year(season, strength[:, at], None if planned is None else planned[:, at])
             numbers = year.aged(passed.numbers, passed.z, np)
             rows.append(row)
@@ -78,9 +98,10 @@ class Projection:
 
         def rates_of(numbers: Array) -> tuple[Array, float]:
             now = season._replace(numbers=numbers)
-            return self._by_rule(now) if planned is None else self._taking(
-                now, self.rates, planned, dead
-            ), 0.0
+            if planned is not None:
+                return self._taking(now, self.rates, planned, dead), 0.0
+            rates = self._buffered(now, self._ramped(now)) if self.rules.rule else self.rates
+            return self._limited(now, self._given(now, rates)), 0.0
 
         def recruits_of(spawning: Array) -> Array:
             return strength * self._expected_recruits(spawning, season.year)
@@ -97,6 +118,7 @@ class Projection:
         )
 
     def _expected_recruits(self, spawning: Array, now: int) -> Array:
+        """The mean of recent years, the unfished number, or the stock-recruit curve's."""
         present, rules, given = self.present, self.rules, self.plan.recruitment
         curve = present.curve((now, now), present.schedule((self.plan.stock.first_year,) * 2))
         if rules.recruits == "recent":
@@ -119,7 +141,10 @@ class Projection:
         return catches(season.numbers, self._z(season, rates), rates, season.schedule.m, taken, self.plan)
 
     def _taking(self, season: Season, rates: Array, wanted: Array, taken: Array) -> Array:
-        """The rates that take the catches wanted. A fishery whose catch is NaN keeps its rate."""
+        """The rates that take the catches wanted: F = catch / the fish there to be taken.
+
+        Those fish depend on F in turn, so the step is repeated. A fishery whose catch is NaN keeps its rate.
+        """
         most = self.plan.fishing.most
         for _ in range(TUNINGS):
             there = fishing.available(
@@ -132,37 +157,36 @@ class Projection:
                 rates = fishing.held_back(rates, most, np)[0]
         return rates
 
-    def _by_rule(self, season: Season) -> Array:
-        """F, or the catch, falls in a straight line from the upper biomass to the lower. Then the buffer applies."""
-        rules, rates, dead = self.rules, self.rates, season.takes[DEAD, WEIGHT]
-        if rules.rule:
-            spawning = year.spawning_output(
-                season.numbers, self._z(season, rates), season.schedule, self.plan.frame, np
-            )
-            ramp = (spawning - self.bottom) / np.maximum(self.top - self.bottom, 1e-30)
-            ramp = ramp * self.top / spawning if rules.rule in (1, 3) else ramp
-            rates = rates * np.where(spawning < self.top, np.clip(ramp, LEAST, 1), 1)[:, None]
-            buffer = _from_year(rules.buffer, season.year, 1.0)
-            if rules.rule in (1, 2):
-                rates = buffer * rates
-            else:
-                rates = self._taking(season, rates, buffer * self._catch(season, rates, dead), dead)
-        return self._limited(season, self._given(season, rates))
+    def _ramped(self, season: Season) -> Array:
+        """Below the upper biomass, F is multiplied by (B − bottom) / (top − bottom).
+
+        The catch is about F B. So where it is the catch that falls in a straight line, F is also times top / B.
+        """
+        z = self._z(season, self.rates)
+        spawning = year.spawning_output(season.numbers, z, season.schedule, self.plan.frame, np)
+        ramp = (spawning - self.bottom) / np.maximum(self.top - self.bottom, 1e-30)
+        if self.rules.rule and self.rules.rule.ramps == "catch":
+            ramp = ramp * self.top / spawning
+        return self.rates * np.where(spawning < self.top, np.clip(ramp, LEAST, 1), 1)[:, None]
+
+    def _buffered(self, season: Season, rates: Array) -> Array:
+        """A share of the F, or the F that takes that share of the catch."""
+        buffer, dead = _from_year(self.rules.buffer, season.year, 1.0), season.takes[DEAD, WEIGHT]
+        if self.rules.rule and self.rules.rule.buffers == "catch":
+            return self._taking(season, rates, buffer * self._catch(season, rates, dead), dead)
+        return buffer * rates
 
     def _given(self, season: Season, rates: Array) -> Array:
+        """A fleet for which the model lists a catch or an F this year has that, whatever the rule says."""
         given = [self.rules.given.get((season.year, fleet), (np.nan, "")) for fleet in self.plan.fisheries]
         amount, kind = (np.array(part) for part in zip(*given, strict=True))
-        rates = np.where(kind == "f", amount, rates)
-        parts, measures = (
-            np.where(kind == "retained", RETAINED, DEAD),
-            np.where(self.plan.fishing.in_numbers, NUMBER, WEIGHT),
-        )
-        taken = season.takes[parts, measures, :, np.arange(len(kind))].swapaxes(0, 1)
-        return (
-            rates
-            if (kind == "").all()
-            else self._taking(season, rates, np.where(kind == "f", np.nan, amount), taken)
-        )
+        if (kind == "").all():
+            return rates
+        part = np.where(kind == "retained", RETAINED, DEAD)
+        measure = np.where(self.plan.fishing.in_numbers, NUMBER, WEIGHT)
+        taken = season.takes[part, measure, :, np.arange(len(given))].swapaxes(0, 1)
+        is_f = kind == "f"
+        return self._taking(season, np.where(is_f, amount, rates), np.where(is_f, np.nan, amount), taken)
 
     def _limited(self, season: Season, rates: Array) -> Array:
         """Limits by fleet, then on the total, and then the groups' shares. A given catch stays as it is."""
@@ -175,17 +199,17 @@ class Projection:
         wanted = np.minimum(catch, [rules.fleet_limits.get(fleet, np.inf) for fleet in fleets])
         wanted *= np.minimum(rules.total_limit / (wanted.sum(axis=-1, keepdims=True) + 1e-30), 1)
         if shares := _from_year(rules.shares, season.year, ()):
-            is_in = (
-                np.array([rules.groups.get(fleet, 0) for fleet in fleets])
-                == 1 + np.arange(len(shares))[:, None]
-            )
-            by_group = wanted @ is_in.T
-            factor = (
-                by_group.sum(axis=-1, keepdims=True) * np.divide(shares, sum(shares)) / (by_group + 1e-30)
-            )
-            wanted *= np.where(is_in.any(axis=0), factor @ is_in, 1)
+            wanted = _allocated(wanted, np.array([rules.groups.get(fleet, 0) for fleet in fleets]), shares)
         is_given = [(season.year, fleet) in rules.given for fleet in fleets]
         return self._taking(season, rates, np.where(is_given, catch, wanted), counted)
+
+
+def _allocated(catch: Array, group: Array, shares: tuple[float, ...]) -> Array:
+    """The groups' joint catch is divided anew, by their shares. Groups count from 1, and a fleet of 0 is in none."""
+    is_in = group == 1 + np.arange(len(shares))[:, None]
+    by_group = catch @ is_in.T
+    due = by_group.sum(axis=-1, keepdims=True) * np.divide(shares, sum(shares))
+    return catch * np.where(is_in.any(axis=0), (due / (by_group + 1e-30)) @ is_in, 1)
 
 
 def _from_year(listed: Mapping[int, Value], now: int, usual: Value) -> Value:

@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment import reference_points
 from sexdyn_core.assessment.design import Design
 from sexdyn_core.assessment.model import fishing
 from sexdyn_core.assessment.model.records import RETAINED, WEIGHT, Schedule, State
 from sexdyn_core.assessment.present import Ending, Present, reported_f
 from sexdyn_core.assessment.projection import Projection
-from sexdyn_core.biology import Array, grow
 from sexdyn_core.fitting.intervals import Z95
+from sexdyn_core.population.curves import grow
 
 if TYPE_CHECKING:
     from sexdyn_core.assessment.fitting import Fit

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model import fishing, recruitment, year
 from sexdyn_core.assessment.model.records import DEAD, NUMBER, WEIGHT
 from sexdyn_core.assessment.present import Present, catches, reported_f
-from sexdyn_core.biology import Array
 
 HIGHEST_F, GRID_POINTS, NEWTON_STEPS, NUDGE = 20.0, 400, 4, 1e-3
 # Stock Synthesis looks for MSY no higher than this many times the F of its biomass target.

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.plan import SEXES, TONNES, Plan
 from sexdyn_core.assessment.quantities import Quantities, fished_share
-from sexdyn_core.biology import Array
 from sexdyn_core.result import Estimate
 
 if TYPE_CHECKING:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.choices import middles
 from sexdyn_core.assessment.design import Design
 from sexdyn_core.assessment.model.records import DISCARDED, State
-from sexdyn_core.biology import Array
 
 YEARLY = ["source", "fleet", "year", "observed", "expected", "se", "residual", "is_lognormal"]
 

@@ -1,8 +1,8 @@
 """Settings of the assessment. A value that is ticked in `estimate` is only where the search starts."""
 
-from typing import Any
+from typing import Any, Literal
 
-from sexdyn_core.settings import BaseSettings, Group, setting
+from sexdyn_core.settings import BaseSettings, Group, Section, setting
 
 YEARS = (0, 3000)
 SOURCES = {
@@ -111,7 +111,44 @@ class Weight(Group):
     )
 
 
+GROWTH = [(f"female.{name}", f"male.{name}") for name in ("linf", "k", "t0")]
+YEAR_CLASSES = [
+    "recruitment.sigma",
+    ("recruitment.first_year", "recruitment.last_year"),
+    "recruitment.centred_from",
+]
+WEIGHTS = [
+    ("weight.index", "weight.lengths"),
+    ("weight.keys", "weight.ages"),
+    "weight.sexes",
+    "weight.by_fleet",
+]
+
+
 class Settings(BaseSettings):
+    sections = (
+        Section(
+            "",
+            [
+                "estimate",
+                ("m", "steepness"),
+                ("maturity.age", "maturity.slope"),
+                ("weight_a", "weight_b"),
+                "fix",
+            ],
+        ),
+        Section("Weights of the data", [*WEIGHTS, "length_sexes"], folded=True),
+        Section(
+            "Selectivity and catchability", ["dome", "blocks", "selectivity", "catchability"], folded=True
+        ),
+        Section("Recruitment", [*YEAR_CLASSES, "recruitment.bias_adjustment", "recruitment.r0"], folded=True),
+        Section("Growth", [*GROWTH, ("cv_young", "cv_old"), ("linear_below", "max_age")], folded=True),
+        Section(
+            "More biology", ["male.m", ("male.weight_a", "male.weight_b"), "maturity.first_age"], folded=True
+        ),
+        Section("Comparisons", ["retrospective", "compare_pooled", "profile_m"], folded=True),
+    )
+
     estimate: tuple[str, ...] = setting(
         ("r0", "recruitment", "growth", "spread"),
         "Estimate",
@@ -159,7 +196,7 @@ class Settings(BaseSettings):
     catchability: str = setting(
         "", "Fixed catchability", "As in: Survey=1. The others are solved for.", most=40
     )
-    length_sexes: str = setting(
+    length_sexes: Literal["apart", "pooled"] = setting(
         "apart",
         "Sexes in length compositions",
         "Apart, they also inform the sex ratio.",

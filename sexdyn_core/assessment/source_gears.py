@@ -7,7 +7,7 @@ from sexdyn_core.assessment import choices
 from sexdyn_core.assessment.inputs import Inputs
 from sexdyn_core.assessment.parameters import ONE, Ledger
 from sexdyn_core.assessment.plan import Curve, Gear
-from sexdyn_core.assessment.stock import Stock
+from sexdyn_core.assessment.stock import StockData
 from sexdyn_core.errors import InputError
 
 # Added everywhere, so that no observed fish is impossible.
@@ -15,7 +15,7 @@ LEAST = 1e-8
 
 
 def of_fleets(
-    ledger: Ledger, stock: Stock, inputs: Inputs, longest: float
+    ledger: Ledger, stock: StockData, inputs: Inputs, longest: float
 ) -> tuple[dict[str, list[Gear]], list[str]]:
     """Each fleet's gear in every year; and a warning for each fleet that borrows another's."""
     domes = {fleet for fleet, _, _ in choices.by_fleet(stock, inputs.dome, "dome")}

@@ -5,14 +5,15 @@ import pandas as pd
 from scipy.special import logit
 
 from sexdyn_core import text
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment import choices, source_gears
 from sexdyn_core.assessment.inputs import Inputs
 from sexdyn_core.assessment.model.records import Fishing, Frame, Life, Options, Recruitment
 from sexdyn_core.assessment.parameters import ONE, ZERO, Ledger, Parameter, Prior
 from sexdyn_core.assessment.plan import SEXES, Catchability, Observed, Outlook, Plan
-from sexdyn_core.assessment.stock import Stock
-from sexdyn_core.biology import Array, von_bertalanffy, weight_at_length
+from sexdyn_core.assessment.stock import StockData
 from sexdyn_core.errors import InputError
+from sexdyn_core.population.curves import von_bertalanffy, weight_at_length
 from sexdyn_core.settings import settled
 
 # The s.d. of each prior, on the log scale. Only those of M, steepness and the year classes say much.
@@ -25,7 +26,7 @@ EASY = 0.85
 EQUILIBRIUM_CV = 0.01
 
 
-def plan_of(stock: Stock, inputs: Inputs) -> Plan:
+def plan_of(stock: StockData, inputs: Inputs) -> Plan:
     ledger, warnings, count = Ledger(), _checked(inputs), stock.last_year - stock.first_year + 1
     frame = _frame(stock, inputs)
     life = _life(ledger, inputs, frame, tells_sexes_apart=bool((stock.cells["sex"] != "both").any()))
@@ -74,7 +75,7 @@ def _checked(inputs: Inputs) -> list[str]:
     if "steepness" in inputs.estimate and inputs.steepness > 0.99:
         raise InputError("Steepness cannot be estimated from a start of 1. Lower it.", "steepness")
     length = inputs.female.linf
-    weight = weight_at_length(length, inputs.female.weight_a, inputs.female.weight_b)
+    weight = float(weight_at_length(np.array(length), inputs.female.weight_a, inputs.female.weight_b))
     if 1e-7 < weight / length**3 < 2e-4:
         return []
     return [
@@ -83,7 +84,7 @@ def _checked(inputs: Inputs) -> list[str]:
     ]
 
 
-def _edges(stock: Stock, inputs: Inputs) -> Array:
+def _edges(stock: StockData, inputs: Inputs) -> Array:
     """Classes that no data bin cuts through, whatever the bins of each source."""
     of_data = np.unique(stock.cells[["low", "high"]].to_numpy(dtype=float))
     of_data, own = of_data[(of_data > 0) & np.isfinite(of_data)], np.array(stock.length_edges)
@@ -103,7 +104,7 @@ def _edges(stock: Stock, inputs: Inputs) -> Array:
     return edges
 
 
-def _frame(stock: Stock, inputs: Inputs) -> Frame:
+def _frame(stock: StockData, inputs: Inputs) -> Frame:
     ages, edges = np.arange(inputs.max_age + 1.0), _edges(stock, inputs)
     return Frame(
         ages=ages,
@@ -179,7 +180,7 @@ def _growth(inputs: Inputs, sex: str, frame: Frame) -> list[float]:
     return [young, old - young, own.k]
 
 
-def _recruitment(ledger: Ledger, stock: Stock, inputs: Inputs) -> Recruitment:
+def _recruitment(ledger: Ledger, stock: StockData, inputs: Inputs) -> Recruitment:
     given, count = inputs.recruitment, stock.last_year - stock.first_year + 1
     start = float(np.log(given.r0 or 20 * stock.catch["catch"].max()))
     r0 = ledger.add(Parameter("stock size", start, int("r0" in inputs.estimate)))
@@ -218,7 +219,7 @@ def _recruitment(ledger: Ledger, stock: Stock, inputs: Inputs) -> Recruitment:
     )
 
 
-def _fishing(ledger: Ledger, stock: Stock) -> Fishing:
+def _fishing(ledger: Ledger, stock: StockData) -> Fishing:
     catch, fisheries = stock.yearly_catch(), stock.fleets.query("fishes")
     initial = [
         ledger.positive(f"{fleet.fleet} equilibrium fishing", 0.03, True, VAGUE)
@@ -242,7 +243,7 @@ def _fishing(ledger: Ledger, stock: Stock) -> Fishing:
     )
 
 
-def _catchability(ledger: Ledger, stock: Stock, inputs: Inputs, count: int) -> dict[str, Catchability]:
+def _catchability(ledger: Ledger, stock: StockData, inputs: Inputs, count: int) -> dict[str, Catchability]:
     known = {fleet: q for fleet, _, q in choices.by_fleet(stock, inputs.catchability, "catchability")}
     if idle := set(known) - set(stock.indices["fleet"]):
         raise InputError(
@@ -256,7 +257,7 @@ def _catchability(ledger: Ledger, stock: Stock, inputs: Inputs, count: int) -> d
     return {fleet: Catchability([q] * count, none, none, fleet not in known) for fleet, q in handles.items()}
 
 
-def _observed(stock: Stock, inputs: Inputs) -> Observed:
+def _observed(stock: StockData, inputs: Inputs) -> Observed:
     def weights(table: pd.DataFrame, source: pd.Series) -> pd.Series:
         weight = source.map(inputs.weight.model_dump()).astype(float)
         for fleet, name, factor in choices.by_fleet(stock, inputs.weight.by_fleet, "weight.by_fleet"):

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.errors import InputError
 from sexdyn_core.result import Check
 
@@ -50,7 +50,7 @@ class Rules:
 
 
 @dataclass(frozen=True, eq=False)
-class Stock:
+class StockData:
     """Lengths are in cm, catches in tonnes or thousands of fish.
 
     `cells` holds every composition. The cells of one `sample` are one multinomial, whose counts add up to its

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.assessment.stock import CATCH, CELL, FLEET, INDEX, MOST_CELLS, Stock, first_fault, refuse
+from sexdyn_core.assessment.stock import CATCH, CELL, FLEET, INDEX, MOST_CELLS, StockData, first_fault, refuse
 from sexdyn_core.data import Dataset, Sheet, numbers
 from sexdyn_core.data.roles import find_header
 from sexdyn_core.errors import InputError
@@ -73,7 +73,7 @@ def _table(kind: str, sheet: Sheet | None, unused: list[str]) -> pd.DataFrame:
     return table
 
 
-def read(sheets: Mapping[str, Sheet], name: str, unused: list[str]) -> Stock:
+def read(sheets: Mapping[str, Sheet], name: str, unused: list[str]) -> StockData:
     for kind in ("fleets", "catch"):
         if kind not in sheets:
             refuse(
@@ -129,7 +129,7 @@ def read(sheets: Mapping[str, Sheet], name: str, unused: list[str]) -> Stock:
         whole_year=False,
         part=0,
     )
-    return Stock(
+    return StockData(
         name,
         int(first),
         int(last),

@@ -43,7 +43,7 @@ def fishing_mortality(f: float | str, fmax: float | None) -> float:
 
 
 def describe(
-    inputs: Inputs, stock: model.Stock, fishing: float | str, unit: str = "cm"
+    inputs: Inputs, stock: model.LengthModel, fishing: float | str, unit: str = "cm"
 ) -> tuple[dict[str, Estimate], dict[str, pd.DataFrame], list[str]]:
     """The estimates, tables and warnings of one curve."""
     fmax = stock.fmax()
@@ -88,7 +88,7 @@ def describe(
     return estimates, tables, warnings
 
 
-def _by_f(stock: model.Stock, highest: float) -> pd.DataFrame:
+def _by_f(stock: model.LengthModel, highest: float) -> pd.DataFrame:
     # Denser near zero, where yield bends most.
     levels = highest * np.linspace(0, 1, 33) ** 2
     numbers = [stock.numbers(f) for f in levels]

@@ -12,9 +12,10 @@ from scipy.linalg.blas import dtbsv
 from scipy.optimize import minimize_scalar
 from scipy.special import expit, ndtr
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.at_length.inputs import Adult, Inputs, Stage
-from sexdyn_core.biology import Array, grow, von_bertalanffy
 from sexdyn_core.errors import InputError
+from sexdyn_core.population.curves import grow, von_bertalanffy
 
 QUARTERS = 4
 # Up to the juveniles' L∞, so that the grid scales with the species.
@@ -26,7 +27,7 @@ F_SEARCH = np.geomspace(0.002, 20, 15)
 
 
 @dataclass(frozen=True)
-class Stock:
+class LengthModel:
     """All that does not depend on the level of fishing."""
 
     width: float
@@ -83,7 +84,7 @@ class Stock:
         return float(minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-6}).x)
 
 
-def stock(inputs: Inputs, longest: float = 0.0) -> Stock:
+def stock(inputs: Inputs, longest: float = 0.0) -> LengthModel:
     """The stock, with classes up to at least the `longest` fish. Maturity blends the juvenile and the adult."""
     width = inputs.juvenile.linf / CLASSES
     classes = _classes(inputs, width, longest)
@@ -96,7 +97,7 @@ def stock(inputs: Inputs, longest: float = 0.0) -> Stock:
     _refuse_long_steps(dict(zip(stages, mean.max(axis=1), strict=True)), inputs.max_step)
     steps = step_chances(mean, inputs.max_step, inputs.beta)
     adult_m = np.array([[inputs.female.m], [inputs.male.m]])
-    return Stock(
+    return LengthModel(
         width=width,
         lengths=lengths,
         mature=mature,

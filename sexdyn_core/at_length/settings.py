@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from sexdyn_core.settings import BaseSettings, Group, Preset, setting
+from sexdyn_core.settings import BaseSettings, Group, Preset, Section, setting
 
 LENGTHS = (0.1, 2000)
 
@@ -134,7 +134,19 @@ PATTERNS = {
 }
 
 
+ADULTS = [(f"female.{name}", f"male.{name}") for name in ("lmat", "linf", "k", "m")]
+FOLDED = [
+    Section("Selectivity", [("selectivity.l50", "selectivity.slope")], folded=True),
+    Section(
+        "Before maturity", ["juvenile.linf", "juvenile.k", "juvenile.m", "reproduction_cost"], folded=True
+    ),
+    Section("Spread of growth, and weight", ["max_step", "beta", "weight_exponent"], folded=True),
+]
+
+
 class Settings(BaseSettings):
+    sections = (Section("", [*ADULTS, "link_sexes", "f"]), *FOLDED)
+
     presets: ClassVar[Mapping[str, Preset]] = HAKE | PATTERNS
 
     juvenile: Juvenile = Juvenile()

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import special
 
 from sexdyn_core import text
+from sexdyn_core.arrays import Array
 from sexdyn_core.at_length_fit.objective import Objective
 from sexdyn_core.at_length_fit.search import Status
 from sexdyn_core.at_length_fit.settings import Settings
-from sexdyn_core.biology import Array
 from sexdyn_core.result import Check, Estimate
 from sexdyn_core.settings import named
 

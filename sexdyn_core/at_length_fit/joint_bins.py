@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.at_length_fit import observed
 from sexdyn_core.at_length_fit.joint_fit import Bins
 from sexdyn_core.at_length_fit.unknowns import Scale
-from sexdyn_core.biology import Array
 from sexdyn_core.data import Dataset, remembered
 
 MOST_BINS = 24

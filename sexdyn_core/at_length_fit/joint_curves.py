@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.at_length import model
 from sexdyn_core.at_length_fit import joint_model
 from sexdyn_core.at_length_fit.joint_fit import Bins, Misfit
 from sexdyn_core.at_length_fit.joint_model import Life
-from sexdyn_core.biology import Array
 
 
 @dataclass(frozen=True)
-class Stock(model.Stock):
+class JointLengthModel(model.LengthModel):
     """The source's stock, with its numbers at length from the joint model."""
 
     life: Life = field(kw_only=True)
@@ -22,7 +22,7 @@ class Stock(model.Stock):
     shares: Array = field(kw_only=True)
 
     @classmethod
-    def of(cls, life: Life, longest: float, weight_exponent: float) -> "Stock":
+    def of(cls, life: Life, longest: float, weight_exponent: float) -> "JointLengthModel":
         width = max(longest, life.linf.max()) / model.CLASSES
         classes, mean = np.arange(1.0, model.CLASSES + 1), life.mean_length
         lengths = classes * width

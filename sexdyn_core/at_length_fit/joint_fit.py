@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import interpolate, optimize, special
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.at_length_fit import joint_model, unknowns
-from sexdyn_core.biology import Array
 from sexdyn_core.result import Progress
 
 # Year classes and schooling make a large sample worth no more than this many independent fish: for the

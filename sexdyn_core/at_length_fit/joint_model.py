@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, ndtr
 
-from sexdyn_core.biology import Array, grow, von_bertalanffy
+from sexdyn_core.arrays import Array
+from sexdyn_core.population.curves import grow, von_bertalanffy
 
 # The ages that are followed, as multiples of 1 / k. They lie closer together where growth is fast.
 AGES = np.geomspace(0.03, 9, 48)

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy import special
 from scipy.special import rel_entr, xlogy
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.at_length import model
 from sexdyn_core.at_length.inputs import Inputs
 from sexdyn_core.at_length_fit.observed import Observed, pooled
 from sexdyn_core.at_length_fit.settings import Settings
-from sexdyn_core.biology import Array
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting.profiles import LogRange
 from sexdyn_core.settings import specs
@@ -89,7 +89,7 @@ class Objective:
         self.on_evaluation()
         return self.in_bins(model.stock(inputs, self.longest), f)
 
-    def in_bins(self, stock: model.Stock, f: float) -> Array:
+    def in_bins(self, stock: model.LengthModel, f: float) -> Array:
         """The stock's share of females, summed into the data's bins."""
         if self._overlap[0] != (grid := (stock.width, len(stock.lengths))):
             (lower, upper), middles = self.edges, stock.lengths[:, None]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.data.dataset import MILLIMETRES
 from sexdyn_core.data.tally import require, require_both_sexes, tally

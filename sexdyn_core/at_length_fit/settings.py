@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from sexdyn_core.at_length import settings as curve
-from sexdyn_core.settings import Preset, setting
+from sexdyn_core.population.types import SexChange
+from sexdyn_core.settings import Preset, Section, setting
 from sexdyn_core.sex_change import asked
 
 _TRAITS = {"lmat": "maturity", "linf": "L∞", "k": "k", "m": "M"}
@@ -29,18 +30,39 @@ _TIED = {"linf_tie": ("exact", "prior")}
 
 
 class Settings(curve.Settings):
+    sections = (
+        Section("", ["answer", "free"]),
+        Section("", [*curve.ADULTS, "f", "min_length"]),
+        Section("", ["sex_change"]),
+        *curve.FOLDED,
+        Section(
+            "Options of the fit",
+            [
+                "objective",
+                "linf_tie",
+                "linf_ratio",
+                "linf_ratio_se",
+                "link_sexes",
+                "by_year",
+                "length_marks",
+                "seed",
+            ],
+            folded=True,
+        ),
+    )
+
     presets: ClassVar[Mapping[str, Preset]] = {
         name: replace(preset, values={**HAKE, **preset.values, "answer": "source", "free": _PUBLISHED[name]})
         for name, preset in curve.HAKE.items()
     }
 
-    answer: str | None = setting(
+    answer: Literal["size-ratio", "source"] | None = setting(
         None,
         "What to estimate",
         "The size ratio allows for all that you do not know. The source's fit holds all but a few settings.",
         options={"size-ratio": "The size ratio", "source": "Chosen settings"},
     )
-    sex_change: str | None = asked()
+    sex_change: SexChange | None = asked()
     known: tuple[str, ...] | None = setting(
         None,
         "Settings that are known",
@@ -63,14 +85,14 @@ class Settings(curve.Settings):
         limits=(0, 2000),
         slider=(0, 60, 0.5),
     )
-    objective: str = setting(
+    objective: Literal["binomial", "least-squares"] = setting(
         "binomial",
         "Objective",
         "Least squares is the source's: it weighs every length alike, however few its fish.",
         options={"binomial": "Binomial", "least-squares": "Least squares"},
         when=_SOURCE,
     )
-    linf_tie: str = setting(
+    linf_tie: Literal["none", "exact", "prior"] = setting(
         "none",
         "Tie adult L∞ to maturity",
         "By the ratio of L∞ to length at maturity.",
@@ -96,7 +118,7 @@ class Settings(curve.Settings):
     by_year: bool = setting(
         False, "Follow F year by year", "Refits F alone to each year's fish.", when=_SOURCE
     )
-    length_marks: str | None = setting(
+    length_marks: Literal["centre", "lower-edge"] | None = setting(
         None,
         "A recorded length is its class's",
         "Lower edge, if lengths were rounded down.",

@@ -14,13 +14,14 @@ from sexdyn_core.at_length_fit.joint_fit import Bins, Misfit, Posterior
 from sexdyn_core.at_length_fit.objective import Objective
 from sexdyn_core.at_length_fit.search import Status
 from sexdyn_core.at_length_fit.settings import FREE, Settings
-from sexdyn_core.data import Dataset, remembered
+from sexdyn_core.data import Dataset
 from sexdyn_core.data.tally import require
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting.intervals import Z95
 from sexdyn_core.result import Check, Estimate, Progress, Result, suggestions
 from sexdyn_core.settings import named, specs
 from sexdyn_core.sex_change import separate_sexes
+from sexdyn_core.species import fitting
 
 # The s.d. of the logarithm of a value that the user gave, and of a length at maturity from the file's readings.
 GIVEN, READ = 0.01, 0.1
@@ -83,7 +84,7 @@ def run(settings: Settings, data: Dataset, progress: Progress) -> Result:
         {name: value for name, value in best.items() if name not in (settings.known or ())}
     )
 
-    stock = joint_curves.Stock.of(life, bins.followed[-1], settings.weight_exponent)
+    stock = joint_curves.JointLengthModel.of(life, bins.followed[-1], settings.weight_exponent)
     estimates, tables, _ = describe(Inputs.of(used), stock, best["f"], observed.unit(data))
     objective = Objective(used, best["f"], (), seen.counts, seen)
     is_open = np.isinf(objective.edges).any(axis=0)
@@ -197,20 +198,13 @@ def _profiles(posterior: Posterior, found: Mapping[str, Estimate]) -> dict[str, 
     }
 
 
-@remembered
 def _from_ages(data: Dataset) -> Estimate | None:
-    if not data.has("age"):
+    fit = fitting.if_any(data, fitting.with_sex_change(data, growth.Settings(), "none"))
+    if fit is None or not {"female", "male"} <= fit.plain_linf.keys():
         return None
-    try:
-        fit = growth.run(growth.Settings(model="von-bertalanffy", sex_change="none"), data)
-    except InputError:
-        return None
-    if fit.verdict == "unsupported" or not {"male.linf", "female.linf"} <= set(fit.tables.get("draws", ())):
-        return None
-    male, female = (fit.estimates[f"{sex}.linf"].value or np.nan for sex in ("male", "female"))
-    draws = fit.tables["draws"]
-    lower, upper = (draws["male.linf"] / draws["female.linf"]).quantile([0.025, 0.975])
-    return Estimate(male / female, lower, upper, "The same, from the ages")
+    lower, upper = np.quantile(fit.plain_linf["male"] / fit.plain_linf["female"], [0.025, 0.975])
+    ratio = float(fit.plain["male"].curve.linf / fit.plain["female"].curve.linf)
+    return Estimate(ratio, lower, upper, "The same, from the ages")
 
 
 def _random_lengths(data: Dataset) -> Check:

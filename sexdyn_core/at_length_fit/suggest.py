@@ -11,9 +11,10 @@ from scipy.optimize import least_squares
 from sexdyn_core.at_length.model import CLASSES
 from sexdyn_core.at_length_fit.observed import in_cm
 from sexdyn_core.at_length_fit.settings import Settings
-from sexdyn_core.biology import von_bertalanffy
 from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.fitting import ogives
+from sexdyn_core.population.curves import von_bertalanffy
+from sexdyn_core.population.natural_mortality import jensen
 from sexdyn_core.result import Suggestions, acceptable
 
 
@@ -45,7 +46,7 @@ def suggest(data: Dataset, given: Mapping[str, Any], with_ages: bool = True) -> 
         rate or 0.2,
         "Fitted to the aged fish." if rate else "A placeholder: lengths give rates only relative to k.",
     )
-    m = offer("juvenile.m", 1.5 * k, "1.5 times k, a common rule.")
+    m = offer("juvenile.m", jensen(k), "1.5 times k, a common rule.")
     for sex in ("female", "male"):
         if sex in matures_at:
             offer(f"{sex}.lmat", matures_at[sex], "From the maturity readings.")

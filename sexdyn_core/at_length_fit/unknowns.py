@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.at_length_fit.joint_model import Life
-from sexdyn_core.biology import Array
 
 # Each lognormal prior's median and log s.d. Those named "ratio" are males over females.
 PRIORS = {

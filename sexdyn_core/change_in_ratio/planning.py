@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.change_in_ratio import runs_of_years, theory
 from sexdyn_core.change_in_ratio.settings import Settings
 from sexdyn_core.fitting.intervals import student

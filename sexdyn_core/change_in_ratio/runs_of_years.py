@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from scipy import special
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting.regression import Regression
 
 RHOS = np.linspace(0, 0.95, 20)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.change_in_ratio import counts, theory
 from sexdyn_core.change_in_ratio.settings import RATES, Settings
 from sexdyn_core.data.dataset import Dataset

@@ -1,8 +1,9 @@
 """Settings of the change-in-ratio estimators and of the theory calculator."""
 
-from typing import Any
+from typing import Any, Literal
 
-from sexdyn_core.settings import BaseSettings, Group, setting
+from sexdyn_core.population.types import Sex, SexChange
+from sexdyn_core.settings import BaseSettings, Group, Section, setting
 from sexdyn_core.sex_change import asked
 
 METHODS = {
@@ -36,15 +37,34 @@ class Male(Group):
 
 
 class Settings(BaseSettings):
-    method: str = setting("trend", "Method", "Each needs its own kind of counts.", options=METHODS)
-    fished_sex: str = setting(
+    sections = (
+        Section(
+            "",
+            [
+                "method",
+                "fished_sex",
+                ("first_year", "last_year"),
+                "z_unfished",
+                "step_year",
+                "year_errors",
+                "sex_change",
+            ],
+        ),
+        Section("Recruitment", ["pulse_month", "recruit_ratio", "delay"]),
+        Section("Plan a survey", ["z_before", "detect_ratio", "power"]),
+    )
+
+    method: Literal["trend", "transition", "cohort", "seasonal", "removal", "theory"] = setting(
+        "trend", "Method", "Each needs its own kind of counts.", options=METHODS
+    )
+    fished_sex: Sex = setting(
         "female",
         "Fished sex",
         "The sex whose mortality may have changed.",
         options={"female": "Females", "male": "Males"},
         when=_for("trend", "transition", "theory"),
     )
-    sex_change: str | None = asked(when=_for(*(name for name in METHODS if name != "theory")))
+    sex_change: SexChange | None = asked(when=_for(*(name for name in METHODS if name != "theory")))
     first_year: int | None = setting(
         None,
         "First year",
@@ -59,7 +79,7 @@ class Settings(BaseSettings):
         limits=YEARS,
         when=_for("trend", "transition", "cohort", "seasonal"),
     )
-    year_errors: str = setting(
+    year_errors: Literal["auto", "independent"] = setting(
         "auto",
         "Are the years independent?",
         "A strong year class moves the ratio for years at a time, which can pass for a trend.",

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.change_in_ratio.settings import Settings
 from sexdyn_core.result import Estimate, Result
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.change_in_ratio import counts, runs_of_years, theory
 from sexdyn_core.change_in_ratio.settings import RATES, Settings
 from sexdyn_core.data.dataset import Dataset

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 from sexdyn_core import text
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.change_in_ratio import counts, planning, runs_of_years
 from sexdyn_core.change_in_ratio.runs_of_years import Trend
 from sexdyn_core.change_in_ratio.settings import Settings

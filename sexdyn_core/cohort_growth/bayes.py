@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from scipy.linalg import block_diag
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.cohort_growth.model import SPREADS, Model
 from sexdyn_core.fitting import curvature, optimiser, sampling
 from sexdyn_core.fitting.compiling import like_jit

@@ -5,10 +5,10 @@ import pandas as pd
 from scipy import special
 
 from sexdyn_core import stratification, text
-from sexdyn_core.biology import FARTHEST_LINF
 from sexdyn_core.cohort_growth.choices import Choices
 from sexdyn_core.cohort_growth.report import Report
 from sexdyn_core.data import Dataset
+from sexdyn_core.fitting.intervals import FARTHEST_LINF
 from sexdyn_core.result import Check
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text, times
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.cohort_growth.choices import Choices
 from sexdyn_core.data import Dataset, numbers
 from sexdyn_core.data.headers import is_number, key

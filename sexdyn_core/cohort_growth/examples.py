@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import times
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.data import Dataset, read
 
 TRUTH = {

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.cohort_growth.design import Design, met
 from sexdyn_core.cohort_growth.settings import Settings
 from sexdyn_core.cohort_growth.weights import TERMS, Weighed

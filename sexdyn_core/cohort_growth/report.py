@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.cohort_growth.model import Model, remaining
 from sexdyn_core.data import Dataset
 from sexdyn_core.data.dataset import KILOGRAMS

@@ -1,14 +1,26 @@
 """Settings of the fit. What is left empty is suggested from the files, and marked so."""
 
+from typing import Literal
+
 from pydantic import field_validator
 
 from sexdyn_core import times
-from sexdyn_core.settings import BaseSettings, setting
+from sexdyn_core.settings import BaseSettings, Section, setting
 
 MOST_COVARIATES = 100
 
 
+OF_THE_FISH = ("birthday", "sampling_day", "ages_advance", "reference_gear", "at_age", "weights")
+OF_THE_FIT = ("cohort_spread", "year_spread", "sample_spread", "draws", "seed")
+
+
 class Settings(BaseSettings):
+    sections = (
+        Section("", [("birthday", "sampling_day"), "use", "squared"]),
+        Section("Kinds of covariate", ["survey_index", "cohort_values", "remove_seasons"], folded=True),
+        Section("More options", [*OF_THE_FISH[2:], *OF_THE_FIT], folded=True),
+    )
+
     use: tuple[str, ...] | None = setting(
         None, "Covariates to fit", "Columns of the covariate table.", most=MOST_COVARIATES
     )
@@ -29,7 +41,7 @@ class Settings(BaseSettings):
     )
     birthday: str | None = setting(None, "Birthday", "Month-day of hatching, as 05-01.")
     sampling_day: str | None = setting(None, "Sampling day", "Month-day, for fish with only a year.")
-    ages_advance: str = setting(
+    ages_advance: Literal["january", "birthday"] = setting(
         "january",
         "Ages go up by one on",
         "The age reader's rule. It decides the cohort of a fish caught before its birthday.",

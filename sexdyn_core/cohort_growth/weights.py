@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import factorial
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.cohort_growth.choices import Choices
 from sexdyn_core.cohort_growth.design import MOST_INFLATION, SPARE_YEARS, Design, inflation, met
 from sexdyn_core.data.dataset import MILLIMETRES

@@ -13,7 +13,7 @@ import numpy as np
 from sexdyn_core.errors import InputError
 from sexdyn_core.evolution.state import GENETIC, RECORDED, YEAR, Model
 
-_MODEL_FILES = ("state", "draws", "life", "breeding", "kernel", "replicate")
+_MODEL_FILES = ("state", "draws", "life", "breeding", "measuring", "kernel", "replicate")
 _TOTALS = ("fish", "females", "males", "new_males", "eggs", "fertilised_eggs", "offspring")
 _compiling = threading.Lock()
 _built: list[Callable[..., object]] = []

@@ -1,12 +1,12 @@
 """Settings of the evolution experiment. The biology defaults to the source's grouper."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
 from sexdyn_core.errors import InputError
-from sexdyn_core.settings import BaseSettings, Preset, setting
+from sexdyn_core.settings import BaseSettings, Preset, Section, setting
 
 RULES = {
     "static": "Static",
@@ -26,6 +26,43 @@ def _pair(default: float, label: str, help: str, low: float, high: float, unit: 
 
 
 class Settings(BaseSettings):
+    sections = (
+        Section("", ["rule", "delta", "f", "replicates", "inheritance", "h2"]),
+        Section(
+            "Fishery and years",
+            ["l_limit", "fishing_stops", "years", "last_unfished", "seed_years", "seed"],
+            folded=True,
+        ),
+        Section(
+            "Maturation and sex change",
+            [
+                ("b1_start", "b1_sd"),
+                ("b2_start", "b2_sd"),
+                "b3_start",
+                "b3_sd",
+                "social_from",
+                "max_refusals",
+            ],
+            folded=True,
+        ),
+        Section(
+            "Growth, death and recruitment",
+            [
+                ("h_mean", "h_cv"),
+                ("g_mean", "g_cv"),
+                "male_cost",
+                "sperm_factor",
+                ("w_a", "w_b"),
+                "mk",
+                "l_ref",
+                "m_juv",
+                "steepness",
+                "r_max",
+            ],
+            folded=True,
+        ),
+    )
+
     presets: ClassVar[Mapping[str, Preset]] = {
         "small": _design(
             "Small",
@@ -84,7 +121,7 @@ class Settings(BaseSettings):
         limits=(1, 5000),
         slider=(1, 100, 1),
     )
-    inheritance: str = setting(
+    inheritance: Literal["published", "additive"] = setting(
         "published",
         "Inheritance",
         "Additive: the standard model, in which heritability sets the pace.",

@@ -1,6 +1,6 @@
 """What the simulation is given, what it holds for each fish, and what it records each year."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,14 @@ class Model(NamedTuple):
 # Age is the year less `born`. a1 to a3 are what a fish passes on of b1 to b3: its breeding values under
 # additive inheritance, and otherwise the traits themselves. Single precision keeps a stock in the cache.
 FISH = np.dtype([(name, "f4") for name in ("length", "born", "h", "g", "b1", "b2", "b3", "a1", "a2", "a3")])
+
+
+class Stage(NamedTuple):
+    """The juveniles, the females or the males. The first `alive` rows of `fish` hold them, and the rest is room."""
+
+    fish: np.ndarray
+    alive: Any
+
 
 RECORDED = (
     "length_at_maturity",

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 
 STEP = 1e-5
 # Second differences lose twice the digits.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.result import Check
 
 FEWEST = 10

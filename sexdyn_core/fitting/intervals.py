@@ -5,10 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting import curvature
 
 Z95 = 1.959963984540054
+# An L∞ more than this many times the longest fish is an extrapolation.
+FARTHEST_LINF = 1.2
 
 
 def student(df: float) -> float:

@@ -1,16 +1,17 @@
 """A logistic ogive of maturity or sex, by length or by age, fitted on its own."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from sexdyn_core.biology import Array, logistic
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting import curvature, hauls, optimiser
 from sexdyn_core.fitting.intervals import student, wilson
 from sexdyn_core.fitting.regression import quasi_binomial
+from sexdyn_core.population.curves import log_shares, logistic
 
 MOST_POINTS = 24
 # Whether an ogive starts above 0, or levels off below 1.
@@ -68,21 +69,8 @@ class Ogive:
         return replace(self, covariance=found.covariance(self.covariance), df=found.df) if found else self
 
 
-def log_shares(logit: Array, floor: Array = None, ceiling: Array = None, xp: Any = np) -> tuple[Array, Array]:
-    """The logarithms of an ogive's share and of one less that, exact in both tails."""
-    is_low = logit < 0
-    # The logarithm of the larger share. The smaller one's is less by the size of the logit.
-    larger = -xp.log1p(xp.exp(xp.where(is_low, logit, -logit)))
-    yes, no = xp.where(is_low, larger + logit, larger), xp.where(is_low, larger, larger - logit)
-    if ceiling is not None:
-        yes, no = yes + xp.log(ceiling), xp.logaddexp(no, yes + xp.log1p(-ceiling))
-    if floor is not None:
-        yes, no = xp.logaddexp(yes, no + xp.log(floor)), no + xp.log1p(-floor)
-    return yes, no
-
-
 def _log_shares(b: Array, level: Level, x: Array) -> tuple[Array, Array]:
-    levels = {level: logistic(np.clip(b[..., 2, None], -30, 30))} if level else {}
+    levels: dict[str, Array] = {level: logistic(np.clip(b[..., 2, None], -30, 30))} if level else {}
     return log_shares(b[..., 0, None] + b[..., 1, None] * x, **levels)
 
 

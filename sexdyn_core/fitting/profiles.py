@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 
 Residuals = Callable[[Array], Array]
 

@@ -11,7 +11,7 @@ import pandas as pd
 from arviz_stats.base import array_stats
 from numpyro.infer import NUTS
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting.compiling import like_jit
 
 CHAINS = 4

@@ -6,7 +6,7 @@ import scipy
 from scipy import special
 
 from sexdyn_core import text, times
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.errors import InputError
 from sexdyn_core.result import Check
 

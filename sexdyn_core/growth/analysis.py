@@ -1,7 +1,6 @@
 """Decides what a sample can support, fits it, and says what was found."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
@@ -10,13 +9,15 @@ from sexdyn_core import text
 from sexdyn_core.data import Dataset, Table, as_dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting import ogives
-from sexdyn_core.growth import ageing, checks, curves, finding, fits, sample
+from sexdyn_core.growth import ageing, checks, finding, fits, naming, sample
 from sexdyn_core.growth.design import Design
 from sexdyn_core.growth.examples import example
 from sexdyn_core.growth.likelihood import Sums
-from sexdyn_core.growth.report import Report, draws_table
+from sexdyn_core.growth.record import GrowthFit
+from sexdyn_core.growth.report import Report
 from sexdyn_core.growth.settings import Settings
 from sexdyn_core.result import Housekeeping, Progress, Result, Suggestions, no_progress, suggestions
+from sexdyn_core.settings import settled
 from sexdyn_core.sex_change import SEX_CHANGE, evidence
 
 USES = ("length", "age", "sex", "maturity", "weight", "size_limit", "every_length")
@@ -75,8 +76,10 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
         *design.checks(data, fish),
         *([] if cv is None else [ageing.readings_agree(cv)]),
     ]
+    record = None
     if fitting:
-        tables |= _fit(design, data, fish, groups, report, progress)
+        compared, record = _fit(design, data, fish, groups, report, progress)
+        tables |= compared | (record.tables() if record else {})
         if not report.estimates:
             if "sex_change" not in suggested or len(groups) < 2 or data.has("age"):
                 why = " ".join(dict.fromkeys(report.warnings)) + data.why_no("length", "age")
@@ -92,7 +95,14 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
     warnings = [*dict.fromkeys(report.warnings), *notes, *map(Housekeeping, left_out)]
     found += report.checks
     return Result(
-        "growth", settings, words, report.estimates, report.tables | tables, warnings, checks=found
+        "growth",
+        settings,
+        words,
+        report.estimates,
+        report.tables | tables,
+        warnings,
+        checks=found,
+        record=record,
     ).of(data, USES)
 
 
@@ -103,7 +113,8 @@ def _fit(
     groups: Mapping[str, pd.DataFrame],
     report: Report,
     progress: Progress,
-) -> dict[str, pd.DataFrame]:
+) -> tuple[dict[str, pd.DataFrame], GrowthFit | None]:
+    """The tables that compare the models and the sexes, and the record if there is a curve."""
     settings = design.settings
     traits = ("mature",) if settings.sex_change == "none" else ("mature", "changed")
     sums, aged = {}, {}
@@ -126,7 +137,7 @@ def _fit(
             if data.has("length"):
                 report.ogive(group, rows, "length", trait)
     if not sums:
-        return {}
+        return {}, None
 
     models = _models(settings, sums, report)
     if settings.model not in ("best", *models):
@@ -140,17 +151,11 @@ def _fit(
     )
     if len(sums) == 2:
         tables["sex_differences"] = fits.sex_differences(fitted[model]["female"], fitted[model]["male"])
-    if len(sums) == len(groups):
-        # With a constant s.d., that of a fish of the mean length.
-        cv = np.mean(
-            [
-                fit.likelihood.spread(fit.point, fit.likelihood.unit) / fit.likelihood.unit
-                for fit in fitted[model].values()
-            ]
-        )
-        tables["sample"] = pd.DataFrame([asdict(sample.Summary.of(fish, data, model, float(cv)))])
-        tables["draws"] = draws_table(fitted[model])
-    return tables
+    summary = sample.Summary.of(fish, data, model, float(np.mean([fit.cv for fit in fitted[model].values()])))
+    reported = fitted[model] if len(sums) == len(groups) else {}
+    return tables, GrowthFit.of_fits(
+        settled(settings.sex_change), summary, reported, fitted["von-bertalanffy"], aged
+    )
 
 
 def _models(settings: Settings, sums: Mapping[str, Sums], report: Report) -> list[str]:
@@ -167,7 +172,7 @@ def _models(settings: Settings, sums: Mapping[str, Sums], report: Report) -> lis
                 report.warnings.insert(
                     0, f"The {model} curve cannot be fitted: it needs {lacking}. A simpler one is reported."
                 )
-        elif model in curves.SMOOTH or has["mature"]:
+        elif model in naming.SMOOTH or has["mature"]:
             models.append(model)
         elif model == settings.model:
             report.warnings.append(
@@ -183,18 +188,18 @@ def _models(settings: Settings, sums: Mapping[str, Sums], report: Report) -> lis
 
 def _published(settings: Settings) -> Result:
     model = "triphasic" if settings.model == "best" else settings.model
-    if model not in curves.GAG:
+    if model not in naming.GAG:
         raise InputError(
-            f"No {curves.in_words(model)} curve of Gag is published. Choose another model.", "model"
+            f"No {naming.in_words(model)} curve of Gag is published. Choose another model.", "model"
         )
-    gag, report, age = curves.gag(model), Report("mm"), np.arange(0, 30.1, 0.5)
-    for name, value in gag.named().items():
+    gag, report, age = naming.gag(model), Report("mm"), np.arange(0, 30.1, 0.5)
+    for name, value in naming.named(gag).items():
         report.estimate("", name, value)
-    matures, changes = (ogive.half for ogive in gag.ogives.values())
+    matures, changes = (ogive.half for ogive in naming.ogives(gag).values())
     words = (
-        f"By the published {curves.in_words(model)} curve, Gag mature at {matures:g} years and turn "
+        f"By the published {naming.in_words(model)} curve, Gag mature at {matures:g} years and turn "
         f"male at {changes:g}, when they are about {gag.curve.length(changes):,.0f} mm long."
     )
-    shares = {trait: ogive.share(age) for trait, ogive in gag.ogives.items()}
+    shares = {trait: ogive.share(age) for trait, ogive in naming.ogives(gag).items()}
     table = pd.DataFrame({"age": age, "length": gag.curve.length(age), **shares})
     return Result("growth", settings.changed({"model": model}), words, report.estimates, {"by_age": table})

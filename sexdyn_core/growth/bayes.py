@@ -10,7 +10,7 @@ from jax import jacfwd, jit
 from jax.nn import softplus
 from jax.scipy import special
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting import sampling
 from sexdyn_core.growth import maximum
 from sexdyn_core.growth.likelihood import LINEAR, Likelihood

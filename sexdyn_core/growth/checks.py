@@ -7,12 +7,14 @@ import pandas as pd
 from scipy import special
 
 from sexdyn_core import text
-from sexdyn_core.biology import FARTHEST_LINF, Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting import ogives
-from sexdyn_core.growth import curves
+from sexdyn_core.fitting.intervals import FARTHEST_LINF
+from sexdyn_core.growth import naming
 from sexdyn_core.growth.fits import Fit
 from sexdyn_core.growth.lengths import Misread
 from sexdyn_core.growth.likelihood import LINEAR
+from sexdyn_core.population.growth import last_linf
 from sexdyn_core.result import Check
 from sexdyn_core.sex_change import SEX_CHANGE, Evidence
 
@@ -93,7 +95,7 @@ def of_ranking(ranking: pd.DataFrame, reported: Mapping[str, Fit], first: Mappin
     lead = ranking["aic"][ranking["reported"]].item() - ranking["aic"].iloc[0]
     is_decisive = lead > DECISIVE * max(fit.maximum.design_effect for fit in reported.values())
     gap = max(
-        abs(curves.last_linf(first[g].point.curve) / curves.last_linf(fit.point.curve) - 1).item()
+        abs(last_linf(first[g].point.curve) / last_linf(fit.point.curve) - 1).item()
         for g, fit in reported.items()
     )
     model = ranking["model"].iloc[0]
@@ -101,7 +103,7 @@ def of_ranking(ranking: pd.DataFrame, reported: Mapping[str, Fit], first: Mappin
         "best_curve",
         "No other curve fits far better and gives another L∞",
         not (is_decisive and gap > 0.05),
-        f"The {curves.in_words(model)} curve fits far better, and its L∞ differs by {gap:.0%}.",
+        f"The {naming.in_words(model)} curve fits far better, and its L∞ differs by {gap:.0%}.",
         "Choose that model, or quote L∞ with the name of its curve.",
     )
 
@@ -133,7 +135,7 @@ def within_sample(name: str, ogive: ogives.Ogive, sampled: Array) -> Check:
 
 
 def of_curve(fit: Fit, found: pd.DataFrame, unit: str) -> list[Check]:
-    loose = [name for name in fit.point.named() if name not in LINEAR and _is_loose(fit.interval(name))]
+    loose = [name for name in naming.named(fit.point) if name not in LINEAR and _is_loose(fit.interval(name))]
     # With ageing error, a misread young fish is far from its age's mean, and no slip.
     is_misread = isinstance(fit.likelihood.sums.lengths, Misread)
     odd = found[found["residual"].abs() > (12 if is_misread else 6)]
@@ -141,7 +143,7 @@ def of_curve(fit: Fit, found: pd.DataFrame, unit: str) -> list[Check]:
     checks = [
         _growth_seen(found),
         *(fit.checks if fit.bayesian else [search]),
-        _asymptote(fit, found, unit),
+        asymptote(fit, found, unit),
         _follows_lengths(by_age(found), fit.maximum.design_effect),
         Check(
             "within_bounds",
@@ -171,10 +173,16 @@ def of_curve(fit: Fit, found: pd.DataFrame, unit: str) -> list[Check]:
         few, who = (no.sum(), "immature") if trait == "mature" else (yes.sum(), "second-sex")
         problem = f"Only {few:,.0f} aged fish are {who}, so the age at {TRAITS[trait]} rests on little."
         checks.append(Check(f"enough_{who.replace('-', '_')}", f"Enough {who} fish", few >= FEWEST, problem))
-        share = np.exp(fit.likelihood.sums.log_shares(fit.point.ogives[trait], age)[0])
+        share = np.exp(fit.likelihood.sums.log_shares(naming.ogives(fit.point)[trait], age)[0])
         worth = 1 / fit.maximum.design_effect
         checks.append(_follows_shares(share, trait, age, worth * yes, worth * no))
     return checks
+
+
+def is_sound(fit: Fit, fish: pd.DataFrame) -> bool:
+    """Whether a curve that is not the reported one would escape the verdict "unsupported"."""
+    search = fit.maximum.convergence.check(fit.likelihood.names, "")
+    return search.passed and _growth_seen(fish.dropna(subset=["age", "length"])).passed
 
 
 def _growth_seen(found: pd.DataFrame) -> Check:
@@ -199,9 +207,9 @@ def _is_loose(interval: tuple[float, float | None, float | None]) -> bool:
     return (upper or np.inf) > 10 * (lower or 0)
 
 
-def _asymptote(fit: Fit, found: pd.DataFrame, unit: str) -> Check:
+def asymptote(fit: Fit, found: pd.DataFrame, unit: str) -> Check:
     longest, faults = found["length"].max(), []
-    for name in (name for name in ("linf", "linf_second") if name in fit.point.named()):
+    for name in (name for name in ("linf", "linf_second") if name in naming.named(fit.point)):
         value, lower, upper = fit.interval(name)
         if value > FARTHEST_LINF * longest:
             faults.append(
@@ -221,7 +229,7 @@ def _asymptote(fit: Fit, found: pd.DataFrame, unit: str) -> Check:
 
 def _enough_old(fit: Fit, found: pd.DataFrame) -> Check:
     curve = fit.point.curve
-    old = found["count"][curve.length(found["age"].to_numpy()) >= 0.8 * curves.last_linf(curve)].sum()
+    old = found["count"][curve.length(found["age"].to_numpy()) >= 0.8 * last_linf(curve)].sum()
     return Check(
         "enough_old",
         "Enough old fish",

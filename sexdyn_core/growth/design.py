@@ -10,9 +10,9 @@ from sexdyn_core.data import Dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting import hauls, ogives
 from sexdyn_core.growth import ageing, selection
-from sexdyn_core.growth.curves import LEVELS
 from sexdyn_core.growth.lengths import Lengths, Misread, Selected
 from sexdyn_core.growth.likelihood import Sums
+from sexdyn_core.growth.naming import LEVELS
 from sexdyn_core.growth.settings import Settings
 from sexdyn_core.result import Check
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.data import Dataset, read
-from sexdyn_core.growth import curves
+from sexdyn_core.growth import naming
 
-GAG = curves.gag("triphasic")
-TRUTH = GAG.named()
+GAG = naming.gag("triphasic")
+TRUTH = naming.named(GAG)
 
 
 def simulate(
@@ -21,8 +21,8 @@ def simulate(
     age = age.round(2)
     length = GAG.curve.length(age) * (1 + GAG.cv * rng.standard_normal(fish))
     seen, chance = rng.random(fish) < gonads, rng.random((2, fish))
-    sex = np.where(chance[0] < GAG.ogives["changed"].share(age), "M", "F")
-    maturity = np.where(chance[1] < GAG.ogives["mature"].share(age), "mature", "immature")
+    sex = np.where(chance[0] < naming.ogives(GAG)["changed"].share(age), "M", "F")
+    maturity = np.where(chance[1] < naming.ogives(GAG)["mature"].share(age), "mature", "immature")
     weight = 1.17e-8 * length**3.02 * np.exp(0.1 * rng.standard_normal(fish))
     return pd.DataFrame(
         {

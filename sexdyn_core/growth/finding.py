@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.growth import checks, curves
+from sexdyn_core.growth import checks, naming
 from sexdyn_core.result import Check, Estimate
 
 _WHO = (("", "fish"), ("female.", "females"), ("male.", "males"))
@@ -63,7 +63,7 @@ def of_fit(
     # "fish change sex at …; fish mature at …" reads better with one subject.
     sentence = "; ".join(parts).replace("; fish mature", " and mature")
     if ranking is not None:
-        model = curves.in_words(ranking["model"][ranking["reported"]].item())
+        model = naming.in_words(ranking["model"][ranking["reported"]].item())
         sentence = f"by the {model} curve, {sentence}" if sentence else f"the {model} curve was fitted"
         sentence = f"corrected for {text.listed(corrections)}, {sentence}" if corrections else sentence
     return f"{sentence[:1].upper()}{sentence[1:]}."

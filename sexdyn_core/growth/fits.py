@@ -1,6 +1,6 @@
 """Fits the candidate models to each group of fish, ranks them, and sums up the one that is reported."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting import convergence, intervals
-from sexdyn_core.growth import maximum
-from sexdyn_core.growth.curves import OGIVE_NAMES, S_SHAPED, LifeHistory, in_words
+from sexdyn_core.growth import maximum, naming
 from sexdyn_core.growth.likelihood import LINEAR, Likelihood, Sums, scaled, unscaled
+from sexdyn_core.growth.naming import OGIVE_NAMES, S_SHAPED, in_words
 from sexdyn_core.growth.settings import Settings
+from sexdyn_core.population.life_history import Kind
 from sexdyn_core.result import Check, Progress
 
 KEPT_DRAWS = 1000
@@ -35,17 +36,23 @@ class Fit:
         return self.maximum.likelihood
 
     def named(self, vectors: Array) -> dict[str, Array]:
-        return self.likelihood.life(vectors).named()
+        return naming.named(self.likelihood.life(vectors))
 
     @property
-    def point(self) -> LifeHistory:
+    def point(self) -> Kind:
         return self.likelihood.life(np.median(self.vectors, axis=0) if self.bayesian else self.maximum.theta)
 
     @property
-    def draws(self) -> LifeHistory:
+    def draws(self) -> Kind:
         return self.likelihood.life(
             self.vectors[np.linspace(0, len(self.vectors) - 1, KEPT_DRAWS).astype(int)]
         )
+
+    @property
+    def cv(self) -> float:
+        """With a constant s.d., that of a fish of the mean length."""
+        unit = self.likelihood.unit
+        return float(self.likelihood.spread(self.point, unit).item() / unit)
 
     def scaled(self, name: str) -> tuple[float, float]:
         """The maximum-likelihood estimate and its s.e., as logarithms for whatever is positive."""
@@ -79,7 +86,7 @@ def fit_all(
     settings: Settings,
     groups: Mapping[str, pd.DataFrame],
     sums: Mapping[str, Sums],
-    models: list[str],
+    models: Sequence[str],
     progress: Progress,
 ) -> tuple[str, dict[str, dict[str, Fit]], pd.DataFrame]:
     """From each group's aged fish and sums: the model to report, every fit by model and group, and the ranking."""
@@ -124,7 +131,7 @@ def _sample(
     settings: Settings,
     groups: Mapping[str, pd.DataFrame],
     fits: dict[str, dict[str, Fit]],
-    models: list[str],
+    models: Sequence[str],
     progress: Progress,
 ) -> pd.DataFrame:
     """Replace these models' fits by their posteriors, and score them."""
@@ -188,7 +195,7 @@ def _by_haul(draws: Array, found: maximum.Maximum) -> Array:
 def sex_differences(female: Fit, male: Fit) -> pd.DataFrame:
     """A Wald test of each parameter. The sexes are fitted apart, so their errors are independent."""
     rows = []
-    for name in (name for name in female.point.named() if name in male.point.named()):
+    for name in (name for name in naming.named(female.point) if name in naming.named(male.point)):
         (a, error_a), (b, error_b) = female.scaled(name), male.scaled(name)
         p = 2 * special.stdtr(female.maximum.df + male.maximum.df, -abs(a - b) / np.hypot(error_a, error_b))
         rows.append((name, female.interval(name)[0], male.interval(name)[0], p, bool(p < 0.05)))

@@ -13,11 +13,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sexdyn_core.biology import Array, logistic
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting import ogives as gonad_fits
 from sexdyn_core.fitting.ogives import yes_and_no
-from sexdyn_core.growth.curves import LEVEL_NAMES, LEVELS, OGIVE_NAMES, SMOOTH, LifeHistory, Ogive
+from sexdyn_core.growth import naming
 from sexdyn_core.growth.lengths import Lengths, Misread, Random
+from sexdyn_core.growth.naming import LEVEL_NAMES, LEVELS, OGIVE_NAMES, SMOOTH
+from sexdyn_core.population.curves import logistic
+from sexdyn_core.population.growth import Ogive
+from sexdyn_core.population.life_history import Kind
 
 CURVE = {
     **dict.fromkeys(SMOOTH, ("slope", "k", "t0")),
@@ -115,15 +119,15 @@ class Likelihood:
             p["linf"] = p.pop("slope") / p["k"]
         return p
 
-    def life(self, theta: Array, xp: Any = np) -> LifeHistory:
-        return LifeHistory.from_names(self.model, self.parameters(theta, xp))
+    def life(self, theta: Array, xp: Any = np) -> Kind:
+        return naming.kind_from(self.model, self.parameters(theta, xp))
 
     def vector(self, p: dict[str, float]) -> Array:
         return np.array(
             [scaled(name, p[name] / (self.unit if name in IN_LENGTHS else 1)) for name in self.names]
         )
 
-    def spread(self, life: LifeHistory, expected: Array, xp: Any = np) -> Array:
+    def spread(self, life: Kind, expected: Array, xp: Any = np) -> Array:
         """The s.d. of length. It stays positive where a trial curve dips below zero."""
         if life.sd is not None:
             return life.sd + 0 * expected
@@ -137,7 +141,7 @@ class Likelihood:
         expected = life.curve.length(self.ages, xp) if expected is None else expected
         total = self.sums.lengths.cost(expected, self.spread(life, expected, xp), xp, functions)
         for trait, (age, yes, no) in self.sums.ogives.items():
-            log_yes, log_no = self.sums.log_shares(life.ogives[trait], age, xp)
+            log_yes, log_no = self.sums.log_shares(naming.ogives(life)[trait], age, xp)
             total -= (yes * log_yes + no * log_no).sum(axis=-1)
         return total
 
@@ -150,7 +154,7 @@ class Likelihood:
             expected = life.curve.length(self.ages)
             part[:, is_measured] = self.sums.lengths.each(expected, self.spread(life, expected), measured)
             for trait in self.sums.ogives:
-                log_yes, log_no = self.sums.log_shares(life.ogives[trait], ages)
+                log_yes, log_no = self.sums.log_shares(naming.ogives(life)[trait], ages)
                 yes, no = (
                     np.nan_to_num(fish["gonad_weight"] * has) for has in (fish[trait], 1 - fish[trait])
                 )

@@ -7,9 +7,9 @@ import pandas as pd
 
 from sexdyn_core import text
 from sexdyn_core.growth import maximum
-from sexdyn_core.growth.curves import BENDING, OGIVE_NAMES
 from sexdyn_core.growth.fits import Fit
 from sexdyn_core.growth.likelihood import Likelihood
+from sexdyn_core.growth.naming import BENDING, OGIVE_NAMES
 from sexdyn_core.result import Check
 
 # They disagree if an age for each lowers the deviance this much, and the two ages differ by this ratio.

@@ -7,11 +7,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting import curvature, hauls, intervals, optimiser
 from sexdyn_core.fitting.convergence import Convergence
-from sexdyn_core.growth.curves import BENDING, LEVEL_NAMES, OGIVE_NAMES, S_SHAPED, SMOOTH
 from sexdyn_core.growth.likelihood import Likelihood
+from sexdyn_core.growth.naming import BENDING, LEVEL_NAMES, OGIVE_NAMES, S_SHAPED, SMOOTH
 
 # An s.d. of a logarithm beyond this means that the data say nothing about that parameter.
 WIDEST = 30.0

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 
 # Fish within this share of an age are its peers, and it takes this many to judge by.
 NEAR, FEWEST_PEERS = 0.15, 5

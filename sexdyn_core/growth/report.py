@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting import ogives
 from sexdyn_core.fitting.ogives import yes_and_no
-from sexdyn_core.growth import checks, curves, maturity, weights
+from sexdyn_core.growth import checks, maturity, naming, weights
 from sexdyn_core.growth.design import Design
 from sexdyn_core.growth.fits import Fit
 from sexdyn_core.result import Check, Estimate
@@ -80,7 +80,7 @@ class Report:
         self, group: str, name: str, value: Any, lower: Any = None, upper: Any = None, model: str = ""
     ) -> None:
         label, unit = LABELS[name]
-        if name == "t0" and model in curves.S_SHAPED:
+        if name == "t0" and model in naming.S_SHAPED:
             label = "Age of fastest growth t0"
         found = Estimate(
             value,
@@ -121,8 +121,8 @@ class Report:
             found = found.by_haul(fish, by, trait)
             lower, upper = found.limits()
             self.estimate(group, name, found.half, lower if lower and lower > 0 else None, upper)
-            if found.level and self._key(group, curves.LEVEL_NAMES[trait]) not in self._estimates:
-                self.estimate(group, curves.LEVEL_NAMES[trait], *found.level_interval())
+            if found.level and self._key(group, naming.LEVEL_NAMES[trait]) not in self._estimates:
+                self.estimate(group, naming.LEVEL_NAMES[trait], *found.level_interval())
             grid = np.linspace(x.min(), x.max(), 80)
             self._add("ogives", group, {"x": grid, **found.curve(grid)}, trait=trait, by=by)
             self.checks.append(checks.within_sample(name, found, x).of(group, f"{group.title()}s"))
@@ -154,7 +154,7 @@ class Report:
 
     def curve(self, group: str, fish: pd.DataFrame, fit: Fit, others: dict[str, Fit]) -> None:
         point, draws = fit.point, fit.draws
-        for name in point.named():
+        for name in naming.named(point):
             self.estimate(group, name, *fit.interval(name), model=fit.likelihood.model)
         if apart := maturity.told_apart(fit, fish):
             for name, found in apart.estimates.items():
@@ -171,11 +171,11 @@ class Report:
             group,
             {"age": age, "length": mean, **_limits(draws.curve.length(age)), **spread, **rivals},
         )
-        for trait, ogive in point.ogives.items():
+        for trait, ogive in naming.ogives(point).items():
             self._add(
                 "ogives",
                 group,
-                {"x": age, "share": ogive.share(age), **_limits(draws.ogives[trait].share(age))},
+                {"x": age, "share": ogive.share(age), **_limits(naming.ogives(draws)[trait].share(age))},
                 trait=trait,
                 by="age",
             )
@@ -196,16 +196,3 @@ class Report:
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {name: pd.concat(parts, ignore_index=True) for name, parts in self._parts.items()}
         return tables | {"units": pd.DataFrame({"length": [self.unit], "weight": [self.weight_unit]})}
-
-
-def draws_table(fits: dict[str, Fit]) -> pd.DataFrame:
-    """Draws of the parameters that define the curves, which yield per recruit carries on from."""
-    columns: dict[str, Array] = {}
-    for group, fit in fits.items():
-        defining = fit.likelihood.parameters(fit.maximum.theta)
-        columns |= {
-            f"{group}.{name}" if group else name: draws[:, 0]
-            for name, draws in fit.draws.named().items()
-            if name in defining
-        }
-    return pd.DataFrame(columns)

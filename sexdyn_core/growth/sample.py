@@ -10,6 +10,7 @@ from sexdyn_core.data import Dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth import ageing, outliers, weights
 from sexdyn_core.growth.settings import Settings
+from sexdyn_core.population.types import SexChange
 from sexdyn_core.result import Housekeeping
 from sexdyn_core.sex_change import evidence
 
@@ -94,7 +95,7 @@ def _without_outliers(fish: pd.DataFrame, keep: bool) -> list[str]:
     return warnings
 
 
-def suggest_sex_change(data: Dataset) -> tuple[str, str]:
+def suggest_sex_change(data: Dataset) -> tuple[SexChange, str]:
     """Sex change is taken from the data only where they show it."""
     found = evidence(data)
     return found.direction if found.strength == "shown" else "none", found.reason
@@ -113,7 +114,7 @@ def groups(fish: pd.DataFrame, sex_change: str) -> tuple[dict[str, pd.DataFrame]
 
 @dataclass(frozen=True)
 class Summary:
-    """The `sample` table, which later analyses draw their suggestions from."""
+    """What later analyses draw their suggestions from."""
 
     model: str
     cv: float
@@ -128,6 +129,8 @@ class Summary:
     weight_b: float | None = None
     # All but a hundredth of the fish are longer.
     shortest: float | None = None
+    # What the fitted ages add to the whole ones, on average.
+    part_of_year: float = 0.0
 
     @classmethod
     def of(cls, fish: pd.DataFrame, data: Dataset, model: str, cv: float) -> "Summary":
@@ -143,6 +146,7 @@ class Summary:
             longest=measured["length"].max(),
             short_length=float(short),
             shortest=float(shortest),
+            part_of_year=float((fish["age"] - np.floor(fish["read_age"])).mean()),
             length_unit=data.length_unit,
             weight_unit=data.weight_unit,
             size_limit=limits.median() if len(limits) else None,

@@ -8,9 +8,10 @@ import pandas as pd
 from scipy import special
 
 from sexdyn_core import text
-from sexdyn_core.biology import Array, logistic
+from sexdyn_core.arrays import Array
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth.settings import Selectivity
+from sexdyn_core.population.curves import logistic
 from sexdyn_core.settings import settled
 from sexdyn_core.stratification import Survey
 

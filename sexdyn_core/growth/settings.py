@@ -1,17 +1,19 @@
 """Settings of the growth fit. There are no starting values: they come from the data."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from pydantic import field_validator
 
 from sexdyn_core import times
-from sexdyn_core.growth.curves import GAG, MODELS
-from sexdyn_core.settings import BaseSettings, Group, Preset, setting
+from sexdyn_core.growth.naming import GAG, MODELS, Model
+from sexdyn_core.population.types import SexChange
+from sexdyn_core.settings import BaseSettings, Group, Preset, Section, setting
 from sexdyn_core.sex_change import SEX_CHANGE
 
 _FITTING = {"published": (False,)}
 _CHANGING = {**_FITTING, "sex_change": ("female-first", "male-first")}
+Sampling = Literal["auto", "random", "length-stratified"]
 SAMPLING = {
     "auto": "Tell from the file",
     "random": "All, or a random part",
@@ -26,7 +28,7 @@ def _of_gear(shape: str, label: str, help: str) -> Any:
 
 
 class Selectivity(Group):
-    shape: str = setting(
+    shape: Literal["none", "logistic", "normal"] = setting(
         "none",
         "How were these fish caught?",
         "The data cannot reveal what the gear missed, so take its curve from a study of that gear.",
@@ -44,6 +46,34 @@ class Selectivity(Group):
 
 
 class Settings(BaseSettings):
+    sections = (
+        Section("", ["sex_change", "model", "method"]),
+        Section(
+            "The sample",
+            [
+                "selectivity.shape",
+                "selectivity.l50",
+                "selectivity.l95",
+                "selectivity.mode",
+                "selectivity.sd",
+                "sampling",
+                "ageing_cv",
+                "birthday",
+                "size_limit",
+            ],
+        ),
+        Section(
+            "Maturity and sex change",
+            ["maturity_levels_off", "primary_second_sex", "transitional"],
+            folded=True,
+        ),
+        Section(
+            "More options",
+            ["error", "ages_advance", "keep_outliers", "draws", "seed", "published"],
+            folded=True,
+        ),
+    )
+
     presets: ClassVar[Mapping[str, Preset]] = {
         f"gag-{model}": Preset(
             MODELS[model], {"model": model, "published": True}, "Gag's published curve, with no fit"
@@ -54,27 +84,27 @@ class Settings(BaseSettings):
     published: bool = setting(
         False, "Show Gag's published curve", "Instead of fitting. A file is always fitted."
     )
-    model: str = setting(
+    model: Literal["best", Model] = setting(
         "best",
         "Growth model",
         "Biphasic bends at maturity; triphasic bends again at sex change. Gompertz and logistic are S-shaped.",
         options={"best": "The best of the first three", **MODELS},
     )
-    sex_change: str | None = setting(
+    sex_change: SexChange | None = setting(
         None,
         "Sex change",
         "With separate sexes, each is fitted and the two are compared.",
         options=SEX_CHANGE,
         when=_FITTING,
     )
-    method: str = setting(
+    method: Literal["ml", "bayes"] = setting(
         "ml",
         "Method",
         "Maximum likelihood takes seconds. Bayesian (NUTS) is safer when data are thin.",
         options={"ml": "Maximum likelihood", "bayes": "Bayesian"},
         when=_FITTING,
     )
-    error: str = setting(
+    error: Literal["cv", "constant"] = setting(
         "cv",
         "Spread of length at age",
         "Constant is ordinary least squares.",
@@ -89,7 +119,7 @@ class Settings(BaseSettings):
         limits=(0, 20000),
         when=_FITTING,
     )
-    sampling: str = setting(
+    sampling: Sampling = setting(
         "auto",
         "Were all of them aged?",
         "If otoliths were taken by length class, the fish that were only measured correct for it.",
@@ -111,7 +141,7 @@ class Settings(BaseSettings):
         "Month-day, as 05-01. Whole ages with a month or date then become the time since hatching.",
         when=_FITTING,
     )
-    ages_advance: str = setting(
+    ages_advance: Literal["january", "birthday"] = setting(
         "january",
         "Ages go up by one on",
         "The age reader's rule. It matters only with a birthday.",
@@ -121,21 +151,21 @@ class Settings(BaseSettings):
     keep_outliers: bool = setting(
         False, "Keep gross outliers", "Such as a length ten times that of its age.", when=_FITTING
     )
-    maturity_levels_off: str = setting(
+    maturity_levels_off: Literal["auto", "yes", "no"] = setting(
         "auto",
         "Maturity levels off below 100%",
         "As when some adults skip spawning, and are recorded as immature.",
         options=_IF_SEEN,
         when=_FITTING,
     )
-    primary_second_sex: str = setting(
+    primary_second_sex: Literal["auto", "yes", "no"] = setting(
         "auto",
         "Some are the second sex from the start",
         "Such as the primary males of many wrasses.",
         options=_IF_SEEN,
         when=_CHANGING,
     )
-    transitional: str = setting(
+    transitional: Literal["first", "second", "exclude"] = setting(
         "first",
         "Fish caught while changing count as",
         "This moves the age at sex change.",

@@ -6,16 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sexdyn_core import stratification, text
-from sexdyn_core.biology import LONGEVITY_FACTOR
+from sexdyn_core import growth, stratification, text
 from sexdyn_core.data import Dataset, Table, as_dataset, remembered
 from sexdyn_core.errors import InputError
+from sexdyn_core.growth.record import GrowthFit
 from sexdyn_core.growth.sample import suggest_sex_change
-from sexdyn_core.mortality import checks, composition, examples, growth_curves, natural, report
-from sexdyn_core.mortality.composition import SEXES, Composition
-from sexdyn_core.mortality.groups import Group, Limit
+from sexdyn_core.mortality import checks, composition, examples, natural, report
+from sexdyn_core.mortality.composition import Composition
+from sexdyn_core.mortality.fishing import Limit
+from sexdyn_core.mortality.groups import Group
 from sexdyn_core.mortality.natural import Natural
+from sexdyn_core.mortality.record import TotalMortality
 from sexdyn_core.mortality.settings import Settings
+from sexdyn_core.population.equilibrium import SampledAges
+from sexdyn_core.population.types import SEXES
 from sexdyn_core.result import (
     Check,
     Housekeeping,
@@ -27,31 +31,32 @@ from sexdyn_core.result import (
     suggestions,
 )
 from sexdyn_core.sex_change import evidence, separate_sexes
+from sexdyn_core.species import fitting, suggest
 
 USES = ("age", "length", "sex", "size_limit", "every_length", "every_age", "raised_counts")
-HIGHEST_F = 100.0
+# The fish, perhaps after their growth fit.
+Data = Table | tuple[Result, Table] | None
 
 
-def run(
-    settings: Settings | None = None, data: Table | None = None, progress: Progress = no_progress
-) -> Result:
+def run(settings: Settings | None = None, data: Data = None, progress: Progress = no_progress) -> Result:
     """Z from the catch curve, M from life history, and F. Without `data`, of a simulated survey."""
     return with_tables(Settings.or_defaults(settings), data, None)
 
 
-def glance(settings: Settings, data: Table | None) -> Result:
+def glance(settings: Settings, data: Data) -> Result:
     """Only what the finding and the catch curve need, quickly enough to follow a slider."""
     return with_tables(settings, data, ("by_age", "catch_curves"))
 
 
-def with_tables(settings: Settings, data: Table | None, only: Collection[str] | None) -> Result:
+def with_tables(settings: Settings, data: Data, only: Collection[str] | None) -> Result:
     if data is None:
         known = examples.SETTINGS if settings.m is None else {"size_limit": examples.SETTINGS["size_limit"]}
-        return _run(settings.changed({**known, **settings.chosen()}), examples.example(), only).judged()
-    return _run(settings, as_dataset(data, "aged fish").for_one_run(), only).judged()
+        return _run(settings.changed({**known, **settings.chosen()}), examples.example(), None, only).judged()
+    fit, fish = data if isinstance(data, tuple) and len(data) == 2 else (None, data)
+    return _run(settings, as_dataset(fish, "aged fish").for_one_run(), fit, only).judged()
 
 
-def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Result:
+def _run(settings: Settings, data: Dataset, fit: Result | None, only: Collection[str] | None) -> Result:
     notes = composition.aged_fish(data)[1]
     suggested: Suggestions = {}
     if not settings.sex_change:
@@ -69,7 +74,8 @@ def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Res
     if len(seen) == 1 and (own := _given_m(settings)[seen[0]]):
         settings = settings.changed({"m": own, "female.m": None, "male.m": None})
     found = {sex: composition.of(data, sex, with_key) for sex in ("", *sexes)}
-    limit, growths = _limit_and_growth(settings, data)
+    grown = _growth(settings, data, fit)
+    limit, growths = _limit(settings, data, grown), grown.plain if grown else {}
     rates = _natural(settings, found)
     groups = {sex: Group.of(sex, ages, settings, rates, limit) for sex, ages in found.items()}
     if sexes and any(_given_m(settings).values()):
@@ -77,10 +83,8 @@ def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Res
     estimates = report.estimates(groups)
 
     if groups[""].natural.is_suggested:
-        suggested["m"] = (
-            round(groups[""].natural.m, 3),
-            f"{LONGEVITY_FACTOR} over the oldest age; too high in a fished stock.",
-        )
+        reason = suggest.natural_mortality(_oldest(settings, found[""]))[1]
+        suggested["m"] = (float(f"{groups[''].natural.m:.3g}"), reason)
     if settings.first_age is None:
         suggested["first_age"] = (groups[""].first_age, _first_ages(groups))
 
@@ -89,12 +93,14 @@ def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Res
         table = natural.side_by_side(oldest, growths.get(group.sex), data.length_unit, group.natural)
         return {str(name): column.to_numpy() for name, column in table.items()}
 
+    draws = report.draws(groups[""])
+    record = _record(groups[""], draws["z"], limit)
     makers: dict[str, Callable[[], pd.DataFrame]] = {
         "by_age": lambda: report.by_sex(groups, report.by_age),
         "natural_mortality": lambda: report.by_sex(groups, rates_of),
         "catch_curves": lambda: report.by_sex(groups, report.summary),
-        "draws": lambda: pd.DataFrame(report.draws(groups[""])),
-        "conversion": lambda: _conversion(groups[""]),
+        "draws": lambda: pd.DataFrame(draws),
+        "sampled_ages": record.table,
         "suggestions": lambda: suggestions(acceptable(Settings, suggested)),
         "units": lambda: pd.DataFrame({"length": [data.length_unit or ""], "longest": [_longest(data)]}),
     }
@@ -116,7 +122,9 @@ def _run(settings: Settings, data: Dataset, only: Collection[str] | None) -> Res
     ]
     # Lengths only sort the fish into classes, unless they must say which ages are over a limit.
     uses = USES if limit else (*USES, "open_classes")
-    return Result("mortality", settings, words, estimates, tables, warnings, checks=listed).of(data, uses)
+    return Result("mortality", settings, words, estimates, tables, warnings, checks=listed, record=record).of(
+        data, uses
+    )
 
 
 @remembered
@@ -130,21 +138,28 @@ def _longest(data: Dataset) -> float:
     return float(data.table["length"].max()) if data.has("length") else np.nan
 
 
-def _limit_and_growth(
-    settings: Settings, data: Dataset
-) -> tuple[Limit | None, dict[str, growth_curves.Growth]]:
-    length = settings.size_limit
-    if length and not data.has("length"):
+def _growth(settings: Settings, data: Dataset, fit: Result | None) -> GrowthFit | None:
+    """It says when the fish pass a size limit, and what the rules from growth make of M."""
+    given = GrowthFit.of(fit) if fit and "von_bertalanffy" in fit.tables else None
+    if given and given.sex_change == settings.sex_change:
+        return given
+    asked = fitting.with_sex_change(
+        data, growth.Settings(sampling=settings.sampling), str(settings.sex_change)
+    )
+    return fitting.if_any(data, asked, settings.size_limit)
+
+
+def _limit(settings: Settings, data: Dataset, grown: GrowthFit | None) -> Limit | None:
+    if not (length := settings.size_limit):
+        return None
+    if not data.has("length"):
         raise InputError(
             f"A size limit needs lengths, and {data.name} has none. Empty it, and set the first age to one at "
             "which the fish are over the limit.",
             "size_limit",
         )
-    are_landings = length is not None and length > 0 and growth_curves.are_landings(data, length)
-    growths = growth_curves.fitted(
-        data, str(settings.sex_change), settings.sampling, length if are_landings else None
-    )
-    return Limit(length, growths, are_landings) if length else None, growths
+    growths, part_of_year = (grown.plain, grown.sample.part_of_year) if grown else ({}, 0.0)
+    return Limit(length, growths, part_of_year, fitting.are_landings(data, length))
 
 
 def _given_m(settings: Settings) -> dict[str, float | None]:
@@ -181,13 +196,14 @@ def _first_ages(groups: Mapping[str, Group]) -> str:
     return f"{rule}: {text.listed(ages) or groups[''].first_age}."
 
 
-def _conversion(group: Group) -> pd.DataFrame:
-    """From the reported Z less M to F, for the analyses that take another M."""
-    excess = np.array([0, HIGHEST_F] if group.curve and group.conversion else [])
-    if group.curve and group.conversion and group.is_solved:
-        excess = group.conversion.excess + group.curve.z - group.curve.chapman_robson
-        return pd.DataFrame({"z_less_m": excess, "f": group.conversion.f})
-    return pd.DataFrame({"z_less_m": excess, "f": excess})
+def _record(pooled: Group, draws: np.ndarray, limit: Limit | None) -> TotalMortality:
+    are_landings = limit is not None and limit.are_landings
+    sampled = SampledAges(pooled.first_age, pooled.composition.plus_group, not pooled.is_solved, are_landings)
+    if pooled.curve is None or pooled.conversion is None:
+        return TotalMortality(np.nan, np.nan * draws, sampled)
+    # Over ages that are partly under the limit, only Chapman and Robson's Z can be turned into F.
+    z = pooled.curve.chapman_robson if pooled.is_solved else pooled.curve.z
+    return TotalMortality(z, draws * z / pooled.curve.z, sampled)
 
 
 def _of_sample(

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize, special
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting import intervals
 from sexdyn_core.fitting.regression import Regression, linear
 from sexdyn_core.mortality.composition import Composition

@@ -7,12 +7,13 @@ import numpy as np
 
 from sexdyn_core import text
 from sexdyn_core.fitting import hauls
-from sexdyn_core.growth.handover import TINY_LIMIT
 from sexdyn_core.mortality import catch_curve
 from sexdyn_core.mortality.catch_curve import CatchCurve
-from sexdyn_core.mortality.groups import Group, Limit
+from sexdyn_core.mortality.fishing import Limit
+from sexdyn_core.mortality.groups import Group
 from sexdyn_core.mortality.settings import Settings
 from sexdyn_core.result import Check
+from sexdyn_core.species.suggest import TINY_LIMIT
 
 FAIR_SAMPLE = 50
 # A bend or a shift must be this unlikely by chance, and move Z by this share of itself.

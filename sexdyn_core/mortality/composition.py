@@ -8,13 +8,13 @@ import pandas as pd
 from scipy import sparse
 
 from sexdyn_core import stratification, text
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting import hauls
 from sexdyn_core.growth import outliers
+from sexdyn_core.population.types import SEXES
 
-SEXES = ("female", "male")
 OLDEST = 400
 # A length class with no aged fish borrows the ages of the nearest, within this share of all the classes.
 REACH = 0.08
@@ -52,6 +52,10 @@ class Composition:
     @property
     def ages(self) -> Array:
         return np.arange(len(self.numbers))
+
+    @property
+    def plus_group(self) -> int | None:
+        return len(self.numbers) - 1 if self.has_plus_group else None
 
 
 @remembered

@@ -1,13 +1,18 @@
-"""Fishing mortality F on fully vulnerable fish, per year, from Z and M."""
+"""Fishing mortality F on fully vulnerable fish, per year, from Z and an M that is the same at all ages."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from sexdyn_core.biology import Array, survivorship
-from sexdyn_core.mortality.composition import Composition
-from sexdyn_core.mortality.growth_curves import Growth
+from sexdyn_core.arrays import Array
+from sexdyn_core.growth.record import Plain
+from sexdyn_core.population import equilibrium
+from sexdyn_core.population.equilibrium import SampledAges
+from sexdyn_core.population.life_history import Kind, LifeHistory
+from sexdyn_core.population.natural_mortality import NaturalMortality
+from sexdyn_core.population.rule import Rule
+from sexdyn_core.population.schedules import Schedules
 
 FULLY = 0.95
 # With fewer ages or fish than these over the limit, the younger ones are used too.
@@ -15,9 +20,42 @@ FEWEST_AGES, FEWEST_FISH = 4, 50
 TRIALS = np.append(0, np.geomspace(0.005, 10, 120))
 
 
-def age_over_limit(growths: Sequence[Growth], limit: float, ages: Array) -> int | None:
-    """The first age at which 95% of each sex are over the limit."""
-    is_over = np.all([growth.over(limit, ages) >= FULLY for growth in growths], axis=0)
+@dataclass(frozen=True)
+class Limit:
+    """The fishery's size limit, and the growth toward it: by sex, or under "" for all the fish."""
+
+    length: float
+    growths: Mapping[str, Plain]
+    # What the fitted ages add to the whole ones, on average.
+    part_of_year: float
+    are_landings: bool
+
+    def of_sex(self, sex: str) -> dict[str, Plain]:
+        return {name: growth for name, growth in self.growths.items() if not sex or name in (sex, "")}
+
+    def is_in_reach(self, sex: str) -> bool:
+        return any(growth.curve.linf > self.length for growth in self.of_sex(sex).values())
+
+    def stock(self, m: Mapping[str, float], ages: int) -> Schedules:
+        """Of the groups that `m` has a rate for, which recruit in equal numbers, over this many ages from 0."""
+        kinds = tuple(
+            Kind(
+                self.growths[name].curve,
+                self.growths[name].cv,
+                share=1 / len(m),
+                mortality=NaturalMortality(rate),
+            )
+            for name, rate in m.items()
+        )
+        return Schedules.of(
+            LifeHistory(kinds, np.arange(self.part_of_year, self.part_of_year + ages - 0.5, dtype=float)),
+            Rule(size_limit=self.length),
+        )
+
+
+def age_over_limit(stock: Schedules, ages: int) -> int | None:
+    """The first of this many ages at which 95% of each sex are over the limit."""
+    is_over = (stock.landed[0, :, :ages] >= FULLY).all(axis=0)
     return int(is_over.argmax()) if is_over.any() else None
 
 
@@ -35,28 +73,8 @@ class Conversion:
         return np.interp(excess, self.excess, self.f, right=np.inf)
 
 
-def partly_vulnerable(
-    found: Composition,
-    first_age: int,
-    stocks: Sequence[tuple[float, Growth]],
-    limit: float,
-    are_landings: bool,
-) -> Conversion:
-    """For a curve over ages that are partly under the limit: the Z that survivorship exp(−M − F V(a)) would show.
-
-    Args:
-        stocks: The M and growth of each sex that is in the curve. They recruit in equal numbers.
-        are_landings: Whether the sample holds only the fish over the limit, and so V(a) of each age.
-    """
-    m = float(np.mean([rate for rate, _ in stocks]))
-    age, numbers = np.arange(len(found.numbers) + min(int(12 / m), 400)), 0.0
-    for rate, growth in stocks:
-        over = growth.over(limit, age)
-        numbers = numbers + survivorship(rate + TRIALS[:, None] * over) * (over if are_landings else 1)
-    last = len(found.numbers) - 1 if found.has_plus_group else len(age)
-    # Chapman and Robson's Z of a very large sample.
-    years = np.asarray(numbers)[:, first_age:] @ (np.minimum(age, last)[first_age:] - first_age)
-    deaths = np.asarray(numbers)[:, first_age:last].sum(axis=1)
-    excess = np.log1p(deaths / np.maximum(years, 1e-300)) - m
+def partly_vulnerable(stock: Schedules, sampled: SampledAges) -> Conversion:
+    """For a curve over ages that are partly under the limit."""
+    excess = equilibrium.apparent_z(stock, TRIALS, sampled) - stock.m[..., 0].mean()
     rising = 1 + np.argmax(np.append(np.diff(excess) <= 0, True))
     return Conversion(excess[:rising], TRIALS[:rising])

@@ -5,28 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.mortality import catch_curve, fishing
 from sexdyn_core.mortality.catch_curve import CatchCurve
 from sexdyn_core.mortality.composition import Composition
-from sexdyn_core.mortality.growth_curves import Growth
+from sexdyn_core.mortality.fishing import Limit
 from sexdyn_core.mortality.natural import Natural
 from sexdyn_core.mortality.settings import Settings
-
-
-@dataclass(frozen=True)
-class Limit:
-    """The fishery's size limit, and the growth of each sex toward it."""
-
-    length: float
-    growths: Mapping[str, Growth]
-    are_landings: bool
-
-    def of_sex(self, sex: str) -> dict[str, Growth]:
-        return {name: growth for name, growth in self.growths.items() if not sex or name in (sex, "")}
-
-    def is_in_reach(self, sex: str) -> bool:
-        return any(growth.curve.linf > self.length for growth in self.of_sex(sex).values())
+from sexdyn_core.population.equilibrium import SampledAges
 
 
 @dataclass(frozen=True)
@@ -67,15 +53,14 @@ class Group:
 
         if limit is None or not limit.is_in_reach(sex):
             return from_age(asked, None if limit else fishing.Conversion())
-        growths = limit.of_sex(sex)
-        over = fishing.age_over_limit(list(growths.values()), limit.length, found.ages)
+        own_m = natural if settings.female.m or settings.male.m else {}
+        m = {name: own_m.get(name or sex, natural[sex]).m for name in limit.of_sex(sex)}
+        stock = limit.stock(m, len(found.ages) + min(int(6 / min(m.values())), 200))
+        over = fishing.age_over_limit(stock, len(found.ages))
         if (over is not None and over <= asked) or not catch_curve.is_enough(found, asked):
             return from_age(asked, fishing.Conversion())
-        own_m = natural if settings.female.m or settings.male.m else {}
-        stocks = [(own_m.get(name or sex, natural[sex]).m, growth) for name, growth in growths.items()]
-        solved = from_age(
-            asked, fishing.partly_vulnerable(found, asked, stocks, limit.length, limit.are_landings)
-        )
+        sampled = SampledAges(asked, found.plus_group, False, limit.are_landings)
+        solved = from_age(asked, fishing.partly_vulnerable(stock, sampled))
         if over is None or not catch_curve.is_enough(found, over, fishing.FEWEST_AGES, fishing.FEWEST_FISH):
             return solved
         return replace(from_age(over, fishing.Conversion()), with_younger=solved)

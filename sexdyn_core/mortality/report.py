@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from sexdyn_core import text
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 from sexdyn_core.fitting import intervals
 from sexdyn_core.mortality.catch_curve import CatchCurve
 from sexdyn_core.mortality.groups import Group

@@ -1,12 +1,16 @@
 """Settings of the catch curve, and of the M that is taken from its Z."""
 
-from typing import Any
+from typing import Any, Literal
 
-from sexdyn_core.growth.settings import SAMPLING
-from sexdyn_core.settings import BaseSettings, Group, setting
+from sexdyn_core.growth.settings import SAMPLING, Sampling
+from sexdyn_core.population.types import SexChange
+from sexdyn_core.settings import BaseSettings, Group, Section, setting
 from sexdyn_core.sex_change import SEX_CHANGE
 
 SEPARATE = {"sex_change": ("none",)}
+
+
+Method = Literal["chapman-robson", "regression"]
 
 
 def method(**details: Any) -> Any:
@@ -54,10 +58,16 @@ class Male(Group):
 
 
 class Settings(BaseSettings):
-    method: str = method()
+    sections = (
+        Section("", ["first_age", "size_limit", "m", ("female.m", "male.m")]),
+        Section("The sample", ["sex_change", "sampling"]),
+        Section("More options", ["method", "m_cv", "max_age"], folded=True),
+    )
+
+    method: Method = method()
     first_age: int | None = first_age()
-    sampling: str = sampling()
-    sex_change: str | None = setting(
+    sampling: Sampling = sampling()
+    sex_change: SexChange | None = setting(
         None,
         "Sex change",
         "Where fish change sex, a curve by sex would count the change as death, so the sexes are pooled.",

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sexdyn_core.biology import logistic, survivorship, von_bertalanffy
 from sexdyn_core.data import Dataset, read
+from sexdyn_core.population.curves import logistic, survivorship, von_bertalanffy
 
 NAME = "Simulated survey"
 M, F, SIZE_LIMIT, CV = 0.2, 0.3, 40.0, 0.09
@@ -16,7 +16,7 @@ YEARS = np.arange(2005, 2025)
 
 def simulate(fish: int = 8000, seed: int = 3) -> pd.DataFrame:
     """Males stay smaller than females, and fish of the south smaller than those of the north. Half are aged."""
-    rng, ages = np.random.default_rng(seed), np.arange(1, 41)
+    rng, ages = np.random.default_rng(seed), np.arange(1.0, 41)
     linf = np.outer([1, 0.92], [95, 74]).reshape(4, 1)
     mean = von_bertalanffy(ages, linf, 0.22, -0.5)
     caught = survivorship(M + F * special.ndtr((mean - SIZE_LIMIT) / (CV * mean))) * logistic(

@@ -1,14 +1,17 @@
 """Whether the size limit and the ages that are followed suit these fish."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from sexdyn_core import text
-from sexdyn_core.per_recruit import limits, model, schedules
-from sexdyn_core.per_recruit.inputs import Rules
-from sexdyn_core.per_recruit.sources import Source
+from sexdyn_core.per_recruit.settings import Settings
+from sexdyn_core.population import equilibrium
+from sexdyn_core.population.life_history import Spawning
+from sexdyn_core.population.schedules import Schedules
 from sexdyn_core.result import Check, Estimate
+from sexdyn_core.species import Species
 
 # The share of a sex's unfished biomass that may lie beyond the oldest age.
 MOST_CUT_OFF = 0.03
@@ -16,54 +19,54 @@ MOST_CUT_OFF = 0.03
 VERY_FAST, FAST = 1.0, 0.6
 
 
-def limit_below_linf(source: Source) -> Check:
+def limit_below_linf(species: Species[Settings]) -> Check:
     return Check(
         "size_limit_below_linf",
         "The size limit is below the length that the fish grow to",
-        source.inputs.fishery.size_limit <= limits.asymptote(source.inputs).item(),
+        (species.settings.size_limit or 0) <= species.life.asymptote.item(),
         "The size limit is above the length that these fish grow to, so hardly any could be landed.",
-        f"Check its unit: their lengths are in {source.length_unit or 'the unit of the file'}.",
+        f"Check its unit: their lengths are in {species.length_unit or 'the unit of the file'}.",
         "unsupported",
     )
 
 
-def of_ages(source: Source, schedule: model.Schedule) -> list[Check]:
-    inputs, longest = source.inputs, schedules.longest(source.inputs)
+def of_ages(species: Species[Settings], stock: Schedules) -> list[Check]:
+    longest = species.life.longest
     found = [
         Check(
             "size_limit_in_reach",
             "Fish grow past the size limit",
-            inputs.fishery.size_limit <= longest,
+            (species.settings.size_limit or 0) <= longest,
             f"The size limit is above the mean length of even the oldest fish ({text.number(longest)} "
-            f"{source.length_unit or 'in the unit of the file'}), so few can be landed.",
+            f"{species.length_unit or 'in the unit of the file'}), so few can be landed.",
             "Check its unit.",
         )
     ]
     # Gag's ages are the source's own rule.
-    if source.checks:
-        found.append(_yearly_steps(source))
-        cut, whole = (model.Population(schedule, Rules(plus_group=plus)).unfished for plus in (False, True))
-        lost = np.nanmax([0, *(1 - cut[sex].item() / whole[sex].item() for sex in ("female", "male"))])
+    if species.fit:
+        found.append(_yearly_steps(species))
+        cut, whole = (
+            equilibrium.unfished_biomass(replace(stock, plus_group=plus, spawning=Spawning()))
+            for plus in (False, True)
+        )
+        lost = np.nanmax([0, *(1 - cut.female / whole.female), *(1 - cut.male / whole.male)])
         found.append(
             Check(
                 "whole_life",
                 "The fish are followed through their whole life",
-                source.settings.plus_group or lost <= MOST_CUT_OFF,
-                f"Stopping at age {inputs.ages[-1]:g} leaves out at least {lost:.0%} of a sex's unfished biomass, "
+                species.settings.plus_group or lost <= MOST_CUT_OFF,
+                f"Stopping at age {stock.ages[-1]:g} leaves out at least {lost:.0%} of a sex's unfished biomass, "
                 "so the advised F is too high.",
-                "Empty the oldest age, or add a plus group.",
+                "Empty the last age followed, or add a plus group.",
             )
         )
     return found
 
 
-def _yearly_steps(source: Source) -> Check:
-    inputs = source.inputs
-    m = schedules.adult_means(inputs).max()
-    is_fished_early = any(
-        0.85 * life.curve.length(np.ones(1)).item() > inputs.fishery.size_limit > 0
-        for life in inputs.histories
-    )
+def _yearly_steps(species: Species[Settings]) -> Check:
+    life, limit = species.life, species.settings.size_limit or 0
+    m = max(life.adult_m(kind).item() for kind in life.kinds)
+    is_fished_early = any(0.85 * kind.curve.length(np.ones(1)).item() > limit > 0 for kind in life.kinds)
     return Check(
         "yearly_steps",
         "Yearly steps from age 1 suit these fish",

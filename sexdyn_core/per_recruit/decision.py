@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.biology import Array
-from sexdyn_core.per_recruit import limits, model, schedules
-from sexdyn_core.per_recruit.inputs import Recruitment, Rules
 from sexdyn_core.per_recruit.present_f import Present
-from sexdyn_core.per_recruit.recruitment import Stock
 from sexdyn_core.per_recruit.settings import Settings
-from sexdyn_core.per_recruit.sources import Source
+from sexdyn_core.population import equilibrium, recruitment, reference_points
+from sexdyn_core.population.life_history import LifeHistory
+from sexdyn_core.population.rule import Rule
+from sexdyn_core.population.schedules import Schedules
+from sexdyn_core.population.types import Floats, Value
 from sexdyn_core.result import Estimate
+from sexdyn_core.species import Species
 
 WHO = {"female": "females", "male": "males", "total": "both sexes together"}
 COMPARED = {
@@ -25,7 +26,7 @@ COMPARED = {
 }
 
 
-def interval(draws: Array | None) -> tuple[float | None, float | None]:
+def interval(draws: Floats | None) -> tuple[float | None, float | None]:
     """A draw with no such value counts as lying above all the others, and so may leave the top open."""
     if draws is None:
         return None, None
@@ -33,14 +34,28 @@ def interval(draws: Array | None) -> tuple[float | None, float | None]:
     return lower, upper
 
 
+def at(stock: Schedules, f: Value) -> dict[str, Floats]:
+    """The columns of the table `by_f`."""
+    spr = {
+        f"spr_{which}": found for which, found in equilibrium.spawning_potential(stock, f)._asdict().items()
+    }
+    return {
+        "ypr": equilibrium.yield_per_recruit(stock, f),
+        **spr,
+        "male_share": equilibrium.male_share(stock, f),
+    }
+
+
 def standing(
-    present: Present, population: model.Population, drawn: model.Population | None, target: float
+    present: Present, stock: Schedules, drawn: Schedules | None, target: float
 ) -> dict[str, Estimate]:
     spread = present.draws if drawn and np.ptp(present.finite_draws) > 0 else None
     found, chances = {"current_f": Estimate(present.f, *interval(spread), "Present F", "per year")}, {}
+    sprs = equilibrium.spawning_potential(stock, present.f)._asdict()
+    of_draws = equilibrium.spawning_potential(drawn, present.finite_draws)._asdict() if drawn else {}
     for which, who in WHO.items():
-        spr = population.spr(np.array([present.f]), which).item()
-        draws = drawn.spr(present.finite_draws, which) if drawn and np.isfinite(spr) else None
+        spr = sprs[which].item()
+        draws = of_draws.get(which) if np.isfinite(spr) else None
         found[f"spr_current_{which}"] = Estimate(spr, *interval(draws), f"Present SPR of {who}")
         if draws is not None:
             label = f"Chance that {who} are below target"
@@ -48,26 +63,33 @@ def standing(
     return found | chances
 
 
-def safe_limit(source: Source, present: Present) -> Estimate:
+def highest_limit(life: LifeHistory, rule: Rule) -> Floats:
+    """For each draw. A size limit above it closes the fishery."""
+    return np.minimum(life.asymptote, np.inf if rule.upper_size_limit is None else rule.upper_size_limit)
+
+
+def safe_limit(
+    species: Species[Settings], stock: Schedules, drawn: Schedules | None, present: Present
+) -> Estimate:
     """At a confidence of one half it is the best estimate, and otherwise that quantile of the draws' limits."""
-    settings, rules, label = source.settings, Rules.of(source.settings), "Lowest safe size limit"
-    value, draws = limits.lowest_safe(source.inputs, rules, settings.spr_target, present.f).item(), None
-    if source.draws:
-        draws = limits.lowest_safe(source.draws, rules, settings.spr_target, present.draws)
+    settings, label, draws = species.settings, "Lowest safe size limit", None
+    highest = highest_limit(species.life, species.rule)
+    value = reference_points.lowest_safe_limit(stock, settings.spr_target, present.f, highest).item()
+    if drawn and species.draws and present.draws is not None:
+        tops = highest_limit(species.draws, species.rule)
+        draws = reference_points.lowest_safe_limit(drawn, settings.spr_target, present.draws, tops)
         if settings.confidence != 0.5:
-            value = np.quantile(draws, settings.confidence, method="higher")
-    if value > limits.highest(source.inputs).item():
-        return Estimate(None, label=label, unit=source.length_unit)
-    return Estimate(value, *interval(draws), label, source.length_unit)
+            value = float(np.quantile(draws, settings.confidence, method="higher"))
+    if value > highest.item():
+        return Estimate(None, label=label, unit=species.length_unit)
+    return Estimate(value, *interval(draws), label, species.length_unit)
 
 
-def best_limit(source: Source, present: Present, safe: Estimate) -> Estimate:
-    settings, value = source.settings, None
+def best_limit(species: Species[Settings], stock: Schedules, present: Present, safe: Estimate) -> Estimate:
+    value, highest = None, highest_limit(species.life, species.rule).item()
     if safe.value is not None:
-        value = limits.best_from(
-            safe.value, source.inputs, Rules.of(settings), present.f, Recruitment.of(settings)
-        )
-    return Estimate(value, label="Safe size limit with the most yield", unit=source.length_unit)
+        value = reference_points.limit_with_most_yield(stock, present.f, safe.value, highest)
+    return Estimate(value, label="Safe size limit with the most yield", unit=species.length_unit)
 
 
 def rounded_up(limit: float) -> float:
@@ -108,13 +130,9 @@ def finding(found: Mapping[str, Estimate], settings: Settings, unit: str, has_dr
     return f"{words} A limit of {length} would keep both sexes above {target}{sure}."
 
 
-def proposal(source: Source, present: Present, found: Mapping[str, Estimate]) -> tuple[float, float]:
+def proposal(settings: Settings, present: Present, found: Mapping[str, Estimate]) -> tuple[float, float]:
     """The proposed size limit and F. What the user left empty is filled in to make the rule safe."""
-    safe, now, proposed = (
-        found["safe_size_limit"].value,
-        source.inputs.fishery.size_limit,
-        source.settings.proposed,
-    )
+    safe, now, proposed = found["safe_size_limit"].value, settings.size_limit or 0.0, settings.proposed
     limit, f = proposed.size_limit, proposed.f
     if limit is None:
         limit = now if safe is None or f is not None else max(now, rounded_up(safe))
@@ -124,38 +142,42 @@ def proposal(source: Source, present: Present, found: Mapping[str, Estimate]) ->
     return limit, f
 
 
-def of_proposal(source: Source, limit: float, f: float) -> str:
-    schedule = schedules.from_growth(source.inputs.with_limit(limit))
-    left = model.Population(schedule, Rules.of(source.settings)).weaker_spr(np.array([f])).item()
+def of_proposal(species: Species[Settings], stock: Schedules, limit: float, f: float) -> str:
+    left = equilibrium.spawning_potential(stock.with_limit(limit), f).weaker.item()
     if not np.isfinite(left):
         return ""
-    length = f"{limit:,g} {source.length_unit}".strip()
-    outcome = "misses" if left < source.settings.spr_target else "meets"
+    length = f"{limit:,g} {species.length_unit}".strip()
+    outcome = "misses" if left < species.settings.spr_target else "meets"
     return (
         f"The proposed rule, F {f:.3g} with a limit of {length}, {outcome} the target: its best estimate for "
         f"the weaker sex is {text.percent(left)}."
     )
 
 
-def compared(source: Source, present: Present, limit: float, f: float) -> pd.DataFrame:
+def compared(
+    species: Species[Settings],
+    stock: Schedules,
+    drawn: Schedules | None,
+    present: Present,
+    limit: float,
+    f: float,
+) -> pd.DataFrame:
     """The present rule beside the proposed one."""
-    columns = {
-        "present": _outcome(source, source.inputs.fishery.size_limit, present),
-        "proposed": _outcome(source, limit, present.moved_to(f)),
-    }
+
+    def outcome(limit: float, rate: Present) -> dict[str, float]:
+        fished = stock.with_limit(limit)
+        values = at(fished, rate.f) | (
+            {"yield": recruitment.yields(fished, rate.f)} if stock.spawning.steepness else {}
+        )
+        rows = {"F": rate.f, f"Size limit ({species.length_unit})".removesuffix(" ()"): limit}
+        rows |= {label: values[name].item() for name, label in COMPARED.items() if name in values}
+        if drawn:
+            left = equilibrium.spawning_potential(drawn.with_limit(limit), rate.finite_draws).weaker
+            rows["Chance that both sexes keep the target"] = float(
+                np.mean(left >= species.settings.spr_target)
+            )
+        return rows
+
+    now = species.settings.size_limit or 0.0
+    columns = {"present": outcome(now, present), "proposed": outcome(limit, present.moved_to(f))}
     return pd.DataFrame(columns).rename_axis("quantity").reset_index()
-
-
-def _outcome(source: Source, limit: float, rate: Present) -> dict[str, float]:
-    settings, rules = source.settings, Rules.of(source.settings)
-    population = model.Population(schedules.from_growth(source.inputs.with_limit(limit)), rules)
-    values = population.at(np.array([rate.f]))
-    if recruitment := Recruitment.of(settings):
-        values["yield"] = Stock(population, recruitment).yields(np.array([rate.f]))
-    rows = {"F": rate.f, f"Size limit ({source.length_unit})".removesuffix(" ()"): limit}
-    rows |= {label: values[name].item() for name, label in COMPARED.items() if name in values}
-    if source.draws:
-        drawn = model.Population(schedules.from_growth(source.draws.with_limit(limit)), rules)
-        is_kept = drawn.weaker_spr(rate.finite_draws) >= settings.spr_target
-        rows["Chance that both sexes keep the target"] = float(is_kept.mean())
-    return rows

@@ -1,107 +1,94 @@
-"""Settings of yield and spawning biomass per recruit. What is left empty comes from Gag, or from a fit."""
+"""Settings of yield and spawning biomass per recruit: those of the species, the present F, and what is asked."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
-
-from sexdyn_core.growth.curves import GAG, MODELS, SMOOTH
+from sexdyn_core.growth.settings import Sampling
 from sexdyn_core.mortality import settings as of_mortality
-from sexdyn_core.settings import BaseSettings, Group, Preset, setting
-from sexdyn_core.sex_change import SEX_CHANGE
+from sexdyn_core.mortality.settings import Method
+from sexdyn_core.settings import Group, Section, setting
+from sexdyn_core.species import settings as of_species
+from sexdyn_core.species.settings import length_setting, rate_setting, share_setting
 
-_LESTER = {"model": ("biphasic", "triphasic")}
-_SMOOTH = {"model": tuple(SMOOTH)}
-_CHANGES_SEX = {"sex_change": ("female-first", "male-first")}
-_SEPARATE = {"sex_change": ("none",)}
 _FROM_AGES = {"f_from_ages": (True,)}
-GAG_FISHERY = {"m": "k", "max_age": 30, "size_limit": 560.0, "weight_a": 1.17e-8, "weight_b": 3.02}
-GAG_RULES = {"m_basis": "at-linf", "vulnerability": "logistic"}
-OLDEST = 200
-
-
-def _length(label: str, help: str, slider: tuple[float, float, float], **details: Any) -> Any:
-    return setting(None, label, help, **{"unit": "mm", "limits": (0, 20000), "slider": slider, **details})
-
-
-def _age(label: str, help: str, slider: tuple[float, float, float], **details: Any) -> Any:
-    return setting(None, label, help, **{"unit": "years", "limits": (0.01, 200), "slider": slider, **details})
-
-
-def _exponent(sex: str) -> Any:
-    help = "Spawning output goes as length to this power. Empty: as weight does."
-    return setting(None, f"{sex} output exponent", help, limits=(0, 8), slider=(2, 5, 0.05))
-
-
-def _rate(label: str, help: str, limits: tuple[float, float] = (0, 10), **details: Any) -> Any:
-    return setting(None, label, help, unit="per year", limits=limits, slider=(limits[0], 1, 0.005), **details)
-
-
-def _share(default: float | None, label: str, help: str, limits: tuple[float, float]) -> Any:
-    return setting(default, label, help, limits=limits, slider=(*limits, 0.01))
-
-
-def _own_m(sex: str) -> Any:
-    return _rate(f"M of {sex}s", "Empty: the M of both sexes.", (0.005, 10), when=_SEPARATE)
-
-
-def _own_maturity(sex: str) -> Any:
-    return _age(f"Age at maturity of {sex}s", "Half are mature at this age.", (0.5, 10, 0.05), when=_SEPARATE)
-
-
-class Female(Group):
-    m: float | None = _own_m("female")
-    age_at_maturity: float | None = _own_maturity("female")
-
-
-class Male(Group):
-    m: float | None = _own_m("male")
-    age_at_maturity: float | None = _own_maturity("male")
 
 
 class CatchCurve(Group):
-    method: str = of_mortality.method(when=_FROM_AGES)
+    method: Method = of_mortality.method(when=_FROM_AGES)
     first_age: int | None = of_mortality.first_age(when=_FROM_AGES)
-    sampling: str = of_mortality.sampling(when=_FROM_AGES)
+    sampling: Sampling = of_mortality.sampling(when=_FROM_AGES)
 
 
 class Proposed(Group):
-    size_limit: float | None = _length(
+    size_limit: float | None = length_setting(
         "Proposed size limit",
         "Empty: the present limit, raised to a safe one unless you propose an F.",
         (0, 1100, 5),
     )
-    f: float | None = _rate("Proposed F", "Empty: the present F, or less if no limit is safe.")
+    f: float | None = rate_setting("Proposed F", "Empty: the present F, or less if no limit is safe.")
 
     @property
     def is_given(self) -> bool:
         return self.size_limit is not None or self.f is not None
 
 
-class Settings(BaseSettings):
-    presets: ClassVar[Mapping[str, Preset]] = {
-        f"gag-{model}": Preset(MODELS[model], {"model": model, **GAG[model]}, "Gag grouper, as published")
-        for model in GAG
-    }
+GROWTH = Section("Growth", [("linf", "linf_second"), ("h", "t1"), ("k", "t0"), "cv"], folded=True)
 
-    model: str | None = setting(None, "Growth model", "The curve that sets length at age.", options=MODELS)
-    m: float | str | None = setting(
-        None,
-        "Natural mortality M",
-        "A rate, or a multiple of the growth rate k.",
-        unit="per year",
-        limits=(0.001, 10),
-        slider=(0.02, 2, 0.001),
-        multiple_of="k",
+
+class Settings(of_species.Settings):
+    sections = (
+        Section("", ["m", "size_limit", "current_f", "f_from_ages", "spr_target"]),
+        Section(
+            "Maturity and sex change",
+            [
+                ("age_at_sex_change", "sex_change_spread"),
+                ("age_at_maturity", "maturity_spread"),
+                ("female.age_at_maturity", "male.age_at_maturity"),
+                "sex_change",
+                "min_age_at_sex_change",
+            ],
+            folded=True,
+        ),
+        Section("A proposed rule", ["proposed.size_limit", "proposed.f"], folded=True, unfolds_when_set=True),
+        Section("Uncertainty", ["confidence", "m_cv", "current_f_cv"], folded=True),
+        Section(
+            "The catch curve",
+            ["catch_curve.first_age", "catch_curve.method", "catch_curve.sampling"],
+            folded=True,
+        ),
+        GROWTH,
+        Section("Weight at length", [("weight_a", "weight_b")], folded=True),
+        Section(
+            "Slot limit and released fish",
+            ["upper_size_limit", "release_mortality", "capture_length"],
+            folded=True,
+        ),
+        Section(
+            "Spawning and recruitment",
+            [
+                "steepness",
+                "fertilisation_steepness",
+                "spawning_time",
+                "male_weight",
+                ("female_exponent", "male_exponent"),
+            ],
+            folded=True,
+        ),
+        Section(
+            "Mortality and old age",
+            [
+                ("female.m", "male.m"),
+                "m_shape",
+                "m_basis",
+                "oldest_age",
+                "max_age",
+                "plus_group",
+                "last_growth_age",
+            ],
+            folded=True,
+        ),
+        Section(
+            "Conventions", ["conventions", "vulnerability", "catch_equation", "use_suggestions"], folded=True
+        ),
     )
-    m_cv: float = setting(
-        0.0,
-        "Uncertainty of M",
-        "With a fit: the s.d. of ln M, carried into the intervals.",
-        limits=(0, 1),
-        slider=(0, 0.6, 0.01),
-    )
-    size_limit: float | None = _length(
-        "Size limit", "The shortest fish that may be landed. With a fit, in its unit.", (0, 1100, 5)
-    )
+
     spr_target: float = setting(
         0.35,
         "SPR target",
@@ -109,13 +96,7 @@ class Settings(BaseSettings):
         limits=(0.01, 0.99),
         slider=(0.1, 0.7, 0.01),
     )
-    conventions: str = setting(
-        "standard",
-        "Conventions",
-        "Published: the source's catch equation and vulnerability, with knife-edge ogives.",
-        options={"standard": "Standard", "published": "Published"},
-    )
-    current_f: float | None = _rate(
+    current_f: float | None = rate_setting(
         "Present F", "On fully vulnerable fish. Give it to get a safe size limit."
     )
     current_f_cv: float = setting(
@@ -126,186 +107,15 @@ class Settings(BaseSettings):
         slider=(0, 0.6, 0.01),
     )
     f_from_ages: bool = setting(
-        False, "Take the present F from the ages", "It is the catch curve's Z less M, unless you type an F."
+        False,
+        "Take the present F from the ages",
+        "It is what the catch curve's Z leaves after M, unless you type an F.",
     )
     catch_curve: CatchCurve = CatchCurve()
-    confidence: float = _share(
+    confidence: float = share_setting(
         0.5,
         "Confidence",
         "With a fit: the chance with which a safe limit must keep the target.",
         (0.05, 0.99),
     )
     proposed: Proposed = Proposed()
-    steepness: float | None = _share(
-        None,
-        "Steepness h",
-        "The share of recruits that a fifth of the eggs give. Empty: per recruit only.",
-        (0.21, 1),
-    )
-    fertilisation_steepness: float | None = _share(
-        None,
-        "Fertilisation steepness κ",
-        "The share of eggs that a fifth of the unfished share of males fertilise. Empty or 1: all.",
-        (0.2, 1),
-    )
-    max_age: int | None = _age(
-        "Oldest age",
-        "The last age that is followed. For a fit: until hardly any survive.",
-        (5, 60, 1),
-        limits=(2, OLDEST),
-    )
-    last_growth_age: float | None = _age(
-        "Size is held from age", "For a curve whose L∞ is beyond the data. Empty: fish grow on.", (1, 60, 1)
-    )
-    weight_a: float | None = setting(
-        None, "Weight coefficient a", "In weight = a × length^b.", limits=(1e-15, 1e6)
-    )
-    weight_b: float | None = setting(
-        None, "Weight exponent b", "In weight = a × length^b.", limits=(1, 5), slider=(2.5, 3.5, 0.01)
-    )
-    use_suggestions: bool = setting(
-        True,
-        "Use the suggestions",
-        "With a fit: take M, the size limit and weights from the data where empty.",
-    )
-
-    h: float | None = _length(
-        "Juvenile growth h",
-        "The yearly gain before maturity.",
-        (60, 250, 0.1),
-        unit="mm per year",
-        limits=(0.001, 20000),
-        when=_LESTER,
-    )
-    t1: float | None = _age(
-        "Age at zero length t1",
-        "Where the juvenile line meets zero.",
-        (-3, 0.5, 0.01),
-        limits=(-50, 0.99),
-        when=_LESTER,
-    )
-    linf: float | None = _length(
-        "L∞",
-        "The length that growth tends to; of the first sex, if triphasic.",
-        (700, 2000, 1),
-        limits=(0.01, 1e6),
-    )
-    linf_second: float | None = _length(
-        "L∞ of the second sex",
-        "The length that growth tends to after sex change.",
-        (700, 2000, 1),
-        limits=(0.01, 1e6),
-        when={"model": ("triphasic",)},
-    )
-    k: float | None = setting(
-        None,
-        "Growth rate k",
-        "How fast length closes in on L∞.",
-        unit="per year",
-        limits=(0.001, 5),
-        slider=(0.04, 0.5, 0.005),
-        when=_SMOOTH,
-    )
-    t0: float | None = _age(
-        "Age at zero length t0",
-        "Where the curve meets zero.",
-        (-3, 0.5, 0.01),
-        limits=(-50, 0.99),
-        when=_SMOOTH,
-    )
-    cv: float | None = setting(
-        None,
-        "Spread of length at age",
-        "As a share of the mean. It softens the size limit.",
-        limits=(0.001, 1),
-        slider=(0.02, 0.3, 0.005),
-    )
-    age_at_maturity: float | None = _age("Age at maturity", "Half are mature at this age.", (0.5, 10, 0.05))
-    maturity_spread: float | None = _age(
-        "Spread of maturity", "Lower is closer to a knife edge.", (0.1, 3, 0.01)
-    )
-    age_at_sex_change: float | None = _age(
-        "Age at sex change", "Half have changed at this age.", (2, 25, 0.05), when=_CHANGES_SEX
-    )
-    sex_change_spread: float | None = _age(
-        "Spread of sex change", "Lower is closer to a knife edge.", (0.1, 5, 0.01), when=_CHANGES_SEX
-    )
-    sex_change: str = setting(
-        "female-first", "Sex change", "Which sex a fish matures as.", options=SEX_CHANGE
-    )
-    min_age_at_sex_change: float = setting(
-        0.0,
-        "Youngest sex change",
-        "No fish changes below this age.",
-        unit="years",
-        limits=(0, 200),
-        slider=(0, 20, 1),
-        when=_CHANGES_SEX,
-    )
-
-    female: Female = Female()
-    male: Male = Male()
-
-    m_basis: str | None = setting(
-        None,
-        "M is that of",
-        "An assessment's M is the mean over adult ages. A multiple of k, and Gag's M, are of a fish at L∞.",
-        options={"adult-mean": "Adults, on average", "at-linf": "A fish at L∞"},
-        when={"m_shape": ("lorenzen", "lorenzen-first-sex")},
-    )
-    vulnerability: str | None = setting(
-        None,
-        "Share over the size limit",
-        "Normal follows from the spread of length at age. Gag's logistic is 1.8 times as wide.",
-        options={"normal": "Normal", "logistic": "Logistic"},
-    )
-    m_shape: str = setting(
-        "lorenzen",
-        "M at age",
-        "Lorenzen: small fish die faster. First sex: with its growth for life.",
-        options={
-            "lorenzen": "Lorenzen",
-            "lorenzen-first-sex": "Lorenzen, first sex",
-            "constant": "Same at all ages",
-        },
-    )
-    catch_equation: str = setting(
-        "baranov",
-        "Catch equation",
-        "Baranov's agrees with the survivorship.",
-        options={"baranov": "Baranov", "pulse": "Pulse", "exploitation": "Exploitation"},
-        when={"conventions": ("standard",)},
-    )
-    upper_size_limit: float | None = _length(
-        "Upper size limit", "Longer fish are released. Empty: none.", (400, 1500, 5)
-    )
-    release_mortality: float = setting(
-        0.0,
-        "Deaths of released fish",
-        "The share of released fish that die.",
-        limits=(0, 1),
-        slider=(0, 1, 0.01),
-    )
-    capture_length: float | None = _length(
-        "Length at first capture",
-        "The gear takes half of the fish this long. Empty: it takes all sizes.",
-        (0, 1000, 5),
-    )
-    plus_group: bool = setting(False, "Plus group", "The oldest age also holds all older fish.")
-    spawning_time: float = setting(
-        0.0,
-        "Time of spawning",
-        "Fish must survive this far into the year to spawn.",
-        unit="of a year",
-        limits=(0, 1),
-        slider=(0, 1, 0.005),
-    )
-    male_weight: float = setting(
-        1.0,
-        "Weight on males",
-        "In total spawning biomass, a male counts this much beside a female of his weight.",
-        limits=(0, 100),
-        slider=(0, 5, 0.1),
-    )
-    female_exponent: float | None = _exponent("Female")
-    male_exponent: float | None = _exponent("Male")

@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.biology import Array
 from sexdyn_core.data import Dataset, numbers
 from sexdyn_core.errors import InputError
-from sexdyn_core.per_recruit.model import Schedule
-from sexdyn_core.per_recruit.settings import OLDEST
+from sexdyn_core.per_recruit.settings import Settings
+from sexdyn_core.population.natural_mortality import OLDEST
+from sexdyn_core.population.rule import Rule
+from sexdyn_core.population.schedules import Schedules
+from sexdyn_core.population.types import Floats
+from sexdyn_core.species import records
 
 # Each schedule's usual headers. Those with "wgt" are the Beaufort Assessment Model's.
 HEADERS = {
@@ -78,18 +81,23 @@ def table(data: Dataset) -> pd.DataFrame:
     return found.reset_index(drop=True)
 
 
-def schedule(found: pd.DataFrame) -> Schedule:
-    def column(name: str, fallback: str = "") -> Array:
+def schedules(found: pd.DataFrame, settings: Settings) -> Schedules:
+    def column(name: str, fallback: str = "") -> Floats:
         return found[name if name in found else fallback].to_numpy()[None, None, :]
 
-    weight, female, male = column("weight"), column("mature_female"), column("mature_male")
-    return Schedule(
-        column("m"),
-        column("vulnerability"),
-        column("killed", "vulnerability"),
-        column("catch_weight", "weight"),
-        female * weight,
-        male * weight,
-        female,
-        male,
+    weight, females, males = column("weight"), column("mature_female"), column("mature_male")
+    return Schedules(
+        rule=Rule(catch_equation=settings.catch_equation),
+        ages=found["age"].to_numpy(),
+        recruits=np.ones((1, 1, 1)),
+        m=column("m"),
+        landed=column("vulnerability"),
+        killed=column("killed", "vulnerability"),
+        catch_weight=column("catch_weight", "weight"),
+        females=females,
+        males=males,
+        female_output=females * weight,
+        male_output=males * weight,
+        spawning=records.spawning(settings),
+        plus_group=settings.plus_group,
     )

@@ -6,14 +6,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_expit
 
-from sexdyn_core import growth, text
-from sexdyn_core.biology import Array, equilibrium_recruits, logistic, survivorship
-from sexdyn_core.data import Dataset, Table, as_dataset, remembered
+from sexdyn_core import species, text
+from sexdyn_core.arrays import Array
+from sexdyn_core.data import Table, as_dataset
 from sexdyn_core.errors import InputError
-from sexdyn_core.growth import handover
-from sexdyn_core.result import Check, Estimate, Progress, Result, acceptable, no_progress, suggestions
+from sexdyn_core.population import equilibrium, recruitment
+from sexdyn_core.population.curves import logistic
+from sexdyn_core.population.life_history import Spawning
+from sexdyn_core.population.rule import Rule
+from sexdyn_core.population.schedules import Schedules
+from sexdyn_core.result import Check, Estimate, Progress, Result, no_progress, suggestions
 from sexdyn_core.single_sex import from_fit, model
 from sexdyn_core.single_sex.settings import Settings
+from sexdyn_core.species.building import FROM_THE_FIT, inherited
 
 # The one-sex models, by the prefix of their columns.
 SHORTCUTS = {
@@ -34,32 +39,28 @@ def run(
         note = "The sheephead-like values are illustrative. They come from no assessment."
         return replace(_compare(settings, "cm"), warnings=[note]).judged()
     if not isinstance(data, Result):
-        data = _growth_fit(as_dataset(data, "a growth fit's Result, or else aged fish"))
-    with handover.blaming(data):
-        fit = handover.Handover.of(data)
-        suggested, warnings, recast = from_fit.suggest(fit)
-        suggested = {name: found for name, found in suggested.items() if name not in settings.given()}
-        suggested = acceptable(Settings, suggested)
+        fish = as_dataset(data, "a growth fit's Result, or else aged fish").for_one_run()
+        data = species.fit_for(from_fit.species_settings(settings), fish)
+    with species.blaming(data):
+        found = from_fit.species_of(settings, data)
+        suggested, warnings, recast = from_fit.suggest(settings, found)
+        # A size limit says where selection rises.
+        gear = () if settings.size_limit is not None else ("fishery.rise_length", "fishery.rise_slope")
         settings = settings.changed({name: value for name, (value, _) in suggested.items()})
-        result = _compare(settings, fit.sample.length_unit or "")
+        result = _compare(settings, found.length_unit)
     guessed = Check(
         "nothing_guessed",
         "No setting that moves the answer was only suggested",
-        not suggested.keys() & {"m", "fishery.effort"},
+        suggested.keys().isdisjoint({"m", "fishery.effort", *gear}),
         "The SPR rests on a suggested M or fishery, though the dome does not.",
         "Give M and each fishery's effort and selectivity.",
     )
     return replace(
         result,
-        tables={"suggestions": suggestions(suggested), "data": fit.data, **result.tables},
-        warnings=[*warnings, *fit.warnings],
-        checks=[*fit.checks, recast, guessed],
+        tables={"suggestions": suggestions(suggested), "data": data.tables["data"].copy(), **result.tables},
+        warnings=[*warnings, *(warning for warning in found.warnings if warning.startswith(FROM_THE_FIT))],
+        checks=[*inherited(data), recast, guessed],
     ).judged()
-
-
-@remembered
-def _growth_fit(fish: Dataset) -> Result:
-    return growth.run(None, fish)
 
 
 def _compare(settings: Settings, unit: str) -> Result:
@@ -117,16 +118,30 @@ def _gap(found: Array, truth: Array) -> Array:
 
 
 def _equilibria(settings: Settings, average: model.World) -> pd.DataFrame:
-    eggs = _domes(average, average)[0] * average.weight[0]
-    phi0 = eggs @ survivorship(np.full(settings.max_age, settings.m))
+    """Each one-sex model is one draw of a stock in which every fish is a female."""
+    domes, fished = _domes(average, average)[0][:, None], average.f[:, None]
+    stock = Schedules(
+        rule=Rule(f=1.0),
+        ages=np.arange(1.0, settings.max_age + 1),
+        recruits=np.ones((1, 1, 1)),
+        m=np.full(fished.shape, settings.m),
+        landed=fished,
+        killed=fished,
+        catch_weight=average.weight[:, None],
+        females=domes,
+        males=0 * domes,
+        female_output=domes * average.weight,
+        male_output=0 * domes,
+        spawning=Spawning(steepness=settings.steepness),
+    )
+    phi0 = equilibrium.spawning_biomass(stock, 0.0).female
     if phi0.min() < 1e-30 * phi0.max() or phi0.max() < 1e-30 * average.weight.max():
         raise InputError(
             "Practically no fish is ever a mature female with these settings. Lower the length at maturity, "
             "or raise the length at sex change.",
             "maturity.l50",
         )
-    spr = eggs @ survivorship(settings.m + average.f[0]) / phi0
-    recruits = equilibrium_recruits(spr, settings.steepness)
+    spr, recruits = equilibrium.spawning_potential(stock).female, recruitment.recruits(stock, 1.0)
     return pd.DataFrame(
         {"model": list(SHORTCUTS.values()), "phi0": phi0, "spr": spr, "relative_recruits": recruits}
     )

@@ -10,8 +10,9 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.special import log_expit
 
-from sexdyn_core.biology import Array, beverton_holt, grow, logistic, weight_at_length
+from sexdyn_core.arrays import Array
 from sexdyn_core.errors import InputError
+from sexdyn_core.population.curves import beverton_holt, grow, logistic, weight_at_length
 from sexdyn_core.single_sex.settings import Settings, SexChange
 
 R0 = 1000.0
@@ -46,10 +47,11 @@ def lengths(settings: Settings, k: Array) -> Array:
         k: Each year's growth rate.
     """
     length = np.empty((len(k) + 1, settings.max_age + 1))
-    length[0] = grow(settings.length_at_1, settings.linf, settings.k, np.arange(settings.max_age + 1))
+    years = np.minimum(np.arange(settings.max_age + 1), max((settings.last_growth_age or np.inf) - 1, 0))
+    length[0] = grow(settings.length_at_1, settings.linf, settings.k, years)
     length[:, 0] = settings.length_at_1
-    kept = np.exp(-k)
-    for age in range(settings.max_age):
+    for age, growing in enumerate(np.diff(years)):
+        kept = np.exp(-k * growing)
         length[1:, age + 1] = length[:-1, age] * kept + settings.linf * (1 - kept)
     return length
 

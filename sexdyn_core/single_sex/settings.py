@@ -1,11 +1,12 @@
 """Settings of the two models. The defaults are illustrative: the source's own tables are not available."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
 from sexdyn_core.errors import InputError
-from sexdyn_core.settings import BaseSettings, Group, Preset, setting
+from sexdyn_core.settings import BaseSettings, Group, Preset, Section, setting
+from sexdyn_core.species.settings import same_as as of_species
 
 LENGTHS = (0.01, 1e5)
 MOST_FISHERIES = 50
@@ -38,7 +39,7 @@ class Maturity(Group):
 class SexChange(Group):
     l50: float = _length(37.0, "Length at sex change", "The curve is at one half.", (15, 80, 0.5))
     slope: float = _slope(0.25, "Slope of sex change")
-    given_as: str = setting(
+    given_as: Literal["share", "yearly"] = setting(
         "share",
         "The sex-change curve is",
         "What your data give. The two lead to very different domes.",
@@ -99,6 +100,50 @@ class Noise(Group):
 
 
 class Settings(BaseSettings):
+    sections = (
+        Section(
+            "",
+            [
+                ("maturity.l50", "maturity.slope"),
+                ("sex_change.l50", "sex_change.slope"),
+                "sex_change.given_as",
+                "effort_factor",
+            ],
+        ),
+        Section("Where the shortcut fails", [("male.m_factor", "male.selectivity_factor"), "noise.growth"]),
+        Section(
+            "Life history",
+            [
+                ("linf", "k"),
+                ("length_at_1", "max_age"),
+                ("m", "steepness"),
+                ("weight_a", "weight_b"),
+                ("oldest_age", "last_growth_age"),
+            ],
+            folded=True,
+        ),
+        Section(
+            "Fisheries",
+            [
+                "fishery.effort",
+                "size_limit",
+                ("fishery.rise_length", "fishery.rise_slope"),
+                ("fishery.fall_length", "fishery.fall_slope"),
+            ],
+            folded=True,
+        ),
+        Section(
+            "Noise",
+            [
+                ("noise.recruits", "noise.catch"),
+                ("noise.m", "noise.m_autocorrelation"),
+                "noise.shared",
+                ("years", "seed"),
+            ],
+            folded=True,
+        ),
+    )
+
     maturity: Maturity = Maturity()
     sex_change: SexChange = SexChange()
     male: Male = Male()
@@ -132,7 +177,16 @@ class Settings(BaseSettings):
         slider=(0.25, 1, 0.01),
     )
     max_age: int = setting(
-        50, "Oldest age", "There is no plus group.", unit="years", limits=(2, 200), slider=(5, 80, 1)
+        50, "Last age followed", "There is no plus group.", unit="years", limits=(2, 200), slider=(5, 80, 1)
+    )
+    last_growth_age: float | None = of_species("last_growth_age")
+    oldest_age: float | None = of_species("oldest_age")
+    size_limit: float | None = setting(
+        None,
+        "Size limit",
+        "With your own fish: where selection rises, unless you give that under Fisheries.",
+        unit="cm",
+        limits=(0, 20000),
     )
     weight_a: float = setting(3e-5, "Weight coefficient a", "In weight = a × length^b.", limits=(1e-15, 1e6))
     weight_b: float = setting(

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -141,6 +142,37 @@ def test_compiled_code_is_kept_and_a_damaged_copy_costs_only_time(own_cache):
         file.write_bytes(damaged)
         assert doubled() == [2, 4]
     assert (doubled(), len(lowered)) == ([2, 4], 4)
+
+
+def test_a_changed_formula_cannot_meet_stale_code(tmp_path):
+    """In a copy of the package, each file whose functions the assessment compiles is changed in turn."""
+    shutil.copytree(
+        ROOT / "sexdyn_core", tmp_path / "sexdyn_core", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    code = """
+import sys
+from pathlib import Path
+from sexdyn_core import assessment
+from sexdyn_core.assessment import compiled
+
+def keys_around_each_change(identity, lower, options):
+    called = set()
+    sys.setprofile(lambda frame, event, _: called.add(Path(frame.f_code.co_filename)))
+    lower()
+    sys.setprofile(None)
+    for file in sorted(file for file in called if file.is_relative_to(Path.cwd() / "sexdyn_core")):
+        before = compiled._source.__wrapped__()
+        file.write_text(file.read_text() + "# changed")
+        is_in_key, has_moved = compiled._source() in identity, before != compiled._source.__wrapped__()
+        print(f"{file.parent.name}/{file.name}", is_in_key, has_moved)
+    sys.exit()
+
+compiled.compiling.kept = keys_around_each_change
+assessment.run()
+"""
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).splitlines()
+    assert "population/curves.py True True" in printed
+    assert [line for line in printed if not line.endswith("True True")] == []
 
 
 def test_a_function_of_other_data_shares_its_code(own_cache):

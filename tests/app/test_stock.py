@@ -17,6 +17,7 @@ from PIL import Image
 from pytest import approx
 
 from sexdyn_app import exports, figures, questions
+from sexdyn_app.analyses import OF_A_FILE
 from sexdyn_app.figures import captions, paper
 from sexdyn_app.reports import methods, references
 from sexdyn_app.store import datasets, runs
@@ -111,11 +112,7 @@ def test_a_stock_is_saved_and_exported_as_one(client, data):
 def test_only_the_questions_that_a_file_can_answer_are_offered(public_data):
     def offered(path):
         data = read(public_data / path)
-        return {
-            name
-            for name in questions.OF_A_FILE
-            if not questions.obstacle(name, data, datasets.columns_held(data))
-        }
+        return {name for name in OF_A_FILE if not questions.obstacle(name, data, datasets.columns_held(data))}
 
     assert offered("black-sea-bass/BSB.csv") == {"growth", "mortality", "per-recruit", "single-sex"}
     assert offered("lumpfish/survey.csv") == {"change-in-ratio"}

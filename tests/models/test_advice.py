@@ -8,11 +8,11 @@ import pytest
 from pytest import approx
 from scipy import optimize
 
-from benchmarks import advice as study
-from benchmarks.fish import Sampling, Stock, surveyed
 from sexdyn_app import tables
 from sexdyn_core import InputError, growth, mortality, per_recruit, read
 from sexdyn_core.per_recruit.analysis import glance
+from simulators import advice as study
+from simulators.fish import Sampling, TrueStock, surveyed
 from tests.support import CASES, assert_presentable, command, command_json, covers, failed, values
 
 CHANGING = replace(study.STOCKS["female first"], f=0.25)
@@ -272,7 +272,7 @@ def test_a_glance_gives_the_same_numbers(fish):
 
 
 def test_fish_that_live_too_fast_for_yearly_steps_get_no_advice():
-    stock = Stock(linf=20, k=1.2, m=1.2, size_limit=8, age_at_maturity=1, size_ratio=0.9)
+    stock = TrueStock(linf=20, k=1.2, m=1.2, size_limit=8, age_at_maturity=1, size_ratio=0.9)
     result = run(fish_of(stock), m=1.2, size_limit=8, current_f=1.5)
     assert (result.verdict, "yearly_steps" in failed(result)) == ("unsupported", True)
 

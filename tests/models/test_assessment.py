@@ -6,13 +6,13 @@ import pytest
 from pytest import approx
 from scipy.stats import binomtest
 
-from benchmarks.assessment_recovery import QUICK, study
 from sexdyn_core import InputError, assessment
 from sexdyn_core.assessment import examples, fitting, variants
 from sexdyn_core.assessment.analysis import look, prepared
 from sexdyn_core.assessment.design import Design
 from sexdyn_core.assessment.model.records import NUMBER, WEIGHT, WHOLE
 from sexdyn_core.assessment.quantities import Quantities
+from simulators.assessment_recovery import QUICK, study
 from tests.documented import assert_result_names
 from tests.support import ROOT, assert_presentable, values
 

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given, settings
 from pytest import approx
 
-from benchmarks.at_length_coverage import study
 from sexdyn_core import InputError, at_length_fit, read
 from sexdyn_core.at_length_fit import examples, observed
 from sexdyn_core.at_length_fit.analysis import compare
 from sexdyn_core.at_length_fit.settings import HAKE
+from simulators.at_length_coverage import study
 from tests.support import assert_presentable, covers, failed, slider_values, values
 
 TRUTH = at_length_fit.Settings.build(HAKE)

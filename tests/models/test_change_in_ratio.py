@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from benchmarks import false_changes as study
 from sexdyn_core import InputError, change_in_ratio, read
 from sexdyn_core.change_in_ratio import examples, removal, runs_of_years, seasonal, theory
 from sexdyn_core.growth.examples import simulate
+from simulators import false_changes as study
 from tests.support import assert_presentable, covers, failed, slider_values, values
 
 

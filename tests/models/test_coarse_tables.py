@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import coarse_tables
 from sexdyn_core import at_length_fit, change_in_ratio, read
 from sexdyn_core.at_length_fit.examples import example
 from sexdyn_core.sex_change import evidence
+from simulators import coarse_tables
 from tests.support import CASES, command_json, failed
 
 

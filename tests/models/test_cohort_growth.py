@@ -8,12 +8,12 @@ import pytest
 from scipy.stats import norm
 
 from sexdyn_core import cohort_growth, growth, read, times
-from sexdyn_core.biology import von_bertalanffy
 from sexdyn_core.cohort_growth import Settings, bayes, checks, finding
 from sexdyn_core.cohort_growth.analysis import prepare
 from sexdyn_core.cohort_growth.design import met
 from sexdyn_core.cohort_growth.examples import SETTINGS, TRUTH, simulate
 from sexdyn_core.cohort_growth.report import Report
+from sexdyn_core.population.curves import von_bertalanffy
 from tests.documented import assert_result_names
 from tests.support import assert_presentable, covers
 

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from benchmarks import evolution_numpy
-from benchmarks import evolution_prototype as prototype
 from sexdyn_core import evolution
 from sexdyn_core.evolution import breeding, design, draws, life
 from sexdyn_core.evolution.replicate import Replicate, simulate
 from sexdyn_core.evolution.state import FISH
+from simulators import evolution_numpy
+from simulators import evolution_prototype as prototype
 from tests.support import assert_presentable, slider_values
 
 

@@ -8,13 +8,13 @@ import pytest
 from pytest import approx
 from scipy import integrate, optimize, stats
 
-from benchmarks import growth_coverage as study
-from benchmarks.fish import Sampling, Stock, surveyed
 from sexdyn_core import InputError, cohort_growth, growth, read, single_sex
 from sexdyn_core.cohort_growth.analysis import prepare
+from simulators import growth_coverage as study
+from simulators.fish import Sampling, TrueStock, surveyed
 from tests.support import CASES, assert_presentable, covers, failed, values
 
-STOCK = Stock()
+STOCK = TrueStock()
 
 
 def run(data, **changes):
@@ -132,7 +132,7 @@ CURVES = {
 
 @pytest.mark.parametrize("model", CURVES)
 def test_every_curve_takes_the_corrections(model):
-    class Grown(Stock):
+    class Grown(TrueStock):
         def mean_length(self, age, is_male=False):
             return CURVES[model](age)
 
@@ -146,7 +146,7 @@ def test_every_curve_takes_the_corrections(model):
 
 
 def test_the_posterior_is_corrected_and_widened_as_the_maximum_is():
-    fish = sample(measured=5000, quota=4, ageing_cv=0.1, hauls=25, stock=Stock(m=0.4, k=0.4))
+    fish = sample(measured=5000, quota=4, ageing_cv=0.1, hauls=25, stock=TrueStock(m=0.4, k=0.4))
     ml, bayes = (
         run(fish, ageing_cv=0.1, method=method, model="von-bertalanffy", draws=300)
         for method in ("ml", "bayes")
@@ -311,7 +311,7 @@ def test_a_gear_that_cannot_be_is_refused(gear, words):
 
 
 def test_the_shortcut_takes_the_correction_and_cohort_growth_says_that_it_cannot():
-    fish = sample(0, Stock(age_at_sex_change=8), (), measured=10_000, quota=8)
+    fish = sample(0, TrueStock(age_at_sex_change=8), (), measured=10_000, quota=8)
     assert single_sex.run(single_sex.Settings(m=0.2), fish).settings.linf == approx(100, rel=0.03)
     dated = fish.assign(year=2000 + fish.index % 8, month=1).query("not age > 6")
     assert "aged_at_random" in failed(prepare(cohort_growth.Settings(birthday="01-01"), dated)[0])

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from benchmarks import advice as study
-from benchmarks.fish import Sampling, Stock, surveyed
 from sexdyn_core import InputError, mortality, read
 from sexdyn_core.mortality import catch_curve, composition
+from simulators import advice as study
+from simulators.fish import Sampling, TrueStock, surveyed
 from tests.support import assert_presentable, covers, failed, slider_values, values
 
 MIRANDA_BETTOLI = [162, 110, 55, 41, 20, 14, 7, 5]
-STOCK = Stock(size_ratio=0.8, f=0.25)
+STOCK = TrueStock(size_ratio=0.8, f=0.25)
 
 
 def run(data=None, **changes):

@@ -4,7 +4,7 @@ import numpy as np
 from pytest import approx
 from scipy import special
 
-from sexdyn_core.fitting.ogives import log_shares
+from sexdyn_core.population.curves import log_shares
 
 LOGITS = np.array([-800, -40, -1.5, 0, 1.5, 40, 800])
 

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given
 from pytest import approx
 
-from sexdyn_core import InputError, growth, per_recruit, read
-from sexdyn_core.growth import curves
+from sexdyn_core import InputError, growth, per_recruit, read, species
+from sexdyn_core.growth import naming
 from sexdyn_core.growth.examples import simulate
-from sexdyn_core.per_recruit import model, schedules, sources
-from sexdyn_core.per_recruit.inputs import Rules
-from sexdyn_core.per_recruit.settings import GAG_FISHERY, GAG_RULES
+from sexdyn_core.population import equilibrium
+from sexdyn_core.population.schedules import Schedules
+from sexdyn_core.species.settings import GAG_FISHERY, GAG_RULES
 from tests.support import assert_presentable, covers, slider_values, values
 
 POINTS = ("fmax", "f_spr_total", "f_spr_female", "f_spr_male")
@@ -44,8 +44,8 @@ def test_gag_matches_an_independent_calculation(name, m, standard, published):
     ("m", "expected"), [("k", [0.244, 0.177, 0.349, 0.076]), (0.1342, [0.385, 0.257, 0.433, 0.081])]
 )
 def test_biphasic_growth_frozen_at_sex_change_as_in_the_sources_listing(m, expected):
-    p, age = curves.gag("biphasic").named(), np.arange(1, 31)
-    length = curves.gag("biphasic").curve.length(np.minimum(age, p["age_at_sex_change"]))
+    p, age = naming.named(naming.gag("biphasic")), np.arange(1, 31)
+    length = naming.gag("biphasic").curve.length(np.minimum(age, p["age_at_sex_change"]))
     table = pd.DataFrame(
         {
             "age": age,
@@ -86,10 +86,11 @@ def test_a_plus_group_of_alike_fish_has_a_closed_form():
 
 @pytest.mark.parametrize("equation", ["baranov", "pulse", "exploitation"])
 def test_the_slope_of_yield_matches_differences(equation):
-    source = sources.gag(per_recruit.Settings(release_mortality=0.3, max_age=12))
-    population = model.Population(schedules.from_growth(source.inputs), Rules(equation, True))
-    below, at, above = (population.yield_and_slope(np.array([f])) for f in (0.1 - 1e-6, 0.1, 0.1 + 1e-6))
-    assert at[1] == approx((above[0] - below[0]) / 2e-6, rel=1e-6)
+    asked = per_recruit.Settings(release_mortality=0.3, max_age=12, catch_equation=equation, plus_group=True)
+    gag = species.of(asked, None)
+    stock = Schedules.of(gag.life, gag.rule)
+    below, above = (equilibrium.yield_per_recruit(stock, f) for f in (0.1 - 1e-6, 0.1 + 1e-6))
+    assert equilibrium.yield_slope(stock, 0.1) == approx((above - below) / 2e-6, rel=1e-6)
 
 
 def test_male_first_mirrors_female_first():

@@ -9,14 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from benchmarks import size_ratio as study
-from benchmarks.fish import Sampling, Stock, surveyed
 from sexdyn_app import figures
 from sexdyn_core import InputError, at_length_fit, read
 from sexdyn_core.at_length_fit.analysis import compare
+from simulators import size_ratio as study
+from simulators.fish import Sampling, TrueStock, surveyed
 from tests.support import CASES, assert_presentable, covers, failed, values
 
-STOCK = Stock(size_ratio=0.8, size_limit=35)
+STOCK = TrueStock(size_ratio=0.8, size_limit=35)
 
 
 def run(data=None, **changes):

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from benchmarks.assessment_speed import MODELS, ONLY_THE_FIT
 from sexdyn_core import assessment
 from sexdyn_core.assessment import files, fitting
 from sexdyn_core.assessment.model.records import DEAD, NUMBER
+from simulators.assessment_recovery import ONLY_THE_FIT
 from tests.documented import assert_result_names
 from tests.support import assert_presentable
 
@@ -62,7 +62,11 @@ class Run:
         return pd.DataFrame([dict(zip(header, row, strict=False)) for row in rows])
 
 
-@pytest.fixture(params=MODELS, scope="module")
+@pytest.fixture(
+    params=[f"stock-synthesis/{name}" for name in ("simple", "simple-with-discard", "petrale")]
+    + ["flathead-sole"],
+    scope="module",
+)
 def run(request, public_data):
     return Run(public_data / request.param)
 

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from benchmarks.assessment_speed import ONLY_THE_FIT
 from sexdyn_app import tables
 from sexdyn_core import InputError, assessment
 from sexdyn_core.assessment import examples, files
 from sexdyn_core.assessment.analysis import look
+from simulators.assessment_recovery import ONLY_THE_FIT
 from tests.support import assert_presentable, values
 from tests.synthesis_files import YEARS, fixed, line, logistic, model, read, short, texts, zipped
 

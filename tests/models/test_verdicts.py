@@ -12,8 +12,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks import verdicts
-from benchmarks.fish import Stock, caught
 from sexdyn_app import exports
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.store import results
@@ -31,6 +29,8 @@ from sexdyn_core import (
 )
 from sexdyn_core.result import Check
 from sexdyn_core.sex_change import evidence
+from simulators import verdicts
+from simulators.fish import TrueStock, caught
 from tests.support import CASES, assert_presentable, command, command_json, covers, failed
 
 FISH = caught(verdicts.CHANGING, 1500, np.random.default_rng(0))
@@ -87,7 +87,7 @@ def test_sex_change_is_shown_only_by_ages_or_gonads():
     changing = FISH.assign(sex=FISH["sex"].mask(FISH.index < 30, "T"))
     assert evidence(read(changing.drop(columns="age"))).strength == "shown"
     for seed in range(30):
-        dimorphic = caught(Stock(size_ratio=0.55, f=0.6), 300, np.random.default_rng(seed))
+        dimorphic = caught(TrueStock(size_ratio=0.55, f=0.6), 300, np.random.default_rng(seed))
         assert evidence(read(dimorphic)).strength == "none"
 
 

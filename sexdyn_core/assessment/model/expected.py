@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model import selectivity
 from sexdyn_core.assessment.model.population import History
 from sexdyn_core.assessment.model.records import Compositions, Events, Indices, Model, Ratios, SizesAtAge
-from sexdyn_core.biology import Array
 
 # Keeps the logarithm of an index finite, as in Stock Synthesis.
 LEAST_INDEX = 1e-6

@@ -6,8 +6,8 @@ selected fish. `killed` and `landed` have the axes f, g and a: what one fish add
 
 from typing import Any
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import Options
-from sexdyn_core.biology import Array
 
 # The pulses together bend so as never to reach this share.
 HARDEST = 0.99

@@ -6,8 +6,9 @@ import jax
 import jax.numpy as jnp
 from jax.scipy.special import erfc
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import Frame, Life, Options
-from sexdyn_core.biology import Array, grow
+from sexdyn_core.population.curves import grow
 
 
 class Curve(NamedTuple):

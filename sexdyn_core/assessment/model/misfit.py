@@ -5,6 +5,7 @@ from collections.abc import Callable
 import jax.numpy as jnp
 from jax.scipy.special import gammaln, logit
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.expected import floated
 from sexdyn_core.assessment.model.population import History
 from sexdyn_core.assessment.model.records import (
@@ -19,7 +20,6 @@ from sexdyn_core.assessment.model.records import (
     Recruitment,
     SizesAtAge,
 )
-from sexdyn_core.biology import Array
 
 # Keeps a beta prior finite on its bounds.
 MARGIN = 1e-4

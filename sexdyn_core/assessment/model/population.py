@@ -5,9 +5,9 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model import fishing, recruitment, year
 from sexdyn_core.assessment.model.records import DEAD, NUMBER, RETAINED, WEIGHT, Model, Options, Schedule
-from sexdyn_core.biology import Array
 
 
 class History(NamedTuple):

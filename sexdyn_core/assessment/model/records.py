@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
-from sexdyn_core.biology import Array
+from sexdyn_core.arrays import Array
 
 Estimable = Annotated[Array, "estimable"]
 # The parts of what a gear takes. The first three are Stock Synthesis's partitions.

@@ -2,8 +2,9 @@
 
 from typing import Any, NamedTuple
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import Options, Recruitment
-from sexdyn_core.biology import Array, beverton_holt, equilibrium_recruits
+from sexdyn_core.population.curves import beverton_holt, equilibrium_recruits
 
 # A stock that cannot replace itself keeps this share, so that its logarithm exists.
 LEAST = 1e-6

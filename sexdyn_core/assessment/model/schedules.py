@@ -3,9 +3,10 @@
 import jax
 import jax.numpy as jnp
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.growth import Curve
 from sexdyn_core.assessment.model.records import Frame, Life, Options, Schedule
-from sexdyn_core.biology import Array, lorenzen, weight_at_length
+from sexdyn_core.population.curves import lorenzen, weight_at_length
 
 
 def listed_mortality(life: Life, frame: Frame) -> Array:

@@ -8,8 +8,8 @@ from collections.abc import Callable
 import jax
 import jax.numpy as jnp
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import FEW_KEYS, Curves, Views
-from sexdyn_core.biology import Array
 
 
 def flat(x: Array, height: Array) -> Array:

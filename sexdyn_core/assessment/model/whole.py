@@ -5,9 +5,9 @@ from itertools import accumulate
 import jax
 import jax.numpy as jnp
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model import expected, growth, misfit, population, schedules, selectivity
 from sexdyn_core.assessment.model.records import RETAINED, Model, Options, State, filled
-from sexdyn_core.biology import Array
 
 jax.config.update("jax_enable_x64", True)
 

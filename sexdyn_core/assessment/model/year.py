@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model import fishing
 from sexdyn_core.assessment.model.records import Frame, Options, Schedule
-from sexdyn_core.biology import Array
 
 
 class Year(NamedTuple):

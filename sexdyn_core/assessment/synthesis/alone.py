@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from sexdyn_core import text
 from sexdyn_core.assessment.model.records import DISCARDED, RETAINED
-from sexdyn_core.assessment.stock import Stock
+from sexdyn_core.assessment.stock import StockData
 from sexdyn_core.assessment.synthesis.data import DataFile
 from sexdyn_core.result import Check
 
 REMEDY = "Give the model's whole folder, with its starter, control and forecast files."
 
 
-def read(content: str, name: str) -> Stock:
+def read(content: str, name: str) -> StockData:
     file = DataFile(content)
     cells, indices = file.cells(), file.indices
     is_plain = indices["follows"].isin(("numbers", "biomass")) & (indices["errors"] != "normal")

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import Frame, Life
 from sexdyn_core.assessment.parameters import ONE
 from sexdyn_core.assessment.plan import EGGS, SEXES, TONNES
 from sexdyn_core.assessment.synthesis.lines import BIOLOGY, Line, Lines
-from sexdyn_core.biology import Array
 
 GROWTH = ("young length", "old length", "k", "young spread", "old spread")
 UNBUILT_GROWTH = {2: "Richards growth", 8: "growth cessation"} | dict.fromkeys((3, 4, 5), "a k for each age")

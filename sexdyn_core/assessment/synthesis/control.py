@@ -7,7 +7,7 @@ import numpy as np
 from sexdyn_core.assessment.model.records import Options
 from sexdyn_core.assessment.parameters import Parameter
 from sexdyn_core.assessment.plan import Plan
-from sexdyn_core.assessment.stock import Stock, refuse
+from sexdyn_core.assessment.stock import StockData, refuse
 from sexdyn_core.assessment.synthesis import biology, fleets, gears, weighting, year_classes
 from sexdyn_core.assessment.synthesis.data import DataFile
 from sexdyn_core.assessment.synthesis.forecast import ForecastFile
@@ -20,7 +20,7 @@ MOST_PARAMETERS = 3000
 
 def read(
     values: Values,
-    stock: Stock,
+    stock: StockData,
     data: DataFile,
     starter: Starter,
     ahead: ForecastFile,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import RETAINED, SERIES, WHOLE
 from sexdyn_core.assessment.stock import (
     CATCH,
@@ -18,11 +19,10 @@ from sexdyn_core.assessment.stock import (
     MOST_FLEETS,
     PLACE,
     Rules,
-    Stock,
+    StockData,
     refuse,
 )
 from sexdyn_core.assessment.synthesis.values import Values
-from sexdyn_core.biology import Array
 
 EQUILIBRIUM = -999
 SEXES = {0: ("both",), 1: ("female",), 2: ("male",), 3: ("female", "male")}
@@ -86,7 +86,7 @@ class DataFile:
         self.sizes_at_age = self._sizes_at_age()
         self._rest()
 
-    def stock(self, name: str, **changes: Any) -> Stock:
+    def stock(self, name: str, **changes: Any) -> StockData:
         fields = {
             "first_year": self.first,
             "last_year": self.last,
@@ -100,7 +100,7 @@ class DataFile:
             "length_edges": tuple(self.population),
             "rules": tuple(self.rules) or (Rules(),),
         }
-        return Stock(name, **fields | changes)
+        return StockData(name, **fields | changes)
 
     def notes(self) -> list[str]:
         return [f"Not used: {what} ({count:,})." for what, count in self.unused.items() if count]

@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import Ballpark, Fishing
 from sexdyn_core.assessment.parameters import ONE, ZERO, Parameter
 from sexdyn_core.assessment.plan import Catchability
-from sexdyn_core.assessment.stock import Stock
+from sexdyn_core.assessment.stock import StockData
 from sexdyn_core.assessment.synthesis.lines import CATCHABILITY, INITIAL_F, Line, Lines
-from sexdyn_core.biology import Array
 
 PULSE, AS_PARAMETERS, HYBRID, BY_FLEET = 1, 2, 3, 4
 SIMPLE, MIRRORED, POWER, MIRRORED_WITH_OFFSET = 1, 2, 3, 4
@@ -18,7 +18,7 @@ HAS_DETAILS = -9998
 SOFTENING = 0.1
 
 
-def read_fishing(lines: Lines, stock: Stock, multiplier: Array) -> tuple[Fishing, dict[str, Any]]:
+def read_fishing(lines: Lines, stock: StockData, multiplier: Array) -> tuple[Fishing, dict[str, Any]]:
     """The weights have yet to be multiplied by the lambdas."""
     values, data, fisheries = lines.values, lines.data, lines.data.fleets.query("fishes")
     ballpark, year = values.number("the F ballpark"), values.number("the year of the F ballpark")

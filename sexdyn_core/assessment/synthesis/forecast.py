@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sexdyn_core.assessment.model.records import DEAD, NUMBER, RETAINED, WEIGHT
-from sexdyn_core.assessment.plan import Forecast, Outlook, Years
+from sexdyn_core.assessment.plan import ControlRule, Forecast, Outlook, Years
 from sexdyn_core.assessment.synthesis.data import DataFile
 from sexdyn_core.assessment.synthesis.starter import Starter
 from sexdyn_core.assessment.synthesis.values import Values
@@ -16,6 +16,18 @@ NEW_FORM = -12345
 MSY_AS = {0: "peak", 1: "spr", 2: "peak", 3: "target", 4: "last", 5: "economic"}
 LEVELS = {-1: "none", 0: "one year", 1: "spr", 2: "msy", 3: "target", 4: "recent", 5: "given"}
 COUNTED_AS = {2: (DEAD, WEIGHT), 3: (RETAINED, WEIGHT), 5: (DEAD, NUMBER), 6: (RETAINED, NUMBER)}
+CONTROL_RULES = {
+    0: None,
+    1: ControlRule(ramps="catch", buffers="f"),
+    2: ControlRule(ramps="f", buffers="f"),
+    3: ControlRule(ramps="catch", buffers="catch"),
+    4: ControlRule(ramps="f", buffers="catch"),
+}
+# Any other code takes the recruits from the stock-recruit curve, and the anchor from the unfished stock.
+RECRUITS_FROM = {2: "virgin", 3: "recent", 4: "recent"}
+RECRUITS_ARE_MULTIPLIED = (1, 2, 4)
+ANCHORS = {1: "virgin", 3: "msy"}
+BENCHMARKS = {0: "none", 1: "usual", 2: "with F0.1", 3: "with a biomass limit"}
 GIVEN_AS: dict[float, Any] = {2: "dead", 3: "retained", 99: "f"}
 # The factors of the new form.
 SELECTIVITY, MIX, RECRUITS = 10, 11, 12
@@ -38,13 +50,13 @@ class _Reader:
 
     def read(self, starter: Starter) -> ForecastFile:
         values = self.values
-        benchmarks = values.whole("the choice of reference points", 0, 3)
+        benchmarks = BENCHMARKS[values.whole("the choice of reference points", 0, 3)]
         msy_as: Any = values.option("the basis of MSY", MSY_AS)
         if msy_as == "economic":
             values.number("the units of MSY")
             list(values.rows(4, "costs and prices"))
         spr, target = values.within("the SPR target", -1, 1), values.within("the biomass target", -1, 1)
-        if benchmarks == 3:
+        if benchmarks == "with a biomass limit":
             values.number("the biomass limit")
         biology, selectivity, mix, _, recruitment = (self._years() for _ in range(5))
         mix_as_forecast = values.whole("the basis of the fleets' relative F", 0, 2) == 2
@@ -53,11 +65,11 @@ class _Reader:
         forecast = Forecast(1, "recent", last, selectivity_years=last) if level == "one year" else None
         if level not in ("none", "one year"):
             forecast = self._forecast(level)
-        if benchmarks == 2 and "target" in (level, msy_as if level == "msy" else ""):
+        if benchmarks == "with F0.1" and "target" in (level, msy_as if level == "msy" else ""):
             self.unbuilt.append("F0.1")
         if level == "msy" and msy_as == "economic":
             self.unbuilt.append("maximum economic yield")
-        is_own = msy_as != "economic" and not (benchmarks == 2 and msy_as == "target")
+        is_own = msy_as != "economic" and not (benchmarks == "with F0.1" and msy_as == "target")
         oldest = self.data.max_age
         outlook = Outlook(
             biology_years=biology,
@@ -125,7 +137,7 @@ class _Reader:
         values, last = self.values, self.data.last
         years = max(values.whole("the number of forecast years", 0, MOST_YEARS), 1)
         multiplier, averaged = values.number("the forecast's F"), self._averaged_years()
-        rule = values.whole("the control rule", 0, 4)
+        rule = CONTROL_RULES[values.whole("the control rule", 0, 4)]
         top, bottom = values.numbers(2, "the control rule's biomass levels")
         if bottom < 0:
             values.number("the control rule's level of protection")
@@ -134,11 +146,9 @@ class _Reader:
         if buffer[0] < 0:
             buffer = {int(abs(year)): share for _, (year, share) in values.rows(2, "yearly buffers")}
         loops, first_with_deviations = values.numbers(2, "the forecast's loops")
-        recruits: Any = {2: "virgin", 3: "recent", 4: "recent"}.get(
-            kind := int(values.number("its recruits")), "curve"
-        )
+        recruits: Any = RECRUITS_FROM.get(kind := int(values.number("its recruits")), "curve")
         factor = values.number("the multiplier of its recruits")
-        anchor: Any = {1: "virgin", 3: "msy"}.get(int(values.number("the control rule's anchor")), "unfished")
+        anchor: Any = ANCHORS.get(int(values.number("the control rule's anchor")), "unfished")
         limits_from = int(values.number("the first year of limits"))
         if values.number("the error of implementation") > 0:
             self.unbuilt.append("error of implementation")
@@ -157,13 +167,13 @@ class _Reader:
             mix=mix,
             multiplier=multiplier,
             selectivity_years=averaged.get(SELECTIVITY),
-            rule=rule if loops > 1 else 0,
+            rule=rule if loops > 1 else None,
             top=top if top >= 0 else None,
             bottom=bottom,
             anchor=anchor,
             buffer=buffer,
             recruits=recruits,
-            recruits_factor=factor if kind in (1, 2, 4) else 1.0,
+            recruits_factor=factor if kind in RECRUITS_ARE_MULTIPLIED else 1.0,
             recruits_years=averaged.get(RECRUITS, (self.data.first, last)),
             is_set_ahead=first_with_deviations > 2,
             limits_from=limits_from,

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.plan import Observed
-from sexdyn_core.assessment.stock import Stock, first_fault
+from sexdyn_core.assessment.stock import StockData, first_fault
 from sexdyn_core.assessment.synthesis.lines import Lines
-from sexdyn_core.biology import Array
 
 # Stock Synthesis's numbers for the variance adjustments, and for the parts of the likelihood.
 INDEX, DISCARDS, MEAN_SIZES, LENGTHS, AGES, ADJUSTED_SIZES_AT_AGE = range(1, 7)
@@ -59,7 +59,7 @@ def read(lines: Lines, final_phase: int) -> Weighting:
     return Weighting(adjustments, lambdas, counts_sd)
 
 
-def observed(stock: Stock, weighting: Weighting, subseasons: int, dirichlet: tuple[int, ...]) -> Observed:
+def observed(stock: StockData, weighting: Weighting, subseasons: int, dirichlet: tuple[int, ...]) -> Observed:
     def adjustment(table: pd.DataFrame, kind: int, usual: float) -> pd.Series:
         return table["fleet"].map(lambda fleet: weighting.adjustments.get((kind, fleet), usual)).astype(float)
 

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 from sexdyn_core import text
 from sexdyn_core.assessment.plan import Plan
-from sexdyn_core.assessment.stock import Stock, refuse
+from sexdyn_core.assessment.stock import StockData, refuse
 from sexdyn_core.assessment.synthesis import control, forecast, results, starter
 from sexdyn_core.assessment.synthesis.data import DataFile
 from sexdyn_core.assessment.synthesis.values import Values, decoded
@@ -29,7 +29,7 @@ Opener = Callable[[str], bytes]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class WholeModel(Stock):
+class WholeModel(StockData):
     """A stock that brings its own model, and Stock Synthesis's results for it if the folder held them."""
 
     kind: ClassVar[str] = "A Stock Synthesis model"

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import Recruitment
 from sexdyn_core.assessment.parameters import ONE, ZERO, Parameter
 from sexdyn_core.assessment.synthesis.lines import RECRUITMENT, Lines
-from sexdyn_core.biology import Array
 
 CURVES = {2: "ricker", 3: "beverton-holt", 4: "constant", 7: "survival"}
 UNBUILT_CURVES = {5: "a hockey stick", 6: "a flat top", 8: "Shepherd's curve", 9: "Ricker's power curve"} | {

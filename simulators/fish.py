@@ -8,7 +8,7 @@ from scipy.special import expit, ndtr
 
 
 @dataclass(frozen=True)
-class Stock:
+class TrueStock:
     """Von Bertalanffy growth in cm, with normal spread. Fishing takes the fish above the size limit."""
 
     linf: float = 100
@@ -46,7 +46,7 @@ class Stock:
         return np.exp(-np.append(0, np.cumsum(z)[:-1]))
 
 
-def caught(stock: Stock, count: int, rng: np.random.Generator) -> pd.DataFrame:
+def caught(stock: TrueStock, count: int, rng: np.random.Generator) -> pd.DataFrame:
     """A random sample of the stock, aged without error."""
     numbers = np.array([stock.alive(False), stock.alive(True)])
     is_male, place = np.divmod(
@@ -92,7 +92,7 @@ class Sampling:
         return np.ones(len(length))
 
 
-def surveyed(stock: Stock, sampling: Sampling, rng: np.random.Generator) -> pd.DataFrame:
+def surveyed(stock: TrueStock, sampling: Sampling, rng: np.random.Generator) -> pd.DataFrame:
     """Fish that hatch on 1 January. A haul has its own mix of ages, and a third of the variance in length."""
     count = sampling.measured * (8 if sampling.gillnet or sampling.trawl else 1)
     strength = np.exp(sampling.recruitment * rng.standard_normal(len(stock.ages)))

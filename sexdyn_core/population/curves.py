@@ -1,27 +1,36 @@
-"""Curves that several models share. Lengths are in any one unit, and times in years.
+"""The formulas that the models share. Lengths are in any one unit, and times in years.
 
 Arguments broadcast. Where a function takes `xp`, pass `jax.numpy` to get gradients through it.
 """
 
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
-# A number, or an array of NumPy, pandas or JAX.
-Array = Any
-
-# Hamel and Cope (2022): M is this over the oldest age.
-LONGEVITY_FACTOR = 5.4
-# An L∞ more than this many times the longest fish is an extrapolation.
-FARTHEST_LINF = 1.2
+from sexdyn_core.population.types import Floats, Value
 
 
-def logistic(x: Array, xp: Any = np) -> Array:
+def logistic(x: Value, xp: ModuleType = np) -> Floats:
     """1 / (1 + exp(−x)), without overflow and exact in the lower tail."""
     return xp.exp(-xp.logaddexp(0.0, -x))
 
 
-def von_bertalanffy(age: Array, linf: Array, k: Array, t0: Array, xp: Any = np) -> Array:
+def log_shares(
+    logit: Value, floor: Value | None = None, ceiling: Value | None = None, xp: ModuleType = np
+) -> tuple[Floats, Floats]:
+    """The logarithms of an ogive's share and of one less that, exact in both tails."""
+    is_low = logit < 0
+    # The logarithm of the larger share. The smaller one's is less by the size of the logit.
+    larger = -xp.log1p(xp.exp(xp.where(is_low, logit, -logit)))
+    yes, no = xp.where(is_low, larger + logit, larger), xp.where(is_low, larger, larger - logit)
+    if ceiling is not None:
+        yes, no = yes + xp.log(ceiling), xp.logaddexp(no, yes + xp.log1p(-ceiling))
+    if floor is not None:
+        yes, no = xp.logaddexp(yes, no + xp.log(floor)), no + xp.log1p(-floor)
+    return yes, no
+
+
+def von_bertalanffy(age: Value, linf: Value, k: Value, t0: Value, xp: ModuleType = np) -> Floats:
     """Mean length at age: L = L∞ (1 − exp(−k (a − t0))).
 
     Args:
@@ -35,7 +44,7 @@ def von_bertalanffy(age: Array, linf: Array, k: Array, t0: Array, xp: Any = np) 
     return -linf * xp.expm1(xp.minimum(-k * (age - t0), 50.0))
 
 
-def gompertz(age: Array, linf: Array, k: Array, t0: Array, xp: Any = np) -> Array:
+def gompertz(age: Value, linf: Value, k: Value, t0: Value, xp: ModuleType = np) -> Floats:
     """Mean length at age: L = L∞ exp(−exp(−k (a − t0))).
 
     Args:
@@ -47,7 +56,7 @@ def gompertz(age: Array, linf: Array, k: Array, t0: Array, xp: Any = np) -> Arra
     return linf * xp.exp(-xp.exp(xp.minimum(-k * (age - t0), 50.0)))
 
 
-def logistic_growth(age: Array, linf: Array, k: Array, t0: Array, xp: Any = np) -> Array:
+def logistic_growth(age: Value, linf: Value, k: Value, t0: Value, xp: ModuleType = np) -> Floats:
     """Mean length at age: L = L∞ / (1 + exp(−k (a − t0))).
 
     Args:
@@ -59,7 +68,7 @@ def logistic_growth(age: Array, linf: Array, k: Array, t0: Array, xp: Any = np) 
     return linf * logistic(k * (age - t0), xp)
 
 
-def grow(length: Array, linf: Array, k: Array, years: Array, xp: Any = np) -> Array:
+def grow(length: Value, linf: Value, k: Value, years: Value, xp: ModuleType = np) -> Floats:
     """The length reached after von Bertalanffy growth for a time: L + (L∞ − L) (1 − exp(−k t)).
 
     Args:
@@ -71,7 +80,7 @@ def grow(length: Array, linf: Array, k: Array, years: Array, xp: Any = np) -> Ar
     return length - (linf - length) * xp.expm1(-k * years)
 
 
-def adult_growth(h: Array, g: Array, xp: Any = np) -> tuple[Array, Array]:
+def adult_growth(h: Value, g: Value, xp: ModuleType = np) -> tuple[Floats, Floats]:
     """An adult's von Bertalanffy parameters: L∞ = 3 h / g and k = ln(1 + g / 3).
 
     Args:
@@ -80,10 +89,10 @@ def adult_growth(h: Array, g: Array, xp: Any = np) -> tuple[Array, Array]:
 
     Source: Lester et al. (2004).
     """
-    return 3 * h / g, xp.log1p(g / 3)
+    return 3 * xp.asarray(h) / g, xp.log1p(g / 3)
 
 
-def biphasic(age: Array, h: Array, t1: Array, g: Array, maturity: Array, xp: Any = np) -> Array:
+def biphasic(age: Value, h: Value, t1: Value, g: Value, maturity: Value, xp: ModuleType = np) -> Floats:
     """Mean length at age: L = h (a − t1) up to the age T, and then `adult_growth` from L(T).
 
     Args:
@@ -100,8 +109,15 @@ def biphasic(age: Array, h: Array, t1: Array, g: Array, maturity: Array, xp: Any
 
 
 def triphasic(
-    age: Array, h: Array, t1: Array, g: Array, maturity: Array, g_second: Array, change: Array, xp: Any = np
-) -> Array:
+    age: Value,
+    h: Value,
+    t1: Value,
+    g: Value,
+    maturity: Value,
+    g_second: Value,
+    change: Value,
+    xp: ModuleType = np,
+) -> Floats:
     """Mean length at age: `biphasic` up to the age τ, and then the second sex's `adult_growth` from L(τ).
 
     Args:
@@ -115,12 +131,12 @@ def triphasic(
     return grow(first, *adult_growth(h, g_second, xp), xp.maximum(age - change, 0.0), xp)
 
 
-def weight_at_length(length: Array, a: Array, b: Array) -> Array:
+def weight_at_length(length: Floats, a: Value, b: Value) -> Floats:
     """W = a L^b, in the units that `a` was fitted in."""
     return a * length**b
 
 
-def lorenzen(length: Array, m: Array, linf: Array, k: Array, xp: Any = np) -> Array:
+def lorenzen(length: Value, m: Value, linf: Value, k: Value, xp: ModuleType = np) -> Floats:
     """A year's natural mortality of a growing fish, where it goes as 1 / L: (m / k) ln(1 + (L∞ / L) (exp(k) − 1)).
 
     Args:
@@ -136,7 +152,7 @@ def lorenzen(length: Array, m: Array, linf: Array, k: Array, xp: Any = np) -> Ar
     return m / k * xp.log1p(linf / length * xp.expm1(k))
 
 
-def survivorship(z: Array) -> Array:
+def survivorship(z: Floats) -> Floats:
     """The share of recruits alive at the start of each age: l(a) = exp(−Σ Z over the ages before a).
 
     Args:
@@ -145,7 +161,7 @@ def survivorship(z: Array) -> Array:
     return np.exp(z - z.cumsum(axis=-1))
 
 
-def beverton_holt(eggs: Array, r0: Array, unfished_eggs: Array, steepness: Array) -> Array:
+def beverton_holt(eggs: Floats, r0: Value, unfished_eggs: Value, steepness: Value) -> Floats:
     """Recruits from eggs: R = 4 h R0 E / (E0 (1 − h) + (5 h − 1) E).
 
     Args:
@@ -159,7 +175,20 @@ def beverton_holt(eggs: Array, r0: Array, unfished_eggs: Array, steepness: Array
     return 4 * steepness * r0 * eggs / (unfished_eggs * (1 - steepness) + (5 * steepness - 1) * eggs)
 
 
-def equilibrium_recruits(spr: Array, steepness: Array, xp: Any = np) -> Array:
+def fertilised(males: Floats, steepness: float) -> Floats:
+    """The share of eggs that are fertilised: 4 κ x / ((1 − κ) + (5 κ − 1) x).
+
+    Args:
+        males: x, the male share of mature fish by number, relative to its unfished value. Above 1 it counts as 1.
+        steepness: κ, the share fertilised at x = 0.2. At 1, sperm never runs short.
+
+    Source: Brooks et al. (2008).
+    """
+    x = np.clip(np.nan_to_num(males, nan=1), 1e-300, 1)
+    return 4 * steepness * x / ((1 - steepness) + (5 * steepness - 1) * x)
+
+
+def equilibrium_recruits(spr: Value, steepness: Value, xp: ModuleType = np) -> Floats:
     """Recruits as a share of the unfished number, under `beverton_holt`: (4 h S − (1 − h)) / ((5 h − 1) S).
 
     It is 0 where the stock cannot replace itself.

@@ -5,14 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 
 from sexdyn_core import text
-from sexdyn_core.growth import curves
-from sexdyn_core.growth.handover import TINY_LIMIT, Handover
-from sexdyn_core.per_recruit import schedules
-from sexdyn_core.per_recruit.inputs import Inputs
-from sexdyn_core.per_recruit.settings import OLDEST, Settings
+from sexdyn_core.growth import naming
+from sexdyn_core.growth.record import GrowthFit
+from sexdyn_core.population.natural_mortality import LONGEVITY_FACTOR, OLDEST, hamel_cope
 from sexdyn_core.result import Check, Suggestions, acceptable
 from sexdyn_core.settings import applies, named, specs
+from sexdyn_core.species import records
+from sexdyn_core.species.settings import Settings
 
+# A size limit this many times shorter than the longest fish is probably in another unit.
+TINY_LIMIT = 15
 # Ages are followed until M alone has left exp(−this) of the adults.
 NEGLIGIBLE = 10
 # For each age that a fit may lack: its spread, and the share of L∞ at which it usually falls.
@@ -30,31 +32,59 @@ def listed(suggested: Suggestions) -> str:
     return text.listed(f"{named(Settings, name)} {value:g}" for name, value in values(suggested).items())
 
 
-def fishery(settings: Settings, fit: Handover, growth: Mapping[str, float]) -> Suggestions:
+def natural_mortality(oldest: float) -> tuple[float, str]:
+    """The one rule by which sexdyn suggests M, and its grounds."""
+    reason = f"{LONGEVITY_FACTOR} over the oldest age; too high if fishing has removed the old fish."
+    return float(f"{hamel_cope(max(oldest, 1)):.3g}"), reason
+
+
+def _from_the_fish(settings: Settings, fit: GrowthFit) -> Suggestions:
+    """For the settings that no preset may lend."""
+    sample = fit.sample
+    found: Suggestions = {
+        "m": natural_mortality(settings.oldest_age or sample.oldest_age),
+        "max_age": (max(2, int(np.ceil(sample.oldest_age))), "The oldest fish in the sample."),
+        "size_limit": (float(f"{sample.short_length:.3g}"), "A tenth of the sample is shorter."),
+        "weight_a": (
+            float(f"{sample.longest**-3:.3g}"),
+            "No weights: yield is in units of the longest fish.",
+        ),
+        "weight_b": (3.0, "The cube law."),
+    }
+    if sample.size_limit is not None:
+        found["size_limit"] = (sample.size_limit, "The limit that the fit used.")
+    if sample.weight_a is not None and sample.weight_b is not None:
+        found["weight_a"] = (float(f"{sample.weight_a:.4g}"), "Fitted to the weighed fish.")
+        found["weight_b"] = (round(sample.weight_b, 3), "Fitted to the weighed fish.")
+    return acceptable(Settings, found)
+
+
+def fishery(settings: Settings, fit: GrowthFit, growth: Mapping[str, float]) -> Suggestions:
     """For what is still empty of the fishery and the stock, made to agree with what is given."""
-    suggested = acceptable(Settings, fit.suggestions())
+    suggested = _from_the_fish(settings, fit)
     (m, reason), (a, grounds), (b, _) = (suggested[name] for name in ("m", "weight_a", "weight_b"))
     usual = (fit.sample.short_length + fit.sample.longest) / 2
     suggested["weight_a"] = (float(f"{a * usual ** (b - (settings.weight_b or b)):.4g}"), grounds)
     if settings.m is None and settings.m_basis == "at-linf":
         # Longevity speaks of the average over a life, and the setting is then the M of the largest fish.
-        trial = settings.changed(values(suggested) | {"female.m": None})
-        m /= np.mean(schedules.natural_mortality(Inputs.of(trial, growth), 0)[0, 1:]) / m
-        suggested["m"] = (max(float(f"{m:.3g}"), 0.001), f"Its mean over the ages is {reason}")
+        life = records.life_history(settings.changed(values(suggested) | {"female.m": None}), growth)
+        m /= np.mean(life.m(life.kinds[0])[0, 1:]) / m
+        suggested["m"] = (float(f"{m:.3g}"), f"Its mean over the ages is {reason}")
     has_own_m = settings.sex_change == "none" and settings.female.m and settings.male.m
     given = {"max_age", *settings.chosen(), *(["m"] if has_own_m else [])}
     return acceptable(Settings, {name: found for name, found in suggested.items() if name not in given})
 
 
-def whole_life(settings: Settings, fit: Handover, growth: Mapping[str, float]) -> Suggestions:
+def whole_life(settings: Settings, fit: GrowthFit, growth: Mapping[str, float]) -> Suggestions:
     """The sample's oldest age would not do: the more a stock is overfished, the younger that is."""
     oldest, held = min(max(2, int(np.ceil(fit.sample.oldest_age))), OLDEST), {}
     if not fit.is_linf_firm and settings.last_growth_age is None:
         held["last_growth_age"] = (float(oldest), "The oldest fish, since the fit's L∞ is beyond the data.")
-    inputs, ends = Inputs.of(settings.changed(values(held) | {"max_age": OLDEST}), growth), [oldest]
-    for index, life in enumerate(inputs.histories):
-        is_adult = inputs.ages >= max(ogive.half.item() for ogive in life.ogives.values())
-        deaths = np.cumsum(schedules.natural_mortality(inputs, index)[0] * is_adult)
+    life = records.life_history(settings.changed(values(held) | {"max_age": OLDEST}), growth)
+    ends = [oldest]
+    for kind in life.kinds:
+        is_adult = life.ages >= max(np.max(ogive.half) for ogive in naming.ogives(kind).values())
+        deaths = np.cumsum(life.m(kind)[0] * is_adult)
         ends.append(int(np.searchsorted(deaths, NEGLIGIBLE)) + 1)
     return {"max_age": (min(max(ends), OLDEST), "By then hardly any survive, even unfished."), **held}
 
@@ -67,9 +97,9 @@ def rules_of_thumb(settings: Settings, point: Mapping[str, float]) -> Suggestion
         if not applies(specs(Settings)[name], settings.flat()):
             continue
         for prefix in ("female.", "male.") if settings.sex_change == "none" else ("",):
-            own = curves.of_sex(point, prefix[:-1])
+            own = naming.of_sex(point, prefix[:-1])
             if name not in own:
-                curve = curves.LifeHistory.from_names(str(settings.model), own).curve
+                curve = naming.kind_from(str(settings.model), own).curve
                 own[name] = round(float(age[np.argmax(curve.length(age) >= share * curve.linf)]), 2)
                 suggested[prefix + name] = (own[name], f"Rule of thumb: the age at {share} of L∞.")
             if spread not in own:
@@ -78,7 +108,7 @@ def rules_of_thumb(settings: Settings, point: Mapping[str, float]) -> Suggestion
     return acceptable(Settings, suggested)
 
 
-def checks(suggested: Suggestions, fit: Handover) -> list[Check]:
+def checks(suggested: Suggestions, fit: GrowthFit) -> list[Check]:
     # The reference points do not depend on the unit of weight, and what the fish themselves gave is no guess.
     known = {
         "weight_a": True,
@@ -105,7 +135,7 @@ def checks(suggested: Suggestions, fit: Handover) -> list[Check]:
     ]
 
 
-def of_sample(settings: Settings, fit: Handover, has_one_curve: bool) -> list[Check]:
+def of_sample(settings: Settings, fit: GrowthFit, has_one_curve: bool) -> list[Check]:
     """Whether the fitted fish can stand for the stock under this size limit."""
     limit, sample = settings.size_limit or 0, fit.sample
     return [

@@ -1,52 +1,111 @@
 """Fills the empty settings: from Gag's published values, or from a growth fit, which never borrows Gag's."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from scipy.special import ndtri
 
-from sexdyn_core import text
-from sexdyn_core.biology import Array
+from sexdyn_core import growth, text
+from sexdyn_core.arrays import Array
+from sexdyn_core.data import Dataset
 from sexdyn_core.errors import InputError
-from sexdyn_core.growth import curves
-from sexdyn_core.growth.handover import Handover
-from sexdyn_core.mortality.handover import PresentF
-from sexdyn_core.mortality.natural import LOG_SD
-from sexdyn_core.per_recruit import schedules, suggest
-from sexdyn_core.per_recruit.inputs import Inputs
-from sexdyn_core.per_recruit.settings import GAG_FISHERY, GAG_RULES, Settings
-from sexdyn_core.per_recruit.suggest import Suggestions
-from sexdyn_core.result import Check
-from sexdyn_core.settings import applies, named, settled, specs, split_multiple
+from sexdyn_core.growth import naming
+from sexdyn_core.growth.record import GrowthFit
+from sexdyn_core.population.life_history import LifeHistory
+from sexdyn_core.population.natural_mortality import LOG_SD
+from sexdyn_core.population.rule import Rule
+from sexdyn_core.population.types import as_column
+from sexdyn_core.result import Check, Result, Suggestions
+from sexdyn_core.settings import applies, named, specs, split_multiple
+from sexdyn_core.species import fitting, records, suggest
+from sexdyn_core.species.settings import GAG_FISHERY, GAG_RULES, Settings
 
-GROWTH = ("h", "t1", "linf", "linf_second", "k", "t0", "cv", *curves.LIFE)
+GROWTH = ("h", "t1", "linf", "linf_second", "k", "t0", "cv", *naming.LIFE)
 OWN_MATURITY = ("female.age_at_maturity", "male.age_at_maturity")
+FROM_THE_FIT = "From the growth fit: "
+Own = TypeVar("Own", bound=Settings)
 
 
 @dataclass(frozen=True)
-class Source:
-    settings: Settings
-    # The parameters of growth and the ogives, by their result names.
-    growth: Mapping[str, float]
-    inputs: Inputs
-    # The same for each of a fit's draws.
-    draws: Inputs | None = None
+class Species(Generic[Own]):
+    """A life history and the present rule, with all that must be said of where they came from.
+
+    Attributes:
+        settings: With every empty one filled in.
+        draws: The life history in each of a fit's draws.
+        checks, warnings: Its own, and those that it inherits from the fit.
+    """
+
+    settings: Own
+    life: LifeHistory
+    rule: Rule
+    draws: LifeHistory | None = None
+    fit: GrowthFit | None = None
     length_unit: str = "mm"
     weight_unit: str = "kg"
     suggestions: Suggestions = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
-    from_ages: PresentF | None = None
-
-    def f_from_z(self, inputs: Inputs, with_draws: bool = False) -> Array:
-        """What the catch curve's Z leaves to fishing, under the M of these inputs."""
-        known, m = settled(self.from_ages), schedules.adult_means(inputs).mean(axis=0)
-        return known.at(np.resize(known.z[1:], len(m)) if with_draws else known.z[0], m)
 
 
-def _filled(settings: Settings, values: Mapping[str, Any]) -> Settings:
+def of(settings: Own, fit: Result | None) -> Species[Own]:
+    """From a growth fit, or with none for Gag. The user's values replace either's."""
+    if fit is None:
+        return _gag(settings)
+    with blaming(fit):
+        found = _fitted(settings, GrowthFit.of(fit))
+    advice = {check.advice for check in fit.checks}
+    said = [type(warning)(FROM_THE_FIT + warning) for warning in fit.warnings if warning not in advice]
+    return replace(found, warnings=[*found.warnings, *said], checks=[*found.checks, *inherited(fit)])
+
+
+def fit_for(settings: Settings, fish: Dataset, fitted_by: growth.Settings | None = None) -> Result:
+    """The growth fit that these settings call for. `fitted_by` says how the fish were sampled and aged."""
+    if not fish.has("age", "length"):
+        words = (
+            f"{fish.name} needs both ages and lengths, to give a growth curve.{fish.why_no('age', 'length')}"
+        )
+        raise InputError(f"{words} Add what it lacks.", "columns")
+    shared = {name: value for name, value in settings.chosen().items() if name in ("model", "sex_change")}
+    return fitting.fit_of(fish, (fitted_by or growth.Settings()).changed(shared), settings.size_limit)
+
+
+def inherited(fit: Result) -> list[Check]:
+    doubts = [
+        replace(
+            check,
+            key=f"growth.{check.key}",
+            claim=f"Growth fit: {check.claim}",
+            problem=FROM_THE_FIT + check.problem,
+        )
+        for check in fit.checks
+        if not check.passed
+    ]
+    judged = Check(
+        "growth.judged",
+        "The growth fit has been checked",
+        fit.verdict is not None,
+        "The growth fit is from an earlier version of sexdyn, which made fewer checks.",
+        "Fit the fish again.",
+    )
+    return [*doubts, judged]
+
+
+@contextmanager
+def blaming(fit: Result | None) -> Iterator[None]:
+    """Whatever goes wrong on an unsupported fit, the fit is what the user must hear of."""
+    try:
+        yield
+    except InputError:
+        if fit is not None and fit.verdict == "unsupported":
+            raise InputError(f"Nothing can rest on that growth fit. {fit.finding}", "data") from None
+        raise
+
+
+def _filled(settings: Own, values: Mapping[str, Any]) -> Own:
     """A fitted value beyond a setting's limits is left empty, which also means "as fitted"."""
 
     def within(name: str, value: Any) -> Any:
@@ -57,7 +116,7 @@ def _filled(settings: Settings, values: Mapping[str, Any]) -> Settings:
     known = {name: within(name, value) for name, value in values.items() if name in specs(Settings)}
     is_published = settings.conventions == "published"
     published = {"catch_equation": "exploitation", "vulnerability": "logistic"} if is_published else {}
-    return Settings.build(settings.flat() | known | published)
+    return settings.build(settings.flat() | known | published)
 
 
 def _growth_in(settings: Settings, values: Mapping[str, Any]) -> dict[str, float]:
@@ -67,24 +126,28 @@ def _growth_in(settings: Settings, values: Mapping[str, Any]) -> dict[str, float
     return {name: values[name] for name in names if applies(specs(Settings)[name], flat)}
 
 
-def gag(settings: Settings) -> Source:
+def _gag(settings: Own) -> Species[Own]:
     model = settings.model or "triphasic"
-    if model not in curves.GAG:
+    if model not in naming.GAG:
         raise InputError(
-            f"No {curves.in_words(model)} curve of Gag is published. Start from a fit of your own fish.",
+            f"No {naming.in_words(model)} curve of Gag is published. Start from a fit of your own fish.",
             "model",
         )
     if model == "triphasic" and settings.sex_change == "none":
         raise InputError(
             "The triphasic curve bends at sex change. For separate sexes choose another model.", "model"
         )
-    values = GAG_FISHERY | GAG_RULES | curves.GAG[model] | settings.chosen() | {"model": model}
+    values = GAG_FISHERY | GAG_RULES | naming.GAG[model] | settings.chosen() | {"model": model}
     settings = _filled(settings, values)
-    growth = _growth_in(settings, values)
-    return Source(settings, growth, Inputs.of(settings, growth), warnings=_unused(settings))
+    life = records.life_history(settings, _growth_in(settings, values), is_gag=True)
+    return Species(settings, life, records.rule(settings), warnings=_unused(settings))
 
 
-def fitted(settings: Settings, fit: Handover) -> Source:
+def _fitted(settings: Own, fit: GrowthFit) -> Species[Own]:
+    if not fit.draws:
+        raise InputError(
+            "This analysis needs a growth fit with ages of each sex. Fit aged fish first.", "data"
+        )
     chosen, model = settings.chosen(), fit.sample.model
     for name, fits in (("model", model), ("sex_change", fit.sex_change)):
         if chosen.get(name, fits) != fits:
@@ -92,8 +155,8 @@ def fitted(settings: Settings, fit: Handover) -> Source:
     settings = settings.changed({"model": model, "sex_change": fit.sex_change})
 
     is_of_k = settings.m is not None and split_multiple(settings.m, "k")[1]
-    if is_of_k and model in curves.S_SHAPED:
-        raise InputError(f"The {curves.in_words(model)} curve's k says nothing of M. Give M as a rate.", "m")
+    if is_of_k and model in naming.S_SHAPED:
+        raise InputError(f"The {naming.in_words(model)} curve's k says nothing of M. Give M as a rate.", "m")
     rules = {"m_basis": "at-linf" if is_of_k else "adult-mean", "vulnerability": "normal"}
     settings = settings.changed({name: value for name, value in rules.items() if name not in chosen})
 
@@ -106,7 +169,7 @@ def fitted(settings: Settings, fit: Handover) -> Source:
                 name,
             )
     point = _replaced(fit.point, fixed)
-    if "cv" not in curves.of_sex(point, "female"):
+    if "cv" not in naming.of_sex(point, "female"):
         point["cv"] = fit.sample.cv
     point |= suggest.values(thumb := suggest.rules_of_thumb(settings, point))
     suggested = suggest.fishery(settings, fit, point)
@@ -122,7 +185,7 @@ def fitted(settings: Settings, fit: Handover) -> Source:
     notes = _unused(settings)
 
     has_one_curve = not any(name.startswith("female.") for name in fit.point)
-    shown = curves.LifeHistory.from_names(model, point).named() if has_one_curve else {}
+    shown = naming.named(naming.kind_from(model, point)) if has_one_curve else {}
     values = {
         name: float(value) for name, value in (shown | point).items() if name in (*GROWTH, *OWN_MATURITY)
     }
@@ -133,16 +196,18 @@ def fitted(settings: Settings, fit: Handover) -> Source:
     # The fit's draws are in random order, so evenly spread quantiles are independent of them.
     count = len(next(iter(fit.draws.values())))
     m_factor = np.exp(settings.m_cv * ndtri((np.arange(count) + 0.5) / count))
-    return Source(
+    draws = records.life_history(settings, point | _replaced(fit.draws, fixed))
+    return Species(
         settings=settings,
-        growth=point,
-        inputs=Inputs.of(settings, point),
-        draws=Inputs.of(settings, point | _replaced(fit.draws, fixed), m_factor),
+        life=records.life_history(settings, point),
+        rule=records.rule(settings),
+        draws=draws.with_m_times(as_column(m_factor)),
+        fit=fit,
         length_unit=fit.sample.length_unit or "",
         weight_unit=(fit.sample.weight_unit or "") if "weight_a" in suggested and fit.sample.weight_a else "",
         suggestions=suggested,
-        warnings=[*notes, *fit.warnings, *_notes(settings, fixed)],
-        checks=[*checks, *suggest.of_sample(settings, fit, has_one_curve), *fit.checks],
+        warnings=[*notes, *_notes(settings, fixed)],
+        checks=[*checks, *suggest.of_sample(settings, fit, has_one_curve)],
     )
 
 

@@ -1,0 +1,51 @@
+"""The methods of a growth fit."""
+
+from sexdyn_app.reports.methods.phrases import SEX_CHANGE, Values, is_checked, length
+from sexdyn_core import Result, text
+from sexdyn_core.growth.naming import BENDING, in_words
+
+
+def sentences(result: Result, s: Values) -> list[str]:
+    if s["published"]:
+        return [f"The {in_words(s['model'])} curve of Gag grouper is as published (Matthias, dissertation)."]
+    sexes = f"The fish were taken {SEX_CHANGE[s['sex_change']]}."
+    if "ranking" not in result.tables:
+        return [
+            "Maturity and sex change were fitted by logistic regression, as far as they were recorded.",
+            sexes,
+        ]
+    model, is_bayes = result.tables["ranking"].query("reported")["model"].item(), s["method"] == "bayes"
+    source = (
+        " (Lester et al. 2004; Matthias, dissertation)"
+        if model in BENDING
+        else " (Kimura 1980)"
+        if model == "von-bertalanffy"
+        else ""
+    )
+    gear = {
+        "none": "",
+        "logistic": f"a logistic gear curve (L50 {s['selectivity.l50']}, L95 {s['selectivity.l95']})",
+        "normal": f"a normal gear curve (mode {s['selectivity.mode']}, s.d. {s['selectivity.sd']})",
+    }
+    is_stratified = (
+        result.verdict
+        and "uncorrected" in result.tables["curve"]
+        and not is_checked(result, "aged_at_random")
+    )
+    allowed = [
+        "length-stratified ageing (Perreault et al. 2020)" if is_stratified else "",
+        gear[s["selectivity.shape"]],
+        f"ageing error with a CV of {s['ageing_cv']}" if s["ageing_cv"] else "",
+        f"a size limit of {length(result, s['size_limit'])} on the sample" if s["size_limit"] else "",
+    ]
+    return [
+        f"The {in_words(model)} growth curve{source} was fitted to length at age, together with logistic ogives "
+        "of whatever maturity and sex change were recorded, by "
+        f"{'NUTS in four chains of ' + format(s['draws'], ',') + ' draws' if is_bayes else 'maximum likelihood'}.",
+        f"It was chosen by {'PSIS-LOO' if is_bayes else 'AIC'}." if s["model"] == "best" else "",
+        f"Length at age was normal, with a constant {'CV' if s['error'] == 'cv' else 'standard deviation'}.",
+        sexes,
+        f"The fit allowed for {text.listed(filter(None, allowed))}." if any(allowed) else "",
+        f"Ages were counted from a birthday on {s['birthday']} (month and day)." if s["birthday"] else "",
+        "Intervals are from a leave-one-haul-out jackknife." if is_checked(result, "enough_hauls") else "",
+    ]
