@@ -148,6 +148,9 @@ class Result:
         finding = self.finding
         if verdict == "unsupported":
             finding = failed[0].advice
+            # A file that was misread is often why.
+            if misread := next((check for check in failed[1:] if check.leads), None):
+                finding += "" if failed[0].leads else f" {misread.problem}"
         elif verdict == "caution":
             finding = f"{finding} {failed[0].problem}"
         return replace(

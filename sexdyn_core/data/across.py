@@ -88,7 +88,12 @@ def _class(text: str, label: labels.Label, role: str, sex: str, unit: str) -> Cl
 
 def classes_in(names: Iterable[str]) -> dict[str, Class]:
     """By header. Years that are all of two digits, as in year98, year99, year00, get their centuries."""
-    found = {name: named for name in names if (named := class_named(name))}
+    found: dict[str, Class] = {}
+    for name in names:
+        if named := class_named(name):
+            found[name] = named
+        elif found and labels.is_plus_group(name) and (last := [*found.values()][-1]).role in ("", "age"):
+            found[name] = replace(last, text=f"{last.number + 1:g}+", number=last.number + 1)
     years = {name: named for name, named in found.items() if named.role == "year"}
     if all(len(named.text) == 2 for named in years.values()):
         for name, named in years.items():

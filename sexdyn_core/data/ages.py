@@ -47,6 +47,8 @@ def numbers(column: Column, numerals: Numerals) -> tuple[np.ndarray, np.ndarray]
             least = numerals.read(column, [label.lower])[0]
             # After an age of 10, >10 starts at 11.
             values[place], plus[place] = least + (label.excludes_its_end and least in values), True
+        elif labels.is_plus_group(column.values[place]) and np.isfinite(values).any():
+            values[place], plus[place] = np.nanmax(np.where(plus | (values >= UNKNOWN), 0, values)) + 1, True
     return values, plus
 
 

@@ -12,7 +12,7 @@ from sexdyn_core.data.headers import SEX_COUNTS
 from sexdyn_core.data.layout import Layout
 from sexdyn_core.data.log import Log, name_rows, quoted
 from sexdyn_core.data.numerals import Numerals
-from sexdyn_core.data.rows import drop
+from sexdyn_core.data.rows import TOTAL, drop
 from sexdyn_core.text import listed
 
 
@@ -26,7 +26,9 @@ def read(
 ) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
     """The rows that have their counts, and those counts by role."""
     counts = {
-        role: numerals.strict(Column(cells[header]), "a number of fish", lambda n: n >= 0, counts=True)
+        role: numerals.strict(
+            Column(_without_percent(cells[header])), "a number of fish", lambda n: n >= 0, counts=True
+        )
         for role, header in roles.items()
         if role == "count" or role in SEX_COUNTS
     }
@@ -42,12 +44,22 @@ def read(
     exclusions.append(
         (_unlabelled_total(cells, roles, [counts[role] for role in needed]), "the sum of the rows above")
     )
+    exclusions.append(
+        (_total_group(cells, roles, [counts[role] for role in needed]), "the sum of the other groups")
+    )
     kept = np.ones(len(cells), dtype=bool)
     for excluded, reason in exclusions:
         cells = drop(cells, excluded[kept], reason, log)
         kept &= ~excluded
     counts = {role: values[kept] for role, values in counts.items()}
     return cells, counts
+
+
+def _without_percent(cells: pd.Series) -> pd.Series:
+    texts = cells.array.categories
+    if not (len(texts) and texts[0].endswith("%") and texts.str.endswith("%").all()):
+        return cells
+    return cells.map(lambda text: text.rstrip("% "), na_action="ignore").astype("category")
 
 
 def nature(counts: Mapping[str, np.ndarray], roles: Mapping[str, str], layout: Layout, log: Log) -> Counted:
@@ -104,3 +116,15 @@ def _unlabelled_total(cells: pd.DataFrame, roles: Mapping[str, str], counts: lis
     if len(cells) > 2 and keys and cells[keys].iloc[-1].isna().all():
         found[-1] = all(np.isclose(np.nansum(values[:-1]), values[-1]) for values in counts)
     return found
+
+
+def _total_group(cells: pd.DataFrame, roles: Mapping[str, str], counts: list[np.ndarray]) -> np.ndarray:
+    """Marks the rows of a group called Total or All, if they do hold as many fish as all the others."""
+    for header in cells:
+        if header in roles.values() or not 2 < len(names := cells[header].array.categories) < 200:
+            continue
+        for name in (name for name in names if TOTAL.fullmatch(name) or name.lower() == "all"):
+            found = (cells[header] == name).to_numpy()
+            if all(np.isclose(np.nansum(n[found]), np.nansum(n[~found]), rtol=0.01) for n in counts):
+                return found
+    return np.zeros(len(cells), dtype=bool)

@@ -218,14 +218,17 @@ class Fields:
     def _count_gaps(self) -> None:
         rows = len(self._cells)
         for role in ("length", "age", "year"):
-            if role in self.columns and (gaps := np.isnan(self.columns[role]).sum()):
+            is_missing_in = np.isnan(self.columns.get(role, np.zeros(rows)))
+            if role == "age" and "least_age" in self.columns:
+                is_missing_in &= np.isnan(self.columns["least_age"])
+            if gaps := is_missing_in.sum():
                 sentence = f"{counted(gaps, 'row')} of {rows:,} {'has' if gaps == 1 else 'have'} no {role}."
                 # Fish often go unaged, but a year is seldom unknown: it was written once for several rows.
                 if role == "year":
                     self._log.doubt(Doubt("missing_years", sentence, about=("year",)), gaps / rows)
                 elif self._fish is not None and not {"length", "age"} <= self.columns.keys():
                     # In a table of classes, a row with none may be one whose label was lost.
-                    share = self._fish[np.isnan(self.columns[role])].sum() / max(self._fish.sum(), 1e-300)
+                    share = self._fish[is_missing_in].sum() / max(self._fish.sum(), 1e-300)
                     self._lost_class(
                         role, f"{sentence[:-1]}, which leaves out {percent(share)} of the fish.", share
                     )

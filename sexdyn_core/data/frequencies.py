@@ -9,6 +9,7 @@ import pandas as pd
 from sexdyn_core.data import ages, headers
 from sexdyn_core.data.column import Column, combinations
 from sexdyn_core.data.numerals import numbers_in, parse
+from sexdyn_core.data.words import SEX_WORDS
 
 _SAMPLE = 3000
 _GROUPS = ("sex", "length", "age", "maturity", "year", "month", "date", "cohort", "season", "stage")
@@ -20,7 +21,7 @@ _NO_COUNT = re.compile(
 )
 _MEASURE = re.compile(
     r"mm|cm|kg|g|t|lbs?|tonnes|tons|biomass|weight|wt|length|len|sd|se|cv|var|log\w*|ln\w*|mat\w*|sel\w*|"
-    r"fec\w*|reprod|eggs|mortality|surviv\w*|vuln\w*"
+    r"fec\w*|reprod|eggs|\w*mort\w*|ratio|surviv\w*|vuln\w*"
 )
 # The rates of a model's schedule at age.
 _RATES_OF_DEATH = {"m", "z", "f"}
@@ -32,6 +33,9 @@ _RATE = re.compile(
     r"rates?|cpue|cpua|cpe|npue|lpue|index|density|densidad|densite|per|n\w*(per|km|hour)\w*|"
     r"%|percent\w*|pct|perc|prop|proportion|share|fraction|relative|rel|porcentaje|pourcentage"
 )
+_SHARE = re.compile(r"%|percent\w*|pct|perc|prop|proportion|share|fraction|porcentaje|pourcentage")
+# As ICES names the parts of the Baltic.
+_SUBDIVISION = re.compile(r"^SD(?=[ _.]?[23]\d\b)", re.IGNORECASE)
 _PER_CLASS = re.compile(r"per[ _](age|len|size|class|bin|sex|year|row).*", re.IGNORECASE)
 FEWEST_CLASSES = 3
 
@@ -46,9 +50,18 @@ def names_a_catch(header: str) -> bool:
     return any(map(_CATCH.fullmatch, headers.words(header)))
 
 
-def _names_something_else(header: str) -> bool:
+def names_a_measure(header: str) -> bool:
+    """Such as a weight, or a model's rate."""
     words = headers.words(header)
-    if any(map(_MEASURE.fullmatch, words)) or _RATES_OF_DEATH.intersection(words[:1]):
+    return any(map(_MEASURE.fullmatch, words)) or bool(_RATES_OF_DEATH.intersection(words[:1]))
+
+
+def _names_something_else(header: str) -> bool:
+    words = headers.words(_SUBDIVISION.sub("area ", header))
+    if names_a_measure(" ".join(words)):
+        return True
+    # A share of females falls with age too, where they turn male.
+    if any(map(_SHARE.fullmatch, words)) and any(word in SEX_WORDS and len(word) > 1 for word in words):
         return True
     # "Catch per hour" and "Site 1" are numbers of fish, though "Hour" and "Site" are not.
     is_numbered = len(words) > 1 and (words[-1].isdigit() or len(words[-1]) == 1) and words[0] != "column"
@@ -121,7 +134,13 @@ def count_column(cells: pd.DataFrame, roles: Mapping[str, str]) -> str | None:
     by_age = "age" in roles and not roles.keys() & {"length", "weight"}
     if not (named or by_age):
         return None
-    found = at_each_class(cells, roles)
+    # With a row for each age, a length beside the catch can only be its mean.
+    is_mean = (
+        "age" in roles and "length" in roles and bool(headers.CATCHES.intersection(map(headers.key, named)))
+    )
+    found = at_each_class(
+        cells, {role: name for role, name in roles.items() if role != "length" or not is_mean}
+    )
     if headers.CATCHES.intersection(map(headers.key, named)) and roles.keys() & {"sex", "age", "length"}:
         likely = [h for h in likely_counts(cells, roles, free) if headers.key(h) in headers.CATCHES]
         found += [header for header in likely if header not in found]
@@ -132,6 +151,15 @@ def count_column(cells: pd.DataFrame, roles: Mapping[str, str]) -> str | None:
         if choice:
             return choice[0] if len(choice) == 1 else None
     return None
+
+
+def rival_catch(cells: pd.DataFrame, roles: Mapping[str, str]) -> str | None:
+    """A catch beside the column that was taken as the count, which may then be only the fish that were aged."""
+    named = [h for h in cells if h not in roles.values() and headers.key(h) in headers.CATCHES]
+    named = [header for header in named if not names_a_rate(header)]
+    return (
+        next((header for header in at_each_class(cells, roles) if header in named), None) if named else None
+    )
 
 
 def likely_counts(cells: pd.DataFrame, roles: Mapping[str, str], unused: Sequence[str]) -> list[str]:

@@ -113,7 +113,7 @@ def _of_the_fish(parts: list[str]) -> Meaning | None:
 
 def _qualified(parts: list[str]) -> Meaning | None:
     """A known word among others that leave its meaning alone, as in "Est.Age". It ranks after the plain ones."""
-    bare = [part for part in parts if part not in UNIT_WORDS]
+    bare = ["length" if part == "lengths" else part for part in parts if part not in UNIT_WORDS]
     if len(bare) == 1 and bare[0] in SHORT_LENGTHS and {"mm", "cm"} & set(parts):
         return Meaning("length", QUALIFIED + len(_NAMES), bare[0])
     if (

@@ -110,6 +110,8 @@ def _suspect(
     log: Log,
 ) -> None:
     suspicions.of_unused(cells, roles, unused, kind == "fish", log)
+    if kind != "fish":
+        suspicions.of_counts(frame, cells, unused, log)
     if "age" in roles and not fields.age_unit:
         suspicions.of_ages(frame, roles["age"], fields.length_unit, log)
     if "length" in roles:

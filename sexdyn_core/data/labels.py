@@ -11,18 +11,21 @@ _CLOSED = (
     # As R and pandas write them. A comma parts the ends unless something clearer does.
     re.compile(rf"[\[(\]] ?(-inf|{_NUMBER[1:-1]}) ?(?:;|, ) ?(\+?inf|{_NUMBER[1:-1]}) ?[\])\[]"),
     re.compile(r"[\[(\]] ?(-inf|[\d.e+]+),(\+?inf|[\d.e+]+) ?[\])\[]"),
-    re.compile(rf"[\[(\]]?[>≥]?=? ?{_NUMBER} ?(?:[-–—_]|to|a|bis|till?|tot) ?[<≤]?=? ?{_NUMBER}[\])\[]?"),
+    re.compile(
+        rf"[\[(\]]?[>≥]?=? ?{_NUMBER} ?(?:\|?[-–—_]\|?|⊢|to|a|bis|till?|tot) ?[<≤]?=? ?{_NUMBER}[\])\[]?"
+    ),
     re.compile(rf"{_NUMBER} ?[<≤]=? ?[a-z]{{0,6}} ?[<≤]=? ?{_NUMBER}"),
 )
 _OR = "(?:and|or|&|y|o|et|ou|und|e) ?"
 _ABOVE = re.compile(
     rf"(?:[>≥]=?|=>|over|above|more than|greater than|mas de|mayor de|plus de|uber|ab) ?{_NUMBER}|"
-    rf"{_NUMBER} ?(?:{_OR})?(?:\+|>|plus|over|above|more|up|older|longer|larger|greater|mas|mais|mehr)"
+    rf"{_NUMBER} ?(?:{_OR})?(?:\+|-|>|plus|over|above|more|up|older|longer|larger|greater|mas|mais|mehr)"
 )
 _BELOW = re.compile(
     rf"(?:[<≤]=?|=<|under|below|less than|up to|menos de|menor de|moins de|unter|bis) ?{_NUMBER}|"
     rf"{_NUMBER} ?{_OR}(?:under|below|less|younger|shorter|smaller|menos|moins|weniger)"
 )
+_PLUS_GROUP = re.compile(r"(age[ _.]?)?(\+|plus|older)[ _.-]?(gp|grp|group)?\.?")
 _EXCLUDES_ITS_END = re.compile(r"[<>](?!=)|over|above|under|below|unter|uber|\w+ (than|de)")
 
 
@@ -38,6 +41,11 @@ class Label:
     @property
     def is_open(self) -> bool:
         return not (self.lower and self.upper)
+
+
+def is_plus_group(text: str) -> bool:
+    """A name for the oldest fish that does not say how old they are, as ICES's +gp."""
+    return _PLUS_GROUP.fullmatch(fold(text[:_LONGEST])) is not None
 
 
 def read(text: str) -> Label | None:

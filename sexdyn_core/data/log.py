@@ -16,6 +16,7 @@ LONGEST_QUOTED = 60
 
 def name_rows(rows: np.ndarray) -> str:
     """Such as "row 7", or "rows 2, 3, 5, 8, 13 and 40 more"."""
+    rows = rows[np.diff(rows, prepend=-1) != 0]
     words = [str(row) for row in rows[:FIRST_ROWS]]
     if len(rows) > FIRST_ROWS:
         words.append(f"{len(rows) - FIRST_ROWS:,} more")

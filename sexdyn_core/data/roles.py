@@ -100,6 +100,8 @@ def assign(sheet: Sheet, reading: Reading, log: Log) -> dict[str, str]:
     if is_uncounted and (counts := frequencies.count_column(cells, roles)):
         roles["count"] = counts
         log.notes.append(f"Each row is a class of its own, so {quoted(counts)} was taken to count its fish.")
+    elif "count" in offers and "count" in roles and (rival := frequencies.rival_catch(cells, roles)):
+        _say_which("count", [roles["count"], rival], True, log)
     for role, names in offers.items():
         if len(names) > 1 and role in roles and role not in ("species", "haul"):
             is_open = headers.recognise(names[0]) == headers.recognise(names[1]) or role in SEX_COUNTS

@@ -11,7 +11,7 @@ from sexdyn_core.data.column import Column
 from sexdyn_core.data.log import Log
 from sexdyn_core.data.sheet import filled
 
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"(\S+ )?(sub-?)?(totals?|totale|totales|totaux|totalt|totaal|sum|summe|summa|suma|somme|gesamt|"
     r"insgesamt|ialt|i alt|yhteensä|razem|итого|всего|mean|average|all years)\b.{0,30}",
     re.IGNORECASE,
@@ -49,7 +49,7 @@ def _totals(cells: pd.DataFrame, roles: Mapping[str, str]) -> np.ndarray:
     for header, series in cells.items():
         if header in keys or leading.any():
             column = Column(series)
-            labels = {value for value in column.values if _TOTAL.fullmatch(value)}
+            labels = {value for value in column.values if TOTAL.fullmatch(value)}
             if header in keys:
                 labels |= {value for value in column.values if value.lower() in _ALL}
                 # "All" in every row, or for the months of a year, describes data and does not sum them.

@@ -50,6 +50,37 @@ def of_unused(
             log.doubt(Doubt(f"unused_{role}", problem, about=(role,), answers=_roles_on_offer(role, likely)))
 
 
+def of_counts(table: pd.DataFrame, cells: pd.DataFrame, unused: Sequence[str], log: Log) -> None:
+    """For a table of classes, whose numbers may be something other than fish."""
+    for header in unused:
+        names = cells[header].array.categories[:30].tolist()
+        catches = [
+            name
+            for name in names
+            if frequencies.names_a_catch(name) and not frequencies.names_a_measure(name)
+        ]
+        if catches and (others := [name for name in names if frequencies.names_a_measure(name)]):
+            problem = (
+                f"{quoted(header)} says that some rows hold {listed(each_quoted(others[:3]), 'or')}, but all were "
+                "added up as fish."
+            )
+            answers = (
+                Answer(f"Keep only {quoted(name)}", {"where": {header: [name]}}) for name in catches[:3]
+            )
+            log.doubt(
+                Doubt(
+                    "mixed_quantities", problem, "Keep only the rows that count fish.", answers=tuple(answers)
+                )
+            )
+    if "age" in table and "length" not in table and len(table) <= _SAMPLE:
+        totals = table.groupby("age")["count"].mean()
+        if len(totals) >= 5 and np.mean(np.diff(totals) > 0) > 0.85:
+            problem = "The numbers rise from age to age, as lengths or weights would, but were read as fish."
+            log.doubt(
+                Doubt("rising_counts", problem, "If they are lengths, give them a column headed length.")
+            )
+
+
 def of_table_at_age(cells: pd.DataFrame, roles: Mapping[str, str], log: Log) -> None:
     """For a table with a row for each age that was not read as fish."""
     if counts := frequencies.at_each_class(cells, roles):
@@ -111,6 +142,7 @@ def of_means(table: pd.DataFrame, header: str, is_single: bool, log: Log) -> Non
                 f"The estimated spread is too small{', and each mean counts as one fish' * is_single}. Add columns "
                 "for the number of fish and their s.d., or give single fish.",
                 about=("length",),
+                unless="ages_alone",
             )
         )
 

@@ -105,7 +105,7 @@ SHORT_LENGTHS = {
 }
 # What may stand before or after the word for a length or an age, and leave it that.
 LENGTH_QUALIFIERS = """mean avg average moyenne media medio at cap capture catch caught fish obs observed
-    measured individual ind de du del la fresh class bin"""
+    measured individual ind de du del la fresh class bin mid midpoint from lower"""
 FISH_WORDS = """pez peces especimen ejemplar individuo poisson individu peixe pesce esemplare specimen de del du do
     of"""
 CATCH_WORDS = """catch catches caught landings landed captura capturas captures fang fangst vangst caa canum
@@ -139,7 +139,7 @@ HEADERS = {
         individualweight indwgt wt wgt mass bodymass poids poidstotal peso pesototal gewicht totalvikt vikt
         vekt vaegt thyngd paino masa масса вес somaticweight somatiskvikt guttedweight""",
     "age": """age ages agerings individualage fishage otolithage finalage consensusage ageclass agegroup edad idade eta
-        alter leeftijd alder aldur ika wiek возраст""",
+        grupodeedad clasedeedad classedage groupedage altersgruppe alter leeftijd alder aldur ika wiek возраст""",
     "maturity": """maturity mature mat maturitystatus maturitystage individualmaturity maturitycode matstage
         maturite madurez maturidade maturita reife reifegrad rijpheid mognad modning modenhed gonadstage""",
     "year": """year years yr surveyyear sampleyear samplingyear catchyear fishingyear annee ano anno any jahr

@@ -121,7 +121,7 @@ def _run(settings: Settings, data: Dataset, fit: Result | None, only: Collection
         *map(Housekeeping, _account(data, groups, with_key)),
     ]
     # Lengths only sort the fish into classes, unless they must say which ages are over a limit.
-    uses = USES if limit else (*USES, "open_classes")
+    uses = USES if limit else (*USES, "open_classes", "ages_alone")
     return Result("mortality", settings, words, estimates, tables, warnings, checks=listed, record=record).of(
         data, uses
     )

@@ -32,6 +32,13 @@ def chapman_robson(numbers: Array, has_plus_group: bool = False) -> tuple[float,
     return survival, -np.log(survival) - (n - 1) * (n - 2) / (n * (total + 1) * (n + total - 1))
 
 
+def within_ages(numbers: Array) -> float:
+    """The Z at which fish of just these ages would have the mean age that they do. It assumes nothing of older ones."""
+    age = np.arange(len(numbers))
+    mean = np.average(age, weights=numbers)
+    return optimize.brentq(lambda z: special.softmax(-z * age) @ age - mean, -30, 30)
+
+
 def regression(numbers: Array, weights: Array = None) -> Regression:
     """The least-squares line of ln count on age, over the ages with fish, whose slope is −Z."""
     age = np.flatnonzero(numbers > 0)

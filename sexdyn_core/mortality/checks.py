@@ -22,6 +22,8 @@ SELDOM, IN_ERRORS, MATTERS = 0.005, 3.0, 0.15
 WIDEST = 2.5
 MOST_UNKEYED = 0.03
 LATER_STARTS = 4
+# Where more fish than this are due beyond the oldest age, chance does not explain that there are none.
+MOST_MISSING = 10
 
 
 def of_group(group: Group, limit: Limit | None) -> list[Check]:
@@ -134,7 +136,29 @@ def _of_curve(group: Group, curve: CatchCurve) -> list[Check]:
     return (
         checks
         if group.is_solved
-        else [_straight(curve), _steady(group, curve), *_as_the_younger_say(group, curve), *checks]
+        else [
+            _tails_off(group, curve),
+            _straight(curve),
+            _steady(group, curve),
+            *_as_the_younger_say(group, curve),
+            *checks,
+        ]
+    )
+
+
+def _tails_off(group: Group, curve: CatchCurve) -> Check:
+    """Chapman and Robson take it that no older fish were caught. A table may simply stop."""
+    found = group.composition
+    numbers = found.numbers[curve.first_age :]
+    due = 0 if found.has_plus_group else curve.fish * np.exp(-curve.chapman_robson * len(numbers))
+    z = catch_curve.within_ages(numbers) if due > MOST_MISSING else curve.z
+    return Check(
+        "tails_off",
+        "The numbers tail off at the oldest ages",
+        abs(z / curve.z - 1) <= 0.1,
+        f"The numbers stop short at age {len(found.numbers) - 1}, as if the older fish were left out. These ages "
+        f"alone give a Z of {text.number(z)}.",
+        "Add the older fish, as a plus group if need be. If the last age already holds them, write it with a plus.",
     )
 
 

@@ -81,7 +81,9 @@ def aged_fish(data: Dataset) -> tuple[pd.DataFrame, list[str]]:
     fish = fish[~odd & fish[["age", "least_age"]].notna().any(axis=1)]
     if fish.empty or fish["age"].max() > OLDEST:
         raise InputError(
-            f"{data.name} holds no ages that could be years of a fish's life. Give them in years.", "data"
+            f"{data.name} holds no ages that could be years of a fish's life. Give them in years, or say their unit.",
+            "data",
+            "Use --answer age_unit=days, or months.",
         )
     whole = np.floor(fish["age"].fillna(fish["least_age"]) + 1e-9)
     if (is_plus := fish["age"].isna()).any():

@@ -366,3 +366,96 @@ def test_a_method_that_cannot_sum_into_an_open_class_says_so_first():
     result = growth.run(growth.Settings(sex_change="female-first"), CASES / "length-plus-group.csv")
     assert result.verdict == "caution"
     assert "An open length class holds 59% of the males" in result.finding
+
+
+CUT = [300, 1000, 741, 549, 407, 301]
+SIZES = [217, 317, 390, 445, 486, 516, 539, 556]
+MORE_LAYOUTS = {
+    "a corner that names both": [["Year/Age", *AGES], [2001, *NORTH], [2002, *SOUTH]],
+    "the other way round": [["Age\\Year", 2001, 2002], *zip(AGES, NORTH, SOUTH, strict=True)],
+    "one row": [["Age", *AGES], ["Catch", *BOTH]],
+    "subdivisions": down("SD 25", "SD 26"),
+    "beside a mean length": [["age", "catch", "mean_length"], *zip(AGES, BOTH, SIZES, strict=True)],
+    "a group that is the total": [
+        *long("catch", "area", ["A", "B"]),
+        *zip(AGES, BOTH, ["Total"] * 8, strict=True),
+    ],
+    "in Spanish": [["Grupo de edad", "N"], *zip(AGES, BOTH, strict=True)],
+    "with percent signs": [["Age", "Frequency"], *([a, f"{n}%"] for a, n in zip(AGES, BOTH, strict=True))],
+}
+
+
+def saved(tmp_path, rows):
+    (file := tmp_path / "table.csv").write_text("\n".join(",".join(map(str, row)) for row in rows))
+    return file
+
+
+@pytest.mark.parametrize("name", MORE_LAYOUTS)
+def test_more_tables_give_the_same_numbers_at_age(tmp_path, name):
+    assert at_age(read(saved(tmp_path, MORE_LAYOUTS[name]))) == BOTH
+
+
+@pytest.mark.parametrize("name", ["7+", "+gp", "plusgroup", "Plus group", "older"])
+@pytest.mark.parametrize("is_wide", [False, True])
+def test_a_plus_group_is_kept_whatever_it_is_called(tmp_path, name, is_wide):
+    numbers = [*CUT, 861]
+    rows = [["age", "catch"], *zip([*range(1, 7), name], numbers, strict=True)]
+    if is_wide:
+        rows = [["year", *(f"age{age}" for age in range(1, 7)), name.replace("7", "age7")], [2001, *numbers]]
+    result = mortality.run(mortality.Settings(m=0.1, size_limit=0), saved(tmp_path, rows))
+    assert (result.verdict, result.estimates["z"].value) == ("supported", pytest.approx(0.3, abs=0.002))
+
+
+def test_a_table_that_is_cut_off_says_so_and_gives_the_z_of_its_ages(tmp_path):
+    rows = [["age", "catch"], *enumerate([*CUT, 223, 165], 1)]
+    result = mortality.run(mortality.Settings(m=0.1, size_limit=0), saved(tmp_path, rows))
+    assert "tails_off" in failed(result)
+    assert result.finding.endswith("give a Z of 0.300.")
+
+
+@pytest.mark.parametrize("header", ["% hembras", "prop_female", "sex_ratio", "natmort", "Percent male"])
+def test_a_share_or_a_rate_that_falls_with_age_is_no_catch(tmp_path, header):
+    rows = [["age", header], *zip(AGES, [0.96, 0.92, 0.83, 0.7, 0.5, 0.3, 0.2, 0.1], strict=True)]
+    with pytest.raises(InputError, match="count"):
+        mortality.run(data=saved(tmp_path, rows))
+
+
+@pytest.mark.parametrize(("first", "padding"), [("FishID", 0), ("Fish", ""), ("Lake", 0)])
+def test_each_fishs_lengths_at_earlier_ages_are_no_catch(tmp_path, first, padding):
+    rows = [[fish, *SIZES[: 2 + fish % 6], *[padding] * (6 - fish % 6)] for fish in range(30)]
+    assert read(saved(tmp_path, [[first, *(f"Age{age}" for age in AGES)], *rows])).kind == "table"
+
+
+@pytest.mark.parametrize(
+    ("doubt", "rows"),
+    [
+        ("two_count_columns", [["age", "N", "catch"], *zip(AGES, SOUTH, BOTH, strict=True)]),
+        ("mixed_quantities", long("data", "slot", ["catch.n", "catch.wt"])),
+        ("rising_counts", [["age", "females", "males"], *zip(AGES, SIZES, SIZES, strict=True)]),
+        ("across", [["Age", 25, 26, 27], *zip(AGES, NORTH, SOUTH, BOTH, strict=True)]),
+        (
+            "across",
+            [
+                ["Year", *(f"age{age}" for age in range(1, 11))],
+                [2001, *(round(0.2 + 0.8 / age, 2) for age in range(1, 11))],
+            ],
+        ),
+    ],
+)
+def test_numbers_that_may_be_something_else_raise_a_doubt(tmp_path, doubt, rows):
+    assert doubt in [found.key for found in read(saved(tmp_path, rows)).doubts]
+
+
+@pytest.mark.parametrize(
+    ("head", "label", "first"),
+    [
+        ("length", "{} |- {}", 12.5),
+        ("length", "{}-", 10),
+        ("midLengths", "{}", 10),
+        ("length_from,length_to", "{},{}", 10),
+    ],
+)
+def test_more_ways_to_write_length_classes(tmp_path, head, label, first):
+    rows = [[label.format(5 + 5 * at, 10 + 5 * at), count] for at, count in zip(AGES, BOTH, strict=True)]
+    table = read(saved(tmp_path, [[head, "count"], *rows])).table
+    assert (table["length"].tolist(), table["count"].tolist()) == ([first + 5 * at for at in range(8)], BOTH)

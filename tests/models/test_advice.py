@@ -40,15 +40,25 @@ def sea_bass(public_data):
 def test_black_sea_bass_with_an_assessments_m(sea_bass):
     old = {"m": 0.38, "max_age": 11, "vulnerability": "logistic"}
     assert values(run(sea_bass, **old, m_shape="constant"), "f_spr_male") == approx([0.284], abs=5e-4)
-    assert values(run(sea_bass, **old, plus_group=True), "f_spr_male") == approx([0.22], abs=5e-3)
-    at_linf = run(sea_bass, **old, m_basis="at-linf").tables["by_age"]["m"]
-    assert (at_linf.iloc[0], at_linf.iloc[-1]) == approx((2.4, 0.69), rel=0.02)
+    lumped = run(sea_bass, **old, plus_group=True, last_growth_age=11)
+    followed = run(sea_bass, **old | {"max_age": 80, "last_growth_age": 11})
+    assert values(lumped, "f_spr_male") == approx(values(followed, "f_spr_male"), rel=0.01)
+    # Lorenzen's M is that at L∞ times L∞ over the year's mean length.
+    at_linf = run(sea_bass, **old, m_basis="at-linf")
+    m, length = (at_linf.tables["by_age"][name].to_numpy() for name in ("m", "length"))
+    assert m[:-1] == approx(0.38 * at_linf.settings.linf / np.sqrt(length[:-1] * length[1:]), rel=0.03)
 
     result = run(sea_bass, m=0.38)
     by_age = result.tables["by_age"].set_index("age")
     assert by_age["m"].loc[1:14].mean() == approx(0.38)
     assert by_age["length"].loc[11:].nunique() == 1
-    assert (result.verdict, 0.19 < values(result, "f_spr_male")[0] < 0.22) == ("caution", True)
+    assert result.verdict == "caution"
+
+    def males(f):
+        z = by_age["m"] + f * by_age["vulnerability"]
+        return (np.exp(z - z.cumsum()) * by_age["weight"] * by_age["mature_male"]).sum()
+
+    assert males(*values(result, "f_spr_male")) / males(0) == approx(0.35)
 
 
 @pytest.mark.parametrize("name", study.STOCKS)

@@ -69,7 +69,7 @@ def test_a_fitted_share_gives_the_same_males_as_a_yearly_chance(fish):
 
 def test_the_present_f_is_found_under_the_m_that_the_advice_uses():
     """The ages of a very large sample are made here, from the M at age that the advice itself reports."""
-    fit, asked = growth.run(data=simulate(3000, seed=1)), {"m": 0.3, "size_limit": 0}
+    fit, asked = growth.run(data=simulate(3000, gonads=0.3)), {"m": 0.3, "size_limit": 0}
     by_age = run(per_recruit, fit, **asked).tables["by_age"]
     z = by_age["m"].to_numpy() + 0.25
     ages = pd.DataFrame({"age": by_age["age"], "count": np.round(1e6 * np.exp(z - z.cumsum()))}).query(
@@ -84,5 +84,5 @@ def test_m_falls_smoothly_through_sex_change_but_for_gag(public_data):
     fit = run(growth, public_data / "black-sea-bass/BSB.csv", model="triphasic")
     by_age = run(per_recruit, fit, m=0.38).tables["by_age"].iloc[1:10]
     assert np.ptp(np.log(by_age["m"] * by_age["length"])) < 0.1
-    gag = run(per_recruit, None).tables["by_age"]
+    gag = run(per_recruit, None, m=0.15).tables["by_age"]
     assert np.diff(np.log(gag["m"] * gag["length"])).min() < -0.05

@@ -132,7 +132,8 @@ def test_a_fit_never_inherits_gags_fishery(fit):
     with pytest.raises(InputError, match=r"natural mortality M .* size limit .* weight exponent"):
         run(fit, use_suggestions=False)
     result = run(fit)
-    assert result.tables["by_age"].query("3 <= age <= 30")["m"].mean() == approx(5.4 / 30)
+    # The oldest fish is 29.7.
+    assert result.tables["by_age"].query("3 <= age <= 29")["m"].mean() == approx(round(5.4 / 29.7, 3))
     assert run(fit, m_basis="at-linf").tables["by_age"]["m"][1:30].mean() == approx(5.4 / 30, rel=0.03)
     assert result.settings.weight_b == approx(3.02, abs=0.01)
     assert (result.verdict, "guessed from the oldest age" in result.finding) == ("caution", True)

@@ -1,5 +1,6 @@
 """Wide tables, with years, lengths or ages across the columns and a number of fish in each cell."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from sexdyn_core.data.sheet import Sheet, filled
 
 PLURALS = {"year": "years", "length": "lengths", "age": "ages"}
 _HEAD = 500
+_FISH_ID = re.compile(r"(fish|specimen|individual|ind|tag|otolith)(id|no|nr|num|number|code)?|id")
 
 
 def recognise(sheet: Sheet, reading: Reading) -> Sheet | None:
@@ -48,13 +50,13 @@ def recognise(sheet: Sheet, reading: Reading) -> Sheet | None:
     sentence = f"The columns {across} were read as {PLURALS[role]}, with a number of fish in each cell."
     if is_one_year:
         sentence = f"The column {across} was read as the number of fish in that year."
-    if is_certain:
+    if is_certain and (told in PLURALS or _look_right(cells, classes, role, roles)):
         log.notes.append(sentence)
     else:
         answers = [
             Answer(f"They are {words}", {"answers": {"across": name}})
-            for name, words in {**PLURALS, "none": "something else"}.items()
-            if name not in (*roles, "year")
+            for name, words in {**PLURALS, "group": "groups, such as areas", "none": "something else"}.items()
+            if name not in (*roles, "year") and (name != "group" or roles.keys() & {"age", "length"})
         ]
         log.doubt(Doubt("across", sentence, "Say what they are.", answers=tuple(answers)))
     if len({(found.sex, found.text) for found in classes.values()}) < len(classes):
@@ -72,17 +74,46 @@ def recognise(sheet: Sheet, reading: Reading) -> Sheet | None:
 
 
 def _freed(beside: pd.DataFrame, classes: dict[str, Class]) -> pd.DataFrame:
-    """The corner cell may name what runs across, while its own column holds the sexes."""
-    if beside.shape[1] and "Sex" not in beside and holds_sexes(beside.iloc[:, 0]):
-        corner = headers.recognise(beside.columns[0])
-        if corner and corner.role in PLURALS:
-            unit = headers.unit(beside.columns[0], ("mm", "cm")) or ""
-            classes |= {
-                header: replace(found, role=corner.role, unit=found.unit or unit)
-                for header, found in classes.items()
-            }
-            return beside.rename(columns={beside.columns[0]: "Sex"})
-    return beside
+    """The corner cell may name what runs across, while its own column holds something else, such as the sexes."""
+    if not beside.shape[1]:
+        return beside
+    header, first = beside.columns[0], beside.iloc[:_HEAD, 0]
+    named = [found.role for part in re.split(r"[/\\]", header) if (found := headers.recognise(part))]
+    if len(named) == 2 and {*named} <= PLURALS.keys():
+        # Year/Age may be either way round.
+        down, role = sorted(
+            named, key=lambda name: (name == "year") != (frequencies.classes_of(first)[0] > 1000)
+        )
+        own = down.title()
+    elif (corner := headers.recognise(header)) and corner.role in PLURALS and holds_sexes(first):
+        own, role = "Sex", corner.role
+    elif corner and corner.role in PLURALS and np.isnan(frequencies.classes_of(first)).all():
+        own, role = "Row", corner.role
+    else:
+        return beside
+    if own in beside:
+        return beside
+    unit = headers.unit(header, ("mm", "cm")) or ""
+    classes |= {name: replace(found, role=role, unit=found.unit or unit) for name, found in classes.items()}
+    return beside.rename(columns={header: own})
+
+
+def _look_right(cells: pd.DataFrame, classes: dict[str, Class], role: str, roles: dict[str, str]) -> bool:
+    """Whether the cells bear out a reading that the headers alone would make certain."""
+    head = cells.head(_HEAD)
+    values = np.nan_to_num(np.column_stack([numbers_in(head[header]) for header in classes]))
+    if role == "length" and "age" in roles and not any(found.role for found in classes.values()):
+        # In an age-length key the older fish lie further right. Numbered areas show no such slope.
+        ages = np.broadcast_to(
+            np.nan_to_num(frequencies.classes_of(head[roles["age"]]))[:, None], values.shape
+        )
+        spread = np.cov(
+            ages.ravel(), np.indices(values.shape)[1].ravel(), aweights=values.ravel() + 1e-9, ddof=0
+        )
+        return bool(spread[0, 1] > 0.25 * np.sqrt(spread[0, 0] * spread[1, 1]))
+    # Small numbers that level off with age are likelier rates of death or weights than fish.
+    are_level = (values % 1).any() and 0.1 * values.max() < values.min() and values.max() < 5
+    return not (role == "age" and are_level and not np.allclose(values.sum(axis=1), 1, atol=0.02))
 
 
 def _role_across(classes: list[Class], roles: dict[str, str], reading: Reading) -> tuple[str | None, bool]:
@@ -130,7 +161,7 @@ def _holds_fish(
         order, values = frequencies.classes_of(head[along]), values.T
     else:
         order = np.array([found.number for found in classes.values()])
-        if role == "age" and _are_readings(values):
+        if role == "age" and (_are_readings(values) or any(_names_each_fish(head[name]) for name in head)):
             return False
         if not roles and not all(found.role or found.sex or found.is_span for found in classes.values()):
             return _are_whole(cells[list(classes)])
@@ -141,6 +172,10 @@ def _holds_fish(
         or _are_whole(cells[list(classes)])
         or frequencies.fall_in_the_end(np.tile(order, len(values)), values.ravel())
     )
+
+
+def _names_each_fish(cells: pd.Series) -> bool:
+    return _FISH_ID.fullmatch(headers.key(str(cells.name))) is not None and cells.is_unique
 
 
 def _are_readings(values: np.ndarray) -> bool:
@@ -156,7 +191,9 @@ def _are_readings(values: np.ndarray) -> bool:
 
 def _rise(order: np.ndarray, values: np.ndarray) -> bool:
     """Whether each row rises from age to age, as lengths and weights do."""
-    steps = np.diff(values, axis=1) * np.sign(np.diff(order))
+    # A fish's lengths at the ages that it did not reach may be written as zeros.
+    is_padding = np.cumsum(np.nan_to_num(values[:, ::-1]), axis=1)[:, ::-1] == 0
+    steps = np.diff(np.where(is_padding, np.nan, values), axis=1) * np.sign(np.diff(order))
     steps = steps[~np.isnan(steps) & (np.diff(order) != 0)]
     return len(steps) >= 3 and bool(np.mean(steps > 0) > 0.85)
 
