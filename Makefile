@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench reference examples pictures
+.PHONY: run test check lint bench reference examples pictures
 
 run: $(VENV)/installed
 	$(BIN)/sexdyn serve
@@ -10,6 +10,13 @@ run: $(VENV)/installed
 test: lint
 	$(BIN)/python tests/get_chromium.py
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# All that needs no browser, server or compiler, and no long simulation.
+QUICK := $(filter-out %/test_saving.py,$(wildcard tests/data/test_*.py)) tests/app/test_declaration.py \
+	$(patsubst %,tests/models/test_%.py,population one_life_history per_recruit single_sex advice at_length ogives)
+
+check: lint
+	$(BIN)/pytest -n 2 --dist loadfile $(QUICK)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

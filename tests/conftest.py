@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -6,6 +7,8 @@ from hypothesis import HealthCheck, Phase, settings
 
 # Two test processes on two cores gain nothing from threads of their own.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Python would search thousands of imported objects for garbage, again and again.
+gc.set_threshold(100_000)
 # Tests share compiled code with each other, and keep out of the user's own cache.
 os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parent.parent / ".pytest_cache")
 
@@ -35,3 +38,13 @@ def data_folder(tmp_path, monkeypatch):
     folder = tmp_path / "sexdyn-data"
     monkeypatch.setenv("SEXDYN_DATA_DIR", str(folder))
     return folder
+
+
+@pytest.fixture(scope="module")
+def quick_compiling():
+    """For modules that compile many small models and hardly run them. Whole models keep the product's options."""
+    from sexdyn_core.fitting import compiling
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(compiling.COMPILER_OPTIONS, "xla_backend_optimization_level", 0)
+        yield

@@ -1,6 +1,7 @@
 """Servers, browsers and commands, for the tests and the benchmarks."""
 
 import contextlib
+import io
 import json
 import os
 import signal
@@ -11,6 +12,7 @@ import time
 import urllib.error
 import urllib.request
 from pathlib import Path
+from unittest import mock
 
 from hypothesis import strategies as st
 
@@ -69,10 +71,34 @@ def serving(folder, command=None, port=None, cwd=ROOT, env=None, **options):
 
 
 def command(*words, check=True, **options):
-    done = subprocess.run([BIN / "sexdyn", *map(str, words)], capture_output=True, text=True, **options)
+    """As a process of its own if it is given `options` for one. Otherwise here, which spares the imports."""
+    words = [str(word) for word in words]
+    done = (
+        subprocess.run([BIN / "sexdyn", *words], capture_output=True, text=True, **options)
+        if options
+        else _here(words)
+    )
     assert "Traceback" not in done.stderr, done.stderr
     assert not check or done.returncode == 0, done.stderr
     return done
+
+
+def _here(words):
+    from sexdyn_app import cli
+    from sexdyn_app.cli.commands import app
+
+    out, err, status = io.StringIO(), io.StringIO(), 0
+    with (
+        mock.patch.object(sys, "argv", ["sexdyn", *words]),
+        mock.patch.object(app, "registered_commands", app.registered_commands),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+    ):
+        try:
+            cli.main()
+        except SystemExit as stop:
+            status = stop.code or 0
+    return subprocess.CompletedProcess(words, status, out.getvalue(), err.getvalue())
 
 
 def command_json(*words):

@@ -16,13 +16,6 @@ from sexdyn_core.assessment.model.records import Model, Options
 from sexdyn_core.fitting import compiling
 from sexdyn_core.population import curves
 
-# These cut the time to compile by a third, and the code runs as fast.
-COMPILER_OPTIONS = {
-    "xla_cpu_use_fusion_emitters": False,
-    "xla_backend_optimization_level": 1,
-    "xla_cpu_enable_concurrency_optimized_scheduler": False,
-    "xla_llvm_disable_expensive_passes": True,
-}
 MOST_HELD = 8
 _held: dict[str, Any] = {}
 
@@ -43,7 +36,7 @@ def for_model(values: Array, model: Model, options: Options) -> Any:
     identity = f"{_source()} {options} {compiling.shapes(values, model)}"
     function = jax.jit(jax.value_and_grad(whole.of_values, has_aux=True), static_argnames="options")
     code = _held.pop(identity, None) or compiling.kept(
-        identity, lambda: function.lower(values, model, options=options), COMPILER_OPTIONS
+        identity, lambda: function.lower(values, model, options=options)
     )
     _held[identity] = code
     for oldest in list(_held)[:-MOST_HELD]:

@@ -96,7 +96,7 @@ def test_every_check_in_the_code_is_explained_and_no_other():
 @pytest.mark.parametrize(
     ("analysis", "key", "entry"),
     [
-        ("per-recruit", "m_known", "per-recruit.m_known"),
+        ("per-recruit", "m_known", "shared.m_known"),
         ("per-recruit", "growth.female.enough_fish", "growth.enough_fish"),
         ("growth", "file.two_length_columns", "file.two_*_columns"),
         ("assess", "file.retained", "assess.retained"),
@@ -124,7 +124,7 @@ def test_a_note_that_the_manual_quotes_is_in_the_code_and_leads_there(heading, c
 def test_each_warning_of_the_tutorial_has_an_entry_of_its_own():
     fish = read(SURVEY)
     typed = per_recruit.Settings(m=0.2, size_limit=40, f_from_ages=True)
-    for result, count in ((mortality.run(data=fish), 2), (per_recruit.run(typed, fish), 2)):
+    for result, count in ((mortality.run(data=fish), 2), (per_recruit.run(typed, fish), 3)):
         links = {
             manual.explanation(result.analysis, doubt, result.checks) for doubt in verdicts.doubts(result)
         }

@@ -22,7 +22,7 @@ def test_commands_and_flags():
         for name, command in commands.items()
     }
     assert all(flags[name] == documented.first_column("Flags") for name in ANALYSES)
-    of_one_analysis = {"--preset", "--settings", "--by", "--figure-width", "--dpi", "--grey"}
+    of_one_analysis = {"--preset", "--settings", "--by", "--figure-width", "--dpi", "--grey", "--verbose"}
     assert flags["stock"] == documented.first_column("Flags") - of_one_analysis
     assert flags["read"] == flags["stock"] - {"--set", "--out"}
     assert flags["serve"] == {"--host", "--port"}

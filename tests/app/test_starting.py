@@ -155,12 +155,12 @@ from pathlib import Path
 from sexdyn_core import assessment
 from sexdyn_core.assessment import compiled
 
-def keys_around_each_change(identity, lower, options):
+def keys_around_each_change(identity, lower):
     called = set()
-    sys.setprofile(lambda frame, event, _: called.add(Path(frame.f_code.co_filename)))
+    sys.settrace(lambda frame, event, _: called.add(frame.f_code.co_filename))
     lower()
-    sys.setprofile(None)
-    for file in sorted(file for file in called if file.is_relative_to(Path.cwd() / "sexdyn_core")):
+    sys.settrace(None)
+    for file in sorted(Path(name) for name in called if name.startswith(str(Path.cwd()))):
         before = compiled._source.__wrapped__()
         file.write_text(file.read_text() + "# changed")
         is_in_key, has_moved = compiled._source() in identity, before != compiled._source.__wrapped__()

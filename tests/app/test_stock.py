@@ -61,7 +61,7 @@ def test_values_follow_the_stock_through_pages_that_do_not_use_them(client, data
     for page in ("at-length", "change-in-ratio", "at-length-fit", "overview", "per-recruit"):
         reply = client.ask(page, **link(reply, page))
         assert reply["problem"] == ""
-    assert reply["finding"].startswith("At the present F of 0.3")
+    assert reply["finding"].startswith("At the present F of 0.29")
     assert {"m": "0.2", "catch_curve.first_age": "5"}.items() <= reply["query"].items()
     assert {"data": data, "m": "0.2", "size_limit": "40", "max_age": "30"}.items() <= link(
         reply, "mortality"

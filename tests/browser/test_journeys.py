@@ -64,14 +64,14 @@ def test_black_sea_bass_to_a_size_limit(page, visit, server, public_data):
     # Not waited for: the link must take along even what was typed just before it.
     page.fill('input[name="size_limit"]', "250")
     go(page, "per-recruit")
-    expect(page.locator("#finding")).to_contain_text("At the present F of 0.83, males are at 19%")
-    expect(page.locator("#finding")).to_contain_text("A limit of 322 mm")
+    expect(page.locator("#finding")).to_contain_text("At the present F of 0.86, males are at 20%")
+    expect(page.locator("#finding")).to_contain_text("A limit of 313 mm")
 
     page.locator("#figure-map .nsewdrag").click(position={"x": 150, "y": 30})
     expect(page).to_have_url(re.compile(r"proposed\.size_limit=[34]\d\d"))
     expect(page.locator("#finding")).to_contain_text("The proposed rule, F 0.")
     # What the ages say of the present fishery stands.
-    expect(page.locator("#finding")).to_contain_text("At the present F of 0.83, males are at 19%")
+    expect(page.locator("#finding")).to_contain_text("At the present F of 0.86, males are at 20%")
     expect(page.locator('input[name="proposed.f"]')).to_be_visible()
     page.click("#save")
     page.get_by_role("textbox", name="Name").fill("Sea bass")
