@@ -25,6 +25,7 @@ HEADINGS = {
     "lower": "95% from",
     "upper": "to",
     "by_f": "By F",
+    "target_f": "Target F",
     "fmax": "Fmax",
     "f01": "F0.1",
     "f_spr_total": "F at target, total",

@@ -253,12 +253,10 @@ class AnalysisCommand(TyperCommand):
 
         def row(name: str) -> tuple[str, str]:
             spec = unlisted.pop(name)
-            unit = f" ({spec.unit})" if spec.unit else ""
+            label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
+            stop = "" if label.endswith("?") else "."
             choices = f" Choose from {', '.join(spec.options)}." if spec.options else ""
-            return (
-                f"{name}={tables.setting_text(defaults[name])}",
-                f"{spec.label}{unit}. {spec.help}{choices}",
-            )
+            return (f"{name}={tables.setting_text(defaults[name])}", f"{label}{stop} {spec.help}{choices}")
 
         groups: dict[str, list[tuple[str, str]]] = {}
         for section in settings.sections:

@@ -1,5 +1,6 @@
 """The process of one long run. It reads the run's id from its input, and ends if none comes."""
 
+import gc
 import os
 import sys
 import time
@@ -65,6 +66,8 @@ def _id_when_it_comes(modules: Iterable[str]) -> str:
 
 
 if __name__ == "__main__":
+    # Importing and tracing a model make many objects and little garbage, so it is seldom searched for.
+    gc.set_threshold(100_000)
     log.start()
     if hasattr(os, "nice"):
         # One run starts the next, which must not end up ever nicer.

@@ -56,6 +56,8 @@ def _of_version_2(result: Result) -> SampledAges:
 
 def given(result: Result) -> dict[str, float]:
     guessed, chosen = set(result.tables["suggestions"]["setting"]), result.settings_as(Settings).chosen()
+    # A stored result lists every setting, so an M that was guessed would seem to be known exactly.
+    guessed |= set() if chosen.get("m_cv") else {"m_cv"}
     return {SHARED[name]: value for name, value in chosen.items() if name in SHARED and name not in guessed}
 
 

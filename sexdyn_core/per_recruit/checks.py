@@ -1,20 +1,16 @@
 """Whether the size limit and the ages that are followed suit these fish."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from sexdyn_core import text
 from sexdyn_core.per_recruit.settings import Settings
-from sexdyn_core.population import equilibrium
-from sexdyn_core.population.life_history import Spawning
 from sexdyn_core.population.schedules import Schedules
 from sexdyn_core.result import Check, Estimate
 from sexdyn_core.species import Species
+from sexdyn_core.species.lifespan import whole_life
 
-# The share of a sex's unfished biomass that may lie beyond the oldest age.
-MOST_CUT_OFF = 0.03
 # The M from which a life is too quick for yearly steps, and that from which its first year matters much.
 VERY_FAST, FAST = 1.0, 0.6
 
@@ -44,22 +40,7 @@ def of_ages(species: Species[Settings], stock: Schedules) -> list[Check]:
     ]
     # Gag's ages are the source's own rule.
     if species.fit:
-        found.append(_yearly_steps(species))
-        cut, whole = (
-            equilibrium.unfished_biomass(replace(stock, plus_group=plus, spawning=Spawning()))
-            for plus in (False, True)
-        )
-        lost = np.nanmax([0, *(1 - cut.female / whole.female), *(1 - cut.male / whole.male)])
-        found.append(
-            Check(
-                "whole_life",
-                "The fish are followed through their whole life",
-                species.settings.plus_group or lost <= MOST_CUT_OFF,
-                f"Stopping at age {stock.ages[-1]:g} leaves out at least {lost:.0%} of a sex's unfished biomass, "
-                "so the advised F is too high.",
-                "Empty the last age followed, or add a plus group.",
-            )
-        )
+        found += [_yearly_steps(species), whole_life(species, stock)]
     return found
 
 

@@ -94,12 +94,19 @@ def of(species: Species[Settings], ages: Table | Result | None, fit: Result | No
             "If the upper size limit is already in force, it spares the old fish, and their Z makes F too low.",
             "Type the present F instead.",
         ),
+        Check(
+            "same_fish",
+            "Growth and mortality are of the same file",
+            fit is None or _file(fit) == _file(curve),
+            f"Growth is from {_file(fit or curve)}, but the present F is from {_file(curve)}.",
+            "That is right only if both are samples of one stock.",
+        ),
         *record.inherited(curve),
     ]
     if not checks[0].passed:
         return Found(None, checks)
     draws = _from_z(total, total.draws, species.draws, species.rule) if species.draws else None
-    return Found(Present(f, draws, total), checks, _beside_constant_m(f, curve, settings))
+    return Found(Present(f, draws, total), checks, [*_later_start(total, settings), *_beside_one_m(f, curve)])
 
 
 def _from_z(total: TotalMortality, z: Value, life: LifeHistory, rule: Rule) -> Floats:
@@ -111,13 +118,23 @@ def _from_z(total: TotalMortality, z: Value, life: LifeHistory, rule: Rule) -> F
     return reference_points.f_from_z(stock, z, total.sampled._replace(first=max(first, 1)))
 
 
-def _beside_constant_m(f: float, curve: Result, settings: Settings) -> list[str]:
-    constant = curve.estimates["f"].value
-    if settings.m_shape == "constant" or constant is None or text.number(constant, 2) == text.number(f, 2):
+def _file(result: Result) -> str:
+    return str(result.tables["data"]["name"].iloc[0])
+
+
+def _later_start(total: TotalMortality, settings: Settings) -> list[str]:
+    asked, first = settings.catch_curve.first_age, total.sampled.first
+    words = f"The curve starts later than you asked: at age {first}, once the fish are over the size limit."
+    return [words] if asked is not None and first > asked else []
+
+
+def _beside_one_m(f: float, curve: Result) -> list[str]:
+    plain = curve.estimates["f"].value
+    if plain is None or text.number(plain, 2) == text.number(f, 2):
         return []
     return [
-        f"The present F is {text.number(f, 2)} because M falls with length here. With one M at all ages, as the "
-        f"mortality analysis has it, the same Z gives {text.number(constant, 2)}."
+        f"The present F is {text.number(f, 2)} under the M that is used here, by age and sex. With one M for all "
+        f"fish, as the mortality analysis has it, the same Z gives {text.number(plain, 2)}."
     ]
 
 

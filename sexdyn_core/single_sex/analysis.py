@@ -19,6 +19,7 @@ from sexdyn_core.result import Check, Estimate, Progress, Result, no_progress, s
 from sexdyn_core.single_sex import from_fit, model
 from sexdyn_core.single_sex.settings import Settings
 from sexdyn_core.species.building import FROM_THE_FIT, inherited
+from sexdyn_core.species.lifespan import whole_life
 
 # The one-sex models, by the prefix of their columns.
 SHORTCUTS = {
@@ -59,7 +60,7 @@ def run(
         result,
         tables={"suggestions": suggestions(suggested), "data": data.tables["data"].copy(), **result.tables},
         warnings=[*warnings, *(warning for warning in found.warnings if warning.startswith(FROM_THE_FIT))],
-        checks=[*inherited(data), recast, guessed],
+        checks=[*inherited(data), recast, guessed, whole_life(found, Schedules.of(found.life, found.rule))],
     ).judged()
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from sexdyn_app.store import results
 from sexdyn_core import growth, mortality, per_recruit, read, single_sex
 from sexdyn_core.growth.examples import simulate
 from simulators.fish import Sampling, TrueStock, surveyed
@@ -86,3 +87,23 @@ def test_m_falls_smoothly_through_sex_change_but_for_gag(public_data):
     assert np.ptp(np.log(by_age["m"] * by_age["length"])) < 0.1
     gag = run(per_recruit, None, m=0.15).tables["by_age"]
     assert np.diff(np.log(gag["m"] * gag["length"])).min() < -0.05
+
+
+def test_a_life_that_is_cut_short_is_flagged_wherever_it_is_used(fish):
+    for analysis, more in ((single_sex, {}), (per_recruit, {}), (per_recruit, {"plus_group": True})):
+        assert "whole_life" in failed(run(analysis, fish, **KNOWN, max_age=5, **more))
+        assert "whole_life" not in failed(run(analysis, fish, **KNOWN, **more))
+
+
+def test_stored_results_give_what_the_fish_give(fish):
+    stored = (results.from_json(results.to_json(analysis.run(data=fish))) for analysis in (growth, mortality))
+    ours, direct = run(per_recruit, tuple(stored)), run(per_recruit, fish, f_from_ages=True)
+    assert ours.settings.m_cv == direct.settings.m_cv == 0.31
+    assert "same_fish" not in failed(ours)
+
+
+def test_an_f_from_another_file_or_a_later_age_is_said(fish):
+    other = run(mortality, None)
+    assert "same_fish" in failed(run(per_recruit, (growth.run(data=fish), other)))
+    early = run(per_recruit, fish, **KNOWN, size_limit=45, f_from_ages=True, **{"catch_curve.first_age": 1})
+    assert any("starts later than you asked" in warning for warning in early.warnings)
