@@ -2,12 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test check lint bench reference examples pictures
+.PHONY: run test pytest check lint bench reference examples pictures
 
 run: $(VENV)/installed
 	$(BIN)/sexdyn serve
 
-test: lint
+# The linters use one core, so they run beside the tests.
+test: $(VENV)/installed-dev
+	$(MAKE) -j 2 lint pytest
+
+pytest: $(VENV)/installed-dev
 	$(BIN)/python tests/get_chromium.py
 	$(BIN)/pytest -n 2 --dist loadfile
 

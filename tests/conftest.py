@@ -38,13 +38,3 @@ def data_folder(tmp_path, monkeypatch):
     folder = tmp_path / "sexdyn-data"
     monkeypatch.setenv("SEXDYN_DATA_DIR", str(folder))
     return folder
-
-
-@pytest.fixture(scope="module")
-def quick_compiling():
-    """For modules that compile many small models and hardly run them. Whole models keep the product's options."""
-    from sexdyn_core.fitting import compiling
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(compiling.COMPILER_OPTIONS, "xla_backend_optimization_level", 0)
-        yield

@@ -47,6 +47,8 @@ class Class:
 def class_named(header: str) -> Class | None:
     # A repeated header carries a number.
     text = fold(re.sub(r" \(\d+\)$", "", header[:60]))
+    if re.fullmatch(r"\d(\.\d+)?e[+-]?\d\d?", text):
+        text = f"{float(text):g}"
     bare = _UNIT.sub("", text)
     if (label := labels.read(bare)) and not _SPLIT_YEAR.match(bare):
         unit = "".join(_UNIT.findall(text)[:1])

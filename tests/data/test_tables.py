@@ -373,6 +373,7 @@ SIZES = [217, 317, 390, 445, 486, 516, 539, 556]
 MORE_LAYOUTS = {
     "a corner that names both": [["Year/Age", *AGES], [2001, *NORTH], [2002, *SOUTH]],
     "the other way round": [["Age\\Year", 2001, 2002], *zip(AGES, NORTH, SOUTH, strict=True)],
+    "ages as exponents": [["Year/Age", *(f"{age:.2E}" for age in AGES)], [2001, *NORTH], [2002, *SOUTH]],
     "one row": [["Age", *AGES], ["Catch", *BOTH]],
     "subdivisions": down("SD 25", "SD 26"),
     "beside a mean length": [["age", "catch", "mean_length"], *zip(AGES, BOTH, SIZES, strict=True)],
@@ -430,6 +431,8 @@ def test_each_fishs_lengths_at_earlier_ages_are_no_catch(tmp_path, first, paddin
     ("doubt", "rows"),
     [
         ("two_count_columns", [["age", "N", "catch"], *zip(AGES, SOUTH, BOTH, strict=True)]),
+        ("stray_column", [["Year/Age", 1, 2, "3?x", *AGES[3:]], [2001, *NORTH], [2002, *SOUTH]]),
+        ("stray_column", [["Year/Age", "", *AGES[1:]], [2001, *NORTH], [2002, *SOUTH]]),
         ("mixed_quantities", long("data", "slot", ["catch.n", "catch.wt"])),
         ("rising_counts", [["age", "females", "males"], *zip(AGES, SIZES, SIZES, strict=True)]),
         ("across", [["Age", 25, 26, 27], *zip(AGES, NORTH, SOUTH, BOTH, strict=True)]),

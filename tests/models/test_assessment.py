@@ -16,8 +16,6 @@ from simulators.assessment_recovery import QUICK, study
 from tests.documented import assert_result_names
 from tests.support import ROOT, assert_presentable, values
 
-pytestmark = pytest.mark.usefixtures("quick_compiling")
-
 
 def run(tables=None, **changes):
     return assessment.run(QUICK.changed(changes), tables and examples.as_stock(tables))

@@ -14,8 +14,6 @@ from sexdyn_core.assessment.model import misfit, whole
 from sexdyn_core.assessment.model.records import Priors, filled
 from tests.synthesis_files import fixed, growth, length_at, line, logistic, model, short
 
-pytestmark = pytest.mark.usefixtures("quick_compiling")
-
 AGES, MIDDLES = np.arange(15.0), np.arange(1.0, 140, 2)
 HYBRID = {"f_method": "3 4 5"}
 

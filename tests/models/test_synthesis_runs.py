@@ -16,8 +16,6 @@ from simulators.assessment_recovery import ONLY_THE_FIT
 from tests.support import assert_presentable, values
 from tests.synthesis_files import YEARS, fixed, line, logistic, model, read, short, texts, zipped
 
-pytestmark = pytest.mark.usefixtures("quick_compiling")
-
 
 def run(stock=None, **changes):
     return assessment.run(ONLY_THE_FIT.changed(changes), stock or model())

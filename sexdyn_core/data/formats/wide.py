@@ -12,10 +12,10 @@ from sexdyn_core.data.column import Column, combinations, is_missing
 from sexdyn_core.data.dataset import Answer, Doubt, Reading
 from sexdyn_core.data.formats.reshaping import lengthened, span
 from sexdyn_core.data.layout import Layout
-from sexdyn_core.data.log import Log
+from sexdyn_core.data.log import Log, quoted
 from sexdyn_core.data.numerals import numbers_in, parse
 from sexdyn_core.data.roles import assign, find_header, holds_sexes
-from sexdyn_core.data.rows import data_rows, drop
+from sexdyn_core.data.rows import TOTAL, data_rows, drop
 from sexdyn_core.data.sheet import Sheet, filled
 
 PLURALS = {"year": "years", "length": "lengths", "age": "ages"}
@@ -64,6 +64,9 @@ def recognise(sheet: Sheet, reading: Reading) -> Sheet | None:
         log.doubt(
             Doubt("repeated_classes", problem, "If one set is of each sex, head them F20, M20 and so on.")
         )
+    if strays := _strays(sheet.cells, classes, roles):
+        problem = f"{quoted(strays[0])} holds numbers among the {PLURALS[role]}, but names none, so it was left out."
+        log.doubt(Doubt("stray_column", problem, "If it counts fish, head it as the others are."))
     unit = next((f" ({found.unit})" for found in classes.values() if found.unit), "")
     labels = {role: (role.title() + unit, [found.text for found in classes.values()])}
     if any(found.sex for found in classes.values()):
@@ -114,6 +117,22 @@ def _look_right(cells: pd.DataFrame, classes: dict[str, Class], role: str, roles
     # Small numbers that level off with age are likelier rates of death or weights than fish.
     are_level = (values % 1).any() and 0.1 * values.max() < values.min() and values.max() < 5
     return not (role == "age" and are_level and not np.allclose(values.sum(axis=1), 1, atol=0.02))
+
+
+def _strays(cells: pd.DataFrame, classes: dict[str, Class], roles: dict[str, str]) -> list[str]:
+    """Columns of numbers that lie within the run of classes, or beside it with no name."""
+    names = list(cells)
+    places = [names.index(header) for header in classes]
+    first, last = min(places), max(places)
+    near = [
+        name
+        for at, name in enumerate(names[: last + 2])
+        if first < at < last or (at >= max(first - 1, 1) and name == f"Column {at + 1}")
+    ]
+    free = [
+        name for name in near if name not in classes and name not in roles.values() and not TOTAL.match(name)
+    ]
+    return [name for name in free if np.nansum(numbers_in(cells[name].head(_HEAD))) > 0]
 
 
 def _role_across(classes: list[Class], roles: dict[str, str], reading: Reading) -> tuple[str | None, bool]:
