@@ -431,7 +431,7 @@ def test_each_fishs_lengths_at_earlier_ages_are_no_catch(tmp_path, first, paddin
     ("doubt", "rows"),
     [
         ("two_count_columns", [["age", "N", "catch"], *zip(AGES, SOUTH, BOTH, strict=True)]),
-        ("stray_column", [["Year/Age", 1, 2, "3?x", *AGES[3:]], [2001, *NORTH], [2002, *SOUTH]]),
+        ("stray_column", [["Year/Age", 1, 2, "three", *AGES[3:]], [2001, *NORTH], [2002, *SOUTH]]),
         ("stray_column", [["Year/Age", "", *AGES[1:]], [2001, *NORTH], [2002, *SOUTH]]),
         ("mixed_quantities", long("data", "slot", ["catch.n", "catch.wt"])),
         ("rising_counts", [["age", "females", "males"], *zip(AGES, SIZES, SIZES, strict=True)]),
