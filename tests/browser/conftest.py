@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.get_chromium import chromium
-from tests.support import serving
+from tests.support import free_port, gunicorn, serving
 
 expect.set_options(timeout=60_000)
 LAPTOP = {"width": 1366, "height": 768}
@@ -16,7 +16,9 @@ LEAN = [
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("server")) as running:
+    # A second worker would read and fit each file again. The lab server's tests have two.
+    port = free_port()
+    with serving(tmp_path_factory.mktemp("server"), gunicorn(port, workers=1), port) as running:
         yield running
 
 

@@ -6,9 +6,9 @@ import sys
 import sysconfig
 import zipfile
 
-import pytest
 from playwright.sync_api import expect
 
+from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.web.menu import MENU
 from tests.support import ROOT, serving
 
@@ -17,29 +17,32 @@ def run(*words, **options):
     subprocess.run(words, check=True, capture_output=True, **options)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_an_analysis_and_serves_every_page_with_its_example_and_help(
-    source, visit, tmp_path
-):
-    copy, venv = tmp_path / "copy", tmp_path / "venv"
-    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests", "dist"))
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--wheel", "--no-isolation", copy)
-        target = next((copy / "dist").iterdir())
-        tops = {name.split("/")[0] for name in zipfile.ZipFile(target).namelist() if "dist-info" not in name}
-        assert tops == {"sexdyn_app", "sexdyn_core"}
-    else:
-        for words in (
-            ["init"],
-            ["add", "."],
-            ["-c", "user.name=t", "-c", "user.email=t@example.org", "commit", "-m", "Copy"],
-        ):
-            run("git", *words, cwd=copy)
-        target = f"git+{copy.as_uri()}"
+def installed(target, venv):
+    """The files that it puts into a new environment."""
     run(sys.executable, "-m", "venv", "--without-pip", venv)
-    (next(venv.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    packages = next(venv.glob("lib/*/site-packages"))
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     options = ("--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed")
     run(venv / "bin/python", "-m", "pip", "install", *options, target)
+    return {
+        file.relative_to(packages): file.read_bytes()
+        for file in packages.glob("sexdyn_*/**/*")
+        if file.is_file() and file.suffix != ".pyc"
+    }
+
+
+def test_an_installed_copy_runs_an_analysis_and_serves_every_page_with_its_example_and_help(visit, tmp_path):
+    copy, venv = tmp_path / "copy", tmp_path / "venv"
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests", "dist"))
+    author = ["-c", "user.name=t", "-c", "user.email=t@example.org"]
+    for words in (["init"], ["add", "."], [*author, "commit", "-m", "Copy"]):
+        run("git", *words, cwd=copy)
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", copy)
+    wheel = next((copy / "dist").iterdir())
+    tops = {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist() if "dist-info" not in name}
+    assert tops == {"sexdyn_app", "sexdyn_core"}
+    # So all that follows holds for both ways of installing.
+    assert installed(wheel, venv) == installed(f"git+{copy.as_uri()}", tmp_path / "from-git")
     shutil.rmtree(copy)
     where = subprocess.check_output(
         [venv / "bin/python", "-c", "import sexdyn_app as a; print(a.__file__)"], cwd=tmp_path, text=True
@@ -51,15 +54,12 @@ def test_an_installed_copy_runs_an_analysis_and_serves_every_page_with_its_examp
         page = visit(server.url)
         page.goto("/per-recruit")
         expect(page.locator("#finding")).to_contain_text("Males run short")
+        expect(page.locator("#figures .main-svg").first).to_be_visible()
         expect(page.locator("header")).to_have_css("background-color", "rgb(18, 51, 43)")
         assert page.request.get("/download/per-recruit/report.html").ok
         for name in (name for pages in MENU.values() for name in pages):
-            page.goto(f"/{name}")
-            expect(page.locator("#figures .main-svg").first).to_be_visible()
-            page.get_by_role("tab", name="Method").click()
-            expect(page.locator("#method")).to_contain_text("When not to trust it")
-            # A symbol within a sentence must not break the line.
-            for symbol in page.locator("#method .math.inline").all()[:1]:
-                expect(symbol).to_have_css("display", "inline")
+            assert page.request.post(f"/_answer/{name}", data={"query": {}}).json()["figures"]
+        for name in ANALYSES:
+            assert "When not to trust it" in page.request.get(f"/help/methods/{name}").text()
         assert all(page.request.get(f"/help/{name}").ok for name in ("tutorial", "pictures/growth.png"))
         page.close()

@@ -69,11 +69,12 @@ def assert_takes_its_own_values(run, kind, data):
         assert run(kind.build({**typed, "current_f": 0.3, "proposed.size_limit": limit}), data).finding
 
 
-@pytest.mark.parametrize("name", OF_FISH)
 @given(data=samples())
 @settings(max_examples=12)
-def test_an_analysis_of_fish(name, data):
-    assert_takes_its_own_values(ANALYSES[name].core.run, ANALYSES[name].settings, data)
+def test_each_analysis_of_fish(data):
+    # One after another, so that they share the growth fit.
+    for name in OF_FISH:
+        assert_takes_its_own_values(ANALYSES[name].core.run, ANALYSES[name].settings, data)
 
 
 @given(data=samples())
