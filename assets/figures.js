@@ -4,12 +4,14 @@ window.sexdynFigures = (() => {
   // Plotly's own bar would offer to upload the figure to its cloud.
   const CONFIG = {displayModeBar: false, showSendToCloud: false, doubleClick: "reset", showTips: false};
   const PIN_COLOURS = ["#52606D", "#007F5F", "#A8478A", "#9A7400"];
+  // Of the area within the axes, in pixels.
+  const [LEAST_HEIGHT, LEAST_MAIN_HEIGHT, ROW_HEIGHT] = [120, 210, 22];
 
   const resizer = new ResizeObserver((entries) => {
     for (const {target} of entries) {
       const layout = target._fullLayout;
       const differs = layout && Math.abs(layout.width - target.clientWidth) + Math.abs(layout.height - target.clientHeight) > 2;
-      if (differs && target.clientWidth) Plotly.Plots.resize(target);
+      if (differs && target.clientWidth) Plotly.Plots.resize(target).then(() => target.isConnected && makeRoom(target.parentElement));
     }
   });
 
@@ -95,7 +97,16 @@ window.sexdynFigures = (() => {
     const data = [...figure.data, ...card.pins];
     if (holdAxes && sexdynSketch.draw(div, {data, layout})) return div.dispatchEvent(new Event("sexdyn:sketched"));
     sexdynSketch.wipe(div);
-    return Plotly.react(div, data, layout, CONFIG);
+    card.classList.toggle("wide", Boolean(figure.is_wide));
+    return Plotly.react(div, data, layout, CONFIG).then(() => makeRoom(card));
+  }
+
+  // A legend of several lines, or many named rows, would otherwise squeeze the plot itself.
+  function makeRoom(card) {
+    const layout = card.lastChild._fullLayout;
+    const rows = card.figure.layout.yaxis.ticktext?.length ?? 0;
+    const lacks = Math.max(card.previousSibling ? LEAST_HEIGHT : LEAST_MAIN_HEIGHT, ROW_HEIGHT * rows) - layout._size.h;
+    if (lacks > 2 && card.offsetHeight) card.style.minHeight = `${card.offsetHeight - card.lastChild.clientHeight + layout.height + lacks}px`;
   }
 
   // The main figure alone, on the axes that it has.

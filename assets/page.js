@@ -7,6 +7,7 @@ window.sexdyn = (() => {
   const SETTLE_MS = 200;
   const TYPING_MS = 450;
   const LET_GO_MS = 100;
+  const RETRY_MS = 2000;
   const byId = (id) => document.getElementById(id);
   const element = (kind, name) => `${kind}-${name.replaceAll(".", "-")}`;
   const propsOf = (id) => window.dash_component_api.getLayout(id)?.props;
@@ -14,6 +15,7 @@ window.sexdyn = (() => {
   const keyOf = (id) => (typeof id === "string" ? id : id.switch ?? `${id.control}/${id.part}`);
   // Of the stock, and not a setting of this page.
   const isCarried = (name) => name.includes(":");
+  const isOfStock = (name) => isCarried(name) || Boolean(page.query.data && page.ofStock.includes(name));
   const actions = {};
   let page = null;
 
@@ -39,22 +41,41 @@ window.sexdyn = (() => {
   function opened(config) {
     // Mail programs add their own tracking keys to a link.
     const query = Object.fromEntries([...new URLSearchParams(location.search)].filter(([name]) => !/^(utm_|fbclid|gclid)/.test(name)));
-    page = {...config, query, path: location.pathname, version: 0, sent: {}, held: {}, inputs: {}, timers: {}, last: {}};
-    // The store's callback can run before React has put the frame in the document.
+    page = {...config, config, query, path: location.pathname, version: 0, sent: {}, held: {}, inputs: {}, timers: {}, units: {}, last: {}};
     const mine = page;
-    const begin = () => {
+    const answer = ({name, ...asked}) => post(`${config.base}_answer/${name}`, asked);
+    const opening = sexdynLineage.opening(config.name, query, answer);
+    // The store's callback can run before React has put the frame in the document.
+    const begin = async () => {
+      if (!byId(config.plain ? config.name : "figures")) return mine === page && requestAnimationFrame(begin);
+      const {query, accepted} = await opening;
       if (mine !== page) return;
-      if (!byId(config.plain ? config.name : "figures")) return requestAnimationFrame(begin);
+      Object.assign(page, {query, accepted: accepted ?? {...query}});
       for (const link of document.querySelectorAll("header a")) {
         if (page.path === link.pathname && link.pathname !== page.base) link.setAttribute("aria-current", "page");
         else link.removeAttribute("aria-current");
       }
       document.dispatchEvent(new Event("sexdyn:opened"));
-      if (!config.plain) ask();
+      if (config.plain) linkUp(mine);
+      else ask();
     };
     begin();
     return window.dash_clientside.no_update;
   }
+
+  // The home page and the library only pass the stock on.
+  async function linkUp(mine) {
+    const {props} = await post(`${mine.base}_menu/${mine.name}`, {query: mine.query});
+    if (!props || !here(mine)) return;
+    for (const [id, changed] of props) update(id, changed);
+    writeAddress(props);
+  }
+
+  addEventListener("popstate", () => {
+    if (page?.typing && byId(page.typing)) typed(byId(page.typing));
+    // Dash redraws nothing between two entries that it takes for the same.
+    if (page?.path === location.pathname) opened(page.config);
+  });
 
   const here = (mine) => mine === page && location.pathname === mine.path;
 
@@ -84,6 +105,7 @@ window.sexdyn = (() => {
         mine.wanted = null;
         const body = {...wanted, query: mine.query, showing: Boolean(mine.showing), stamp: mine.stamp ?? null};
         Object.assign(body, {is_waiting: true, leaves: mine.query.run || wanted.quick ? null : mine.unasked ?? null});
+        Object.assign(body, {units: mine.units, accepted: mine.accepted, earlier: mine.earlier ?? null});
         mine.atRest = wanted.quick || wanted.action ? null : new AbortController();
         const reply = await post(`${mine.base}_answer/${mine.name}`, body, mine.atRest?.signal);
         if (here(mine)) await show(reply, wanted, () => version !== mine.version || !here(mine));
@@ -104,18 +126,22 @@ window.sexdyn = (() => {
     if (reply.error) {
       byId("problem").textContent = reply.error;
       byId("analysis").dataset.state = "idle";
-      if (page.following) return follow();
-      if (reply.unreachable && action === "poll") later("next", 2000, () => ask({action}));
+      if (action !== "poll") byId("analysis").classList.add("refused");
+      page.following = null;
+      if (reply.unreachable) later("next", RETRY_MS, () => ask({action: action === "poll" ? action : null}));
       return;
     }
-    Object.assign(page, {query: reply.query, unasked: reply.unasked});
-    if ("problem" in reply) {
-      page.last = reply;
+    Object.assign(page, {query: reply.query, unasked: reply.unasked, earlier: reply.earlier, isRunning: Boolean(reply.poll)});
+    if (!("problem" in reply)) byId("problem").textContent = page.last.problem ?? "";
+    else {
+      page.last = {...reply, bases: reply.problem ? page.last.bases : reply.bases};
+      if (!reply.problem) page.accepted = {...reply.query};
+      set("mend", {hidden: !reply.check});
       byId("problem").textContent = reply.problem;
       byId("analysis").classList.toggle("refused", Boolean(reply.problem));
       byId("analysis").classList.toggle("outdated", reply.outdated);
     }
-    writeAddress();
+    writeAddress(reply.props);
     for (const [id, props] of reply.props) update(id, props);
     for (const chip of document.querySelectorAll('[data-action="preset"]')) {
       chip.setAttribute("aria-pressed", String(chip.dataset.value === page.last.preset));
@@ -168,16 +194,18 @@ window.sexdyn = (() => {
   }
 
   // Writing dcc.Location instead would rebuild the page and fill the history. A run's id stands for its settings.
-  function writeAddress() {
+  function writeAddress(props) {
     const kept = Object.entries(page.query).filter(([name]) => !page.query.run || name === "run" || isCarried(name));
     const search = new URLSearchParams(kept).toString().replaceAll("%3A", ":");
-    history.replaceState(history.state, "", page.path + (search && `?${search}`));
+    history.replaceState(sexdynLineage.answered(page, props), "", page.path + (search && `?${search}`));
   }
 
   // A link takes the stock along, so it must wait for the answer to the last change.
   document.addEventListener("click", (event) => {
-    const link = event.target.closest?.("header nav a, #onward a:not([data-action]), #questions a.question");
-    if (!link || !page?.last?.query || !byId("analysis") || event.ctrlKey || event.metaKey || page.isFollowing) return;
+    const link = event.target.closest?.("header a[id^=menu-], #onward a:not([data-action]), a.question, #go-on");
+    if (!link || event.ctrlKey || event.metaKey) return;
+    sexdynLineage.carryOver();
+    if (!page?.last?.query || !byId("analysis") || page.isFollowing) return;
     catchUp();
     if (!["busy", "dragging"].includes(byId("analysis").dataset.state)) return;
     event.preventDefault();
@@ -186,7 +214,7 @@ window.sexdyn = (() => {
   }, true);
 
   function follow() {
-    const link = document.querySelector(`header nav a[href="${page.following}"], header nav a[href^="${page.following}?"]`);
+    const link = document.querySelector(`header a[href="${page.following}"], header a[href^="${page.following}?"]`);
     page.isFollowing = true;
     setTimeout(() => link.click(), 50);
   }
@@ -219,13 +247,12 @@ window.sexdyn = (() => {
   function edit(change, quick = false) {
     const {adopt, drop} = page.last;
     if (page.query.run) Object.assign(page.query, adopt);
+    if (page.query.run && page.isRunning && !page.unasked) page.earlier = page.query.run;
     delete page.query.run;
     delete page.query[drop];
     page.last = {...page.last, adopt: null, drop: null};
-    const before = {...page.query};
     change(page.query);
-    // A fit holds only for the way of changing sex that it was made with.
-    if (page.query.data && before.sex_change !== page.query.sex_change) delete page.query.fit;
+    sexdynLineage.changed(page);
     ask({quick});
   }
 
@@ -234,16 +261,25 @@ window.sexdyn = (() => {
       const target = page.last.writes?.[name] ?? name;
       if (value === null) delete query[target];
       else query[target] = String(value);
+      for (const other of value === null ? [] : page.last.clears?.[name] ?? []) delete query[other];
+      const fitted = new URLSearchParams(query.fitted);
+      fitted.delete(target);
+      if (fitted.size) query.fitted = fitted.toString();
+      else delete query.fitted;
     }, quick);
   }
 
   function withUnit(name, number) {
     const unit = propsOf({control: name, part: "unit"})?.value ?? "rate";
-    return unit === "rate" || Number.isNaN(Number(number)) ? number : `${number}${unit}`;
+    const base = page.last.bases?.[name];
+    if (unit === "rate" || Number.isNaN(Number(number))) return number;
+    return base ? Number((number * base).toPrecision(8)) : `${number}${unit}`;
   }
 
   // Settings that described the old file must not pass silently to a new one.
   function useData(slot, id, {sameFile = false, settings = {}} = {}) {
+    // A file that is still being read must not replace this choice.
+    page.uploads = {...page.uploads, [slot]: null};
     edit((query) => {
       // The example comes with all its files. A later file can be taken away alone.
       const toExample = id === "example" && slot === page.files[0];
@@ -252,6 +288,10 @@ window.sexdyn = (() => {
         if (!kept.includes(name) && !(isCarried(name) && slot !== page.files[0])) delete query[name];
       }
       if (id && slot === page.files[0]) delete query.fit;
+      if (id && slot === page.files[0] && !sameFile) {
+        sexdynLineage.begin();
+        if (!toExample) Object.assign(query, page.withFish);
+      }
       if (id === "example") delete query[slot];
       else if (id) query[slot] = id;
       Object.assign(query, settings);
@@ -280,9 +320,8 @@ window.sexdyn = (() => {
       else if (id.part === "by") choose(name, value.slice(1) || null);
       else if (id.part === "choice") choose(name, value);
       else if (id.part === "unit") {
-        const base = page.last.bases?.[name] ?? 1;
-        const number = Number(byId(element("box", name)).value) * (value === "rate" ? base : 1 / base);
-        choose(name, withUnit(name, Number(number.toPrecision(4))));
+        page.units[name] = value;
+        ask();
       } else slid(name, value);
     }
   }
@@ -320,7 +359,7 @@ window.sexdyn = (() => {
     const text = box.value.trim();
     if (page.typed === `${box.name}=${text}`) return;
     page.typed = `${box.name}=${text}`;
-    choose(box.name, text ? withUnit(box.name, text) : null);
+    choose(box.name, text ? withUnit(box.name, sexdynNumbers.withPoints(text, box)) : null);
   }
 
   const isBox = (target) => page && target.id?.startsWith("box-");
@@ -352,12 +391,21 @@ window.sexdyn = (() => {
     },
     set: (values) => edit((query) => Object.assign(query, JSON.parse(values))),
     cancel: () => ask({action: "cancel"}),
+    "cancel-earlier": () => ask({action: "cancel-earlier"}),
+    earlier: () => {
+      page.query = {run: page.earlier, ...Object.fromEntries(Object.entries(page.query).filter(([name]) => isCarried(name)))};
+      ask();
+    },
     preset: (name) => edit((query) => {
-      page.presetSets.forEach((setting) => delete query[setting]);
+      [...page.presetSets, "fitted"].forEach((setting) => isOfStock(setting) || delete query[setting]);
       query.preset = name;
     }),
     reset: () => edit((query) => {
-      Object.keys(query).forEach((name) => page.survivesReset.includes(name) || isCarried(name) || delete query[name]);
+      Object.keys(query).forEach((name) => ["fit", ...page.files].includes(name) || isOfStock(name) || delete query[name]);
+      if (query.data) Object.assign(query, page.withFish);
+    }),
+    "clear-stock": () => edit((query) => {
+      Object.keys(query).forEach((name) => (page.ofStock.includes(name) || /^stock:(?!data$|fit$)/.test(name)) && delete query[name]);
     }),
   });
 

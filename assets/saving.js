@@ -16,7 +16,10 @@
     set("naming", {opened: true});
     confirmed = async () => {
       const reply = await post(current().base + url, {title: byId("name-title").value, note: byId("name-note").value, ...extra});
-      if (reply.error) return set("name-error", {children: reply.error});
+      if (reply.error) {
+        set("name-error", {children: reply.error});
+        return "again";
+      }
       set("naming", {opened: false});
       done(reply);
     };
@@ -32,12 +35,11 @@
     };
   }
 
-  // A double click must not save twice.
+  // It acts once, though the dialog takes a moment to close.
   async function confirm() {
     const act = confirmed;
     confirmed = null;
-    await act?.();
-    confirmed ??= act;
+    if (await act?.() === "again") confirmed ??= act;
   }
 
   // Only a list that has changed is drawn again, so that the keyboard keeps its place.
@@ -70,7 +72,10 @@
   document.addEventListener("keydown", (event) => event.key === "Enter" && event.target.id === "name-title" && confirm());
   document.addEventListener("input", ({target}) => {
     if (target.id !== "search") return;
-    history.replaceState(history.state, "", location.pathname + (target.value && `?${new URLSearchParams({q: target.value})}`));
+    const query = new URLSearchParams(location.search);
+    if (target.value) query.set("q", target.value);
+    else query.delete("q");
+    history.replaceState(history.state, "", location.pathname + (query.size ? `?${query}` : ""));
     clearTimeout(timers.refresh);
     timers.refresh = setTimeout(refresh, 150);
   });

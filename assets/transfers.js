@@ -16,13 +16,17 @@
     files.forEach((file) => body.append("files", file));
     say(slot, "error", "");
     say(slot, "note", `Reading ${files.map((file) => file.name).join(", ")}…`);
+    // The file that was chosen last wins, whichever is read first.
+    page.uploads = {...page.uploads, [slot]: body};
     const reply = await send(`${page.base}_upload`, {method: "POST", body});
-    if (page !== current()) return;
+    if (page !== current() || (page.uploads[slot] && page.uploads[slot] !== body)) return;
     say(slot, "note", "");
+    if (!page.uploads[slot]) return;
     if (reply.error) {
       say(slot, "error", reply.error);
       if (reply.asks) preview(slot, reply.id, false);
-    } else if (page.plain) showOverview(reply.id, reply.page);
+    } else if (reply.is_table && slot === "data") preview(slot, reply.id, false);
+    else if (page.plain) showOverview(reply.id, reply.page);
     else useData(slot, reply.id, {sameFile: !reply.id, settings: reply.settings});
   }
 
@@ -51,11 +55,25 @@
     page.previewing.sameFile = true;
   }
 
+  // Each change draws the dialog anew, which would leave the keyboard with no place in it.
+  let focused = null;
+  const refocus = new MutationObserver(() => {
+    const body = document.getElementById("preview-body");
+    if (!body || focused === null || document.activeElement !== document.body) return;
+    (document.getElementById(focused) ?? body.querySelector("button, input"))?.focus({preventScroll: true});
+  });
+  document.addEventListener("focusin", ({target}) => {
+    const body = target.closest?.("#preview-body");
+    focused = body ? target.id : null;
+    if (body) refocus.observe(body, {childList: true, subtree: true});
+  });
+
   document.addEventListener("sexdyn:opened", () => {
     for (const holder of document.querySelectorAll(".data-box .file-input:empty")) {
       const input = Object.assign(document.createElement("input"), {type: "file", multiple: true, hidden: true});
       input.onchange = () => {
-        if (input.files.length) upload(holder.dataset.slot, [...input.files]).then(() => (input.value = ""));
+        if (input.files.length) upload(holder.dataset.slot, [...input.files]);
+        input.value = "";
       };
       holder.append(input);
     }

@@ -28,27 +28,34 @@ def questions(group: str) -> Any:
             [html.Strong(f"{found.title} →"), html.Span(found.question)],
             href=address(found.name),
             className="card question",
+            id=f"card-{found.name}",
         )
         for found in analyses
     ]
     return html.Section([html.H2(group), html.Div(cards, className="questions")])
 
 
-def first_page(upload: str) -> str:
+def first_address(id: str) -> str:
     with suppress(InputError):
-        return datasets.get(upload).first_page
-    return "overview"
+        if (upload := datasets.get(id)).is_mere_table:
+            return address("cohort-growth", {"covariates": id})
+        return address(upload.first_page, {"data": id})
+    return address("overview", {"data": id})
 
 
 def layout(data: str = "", **query: str) -> Any:
     if data:
-        return dcc.Location(id="to-overview", href=address(first_page(str(data)), {"data": data}))
+        return dcc.Location(id="to-overview", href=first_address(str(data)))
     start = [
         html.H1("What the sex of a fish can tell you"),
         html.P(LEAD, className="lead"),
         data_box.for_home(),
         html.Div(
-            [html.Span("No file at hand?"), button("Try an example stock", "example-stock")],
+            [
+                html.Span("No file at hand?"),
+                button("Try an example stock", "example-stock"),
+                dcc.Link("", href=address("overview"), id="go-on", className="link-button filled"),
+            ],
             className="actions",
         ),
     ]

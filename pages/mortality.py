@@ -2,6 +2,7 @@
 
 from sexdyn_app.figures.style import ceiling
 from sexdyn_app.tables import heading
+from sexdyn_app.web import life_history
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core import Estimate
@@ -10,11 +11,14 @@ from sexdyn_core.mortality.examples import example
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
+    found = life_history.of_m(view)
     if view.result is None or "by_age" not in view.result.tables:
-        return {}
+        return found
     oldest, top = view.result.tables["by_age"]["age"].max(), view.result.tables["units"]["longest"][0]
     has_lengths = top > 0
-    return {
+    is_m_given = view.values["m"] is not None or any(name in view.job.query for name in life_history.BY_SEX)
+    return found | {
+        "m_cv": Tweak(hidden=not is_m_given),
         "first_age": Tweak((0, max(oldest - 2, 1), 1)),
         "size_limit": Tweak(
             (0, ceiling(top), ceiling(top) / 200),

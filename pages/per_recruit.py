@@ -2,6 +2,7 @@
 
 from sexdyn_app.figures.style import ceiling
 from sexdyn_app.tables import heading
+from sexdyn_app.web import life_history
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core import per_recruit, text
@@ -9,7 +10,8 @@ from sexdyn_core.per_recruit.analysis import TABLE_SETTINGS, glance
 from sexdyn_core.per_recruit.settings import GROWTH
 
 LIMITS = ("size_limit", "upper_size_limit", "capture_length", "proposed.size_limit")
-OF_A_FIT = ("use_suggestions", "m_cv", "current_f_cv", "confidence", "f_from_ages", "oldest_age")
+OF_A_FIT = ("use_suggestions", "m_cv", "current_f_cv", "confidence", "f_from_ages")
+OF_THE_AGES = ("catch_curve.first_age", "catch_curve.method", "catch_curve.sampling")
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
@@ -17,10 +19,14 @@ def tweaks(view: View) -> dict[str, Tweak]:
     if "fit" not in query and "schedules" in view.holds:
         names = ["preset", *(name for section in per_recruit.Settings.sections for name in section.names)]
         return {name: Tweak(hidden=name not in TABLE_SETTINGS) for name in names}
-    rate = (0.5, 2.5, 0.05) if isinstance(values["m"], str) else (0.02, 1, 0.001)
-    found = {"m": Tweak(rate, base=view.units.get("k"))}
-    if "fit" not in query and "data" not in query:
+    found = life_history.of_m(view, (0.02, 1, 0.001)) | {
+        "m_basis": Tweak(hidden=isinstance(values["m"], str))
+    }
+    if not life_history.has_own_fish(view):
         return found | {name: hidden for name in OF_A_FIT if name not in query}
+    found |= life_history.fitted(view)
+    # Only one source of the present F is in use.
+    found |= dict.fromkeys(("current_f_cv",) if values["current_f"] is None else OF_THE_AGES, hidden)
     tables, now = (view.result.tables, view.result.estimates.get("current_f")) if view.result else ({}, None)
     if now and values["current_f"] is None:
         found["current_f"] = Tweak(

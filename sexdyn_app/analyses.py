@@ -10,7 +10,30 @@ def _alike(*names: str) -> dict[str, str]:
     return {name: name for name in names}
 
 
-_OF_ADVICE = _alike("sex_change", "m", "m_cv", "size_limit", "female.m", "male.m")
+def _stop_at(fish: Any, size_limit: str) -> bool:
+    from sexdyn_core.species.fitting import are_landings
+
+    return bool(float(size_limit)) and are_landings(fish, float(size_limit))
+
+
+# The stock's life history and its present rule. Its `max_age` is the oldest age known, as in mortality.
+_DEATHS = _alike("m", "m_cv", "female.m", "male.m")
+_LIFE = _alike(
+    *("age_at_maturity", "maturity_spread", "age_at_sex_change", "sex_change_spread"),
+    *("weight_a", "weight_b", "steepness", "last_growth_age"),
+) | {"oldest_age": "max_age", "max_age": "last_age"}
+_FISHERY = _alike("current_f", "size_limit")
+_OF_ADVICE = (
+    _DEATHS
+    | _LIFE
+    | _FISHERY
+    | _alike("sex_change", "female.age_at_maturity", "male.age_at_maturity", "min_age_at_sex_change")
+    | _alike("m_shape", "m_basis", "plus_group", "spawning_time", "male_weight", "fertilisation_steepness")
+    | _alike("female_exponent", "male_exponent", "spr_target", "confidence", "current_f_cv")
+    | _alike("upper_size_limit", "release_mortality", "capture_length", "vulnerability", "catch_equation")
+    | {f"catch_curve.{name}": name for name in ("sampling", "first_age")}
+    | {"catch_curve.method": "catch_curve"}
+)
 
 # In the order in which one builds on another, which is that of the menu and of a stock's report.
 ANALYSES = {
@@ -37,7 +60,9 @@ ANALYSES = {
             slow=lambda settings: not settings.published,
             menu={"growth": ("Your data", "Growth")},
             in_report="always",
-            shared=_alike("sex_change", "sampling", "birthday", "ages_advance"),
+            shared=_alike("sex_change", "sampling", "birthday", "ages_advance", "size_limit"),
+            only_reads=("size_limit",),
+            takes_if={"size_limit": _stop_at},
             example_is_shipped=True,
         ),
         Analysis(
@@ -50,7 +75,12 @@ ANALYSES = {
             needs={"ages": ("age",)},
             menu={"mortality": ("Your data", "Mortality")},
             in_report="always",
-            shared=_OF_ADVICE | _alike("sampling", "first_age") | {"method": "catch_curve"},
+            starts_from_growth=True,
+            can_do_without_growth=True,
+            wants_fish=lambda settings: True,
+            shared=_DEATHS
+            | _alike("sex_change", "size_limit", "max_age", "sampling", "first_age")
+            | {"method": "catch_curve"},
         ),
         Analysis(
             "per-recruit",
@@ -64,13 +94,7 @@ ANALYSES = {
             wants_fish=lambda settings: settings.f_from_ages and settings.current_f is None,
             menu={"per-recruit": ("Advice", "Yield and size limit")},
             in_report="always",
-            shared=_OF_ADVICE
-            | {
-                "current_f": "current_f",
-                "catch_curve.sampling": "sampling",
-                "catch_curve.first_age": "first_age",
-                "catch_curve.method": "catch_curve",
-            },
+            shared=_OF_ADVICE,
             with_fish={"f_from_ages": "true"},
         ),
         Analysis(
@@ -86,6 +110,7 @@ ANALYSES = {
             "Growth from lengths alone",
             "What do sexes and lengths say about growth, without any ages?",
             keys=("size_ratio*", "*male.linf", "*.lmat", "*.k", "*.m", "osr", "f"),
+            keys_need_intervals=True,
             files={"data": "Sexed and measured fish"},
             bring="Bring the sex and length of each fish, or counts by length.",
             needs={"both sexes": ("both sexes",), "lengths": ("length",)},
@@ -94,7 +119,10 @@ ANALYSES = {
             in_report="always",
             for_separate_sexes=True,
             shared=_alike("sex_change", "female.m", "male.m") | {"juvenile.m": "m", "f": "current_f"},
-            only_reads=("juvenile.m", "f", "female.m", "male.m"),
+            only_reads=("juvenile.m", "f"),
+            takes_if={"juvenile.m": lambda fish, m: not m.lower().endswith("k")},
+            resumes=lambda typed: typed.get("answer") != "size-ratio",
+            example_is_shipped=True,
         ),
         Analysis(
             "change-in-ratio",
@@ -130,7 +158,7 @@ ANALYSES = {
             "cohort-growth",
             "Growth in good and bad years",
             "I have aged fish over many years, and temperatures or densities. What makes them grow?",
-            keys=("length_effect.*", "linf", "k"),
+            keys=("growth_change.*", "linf", "k"),
             files={"data": "Aged fish", "covariates": "Covariates over time"},
             bring="Bring aged fish from several years, and a table of covariates.",
             needs={"ages": ("age",), "lengths": ("length",), "several years": ("years",)},
@@ -156,7 +184,7 @@ ANALYSES = {
             starts_from_growth=True,
             menu={"single-sex": ("Theory", "One-sex shortcut")},
             in_report="always",
-            shared=_alike("m"),
+            shared=_alike("m") | _LIFE | _FISHERY,
         ),
         Analysis(
             "assess",
@@ -179,6 +207,7 @@ ANALYSES = {
             "Will years of fishing change the size at which fish mature and change sex, or collapse "
             "the stock?",
             keys=("*maturity_shift", "*sex_change_shift", "*collapse_risk", "*"),
+            keys_need_intervals=True,
             slow=lambda settings: True,
             replicated=True,
             module="evolution",

@@ -8,6 +8,7 @@ from fnmatch import fnmatchcase
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
+from urllib.parse import parse_qsl
 
 # The command's help is made from the declarations, so it imports nothing slow.
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from sexdyn_core.settings import BaseSettings
 
 # Keys of an address that are not settings, besides each analysis's files.
-RESERVED = ("preset", "run", "fit", "by")
+RESERVED = ("preset", "run", "fit", "by", "fitted")
 # The keys that hold the id of an upload or a fit.
 INPUTS = ("data", "covariates", "fit")
 # An address also carries the rest of its stock, under keys such as "growth:model".
@@ -30,6 +31,8 @@ class Analysis:
     question: str
     # The estimates that may be key numbers, in order, as patterns such as "*linf".
     keys: tuple[str, ...] = ()
+    # Whether those with no interval are left out: a value that was only held, or a mean of one surviving stock.
+    keys_need_intervals: bool = False
     # Its files, in order: the key in the page's address, and a label.
     files: Mapping[str, str] = field(default_factory=dict)
     bring: str = "No data needed."
@@ -41,7 +44,9 @@ class Analysis:
     replicated: bool = False
     # The module in sexdyn_core, where that is not the name itself.
     module: str = ""
+    # Whether it rests on the stock's growth fit, and whether it can also do without one.
     starts_from_growth: bool = False
+    can_do_without_growth: bool = False
     # Whether these settings need the fish behind a growth fit, as well as the fit.
     wants_fish: Callable[[Any], bool] = lambda settings: False
     # For each of its pages: the menu's group, and the label there.
@@ -51,8 +56,12 @@ class Analysis:
     for_separate_sexes: bool = False
     # The values that it shares with the rest of the stock: its own name for each, and the stock's.
     shared: Mapping[str, str] = field(default_factory=dict)
-    # Those of them whose sliders move to what was fitted, which must not pass for values that the user knows.
+    # Those of them that mean something narrower here, so that what is typed for them stays on this page.
     only_reads: tuple[str, ...] = ()
+    # Those that it takes only for some fish: a test of the data set and the value.
+    takes_if: Mapping[str, Callable[[Any, str], bool]] = field(default_factory=dict)
+    # Whether, with these typed values, the sliders go on from where an earlier fit left them.
+    resumes: Callable[[Mapping[str, str]], bool] = lambda typed: False
     # The settings that it starts with on a stock's own fish.
     with_fish: Mapping[str, str] = field(default_factory=dict)
     # Whether the result of its example is too slow to make on the spot, so that `make examples` stores it.
@@ -63,6 +72,11 @@ class Analysis:
         return self.module or self.name.replace("-", "_")
 
     @property
+    def writes(self) -> list[str]:
+        """The settings that hold for the whole stock once they are typed here."""
+        return [name for name in self.shared if name not in self.only_reads]
+
+    @property
     def core(self) -> ModuleType:
         return import_module(f"sexdyn_core.{self.module_name}")
 
@@ -70,10 +84,17 @@ class Analysis:
     def settings(self) -> type[BaseSettings]:
         return self.core.Settings
 
-    def values_in(self, query: Mapping[str, str]) -> dict[str, str]:
-        """The settings in a page's address."""
+    def typed_in(self, query: Mapping[str, str]) -> dict[str, str]:
         others = (*RESERVED, *self.files)
         return {name: value for name, value in query.items() if name not in others and CARRIED not in name}
+
+    def fitted_in(self, query: Mapping[str, str]) -> dict[str, str]:
+        """An address keeps these apart, so that they never pass for values that the user knows."""
+        return dict(parse_qsl(query.get("fitted", ""))) if self.resumes(query) else {}
+
+    def values_in(self, query: Mapping[str, str]) -> dict[str, str]:
+        """The settings in a page's address."""
+        return self.typed_in(query) | self.fitted_in(query)
 
     def settings_in(self, query: Mapping[str, str], stored: bool = False) -> BaseSettings:
         build = self.settings.stored if stored else self.settings.build

@@ -4,9 +4,26 @@ from collections.abc import Collection
 
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_core import Dataset, text
+from sexdyn_core.data import remembered, subsets
+from sexdyn_core.groups import MOST_GROUPS
+from sexdyn_core.population.types import SEXES
 from sexdyn_core.sex_change import evidence
 
 FEWEST_AGES = 3
+# A group with fewer fish gives no answer.
+FEWEST_FISH = 20
+# For each thing that an analysis may need: a column, and how many different values a group must have in it.
+VARIETY = {
+    "length": ("length", 3),
+    "age": ("age", FEWEST_AGES),
+    "mature": ("mature", 2),
+    "years": ("year", 3),
+    "months": ("month", 5),
+    "season": ("season", 2),
+    "stage": ("stage", 2),
+    "both sexes": ("sex", 2),
+    "female-first": ("sex", 2),
+}
 
 
 def with_answer(holds: Collection[str], sex_change: str | None) -> set[str]:
@@ -51,3 +68,32 @@ def is_in_doubt(data: Dataset, sex_change: str | None) -> bool:
     return sex_change is None and (
         found.strength == "suspected" or (found.strength, found.direction) == ("shown", "none")
     )
+
+
+@remembered
+def comparable(data: Dataset, name: str) -> list[str]:
+    """The headers that split the fish into at least two groups which each hold what this analysis needs."""
+    analysis, fish = ANALYSES[name], data.table
+    fish = fish.assign(sex=fish["sex"].where(fish["sex"].isin(SEXES))) if "sex" in fish else fish
+    kinds = {kind: VARIETY[kind] for kinds in analysis.needs.values() for kind in kinds if kind in VARIETY}
+    # One sex is no stock, and where fish change sex it is only a part of their life.
+    is_by_sex_void = name != "overview" and (
+        "current_f" in analysis.shared or evidence(data).strength == "shown"
+    )
+
+    def gives_answers(header: str) -> bool:
+        groups = fish.groupby(subsets.labels_of(data, header))
+        totals = groups["count"].sum().drop(subsets.EMPTY, errors="ignore")
+        held = {
+            kind: groups[column].nunique() >= least
+            for kind, (column, least) in kinds.items()
+            if column in fish
+        }
+        answered = sum(
+            (total >= FEWEST_FISH or data.counted == "rates")
+            and not analysis.lacks({"fish", *(kind for kind in held if held[kind][level])})
+            for level, total in totals.items()
+        )
+        return answered >= 2 and not (is_by_sex_void and header == data.columns.get("sex"))
+
+    return [header for header in subsets.columns(data, MOST_GROUPS) if gives_answers(header)]

@@ -18,6 +18,8 @@ Severity = Literal["caution", "unsupported"]
 Progress = Callable[[float, str], None]
 # By setting: the value that sexdyn proposes, and its grounds.
 Suggestions = dict[str, tuple[Any, str]]
+# The grounds of a value that was not guessed, but estimated.
+FITTED = "From the growth fit."
 AnySettings = TypeVar("AnySettings", bound=BaseSettings)
 
 

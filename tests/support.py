@@ -185,6 +185,20 @@ def upload(page, file, text=None, index=0):
         page.locator("input[type=file]").nth(index).set_input_files(content)
 
 
+def arrive(page, file):
+    page.goto("/")
+    upload(page, file)
+    page.wait_for_url("**/overview?data=*")
+    settle(page)
+
+
+def go(page, name):
+    page.click(f"#menu-{name}")
+    page.wait_for_selector(f"#menu-{name}[aria-current]", state="attached")
+    page.wait_for_selector("#verdict:not(:empty)", timeout=120_000)
+    settle(page)
+
+
 def pick(page, label, option):
     page.locator(f'input[aria-label="{label}"]').click()
     page.get_by_role("option", name=option, exact=True).click()

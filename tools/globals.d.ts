@@ -1,6 +1,8 @@
 // What the page's scripts take from Plotly and Dash, and what they share. Only the checker reads this.
 declare const Plotly: any;
 declare const sexdynFigures: any;
+declare const sexdynLineage: any;
+declare const sexdynNumbers: any;
 declare const sexdynSketch: any;
 
 interface Window {
@@ -8,6 +10,8 @@ interface Window {
   dash_component_api: any;
   sexdyn: any;
   sexdynFigures: any;
+  sexdynLineage: any;
+  sexdynNumbers: any;
   sexdynSketch: any;
 }
 

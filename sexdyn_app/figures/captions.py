@@ -1,13 +1,15 @@
 """What goes with a figure into a paper: its caption, and the numbers that it draws."""
 
 import html
+import re
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_app import tables
-from sexdyn_app.figures.style import Figure, Trace
+from sexdyn_app.figures.style import SEXES, Figure, Trace
 from sexdyn_core import Result
+from sexdyn_core.settings import specs
 
 
 def words(text: object) -> str:
@@ -26,6 +28,29 @@ def kind(trace: Trace) -> str:
     return "band" if trace.get("fill") == "toself" else "points" if trace["mode"] == "markers" else "line"
 
 
+def subject(result: Result) -> tuple[str, str]:
+    """Which stock a result is of, and by which model. Either may be empty."""
+    values, presets = result.settings.flat(), type(result.settings).presets
+    same = (
+        p.label for p in presets.values() if all(values[name] == value for name, value in p.values.items())
+    )
+    if "data" in result.tables:
+        stock = str(result.tables["data"]["name"].iloc[0])
+    else:
+        stock = "Gag grouper" if "model" in values else next(same, "")
+    if "ranking" in result.tables and "reported" in result.tables["ranking"]:
+        values["model"] = next(iter(result.tables["ranking"].query("reported")["model"]), values["model"])
+    known = specs(type(result.settings))
+    name = next((name for name in ("model", "method", "answer") if values.get(name)), None)
+    model = known[name].options.get(values[name], "") if name else ""
+    return stock, f"{model} growth" if name == "model" and model else model
+
+
+def file_stem(result: Result) -> str:
+    stock, model = subject(result)
+    return "-".join(filter(None, [re.sub(r"\.\w{2,4}$", "", stock)[:40], model.removesuffix(" growth")]))
+
+
 def caption(figure: Figure, result: Result) -> str:
     traces = figure["data"]
     has_bars = any("error_x" in trace or "error_y" in trace for trace in traces)
@@ -37,24 +62,46 @@ def caption(figure: Figure, result: Result) -> str:
         "caution": "The result's verdict is caution.",
         "unsupported": "For diagnosis only: the result is unsupported.",
     }
-    parts = [f"{figure['title']}.", *marks, f"Data: {data}." if data else "Computed from the settings alone."]
+    stock, model = subject(result)
+    source = f"Computed from the settings {f'for {stock}' if stock else 'alone'}."
+    parts = [
+        f"{figure['title']}.",
+        *marks,
+        f"Data: {data}." if data else source,
+        *[f"Model: {model}."] * bool(model),
+    ]
     return " ".join([*parts, doubt.get(result.verdict or "", "")]).strip()
 
 
 def data(figure: Figure) -> pd.DataFrame:
     """A row for each point, with the titles of its axes. Bands and intervals have a lower and an upper end."""
     parts = []
-    for number, trace in enumerate(figure["data"], 1):
+    for trace in figure["data"]:
         x_title, y_title = (
             words(axis_of(figure, trace, along).get("title", {}).get("text", "")) for along in "xy"
         )
-        about = {"series": words(trace.get("name", "")) or f"Series {number}", "kind": kind(trace)}
+        about = {"series": words(_name(figure, trace)) or y_title or x_title, "kind": kind(trace)}
         rows = pd.DataFrame(_columns(trace))
         if labels := axis_of(figure, trace, "y").get("ticktext"):
             by_tick = dict(zip(axis_of(figure, trace, "y")["tickvals"], labels, strict=True))
             rows["y"] = [words(by_tick.get(round(y), y)).replace("\n", " ") for y in rows["y"]]
         parts.append(rows.assign(**about, x_is=x_title, y_is=y_title)[[*about, *rows, "x_is", "y_is"]])
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=["series", "x", "y"])
+
+
+def _colour(trace: Trace) -> str:
+    """As six hexadecimal digits, however faint it is drawn."""
+    css = trace.get("fillcolor") or trace.get("marker", {}).get("color") or trace.get("line", {}).get("color")
+    if isinstance(css, str) and css.startswith("rgba"):
+        return bytes(map(int, css[5:].split(",")[:3])).hex()
+    return str(css).removeprefix("#").lower()
+
+
+def _name(figure: Figure, trace: Trace) -> str:
+    """A band or a marker that has none goes by that of the line of its colour."""
+    alike = {other.get("name") for other in figure["data"] if _colour(other) == _colour(trace)} - {"", None}
+    by_sex = {_colour({"line": {"color": look.colour}}): f"{sex.title()}s" for sex, look in SEXES.items()}
+    return trace.get("name") or by_sex.get(_colour(trace)) or (alike.pop() if len(alike) == 1 else "")
 
 
 def _columns(trace: Trace) -> dict[str, object]:

@@ -28,6 +28,9 @@ BIOMASSES = {
     "total": ("Both sexes", Look(BOTH.colour, "dashdot", "square")),
 }
 SAFE = SERIES[0]
+PROPOSED = Look(SAFE.colour, symbol="star")
+# One light and one dark, so that they differ in grey too.
+LESS, MORE = Look("#E0C46C"), Look("#40357A")
 
 
 def map_of_rules(result: Result, fishing: dict[str, Any], unit: str) -> list[Figure]:
@@ -44,7 +47,7 @@ def map_of_rules(result: Result, fishing: dict[str, Any], unit: str) -> list[Fig
         "contours": {"coloring": "none", "showlabels": True, "labelfont": {"size": 10, "color": "#52606D"}},
         "ncontours": 8,
         "line": {"width": 0.7, "color": "#9AA5B1"},
-        "name": "Yield",
+        "name": "Yield per recruit",
         "showlegend": True,
         "hovertemplate": "F %{x:.3~g}, limit %{y:.3~r}: yield %{z:.3~g}<extra></extra>",
     }
@@ -58,19 +61,19 @@ def map_of_rules(result: Result, fishing: dict[str, Any], unit: str) -> list[Fig
         (f, proposed_f), (now, proposed) = result.tables["rules"][["present", "proposed"]].to_numpy()[:2]
         traces.append(points([f], [now], "Present", Look(BOTH.colour), size=12))
         if (proposed_f, proposed) != (f, now):
-            traces.append(
-                points([proposed_f], [proposed], "Proposed", Look(SAFE.colour, symbol="star"), size=14)
-            )
+            traces.append(points([proposed_f], [proposed], "Proposed", PROPOSED, size=14))
+    elif settings.proposed.f is not None:
+        tried = settings.size_limit if settings.proposed.size_limit is None else settings.proposed.size_limit
+        traces.append(points([settings.proposed.f], [tried], "Proposed", PROPOSED, size=14))
     drawn = figure(
         "map", "F and size limit", traces, fishing, axis("Size limit", unit, (0, limit.max())), rules
     )
-    # An F that was estimated under the present limit is a fact, which trying a rule must not overwrite.
-    is_estimated = "rules" in result.tables and settings.current_f is None
-    is_proposing = is_estimated or settings.proposed.is_given
-    names = ("proposed.f", "proposed.size_limit") if is_proposing else ("current_f", "size_limit")
-    step = 10 ** np.floor(np.log10(limit.max() / 50))
-    hint = "Click to propose a rule." if is_proposing else "Click to set the present rule."
-    return [style.settable(drawn, hint, x=(names[0], 0.005), y=(names[1], float(step)))]
+    step = float(10 ** np.floor(np.log10(limit.max() / 50)))
+    return [
+        style.settable(
+            drawn, "Click to propose a rule.", x=("proposed.f", 0.005), y=("proposed.size_limit", step)
+        )
+    ]
 
 
 def sensitivity(result: Result, unit: str) -> list[Figure]:
@@ -106,7 +109,7 @@ def sensitivity(result: Result, unit: str) -> list[Figure]:
     # Release deaths often start from none, so their step is not a share of themselves.
     labels = [f"{name} ±0.2" if name == "Release deaths" else name for name in moves.index]
     bars = []
-    for name, look, is_higher in (("20% less", SERIES[2], False), ("20% more", SERIES[4], True)):
+    for name, look, is_higher in (("20% less", LESS, False), ("20% more", MORE, True)):
         rows = table[table.index % 2 == is_higher]
         bars.append(style.bars(rows[column] - centre, place[rows.index], name, look, centre))
     drawn = figure(

@@ -8,6 +8,7 @@ from matplotlib import colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import Patch
+from matplotlib.text import Annotation
 
 from sexdyn_app.figures.captions import kind, words
 from sexdyn_app.figures.style import GRID, Figure, Trace
@@ -74,7 +75,24 @@ def drawn(figure: Figure, width: float, grey: bool) -> Canvas:
         canvas.legend(
             legend.values(), legend, loc="outside upper left", ncols=room, frameon=False, columnspacing=1.2
         )
+    _untangle(canvas)
     return canvas
+
+
+def _untangle(canvas: Canvas) -> None:
+    """Moves a label within the plot up or down, by the least that clears those before it."""
+    for axes in (axes for axes in canvas.axes if len(axes.texts) > 1):
+        notes = [note for note in axes.texts if isinstance(note, Annotation) and note.get_text()]
+        if len(notes) > 1:
+            canvas.draw_without_rendering()
+        for index, note in enumerate(notes):
+            x, y = note.xyann
+            # The lines of a staggered label are apart already.
+            others = [other.get_window_extent() for other in notes[:index] if "\n" not in note.get_text()]
+            for shift in (0, -4, 4, -8, 8, -12, 12, -18, 18, 0) if others else ():
+                note.xyann = (x, y + shift)
+                if not note.get_window_extent().count_overlaps(others):
+                    break
 
 
 def _domain(axis: dict[str, Any]) -> list[float]:
@@ -224,9 +242,9 @@ class Pen:
             }
             if shape.get("yref") == "paper" and shape.get("xref", "x") == xref:
                 axes.axvline(shape["x0"], **stroke)
-                axes.annotate(
-                    xy=(shape["x0"], 1), xycoords=("data", "axes fraction"), xytext=(2, -1), va="top", **label
-                )
+                side = shape["label"].get("xanchor", "left")
+                place: dict[str, Any] = {"xytext": (2 if side == "left" else -2, -1), "va": "top", "ha": side}
+                axes.annotate(xy=(shape["x0"], 1), xycoords=("data", "axes fraction"), **place, **label)
             elif shape.get("xref") == "paper" and is_first:
                 axes.axhline(shape["y0"], **stroke)
                 axes.annotate(

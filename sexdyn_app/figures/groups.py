@@ -1,6 +1,7 @@
 """The figure that compares groups: a row for each, and a panel for each of the first two key quantities."""
 
 import re
+from textwrap import wrap
 from typing import Any
 
 import pandas as pd
@@ -48,7 +49,8 @@ def figures(result: Result) -> list[Figure]:
             )
         domain = [0, 1] if len(panels) == 1 else [0.54 * index, 0.46 + 0.54 * index]
         title = re.sub(r",? (of )?(fe)?males?\b", "", label) if panel["name"].nunique() > 1 else label
-        axes[f"xaxis{nth}"] = axis(title, unit, domain=domain, anchor="y")
+        axes[f"xaxis{nth}"] = drawn = axis(title, unit, domain=domain, anchor="y", automargin=True)
+        drawn["title"]["text"] = "<br>".join(wrap(drawn["title"]["text"], 60 // len(panels)))
     marks = {"caution": " (!)", "unsupported": " (no answer)"}
     names = [
         style.plain(str(group)[:LONGEST_LABEL]) + marks.get(verdict, "")
@@ -57,4 +59,4 @@ def figures(result: Result) -> list[Figure]:
     title = "The groups, with 95% intervals" + (
         "; (!) marks a caution" if (verdicts == "caution").any() else ""
     )
-    return [figure("groups", title, traces, axes.pop("xaxis"), style.rows(names), **axes)]
+    return [figure("groups", title, traces, axes.pop("xaxis"), style.rows(names), **axes) | {"is_wide": True}]

@@ -1,5 +1,6 @@
 """Names a few lines where they lie, so that the eye need not travel to a legend."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ PLACES = 24
 # As a share of the figure's height: the least room that a name needs beside its line.
 LEAST_ROOM = 0.09
 LONGEST = 16
+# As a share of the width of a small figure: the room that one letter of a label takes.
+LETTER = 0.03
 
 
 def beside_lines(
@@ -82,3 +85,28 @@ def _roomiest(own: np.ndarray, others: np.ndarray) -> tuple[int, int] | None:
             if least > best:
                 best, spot = least, (place, side)
     return spot
+
+
+def staggered(
+    rules: Sequence[dict[str, Any]], traces: Sequence[dict[str, Any]], x_axis: dict[str, Any]
+) -> list[dict[str, Any]]:
+    """The rules, with the label of an upright one moved down a line where it would run into another's."""
+    upright = sorted(
+        (r for r in rules if r.get("yref") == "paper" and r["label"]["text"]), key=lambda r: r["x0"]
+    )
+    if not upright or any("xref" in rule for rule in upright):
+        return list(rules)
+    drawn = [x for trace in traces for x in (*trace["x"][:1], *trace["x"][-1:]) if isinstance(x, int | float)]
+    ends = x_axis.get("range") or [*drawn, *(rule["x0"] for rule in upright)]
+    width, lines, moved = max(ends) - min(ends), [-np.inf] * len(upright), {}
+    for rule in upright:
+        words, start = rule["label"]["text"], rule["x0"]
+        room = LETTER * width * len(words)
+        # At the right edge, it goes on the left of its rule.
+        is_left = start + room > max(ends) and start - room > min(ends)
+        start -= room * is_left
+        line = next(index for index, end in enumerate(lines) if end <= start)
+        lines[line] = start + room
+        placed = {"text": " <br>" * line + words, "xanchor": "right" if is_left else "left"}
+        moved[id(rule)] = rule | {"label": rule["label"] | placed}
+    return [moved.get(id(rule), rule) for rule in rules]

@@ -33,6 +33,8 @@ def figures(result: Result) -> list[Figure]:
     units = (
         result.tables["units"].iloc[0].to_dict() if "units" in result.tables else {"length": "", "weight": ""}
     )
+    # Without weights, yield is in units of the longest fish.
+    units["weight"] = units["weight"] or "relative weight"
     fishing = axis("Fishing mortality F", "per year", (0, table["f"].iloc[-1]))
     fmax, now = result.estimates.get("fmax", Estimate(None)).value, result.estimates.get("current_f")
     peak = [rule(x=fmax, label="Yield peaks")] if fmax and fmax < table["f"].iloc[-1] else []
@@ -65,13 +67,14 @@ def figures(result: Result) -> list[Figure]:
             "Yield per recruit",
             [*_curve(table, "ypr", "", BOTH), *short],
             fishing,
-            axis("Yield", units["weight"], (0, most)),
+            axis("Yield per recruit", units["weight"], (0, most)),
             peak,
         ),
     )
     if "by_age" not in result.tables:
         return [main]
     found = [main, of_yield, *decision.sensitivity(result, units["length"])]
+    found += _by_model(result, fishing, units)
     found += decision.map_of_rules(result, fishing, units["length"])
     if "yield" in table:
         found.append(_with_recruitment(result, fishing, units["weight"]))
@@ -98,6 +101,31 @@ def figures(result: Result) -> list[Figure]:
     )
     found += _at_age(result, units["length"])
     return found
+
+
+def _by_model(result: Result, fishing: dict[str, Any], units: dict[str, str]) -> list[Figure]:
+    """Gag's three published curves, and the yield that each gives."""
+    if "growth" not in result.tables:
+        return []
+    chosen = result.settings_as(Settings).model
+
+    def lines(table: pd.DataFrame, x: str) -> list[Trace]:
+        return [
+            line(table[x], table[model], label, MODEL_LOOKS[model], 3 if model == chosen else 1.4)
+            for model, label in MODELS.items()
+            if model in table
+        ]
+
+    ages, lengths = (
+        axis("Age", "years", rangemode="tozero"),
+        axis("Length", units["length"], rangemode="tozero"),
+    )
+    found = [figure("growth", "Growth, by each model", lines(result.tables["growth"], "age"), ages, lengths)]
+    if "yield_by_model" in result.tables:
+        yields = axis("Yield per recruit", units["weight"], rangemode="tozero")
+        curves = lines(result.tables["yield_by_model"], "f")
+        found.append(figure("yield-by-model", "Yield, by each growth model", curves, fishing, yields))
+    return [drawn | {"is_result": True} for drawn in found]
 
 
 def _with_recruitment(result: Result, fishing: dict[str, Any], unit: str) -> Figure:
@@ -128,19 +156,8 @@ def _curve(table: pd.DataFrame, column: str, name: str, look: Look) -> list[Trac
 
 
 def _at_age(result: Result, unit: str) -> list[Figure]:
-    table, ages, chosen = (
-        result.tables["by_age"],
-        axis("Age", "years", rangemode="tozero"),
-        result.settings_as(Settings).model,
-    )
-    if "growth" in result.tables:
-        every = result.tables["growth"]
-        lengths = [
-            line(every["age"], every[model], label, MODEL_LOOKS[model], 3 if model == chosen else 1.4)
-            for model, label in MODELS.items()
-            if model in every
-        ]
-    else:
+    table, ages, lengths = result.tables["by_age"], axis("Age", "years", rangemode="tozero"), []
+    if "growth" not in result.tables:
         kinds = {"length": ("", BOTH), **{f"{sex}_length": BIOMASSES[sex] for sex in SEXES}}
         lengths = [line(table["age"], table[column], *kinds[column]) for column in kinds if column in table]
     shares = [

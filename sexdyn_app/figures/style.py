@@ -198,7 +198,7 @@ def figure(
     base = {
         "xaxis": x,
         "yaxis": y,
-        "shapes": list(rules),
+        "shapes": labels.staggered(rules, traces, x),
         "annotations": names,
         "font": {"family": "Arial, sans-serif", "size": 12, "color": "#323F4B"},
         "margin": {"l": 56, "r": 12, "t": 8, "b": 42},

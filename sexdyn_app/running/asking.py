@@ -29,9 +29,19 @@ def growth_fit(fish: Dataset, growth: Any, asking: BaseSettings) -> Result:
     return species.fit_of(fish, growth.changed(shared), chosen.get("size_limit"))
 
 
+def with_growth(analysis: Analysis, settings: BaseSettings, fish: Dataset, growth: BaseSettings) -> Any:
+    """The data of an analysis that starts from the growth of these fish."""
+    try:
+        fit = growth_fit(fish, growth, settings)
+    except InputError:
+        if analysis.can_do_without_growth:
+            return fish
+        raise
+    return (fit, fish) if analysis.wants_fish(settings) else fit
+
+
 def on_growth(analysis: Analysis, settings: BaseSettings, fish: Dataset, growth: BaseSettings) -> Result:
-    fit = growth_fit(fish, growth, settings)
-    return analysis.core.run(settings, (fit, fish) if analysis.wants_fish(settings) else fit)
+    return analysis.core.run(settings, with_growth(analysis, settings, fish, growth))
 
 
 def by_group(

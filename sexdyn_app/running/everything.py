@@ -1,6 +1,6 @@
 """Every analysis that a stock's file can answer, for one report."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ from sexdyn_app.running import asking, stock
 from sexdyn_app.running.job import Job
 from sexdyn_app.running.stock import Stock
 from sexdyn_app.store import datasets, runs
-from sexdyn_core import InputError, Result, text
+from sexdyn_core import Dataset, InputError, Result, text
 from sexdyn_core.result import Progress, no_progress
 
 
@@ -30,9 +30,10 @@ def _answered(
     progress: Progress,
     sex_change: str | None,
     has_covariates: bool,
+    only: Collection[str] = (),
 ) -> Answers:
     holds, found = datasets.columns_held(data), Answers(name, {}, {})
-    names = [*["overview"] * ("fish" in holds), *OF_A_FILE]
+    names = [name for name in (*["overview"] * ("fish" in holds), *OF_A_FILE) if name in only or not only]
     for done, analysis in enumerate(names):
         progress(done / len(names), ANALYSES[analysis].title)
         try:
@@ -50,12 +51,14 @@ def _answered(
     return found
 
 
-def of_stock(found: Stock) -> Answers:
-    """As each of the stock's pages would show it."""
+def of_stock(found: Stock, on_screen: Result | None = None) -> Answers:
+    """As each of the stock's pages would show it. `on_screen` may be a saved result of one of them."""
     if found.upload is None:
         raise InputError("Upload a file first, or try the example stock on the home page.", "data")
 
     def run(name: str) -> Result:
+        if on_screen and on_screen.analysis == name:
+            return on_screen
         job = Job.of(name, found.query_for(name))
         settings = job.settings()
         if (
@@ -64,7 +67,7 @@ def of_stock(found: Stock) -> Answers:
             else runs.finished(name, job.question)
         ):
             return runs.get(id).result()
-        if job.analysis.in_report == "once run" or job.by or settings.flat().get("method") == "bayes":
+        if job.analysis.in_report == "once run" or settings.flat().get("method") == "bayes":
             raise InputError(
                 "It has not been run with these settings yet. Run it on its page, and make the report again."
             )
@@ -81,19 +84,17 @@ def of_stock(found: Stock) -> Answers:
     )
 
 
-def of_file(data: Any, values: Mapping[str, str], progress: Progress) -> Answers:
+def of_file(data: Any, values: Mapping[str, str], progress: Progress, only: Collection[str] = ()) -> Answers:
     """`values` are the stock's, such as `m`, or one analysis's own, such as `growth:model`."""
     for name in values:
         if name not in stock.SHARED_NAMES and name.partition(CARRIED)[0] not in OF_A_FILE:
             raise InputError(
-                f"A stock has no value “{name[:60]}”. Set {text.listed(stock.SHARED_NAMES, 'or', 20)}, or one "
+                f"A stock has no value “{name[:60]}”. Set {text.listed(stock.SHARED_NAMES, 'or', 60)}, or one "
                 "analysis's own setting as in growth:model=triphasic."
             )
 
     def chosen(name: str) -> dict[str, str]:
-        shared = {
-            own: values[as_shared] for own, as_shared in ANALYSES[name].shared.items() if as_shared in values
-        }
+        shared = stock.shared_for(name, values, lambda: data) if isinstance(data, Dataset) else {}
         own = {
             key.partition(CARRIED)[2]: value
             for key, value in values.items()
@@ -113,5 +114,11 @@ def of_file(data: Any, values: Mapping[str, str], progress: Progress) -> Answers
         return ANALYSES[name].run(settings[name], data, no_progress)
 
     return _answered(
-        data.name, data, run, progress, settings["growth"].flat()["sex_change"], has_covariates=False
+        data.name,
+        data,
+        run,
+        progress,
+        settings["growth"].flat()["sex_change"],
+        has_covariates=False,
+        only=only,
     )

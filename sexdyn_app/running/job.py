@@ -76,7 +76,9 @@ class Job:
             return None
         found = stock.Stock.of(self.analysis.name, self.query)
         values = (
-            asking.of_growth(found.values_for("growth"), self.values) if found.goes_to("growth") else None
+            asking.of_growth(found.values_for("growth"), self.values)
+            if found.goes_to("growth") and {"age", "length"} <= found.holds
+            else None
         )
         return Job.of("growth", {"data": found.data, **values}) if values else None
 
@@ -114,10 +116,9 @@ class Job:
         if (growth := self._growth()) is None:
             return self._files()
         fit = self.fit()
-        result = (
-            fit.result() if fit else asking.growth_fit(growth._files(), growth.settings(), self.settings())
-        )
-        return (result, growth._files()) if self._takes_fish_of(growth) else result
+        if fit is None:
+            return asking.with_growth(self.analysis, self.settings(), growth._files(), growth.settings())
+        return (fit.result(), growth._files()) if self._takes_fish_of(growth) else fit.result()
 
     def _takes_fish_of(self, growth: "Job") -> bool:
         return "data" in growth.query and self.analysis.wants_fish(self.settings())

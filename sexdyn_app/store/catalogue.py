@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from sexdyn_app.analyses import analysis_named
-from sexdyn_app.store import database, dispatch, library, runs
+from sexdyn_app.declaration import CARRIED
+from sexdyn_app.store import database, datasets, dispatch, library, runs
 
 MOST_FINISHED = 20
 
@@ -39,7 +40,9 @@ def of(visitor: str, search: str = "") -> Catalogue:
     entries = [*library.entries(), *library.entries(in_trash=True)]
     with database.connect() as db:
         queries = {row["id"]: json.loads(row["query"]) for row in db.execute("SELECT id, query FROM runs")}
-        names = dict(db.execute("SELECT id, name FROM datasets").fetchall())
+        names = datasets.told_apart(
+            map(datasets.Upload.from_row, db.execute("SELECT * FROM datasets")), by_title=False
+        )
         watched = db.execute("SELECT run, cancelled FROM watchers WHERE visitor = ?", (visitor,)).fetchall()
         rows = db.execute(
             "SELECT * FROM runs WHERE digest != '' AND saved IS NULL "
@@ -62,9 +65,10 @@ def of(visitor: str, search: str = "") -> Catalogue:
         query = queries.get(entry.id, {})
         what = analysis_named(entry.of).title if entry.kind == "runs" else entry.of
         if _matches(search, [entry.title, entry.note, what, *files(query)]):
-            saved.append(Saved(entry, query, files(query)))
+            saved.append(Saved(entry, query, files(query) if entry.kind == "runs" else [names[entry.id]]))
 
     active, finished = [], []
+    kept = [_question(entry.of, queries.get(entry.id, {})) for entry in entries if entry.kind == "runs"]
     for run in map(runs.Run.from_row, rows):
         is_private = run.id not in own and not shared.issuperset(inputs(run.query))
         found = Recent(run, [] if is_private else files(run.query), own.get(run.id, False), is_private)
@@ -72,6 +76,8 @@ def of(visitor: str, search: str = "") -> Catalogue:
             continue
         if run.state in runs.ACTIVE:
             active.append(found)
+        elif run.state == "done" and _question(run.analysis, run.query) in kept:
+            continue
         elif run.id in own or (run.state == "done" and not is_private):
             finished.append(found)
     # Colleagues' runs must not crowd out the visitor's own.
@@ -81,6 +87,11 @@ def of(visitor: str, search: str = "") -> Catalogue:
         trash=[found for found in saved if found.entry.deleted is not None],
         recent=active + finished[:MOST_FINISHED],
     )
+
+
+def _question(analysis: str, query: Mapping[str, str]) -> tuple[str, dict[str, str]]:
+    """A saved entry is a copy of its run, with the rest of the stock added."""
+    return analysis, {name: value for name, value in query.items() if CARRIED not in name}
 
 
 def _matches(search: str, texts: Iterable[str]) -> bool:

@@ -32,11 +32,11 @@ def clear(grace: float = 30) -> None:
                 file.unlink()
 
 
-def unsave(db: database.Index, table: str, id: str) -> None:
-    """Take an entry out of the trash for good. Its row stays while something else needs it."""
+def unsave(db: database.Index, table: str, id: str) -> bool:
+    """Take an entry out of the trash for good, if it is there. Its row stays while something else needs it."""
     row = db.execute(f"SELECT * FROM {table} WHERE id = ? AND deleted IS NOT NULL", (id,)).fetchone()
     if row is None:
-        return
+        return False
     # A data set saved in format 1 is the upload itself, which somebody else may be using.
     used = row["used"] if table == "datasets" and row["source"] is None else 0
     db.execute(
@@ -44,3 +44,4 @@ def unsave(db: database.Index, table: str, id: str) -> None:
         (used, id),
     )
     db.after_commit.append(lambda: log.event("deleted-for-good", kind=table, id=id, title=row["title"]))
+    return True

@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+import math
 import sqlite3
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
@@ -42,6 +44,11 @@ class Upload:
     @property
     def reading(self) -> Reading:
         return Reading.model_validate_json(self.options)
+
+    @property
+    def is_mere_table(self) -> bool:
+        """It holds covariates, or else fish whose columns were not recognised."""
+        return "table" in self.holds and "schedules" not in self.holds
 
     @property
     def first_page(self) -> str:
@@ -172,3 +179,20 @@ def on_offer(visitor: str) -> list[Upload]:
             "SELECT * FROM datasets WHERE saved IS NOT NULL AND deleted IS NULL ORDER BY saved DESC"
         ).fetchall()
     return list({row["id"]: Upload.from_row(row) for row in own + saved}.values())
+
+
+def told_apart(uploads: Iterable[Upload], by_title: bool = True) -> dict[str, str]:
+    """A label for each id. Where different files have one name, it adds the size and the time of the upload."""
+    named = {upload: (by_title and upload.title) or upload.name for upload in uploads}
+    files_of: dict[str, set[str]] = {}
+    for upload, name in named.items():
+        files_of.setdefault(name, set()).add(upload.file)
+    labels = {}
+    with database.connect() as db:
+        for upload, name in named.items():
+            row = db.execute("SELECT * FROM files WHERE id = ?", (upload.file,)).fetchone()
+            if row and len(files_of[name]) > 1:
+                when = datetime.fromtimestamp(row["created"])
+                name = f"{name} ({math.ceil(row['size'] / 1000):,} kB, {when:%Y-%m-%d %H:%M}, #{upload.file[:4]})"
+            labels[upload.id] = name
+    return labels

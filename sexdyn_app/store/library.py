@@ -116,7 +116,10 @@ def undelete(kind: Kind, id: str) -> str:
 def delete_for_good(kind: Kind, id: str) -> None:
     """Only from the trash. What a saved analysis rests on stays until that analysis goes too."""
     with database.connect(write=True) as db:
-        clearing.unsave(db, kind, id)
+        if not clearing.unsave(db, kind, id):
+            raise InputError(
+                f"“{_title(db, kind, id)}” was not deleted, since someone has restored it meanwhile."
+            )
     clearing.clear(grace=0)
 
 

@@ -1,6 +1,6 @@
 """Long runs, with their state on disk so that any worker, tab or restart finds them.
 
-Everyone who asks the same question watches the same run, and it goes on while anyone does.
+Everyone who asks the same question shares one run, which goes on until they have all cancelled it.
 """
 
 import hashlib
@@ -162,19 +162,33 @@ def get(id: str) -> Run:
     return Run.from_row(found)
 
 
-def watch(id: str, visitor: str) -> Run:
-    """A run as this visitor sees it. Looking at one that is under way keeps it going."""
+def seen_by(id: str, visitor: str) -> Run:
+    """To someone who has cancelled it, a run is cancelled even while it goes on for others."""
     run = get(id)
-    if run.state not in ACTIVE or not visitor:
-        return run
-    with database.connect() as db:
-        row = db.execute("SELECT * FROM watchers WHERE run = ? AND visitor = ?", (id, visitor)).fetchone()
-    if row is None:
-        with suppress(database.StorageError), database.connect(write=True) as db:
-            db.execute("INSERT OR IGNORE INTO watchers VALUES (?, ?, 0)", (id, visitor))
-    elif row["cancelled"]:
+    if run.state in ACTIVE and visitor and _has_cancelled(id, visitor):
         return replace(run, state="cancelled", doing=f"{CANCELLED} It goes on for a colleague who asked too.")
     return run
+
+
+def _has_cancelled(id: str, visitor: str) -> bool | None:
+    """None if they never asked for it."""
+    with database.connect() as db:
+        row = db.execute("SELECT * FROM watchers WHERE run = ? AND visitor = ?", (id, visitor)).fetchone()
+    return row and bool(row["cancelled"])
+
+
+def is_awaited_by(id: str, visitor: str) -> bool:
+    with suppress(InputError):
+        return _has_cancelled(id, visitor) is False and get(id).state in ACTIVE
+    return False
+
+
+def under_way(analysis: str, query: Mapping[str, str], visitor: str) -> str | None:
+    """A run of this question that this visitor started and is still waiting for."""
+    with database.connect() as db:
+        same = "SELECT id FROM runs WHERE digest = ? AND state IN ('queued', 'running')"
+        row = db.execute(same, (digest(analysis, query),)).fetchone()
+    return row["id"] if row and is_awaited_by(row["id"], visitor) else None
 
 
 def finished(analysis: str, query: Mapping[str, str]) -> str | None:

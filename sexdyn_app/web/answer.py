@@ -1,9 +1,10 @@
 """From a page's address to what the page shows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal
+from urllib.parse import urlencode
 
 from pydantic import BaseModel
 
@@ -16,6 +17,7 @@ from sexdyn_app.web import controls, data_box, menu, showing
 from sexdyn_app.web.access import NOBODY, Visitor
 from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core import InputError, Result
+from sexdyn_core.data import Reading
 
 POLL_MS = 400
 
@@ -26,17 +28,23 @@ class Ask(BaseModel):
     query: dict[str, str]
     # In mid-drag, only the finding and the main figure are wanted.
     quick: bool = False
-    action: Literal["start", "cancel", "poll"] | None = None
+    action: Literal["start", "cancel", "cancel-earlier", "poll"] | None = None
     # Whether the page has a result on screen, and which stored one.
     showing: bool = True
     stamp: str | None = None
     # Whether a person is waiting, for whom a quick fit may start unasked; and such a fit that they have moved on from.
     is_waiting: bool = False
     leaves: str | None = None
+    # A run that they started themselves, and whose settings they have changed since.
+    earlier: str | None = None
+    # The last address that was not refused.
+    accepted: dict[str, str] | None = None
+    # By setting: the unit that its box is to be shown in.
+    units: dict[str, str] = {}
 
 
 def resolve(page: Page, ask: Ask, visitor: Visitor = NOBODY) -> View:
-    view = View(Job.of(page.analysis.name, {**ask.query, **page.fixed}))
+    view = View(Job.of(page.analysis.name, {**stock.in_step(page.name, ask.query), **page.fixed}))
     try:
         if "run" in ask.query:
             run = _linked_run(page, ask, visitor)
@@ -62,11 +70,11 @@ def resolve(page: Page, ask: Ask, visitor: Visitor = NOBODY) -> View:
 
 
 def _linked_run(page: Page, ask: Ask, visitor: Visitor) -> runs.Run:
-    # A client that keeps no cookie would count as one more watcher each time it asked.
+    # A client that keeps no cookie has a new name each time that it asks.
     watcher = visitor.name if visitor.is_returning else ""
     if ask.action == "cancel":
         runs.cancel(ask.query["run"], watcher)
-    run = runs.watch(ask.query["run"], watcher)
+    run = runs.seen_by(ask.query["run"], watcher)
     if run.analysis != page.analysis.name:
         raise InputError("This link's result belongs to another analysis.", "run")
     if run.in_trash:
@@ -91,7 +99,9 @@ def _starts_itself(page: Page, view: View) -> bool:
 
 def _run_for(page: Page, view: View, ask: Ask, visitor: Visitor) -> runs.Run | None:
     question = view.job.question
-    id = runs.finished(page.analysis.name, question)
+    id = runs.finished(page.analysis.name, question) or runs.under_way(
+        page.analysis.name, question, visitor.name
+    )
     if id is None and not question:
         # On a full disk the page still has its first look to show.
         with suppress(InputError):
@@ -112,19 +122,28 @@ def answer(page: Page, ask: Ask, visitor: Visitor) -> dict[str, Any]:
     if ask.quick:
         return showing.headline(view.result) | {"figures": figures.of(view.result)[:1]} if view.result else {}
     reply: dict[str, Any] = {"query": _query(page, view), "props": list(_run_bar(page, view))}
+    if view.error and view.error.setting == "run" and "run" in ask.query:
+        # The link works again once its result is restored.
+        reply["query"]["run"] = ask.query["run"]
+    reply["earlier"] = _earlier_run(view, ask, visitor)
+    reply["props"].append(("earlier-run", {"hidden": not reply["earlier"]}))
     if view.run and view.run.state in runs.ACTIVE:
         reply |= {"poll": POLL_MS, "unasked": view.run.id if _starts_itself(page, view) else None}
     if "poll" in reply and view.result is None and ask.action == "poll":
         return reply
 
-    shown = view
+    shown, travels = view, stock_of(page, _without_refused(page, view, ask.accepted))
     if view.error and not ask.showing and view.error.setting in (*view.job.values, "preset"):
         shown = _without_faults(page, view)
         view = replace(view, settings=shown.settings, result=shown.result)
     tweaks, found = page.tweaks(view), stock_of(page, view)
-    reply["props"] += [*controls.states(page, view, tweaks), *data_box.states(page, view, visitor.name)]
     reply["props"] += [
-        *menu.states(found),
+        *controls.states(page, view, tweaks, ask.units),
+        *data_box.states(page, view, visitor.name),
+    ]
+    reply["props"] += [
+        *menu.states(travels),
+        *showing.values_of(travels, page),
         *showing.bar(page, view, found),
         ("questions", {"children": page.questions(view)}),
     ]
@@ -132,7 +151,11 @@ def answer(page: Page, ask: Ask, visitor: Visitor) -> dict[str, Any]:
     reply["props"].append(("presets", {"hidden": tweaks.get("preset", Tweak()).hidden}))
     reply["preset"] = _matching_preset(page, view)
     reply["writes"] = {name: tweak.writes for name, tweak in tweaks.items() if tweak.writes}
-    reply["bases"] = {name: tweak.base for name, tweak in tweaks.items() if tweak.base}
+    reply["clears"] = {
+        name: list(tweak.overridden_by) for name, tweak in tweaks.items() if tweak.overridden_by
+    }
+    reply["bases"] = {name: tweak.base for name, tweak in tweaks.items() if tweak.base and tweak.as_rate}
+    reply["check"] = _offers_reading(page, view)
     # A fault with no control to mend it by would otherwise block the page for good.
     has_control = view.error and view.error.setting in (*page.names, *page.files, *["by"] * page.can_compare)
     reply["drop"] = view.error.setting if view.error and not has_control else None
@@ -140,13 +163,57 @@ def answer(page: Page, ask: Ask, visitor: Visitor) -> dict[str, Any]:
     if shown.result:
         reply |= showing.headline(shown.result) | showing.drawn(page, shown.result)
         reply["download"] = showing.download_query(shown, _query(page, shown))
-        reply["props"] += showing.result(page, shown, shown.result, found, reply["download"])
+        reply["props"] += showing.result(page, shown, shown.result, travels, reply["download"])
         reply["stamp"] = shown.run.file if shown.run else None
         if shown.run and shown.run.state == "done":
-            reply["adopt"] = {
-                name: tables.setting_text(value) for name, value in page.adopts(shown.result).items()
-            }
+            fitted = {name: tables.setting_text(value) for name, value in page.adopts(shown.result).items()}
+            reply["adopt"] = (
+                {"fitted": urlencode(page.analysis.fitted_in(view.job.query) | fitted)} if fitted else {}
+            )
     return reply
+
+
+def _earlier_run(view: View, ask: Ask, visitor: Visitor) -> str | None:
+    """It goes on, in view, until its owner cancels it or starts another in its place."""
+    if not ask.earlier or (view.run and view.run.id == ask.earlier):
+        return None
+    if not runs.is_awaited_by(ask.earlier, visitor.name):
+        return None
+    if ask.action == "cancel-earlier" or (ask.action == "start" and view.run):
+        runs.cancel(ask.earlier, visitor.name)
+        return None
+    return ask.earlier
+
+
+def _without_refused(page: Page, view: View, accepted: Mapping[str, str] | None) -> View:
+    """A refused value stays on its page. The stock keeps the one that it had."""
+    if view.error is None or accepted is None:
+        return view
+
+    def is_refused(name: str, value: str) -> bool:
+        try:
+            page.analysis.settings.build({name: value})
+        except InputError as error:
+            return error.setting == name
+        return view.error is not None and view.error.setting == name
+
+    refused = {
+        name for name, value in page.analysis.typed_in(view.job.query).items() if is_refused(name, value)
+    }
+    query = {name: value for name, value in view.job.query.items() if name not in refused}
+    return replace(
+        view, job=replace(view.job, query=query | {n: accepted[n] for n in refused & accepted.keys()})
+    )
+
+
+def _offers_reading(page: Page, view: View) -> bool:
+    """Whether the fault lies in how the file was read, which its dialog can mend."""
+    if view.error is None or isinstance(view.error, files.DamagedFile) or "assessment" in view.holds:
+        return False
+    is_about_file = view.error.setting in ("data", *Reading.model_fields) or showing.says_to_filter(
+        view.error.message
+    )
+    return is_about_file and "data" in page.files and Stock.of(page.name, view.job.query).upload is not None
 
 
 def stock_of(page: Page, view: View) -> Stock:
@@ -196,6 +263,8 @@ def _problem(view: View, showing: bool) -> str:
         return view.error.message
     if showing:
         return f"{view.error.message} The last good result is still shown."
+    if view.error.setting in ("data", "run", *Reading.model_fields):
+        return view.error.message
     return f"This link cannot be used as it is. {view.error.message}" + (
         " The result below leaves that value at its default." if view.result else ""
     )

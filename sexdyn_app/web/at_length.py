@@ -32,5 +32,5 @@ def tweaks(view: View) -> dict[str, Tweak]:
         }
     found["selectivity.l50"] = Tweak(span(linf / 26, round(0.65 * linf, 1), step))
     fmax = view.result.estimates.get("fmax") if view.result else None
-    found["f"] = Tweak(base=fmax.value if fmax else None)
+    found["f"] = Tweak(base=fmax.value if fmax else None, as_rate=is_size_ratio)
     return found | dict.fromkeys(OF_THE_SOURCE if is_size_ratio else (), Tweak(hidden=True))

@@ -8,12 +8,14 @@ from dash import html
 
 from sexdyn_app import tables
 from sexdyn_app.web.page import Page, Tweak, View
+from sexdyn_core.result import FITTED
 from sexdyn_core.settings import Section, Spec, applies, escaped, specs, split_multiple
 
 # A component's id, and the properties to give it.
 Update = tuple[Any, dict[str, Any]]
 NUMERIC = ("number", "integer", "multiple")
 MULTIPLES = {"fmax": "× Fmax", "k": "× k"}
+MULTIPLE_SLIDERS = {"k": (0.25, 4, 0.01)}
 
 
 def element(kind: str, name: str) -> str:
@@ -29,7 +31,8 @@ def section(page: Page, index: int) -> Any:
     declared, known = page.sections[index], specs(page.analysis.settings)
     rows = [_row((row,) if isinstance(row, str) else row, known) for row in declared.rows]
     if declared.folded:
-        return html.Details([html.Summary(declared.title), *rows], id=f"section-{index}", className="section")
+        summary = html.Summary([declared.title, html.Span(id=f"set-{index}", className="count")])
+        return html.Details([summary, *rows], id=f"section-{index}", className="section")
     heading = [html.H2(declared.title)] if declared.title else []
     return html.Div([*heading, *rows], id=f"section-{index}", className="section")
 
@@ -82,7 +85,12 @@ def _inputs(name: str, spec: Spec) -> list[Any]:
         return [select(part(name, "choice"), spec.label, spec.options)]
     inputs = [
         dmc.TextInput(
-            id=element("box", name), name=name, value="", size="xs", autoComplete="off", className="box"
+            id=element("box", name),
+            name=name,
+            value="",
+            size="xs",
+            autoComplete="off",
+            className=f"box {spec.kind}",
         )
     ]
     if spec.slider:
@@ -125,8 +133,13 @@ def _ticks(options: Mapping[str, str]) -> Any:
     )
 
 
-def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Update]:
-    """The properties of every control. The page's script applies only those that changed."""
+def states(
+    page: Page, view: View, tweaks: Mapping[str, Tweak], shown_in: Mapping[str, str]
+) -> Iterator[Update]:
+    """The properties of every control. The page's script applies only those that changed.
+
+    `shown_in` has the units that the user chose for the boxes. They change no value.
+    """
     known, values, result = specs(page.analysis.settings), view.values, view.result
     found = result.tables if result else {}
     suggested = (
@@ -143,12 +156,18 @@ def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Upda
         return tweaks.get(name, Tweak()).hidden or not applies(known[name], values)
 
     for index, declared in enumerate(page.sections):
-        yield from _section_state(index, declared, all(map(hidden, declared.names)), view)
+        yield from _section_state(
+            index, declared, [name for name in declared.names if not hidden(name)], view
+        )
     for name in page.names:
         spec, tweak = known[name], tweaks.get(name, Tweak())
         yield element("control", name), {"hidden": hidden(name)}
         guess, reason = suggested.get(name, (None, ""))
-        yield element("note", name), {"children": "Suggested" if reason else "", "title": reason}
+        badge, reason = _badge(name, reason, tweak, view)
+        yield (
+            element("note", name),
+            {"children": badge, "title": reason, "className": f"badge {badge.lower()}"},
+        )
         yield element("error", name), {"children": error_for(name, view)}
         if view.settings is None and name not in typed:
             continue
@@ -156,11 +175,17 @@ def states(page: Page, view: View, tweaks: Mapping[str, Tweak]) -> Iterator[Upda
             unit = tables.in_units(spec.unit, units)
             yield element("unit", name), {"children": f"({unit})" if unit and not spec.multiple_of else ""}
             value = guess if values[name] is None else values[name]
-            yield from _number_state(name, spec, tweak, value, None if tweak.writes else typed.get(name))
+            as_typed = None if tweak.writes else typed.get(name)
+            if tweak.overridden_by and view.error is None:
+                value = as_typed = None
+            yield from _number_state(name, spec, tweak, value, as_typed, shown_in.get(name))
         elif spec.kind == "numbers":
             yield element("unit", name), {"children": f"({spec.unit})" if spec.unit else ""}
             listed = ", ".join(map(tables.setting_text, values[name]))
-            yield element("box", name), {"value": typed.get(name, listed)}
+            yield (
+                element("box", name),
+                {"value": typed.get(name, listed) if view.settings is None else listed},
+            )
         elif view.settings is None:
             continue
         elif spec.kind == "switch":
@@ -185,13 +210,27 @@ def error_for(name: str, view: View) -> str:
     return view.error.message if view.error and view.error.setting == name else ""
 
 
-def _section_state(index: int, declared: Section, hidden: bool, view: View) -> Iterator[Update]:
+def _badge(name: str, reason: str, tweak: Tweak, view: View) -> tuple[str, str]:
+    """Where a value came from, unless it was typed or is a default."""
+    if tweak.badge:
+        return tweak.badge
+    if name in view.job.analysis.fitted_in(view.job.query):
+        return "Fitted", "From the last fit. The size ratio does not take it as known."
+    return "Fitted" if reason == FITTED else "Suggested" if reason else "", reason
+
+
+def _section_state(index: int, declared: Section, shown: Sequence[str], view: View) -> Iterator[Update]:
     at_fault = declared.folded and view.error is not None and view.error.setting in declared.names
-    is_set = declared.unfolds_when_set and any(name in view.job.query for name in declared.names)
-    yield f"section-{index}", {"hidden": hidden, **({"open": True} if at_fault or is_set else {})}
+    typed = sum(name in view.job.query for name in shown)
+    is_opened = at_fault or (declared.unfolds_when_set and typed)
+    yield f"section-{index}", {"hidden": not shown, **({"open": True} if is_opened else {})}
+    if declared.folded:
+        yield f"set-{index}", {"children": f" · {typed} set" if typed else ""}
 
 
-def _number_state(name: str, spec: Spec, tweak: Tweak, value: Any, typed: str | None) -> Iterator[Update]:
+def _number_state(
+    name: str, spec: Spec, tweak: Tweak, value: Any, typed: str | None, unit: str | None
+) -> Iterator[Update]:
     try:
         held = value if typed is None else typed
         number, relative = (
@@ -200,16 +239,26 @@ def _number_state(name: str, spec: Spec, tweak: Tweak, value: Any, typed: str | 
     except (TypeError, ValueError):
         yield element("box", name), {"value": typed or ""}
         return
-    plain = typed is not None and not relative
+    low, high = spec.limits or (-1e300, 1e300)
+    is_in_range, as_typed = low <= number <= high, None if relative else typed
+    if unit and (unit == spec.multiple_of) != relative and tweak.base:
+        number, relative, as_typed = (
+            number * tweak.base if relative else number / tweak.base,
+            not relative,
+            None,
+        )
+        number = float(f"{number:.4g}")
     yield (
         element("box", name),
-        {"value": typed if plain else f"{number:.10g}" if abs(number) >= 1e5 else f"{number:.5g}"},
+        {"value": as_typed or (f"{number:.10g}" if abs(number) >= 1e5 else f"{number:.5g}")},
     )
     if spec.multiple_of:
-        yield part(name, "unit"), {"value": spec.multiple_of if relative else "rate"}
-    low, high = spec.limits or (-1e300, 1e300)
-    if spec.slider and low <= number <= high:
-        start, end, step = tweak.slider or spec.slider
+        chosen = spec.multiple_of if relative else "rate"
+        yield part(name, "unit"), {"value": chosen, "disabled": not tweak.base}
+    if spec.slider and is_in_range:
+        start, end, step = (
+            (relative and MULTIPLE_SLIDERS.get(spec.multiple_of)) or tweak.slider or spec.slider
+        )
         yield (
             part(name, "slider"),
             {"min": min(start, number), "max": max(end, number), "step": step, "value": number},

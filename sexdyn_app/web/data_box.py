@@ -5,14 +5,14 @@ from typing import Any
 
 from dash import html
 
+from sexdyn_app import questions
 from sexdyn_app.config import address
 from sexdyn_app.store import datasets, files
 from sexdyn_app.web import controls
 from sexdyn_app.web.page import Page, View
 from sexdyn_app.web.parts import button, download
 from sexdyn_core import Dataset, InputError, text
-from sexdyn_core.data import MAX_BYTES, Reading, subsets
-from sexdyn_core.groups import MOST_GROUPS
+from sexdyn_core.data import MAX_BYTES, Reading
 
 EXAMPLE = "example"
 FIT = "fit"
@@ -74,7 +74,8 @@ def comparing() -> Any:
 
 def _groups(view: View) -> Iterator[controls.Update]:
     data = view.data
-    offered = subsets.columns(data, MOST_GROUPS) if isinstance(data, Dataset) and data.kind != "table" else []
+    is_of_fish = isinstance(data, Dataset) and data.kind != "table"
+    offered = questions.comparable(data, view.job.analysis.name) if is_of_fish else []
     options = {f"={header}": header for header in [*offered, *filter(None, [view.job.by])]}
     yield "control-by", {"hidden": not options}
     chosen = f"={view.job.by}" if view.job.by else NO_GROUPS
@@ -94,7 +95,7 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
         usable = [upload for upload in offered if page.analysis.takes(slot, upload.holds)]
         # The example's second file does not go with a user's first.
         built_in = "None" if index and query.keys() & page.files.keys() else page.example
-        options = {EXAMPLE: built_in} | {upload.id: upload.title or upload.name for upload in usable}
+        options = {EXAMPLE: built_in} | datasets.told_apart(usable)
         chosen, words, damage = query.get(slot, EXAMPLE), page.hint or HINT, ""
         upload = None
         if FIT in query and slot not in query:
@@ -103,7 +104,7 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
             options.setdefault(chosen, "A file that is not on this server")
             try:
                 upload = datasets.get(chosen)
-                options[chosen] = upload.title or upload.name
+                options |= datasets.told_apart([*usable, upload])
                 words = summary(upload)
             except files.DamagedFile as error:
                 words, damage = "", error.message

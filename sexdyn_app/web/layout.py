@@ -28,7 +28,8 @@ def _frame(page: Page) -> Any:
         page.name,
         files=list(page.files),
         keeps=list(page.keeps),
-        survivesReset=["fit", *page.files],
+        ofStock=page.analysis.writes,
+        withFish=dict(page.analysis.with_fish),
         keepsWith={slot: list(names) for slot, names in page.keeps_with.items()},
         pins=page.pins,
         presetSets=sorted({name for preset in presets.values() for name in preset.values}),
@@ -69,7 +70,7 @@ def _controls(page: Page) -> Any:
         page.presets_after, html.Div([_presets(page, label) for label in page.presets], id="presets")
     )
     fold = html.Button(
-        "Settings", id="fold-controls", **{"data-action": "fold-controls", "aria-expanded": "true"}
+        "Settings", id="fold-controls", **{"data-action": "fold-controls", "aria-expanded": "false"}
     )
     return html.Section(
         [
@@ -82,6 +83,14 @@ def _controls(page: Page) -> Any:
                 [html.Div(button("Reset the settings", "reset"), className="actions end")]
                 if page.sections
                 else []
+            ),
+            html.Div(
+                [
+                    html.P(id="stock-values", className="help"),
+                    button("Clear the stock's values", "clear-stock", "subtle"),
+                ],
+                id="of-stock",
+                hidden=True,
             ),
         ],
         className="controls",
@@ -107,6 +116,11 @@ def _results(page: Page) -> Any:
         html.Progress(id="progress", max="1", value="0", **{"aria-label": "Progress"}),
         html.Span(id="run-text", role="status"),
     ]
+    earlier_run = [
+        html.Span(f"The run with your earlier settings goes on, until you press {page.start} again."),
+        button("Go back to it", "earlier"),
+        button("Stop it", "cancel-earlier"),
+    ]
     finding = [
         html.P(id="finding", **{"aria-live": "polite"}),
         html.Div([html.Dl(id="keys"), html.Div(id="onward")], className="keys-row"),
@@ -115,8 +129,10 @@ def _results(page: Page) -> Any:
     return html.Section(
         [
             html.Div(id="problem", className="problem", role="alert"),
+            html.Div(button("Check reading", "preview", "filled", "data"), id="mend", hidden=True),
             html.Div(id="aside", className="aside", role="status"),
             html.Div(run_bar, id="run-bar", className="run-bar", hidden=True),
+            html.Div(earlier_run, id="earlier-run", className="aside actions", hidden=True),
             html.Div([html.Div(finding, className="finding"), *_tabs(page)], id="answer"),
         ],
         className="results",

@@ -79,7 +79,7 @@ def _page(analysis: str, query: Mapping[str, str]) -> str:
 
 
 def _what(saved: catalogue.Saved) -> list[str]:
-    return [ANALYSES[saved.entry.of].title, *saved.files] if saved.entry.kind == "runs" else [saved.entry.of]
+    return [ANALYSES[saved.entry.of].title, *saved.files] if saved.entry.kind == "runs" else saved.files
 
 
 def _saved(saved: catalogue.Saved) -> Any:

@@ -8,14 +8,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, Response, abort, request, send_file
+from flask import Blueprint, Response, request, send_file
 from markupsafe import Markup
 
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.config import address, bundled
 from sexdyn_app.reports.web_page import templates
 from sexdyn_core.result import Check
-from sexdyn_core.species.building import FROM_THE_FIT
 
 manual_routes = Blueprint("manual", __name__)
 CONTENTS = {
@@ -96,7 +95,7 @@ def notes() -> list[str]:
 
 
 def explanation(analysis: str, warning: str, checks: Iterable[Check]) -> str:
-    """The address of a warning's entry; or, for a note that says all itself, of its method's limits."""
+    """The address of a warning's entry. It is empty for a note that says all itself."""
     for check in (check for check in checks if check.advice == warning):
         *owners, key = check.key.split(".")
         owners = ["file" if owner == "covariates" else owner for owner in owners]
@@ -110,20 +109,24 @@ def explanation(analysis: str, warning: str, checks: Iterable[Check]) -> str:
     for heading in notes():
         if re.search(".*".join(re.escape(words.strip()) for words in heading.split("…")), warning):
             return f"{address('help/warnings')}#{slug(heading)}"
-    if warning.startswith(FROM_THE_FIT):
-        analysis = "growth"
-    return f"{address(f'help/methods/{analysis}')}#when-not-to-trust-it"
+    return ""
 
 
 @manual_routes.get("/help")
 @manual_routes.get("/help/<path:name>")
-def page(name: str = "index") -> Response | str:
-    file = _files().get(name) or abort(404)
+def page(name: str = "index") -> Response | str | tuple[str, int]:
+    if (file := _files().get(name)) is None:
+        title = "The manual has no such page"
+        return _shown(title, Markup("<h1>{}</h1><p>Choose one from the contents.</p>").format(title), ""), 404
     if file.suffix != ".md":
         return send_file(file, as_attachment=file.suffix != ".png")
     html = _html(name, address("help"))
     title, _, body = html.partition("</h1>")
     if "within" in request.args:
         return re.sub(' id="[^"]*"', "", body)
-    named = {"title": Markup(title).striptags(), "body": Markup(html), "contents": CONTENTS, "current": name}
+    return _shown(Markup(title).striptags(), Markup(html), name)
+
+
+def _shown(title: str, body: Markup, name: str) -> str:
+    named = {"title": title, "body": body, "contents": CONTENTS, "current": name}
     return templates.get_template("help.html").render(address=address, **named)

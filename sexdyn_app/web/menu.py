@@ -1,10 +1,10 @@
 """The pages, in their three groups."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.config import address
-from sexdyn_app.running.stock import Stock
+from sexdyn_app.running.stock import Stock, carried
 from sexdyn_app.web.controls import Update
 
 GROUPS = ("Your data", "Advice", "Theory")
@@ -13,11 +13,20 @@ MENU = {group: {page: label for page, (own, label) in _ENTRIES.items() if own ==
 
 
 def link(stock: Stock, page: str) -> str:
-    return address(page, stock.query_for(page))
+    return address("" if page == "home" else page, stock.query_for(page))
 
 
 def states(stock: Stock) -> Iterator[Update]:
     """Each link takes the stock along."""
-    for pages in MENU.values():
-        for page in pages:
-            yield f"menu-{page}", {"href": link(stock, page)}
+    for page in (*_ENTRIES, "home", "library"):
+        yield f"menu-{page}", {"href": link(stock, page)}
+
+
+def of_plain_page(page: str, query: Mapping[str, str]) -> Iterator[Update]:
+    found = Stock.of(page, carried(query))
+    yield from states(found)
+    if page == "home":
+        yield from ((f"card-{name}", {"href": link(found, name)}) for name in _ENTRIES)
+        name = found.upload and (found.upload.title or found.upload.name)
+        to = found.upload.first_page if found.upload else "overview"
+        yield "go-on", {"children": f"Go on with {name} →" if name else "", "href": link(found, to)}

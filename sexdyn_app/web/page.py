@@ -25,8 +25,14 @@ class Tweak:
     hidden: bool = False
     # The setting that this control changes instead of its own.
     writes: str = ""
-    # What one multiple is worth, so that a change of unit can keep the value.
+    # What one multiple is worth, so that the box can be shown in either unit.
     base: float | None = None
+    # Whether a typed multiple is kept as the rate that it stands for.
+    as_rate: bool = False
+    # The settings that leave this one unused. Typing here empties them.
+    overridden_by: Sequence[str] = ()
+    # A badge, and what it means.
+    badge: tuple[str, str] | None = None
     options: Mapping[str, str] | None = None
     # The names to tick while a refusal keeps the suggested ones from being known.
     ticked: Sequence[str] = ()
@@ -71,6 +77,7 @@ class View:
         """Those of the result or, while there is none, of the fit or file that it will come from."""
         with suppress(InputError):
             source = self.result or self.job.data()
+            source = source[0] if isinstance(source, tuple) else source
             if isinstance(source, Dataset):
                 is_in_cm = self.job.analysis.name == "at-length-fit" and source.length_unit
                 return {"length": "cm" if is_in_cm else source.length_unit}

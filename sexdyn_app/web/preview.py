@@ -22,6 +22,10 @@ UNSET = "-"
 MOST_CODES = 16
 ENDS = ("from", "to")
 MOST_COLUMNS = 60
+NO_FISH = (
+    "No column was recognised as fish. Under “Columns”, say which hold the sex, the length, the age, or the counts of "
+    "each sex. A table of covariates belongs on the page of cohort growth."
+)
 SEX_CODES = {"F": "Female", "M": "Male", "U": "Unsexed", "I": "Immature", "T": "Transitional"}
 MATURITY_CODES = {name: name.title() for name in ("immature", "mature", "transitional", "unknown")}
 NOTATION = {
@@ -163,6 +167,8 @@ def draw(previewed: dict[str, Any]) -> tuple[Any, Any]:
         error = refusal
     reading = upload.reading
     body = [html.P(error.message, className="problem", role="alert")] if error else []
+    if upload.is_mere_table and previewed["slot"] == "data":
+        body.append(html.P(NO_FISH, className="problem", role="alert"))
     if data:
         body.append(html.P(f"{upload.name}. {data_box.totals(data)}.", className="totals", role="status"))
         body += _questions(form, data, reading)
@@ -337,7 +343,8 @@ def change(
         upload = datasets.add(upload.content(), upload.name, to_reading(options), visitor().name)
     except InputError:
         return dict(previewed)
-    return {"slot": previewed["slot"], "id": upload.id, "filter": adding, "readable": bool(upload.holds)}
+    is_readable = bool(upload.holds) and not (upload.is_mere_table and previewed["slot"] == "data")
+    return {"slot": previewed["slot"], "id": upload.id, "filter": adding, "readable": is_readable}
 
 
 def with_answer(options: dict[str, Any], answer: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,10 +14,11 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.utils import secure_filename
 
 from sexdyn_app import exports, figures, log, settings_file, tables
-from sexdyn_app.figures import paper
+from sexdyn_app.figures import captions, paper
 from sexdyn_app.reports import document
 from sexdyn_app.running import everything, exchange
 from sexdyn_app.store import database, datasets
+from sexdyn_app.web import menu
 from sexdyn_app.web.access import visitor
 from sexdyn_app.web.answer import Ask, answer, resolve, stock_of
 from sexdyn_app.web.page import PAGES, Page
@@ -89,6 +90,11 @@ def answer_page(name: str) -> Response:
     return reply(answer(page_named(name), parsed(Ask), visitor()))
 
 
+@routes.post("/_menu/<any(home, library):name>")
+def links(name: str) -> Response:
+    return reply({"props": list(menu.of_plain_page(name, parsed(Ask).query))})
+
+
 @routes.post("/_upload")
 def upload() -> Response:
     """A file that cannot be read is still a good request, so its refusal comes with status 200."""
@@ -127,7 +133,7 @@ def _stored(content: bytes, name: str) -> dict[str, Any]:
             "error": f"{kept.name}: {error.message}",
             "asks": error.setting in Reading.model_fields,
         }
-    return {"id": kept.id, "page": kept.first_page}
+    return {"id": kept.id, "page": kept.first_page, "is_table": kept.is_mere_table}
 
 
 @routes.post("/_example_stock")
@@ -168,7 +174,8 @@ def _download(page: Page, file: str, query: dict[str, str]) -> Response:
     options = {key.removeprefix(PRINT): query.pop(key) for key in list(query) if key.startswith(PRINT)}
     view, (stem, _, kind) = resolve(page, Ask(query=query)), file.rpartition(".")
     if stem == "stock-report" and kind in exports.REPORTS:
-        answers = everything.of_stock(stock_of(page, view))
+        is_shown = "data" in view.job.query and view.is_finished and not (view.error or page.fixed)
+        answers = everything.of_stock(stock_of(page, view), view.result if is_shown else None)
         return attachment(
             exports.written(document.of_stock(answers), kind), f"{Path(answers.name).stem}-{file}"
         )
@@ -186,7 +193,8 @@ def _download(page: Page, file: str, query: dict[str, str]) -> Response:
         content = _figure(view.result, stem, kind, options)
     else:
         content = abort(404) if table is None else tables.to_csv(table)
-    return attachment(content, f"{title or name}-{file}")
+    about = "-".join(filter(None, [title or captions.file_stem(view.result), name * (not title)]))
+    return attachment(content, f"{about}-{file}")
 
 
 def _figure(result: Result, stem: str, kind: str, options: dict[str, str]) -> bytes:

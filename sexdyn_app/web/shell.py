@@ -46,10 +46,10 @@ def layout() -> Any:
     ]
     header = html.Header(
         [
-            dcc.Link("sexdyn", href=address(), className="brand"),
+            dcc.Link("sexdyn", href=address(), className="brand", id="menu-home"),
             html.Button("Menu", id="fold-menu", **{"data-action": "fold-menu", "aria-expanded": "false"}),
             html.Nav(groups, **{"aria-label": "Analyses"}),
-            dcc.Link("Library", href=address("library")),
+            dcc.Link("Library", href=address("library"), id="menu-library"),
             # In a tab of its own, since this one's address holds the stock.
             html.A("Help", href=address("help"), target="_blank"),
             *(

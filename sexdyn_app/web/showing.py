@@ -1,5 +1,6 @@
 """A result, as the parts of a page."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -18,6 +19,7 @@ from sexdyn_app.web.controls import Update
 from sexdyn_app.web.page import Page, View
 from sexdyn_core import InputError, Result, text
 from sexdyn_core.growth.checks import LINF_IN_REACH
+from sexdyn_core.settings import specs
 
 
 def headline(result: Result) -> dict[str, Any]:
@@ -37,8 +39,7 @@ def headline(result: Result) -> dict[str, Any]:
         if found.value is not None and name not in unfit
     }
     analysis = ANALYSES[result.analysis]
-    if analysis.replicated:
-        # A mean has no interval where only one stock survived, and is then not to be quoted.
+    if analysis.keys_need_intervals:
         known = {name: found for name, found in known.items() if found.lower is not None} or known
     keys = [
         {
@@ -62,7 +63,10 @@ def headline(result: Result) -> dict[str, Any]:
 
 def drawn(page: Page, result: Result) -> dict[str, Any]:
     every = [figure | {"caption": captions.caption(figure, result)} for figure in figures.of(result)]
-    is_aside = [index > 0 and page.is_diagnostic(figure["key"]) for index, figure in enumerate(every)]
+    is_aside = [
+        index > 0 and page.is_diagnostic(figure["key"]) and not figure.get("is_result")
+        for index, figure in enumerate(every)
+    ]
     return {
         name: [figure for figure, aside in zip(every, is_aside, strict=True) if aside == wanted]
         for name, wanted in (("figures", False), ("diagnostics", True))
@@ -90,6 +94,31 @@ def bar(page: Page, view: View, found: Stock) -> Iterator[Update]:
     yield "save", {"disabled": view.error is not None or view.result is None or not view.is_finished}
 
 
+def values_of(found: Stock, page: Page) -> Iterator[Update]:
+    """The stock's typed values, which a reset leaves alone."""
+
+    def named(as_shared: str) -> str:
+        analysis, name = next(
+            (analysis, name)
+            for analysis in (page.analysis, *ANALYSES.values())
+            for name in analysis.writes
+            if analysis.shared[name] == as_shared
+        )
+        spec, value = specs(analysis.settings)[name], found.shared[as_shared]
+        return f"{spec.label}: {spec.options.get(value, value[:20])}"
+
+    yield "of-stock", {"hidden": not (found.shared and found.goes_to(page.name))}
+    yield (
+        "stock-values",
+        {"children": f"Typed for this stock, on every page. {'; '.join(map(named, found.shared))}."},
+    )
+
+
+def says_to_filter(words: str) -> bool:
+    """Such a message gets a button that opens the filters."""
+    return bool(re.search(r"\bfilter|Check reading", words, re.IGNORECASE))
+
+
 def result(
     page: Page, view: View, found: Result, of_stock: Stock, query: Mapping[str, str]
 ) -> Iterator[Update]:
@@ -104,7 +133,7 @@ def result(
         "onward",
         {"children": [link(label, f"{name}.csv") for name, label in page.featured.items()] + onward},
     )
-    yield "warnings", {"children": _warnings(found)}
+    yield "warnings", {"children": _warnings(found, "data" in view.job.query)}
     yield "lead", {"children": page.lead(view)}
     yield from _tables(page, found)
 
@@ -192,11 +221,18 @@ def _tables(page: Page, found: Result) -> Iterator[Update]:
     )
 
 
-def _warnings(found: Result) -> list[Any]:
+def _warnings(found: Result, has_file: bool) -> list[Any]:
     doubts = verdicts.doubts(found)
 
-    def explained(warning: str, words: str) -> Any:
-        return html.A(words, href=manual.explanation(found.analysis, warning, found.checks), target="_blank")
+    def explained(warning: str, words: str) -> list[Any]:
+        href = manual.explanation(found.analysis, warning, found.checks)
+        mend = html.Button(
+            "Check reading", className="as-link", **{"data-action": "preview", "data-value": "data"}
+        )
+        return [
+            *[html.A(words, href=href, target="_blank")] * bool(href),
+            *[mend] * (has_file and says_to_filter(warning)),
+        ]
 
     why = (
         [html.P(explained(found.finding, "Why there is no answer"))] if found.verdict == "unsupported" else []
@@ -209,5 +245,5 @@ def _warnings(found: Result) -> list[Any]:
     summary = html.Summary(
         f"{text.counted(len(doubts), 'warning')}{', and what would help' * has_reason}{first}"
     )
-    listed = [html.Li([doubt, " ", explained(doubt, "Explain")]) for doubt in doubts]
+    listed = [html.Li([doubt, " ", *explained(doubt, "Explain")]) for doubt in doubts]
     return [*why, html.Details([summary, html.Ol(listed)])]

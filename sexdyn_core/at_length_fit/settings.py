@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 from sexdyn_core.at_length import settings as curve
 from sexdyn_core.population.types import SexChange
@@ -55,6 +55,13 @@ class Settings(curve.Settings):
         name: replace(preset, values={**HAKE, **preset.values, "answer": "source", "free": _PUBLISHED[name]})
         for name, preset in curve.HAKE.items()
     }
+
+    @classmethod
+    def build(cls, values: Mapping[str, Any] | None = None, preset: str | None = None) -> Self:
+        """The size ratio would hold a preset's values as known, so it takes only those that `known` names."""
+        values = values or {}
+        is_unasked = values.get("answer") == "size-ratio" and "known" not in values and preset in cls.presets
+        return super().build(values, None if is_unasked else preset)
 
     answer: Literal["size-ratio", "source"] | None = setting(
         None,

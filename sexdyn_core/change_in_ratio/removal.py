@@ -107,10 +107,6 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         )
     else:
         before = error = math.nan
-    finding = (
-        f"There were about {before:,.0f} animals before the harvest (95% interval {lower:,.0f} to "
-        f"{upper:,.0f}) and {before - harvest:,.0f} after it."
-    )
     estimates = {
         "abundance_before": Estimate(before, lower, upper, "Abundance before the harvest", "animals"),
         "abundance_after": Estimate(
@@ -118,6 +114,10 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         ),
         "abundance_se": Estimate(error, label="Standard error of either", unit="animals"),
     }
+    finding = (
+        f"There were about {text.with_interval(estimates['abundance_before'], 'animals before the harvest')} and "
+        f"{text.value(estimates['abundance_after'])} after it."
+    )
     tables = {"by_stage": table, "assumptions": counts.assumptions(*ASSUMPTIONS)}
     return Result("change-in-ratio", settings, finding, estimates, tables, warnings, checks=checks)
 

@@ -89,8 +89,8 @@ def estimate(settings: Settings, data: Dataset) -> Result:
         ratio if known else None,
         RATIO.value(found.lower),
         RATIO.value(found.upper),
-        "Share dying a year, after over before",
-        "times",
+        f"{settings.fished_sex.title()} mortality after {step}",
+        "times that before",
     )
 
     spanned = years["year"].between(at.min(), at.max())

@@ -127,8 +127,13 @@ def _from_fit(
 ) -> dict[str, Estimate]:
     suffix = ", logistic fit" if prefix else ""
     first, last = (years.min(), years.max()) if len(years) else (start, start)
+    who = "Female" if sign < 0 else "Male"
     wanted = {
-        "mortality_ratio": ([0, sign * (last - first)], f"Share dying a year, {last} over {first}", "times"),
+        "mortality_ratio": (
+            [0, sign * (last - first)],
+            f"{who} mortality in {last}",
+            f"times that in {first}",
+        ),
         "slope": ([0, 1], "Slope of ln(females per male)", "per year"),
     }
     if not prefix:

@@ -29,7 +29,7 @@ def columns(data: Dataset, most: int) -> list[str]:
 
 def levels(data: Dataset, column: str, most: int) -> dict[str, Dataset]:
     """In the order of their numbers, or else of their names."""
-    labels = _labels(data, column)
+    labels = labels_of(data, column)
     if labels is None:
         raise InputError(
             f"{data.name} has no column “{column[:60]}” to compare by. Its columns are "
@@ -54,7 +54,7 @@ def _is_in_step(data: Dataset) -> bool:
     return data.kind != "counts-by-sex"
 
 
-def _labels(data: Dataset, column: str) -> pd.Series | None:
+def labels_of(data: Dataset, column: str) -> pd.Series | None:
     """The level of each row of the table."""
     wanted = column.strip().lower()
     header = (
@@ -95,7 +95,7 @@ def _measured(data: Dataset, aged: pd.DataFrame, column: str, level: str) -> Dat
     """The same level of the fish that were only measured, or else those of the same hauls."""
     if (measured := data.measured) is None:
         return None
-    labels = _labels(measured, column)
+    labels = labels_of(measured, column)
     if labels is None and measured.has("haul") and "haul" in aged:
         labels = measured.table["haul"].isin(aged["haul"]).map({True: level, False: ""})
     return None if labels is None else _part(measured, labels, column, level)

@@ -6,7 +6,7 @@ from sexdyn_core import text
 from sexdyn_core.evolution.design import DELTAS, Cell
 from sexdyn_core.evolution.settings import RULES, Settings
 from sexdyn_core.evolution.tally import Tally, tables
-from sexdyn_core.result import Check, Estimate, Result
+from sexdyn_core.result import Check, Estimate, Housekeeping, Result
 
 SMALL_RUN = 10
 # The name of an estimate, then its period and quantity, label and unit.
@@ -34,58 +34,50 @@ def result(s: Settings, found: dict[Cell, Tally]) -> Result:
             words = f"{RULES[cell.rule]} (F {f:g}, δ {delta:g}): {label}"
             estimates[f"{cell.rule}.{name}"] = Estimate(*limits, label=words, unit=unit)  # type: ignore[misc]
 
-    stopped = f", with no fishing since year {s.fishing_stops - 1}" if s.fishing_stops and f else ""
-    brief = len(headline) > 2
-    fates = [
-        _fate(cell.rule, tally, estimates, not (brief or tally.extinct)) for cell, tally in headline.items()
-    ]
-    outcome = (
-        f"By year {s.years} at F {f:g} and δ {delta:g}{stopped}, under the {'. Under the '.join(fates)}."
-    )
-    if s.years <= s.last_unfished:
-        outcome = f"It shows the unfished stock only, up to year {s.years}."
-    finding = f"{_scope(s, found)} {outcome}"
-    return Result(
-        "evolve", s, finding, estimates, drawn, _warnings(s, drawn["outcomes"]), checks=_checks(s, found)
-    ).judged()
-
-
-def _scope(s: Settings, found: dict[Cell, Tally]) -> str:
+    finding = _finding(s, headline, estimates)
     done, runs = sum(tally.replicates for tally in found.values()), len(found) * s.replicates
     if done < runs:
-        return f"A partial result, from {done:,} of {runs:,} runs."
-    size = text.counted(s.replicates, "replicate") + (
-        f" of {len(found)} combinations" if len(found) > 1 else ""
+        finding = f"A partial result, from {done:,} of {runs:,} runs: {finding[0].lower()}{finding[1:]}"
+    warnings = [*_warnings(s, drawn["outcomes"]), Housekeeping(_scope(s, done, len(found)))]
+    return Result("evolve", s, finding, estimates, drawn, warnings, checks=_checks(s, found)).judged()
+
+
+def _scope(s: Settings, done: int, combinations: int) -> str:
+    size = text.counted(s.replicates, "replicate")
+    return (
+        f"{text.counted(done, 'run')} of a design with {size} of {text.counted(combinations, 'combination')}."
     )
-    return f"From {size}."
 
 
-def _fate(rule: str, tally: Tally, estimates: dict[str, Estimate], with_intervals: bool) -> str:
-    deaths = f"{tally.extinct:,} of {text.counted(tally.replicates, 'stock')} died out"
+def _finding(s: Settings, headline: dict[Cell, Tally], estimates: dict[str, Estimate]) -> str:
+    """The largest shift and the most collapses, whichever rules they came under. The rest is in the estimates."""
+    if s.years <= s.last_unfished:
+        return f"It shows the unfished stock only, up to year {s.years}."
+    # One or two survivors are no ground for a figure.
+    rules = [cell.rule for cell, t in headline.items() if not t.extinct or t.replicates - t.extinct >= 3]
     shifts = [
-        f"{event} {_shift(estimate, with_intervals)}"
+        (abs(found.value), f"{rule} fish {event} {_shift(found)}")
+        for rule in rules
         for event, name in (("matured", "maturity_shift"), ("changed sex", "sex_change_shift"))
-        if (estimate := estimates[f"{rule}.{name}"]).value is not None
+        if (found := estimates[f"{rule}.{name}"]).value is not None
     ]
-    if not shifts:
-        return f"{rule} rule {deaths if tally.extinct else 'no fish was maturing or changing sex'}"
-    if 0 < tally.replicates - tally.extinct < 3 and tally.extinct:
-        # One or two survivors are no ground for a figure.
-        return f"{rule} rule {deaths}"
-    return f"{rule} rule {f'{deaths} and the rest' if tally.extinct else 'fish'} {' and '.join(shifts)}"
+    fates = [max(shifts)[1]] if shifts else []
+    cell, worst = max(headline.items(), key=lambda entry: entry[1].extinct / entry[1].replicates)
+    if worst.extinct:
+        fates.append(f"{worst.extinct:,} of {text.counted(worst.replicates, f'{cell.rule} stock')} died out")
+    until = f" until year {s.fishing_stops - 1}" if s.fishing_stops and cell.f else ""
+    return f"By year {s.years}, at F {cell.f:g}{until}, {' and '.join(fates) or 'no fish matured or changed sex'}."
 
 
-def _shift(estimate: Estimate, with_interval: bool) -> str:
+def _shift(estimate: Estimate) -> str:
     value = estimate.value or 0.0
     if estimate.lower is not None and estimate.upper is not None and estimate.lower < 0 < estimate.upper:
         return "at no clearly different length"
-    if abs(value) < 0.05:
-        return "at the same length"
-    words = f"{abs(value):.1f} cm {'shorter' if value < 0 else 'longer'}"
-    if not with_interval or estimate.lower is None or estimate.upper is None:
-        return words
-    low, high = (-estimate.upper, -estimate.lower) if value < 0 else (estimate.lower, estimate.upper)
-    return f"{words} (95% interval {low:.1f} to {high:.1f})".replace("-", "−")
+    return (
+        "at the same length"
+        if abs(value) < 0.05
+        else f"{abs(value):.1f} cm {'shorter' if value < 0 else 'longer'}"
+    )
 
 
 def _warnings(s: Settings, outcomes: pd.DataFrame) -> list[str]:

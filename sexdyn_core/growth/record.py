@@ -14,7 +14,7 @@ from sexdyn_core.growth.fits import Fit
 from sexdyn_core.growth.sample import Summary
 from sexdyn_core.growth.settings import Settings
 from sexdyn_core.population.growth import VonBertalanffy
-from sexdyn_core.population.types import Floats, SexChange
+from sexdyn_core.population.types import SEXES, Floats, SexChange
 from sexdyn_core.result import Result
 from sexdyn_core.settings import settled
 
@@ -74,6 +74,14 @@ class GrowthFit:
             {group: _plain(fit, aged[group]) for group, fit in sound.items()},
             {group: np.ravel(fit.draws.curve.linf) for group, fit in sound.items()},
         )
+
+    def k(self, sex: str = "") -> float:
+        """What an M may be a multiple of: one sex's k, or the mean of both. An S-shaped curve's will not do."""
+        if not self.point or self.sample.model in naming.S_SHAPED:
+            return np.nan
+        kinds = (naming.kind_from(self.sample.model, naming.of_sex(self.point, own)) for own in SEXES)
+        rates = {own: float(kind.curve.k) for own, kind in zip(SEXES, kinds, strict=True)}
+        return rates[sex] if sex in SEXES else sum(rates.values()) / 2
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """What `of` needs, once the result has been stored."""

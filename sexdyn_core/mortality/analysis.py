@@ -30,6 +30,7 @@ from sexdyn_core.result import (
     no_progress,
     suggestions,
 )
+from sexdyn_core.settings import split_multiple
 from sexdyn_core.sex_change import evidence, separate_sexes
 from sexdyn_core.species import fitting, suggest
 
@@ -76,7 +77,7 @@ def _run(settings: Settings, data: Dataset, fit: Result | None, only: Collection
     found = {sex: composition.of(data, sex, with_key) for sex in ("", *sexes)}
     grown = _growth(settings, data, fit)
     limit, growths = _limit(settings, data, grown), grown.plain if grown else {}
-    rates = _natural(settings, found)
+    rates = _natural(settings, found, grown)
     groups = {sex: Group.of(sex, ages, settings, rates, limit) for sex, ages in found.items()}
     if sexes and any(_given_m(settings).values()):
         groups[""] = replace(groups[""], natural=_of_both(groups[""], found, rates))
@@ -102,7 +103,9 @@ def _run(settings: Settings, data: Dataset, fit: Result | None, only: Collection
         "draws": lambda: pd.DataFrame(draws),
         "sampled_ages": record.table,
         "suggestions": lambda: suggestions(acceptable(Settings, suggested)),
-        "units": lambda: pd.DataFrame({"length": [data.length_unit or ""], "longest": [_longest(data)]}),
+        "units": lambda: pd.DataFrame(
+            {"length": [data.length_unit or ""], "longest": [_longest(data)], "k": [_k(grown, "")]}
+        ),
     }
     tables = {name: make() for name, make in makers.items() if only is None or name in only}
     listed = [
@@ -170,12 +173,22 @@ def _oldest(settings: Settings, found: Composition) -> float:
     return settings.max_age or max(found.oldest, 1)
 
 
-def _natural(settings: Settings, found: Mapping[str, Composition]) -> dict[str, Natural]:
-    given = _given_m(settings)
-    return {
-        sex: Natural.of(given.get(sex) or settings.m, settings.m_cv, _oldest(settings, ages))
-        for sex, ages in found.items()
-    }
+def _k(grown: GrowthFit | None, sex: str) -> float:
+    return grown.k(sex) if grown else np.nan
+
+
+def _natural(
+    settings: Settings, found: Mapping[str, Composition], grown: GrowthFit | None
+) -> dict[str, Natural]:
+    def rate(sex: str) -> float | None:
+        if (m := _given_m(settings).get(sex) or settings.m) is None:
+            return None
+        number, is_of_k = split_multiple(m, "k")
+        if is_of_k and np.isnan(_k(grown, sex)):
+            raise InputError("These fish give no k that M could be a multiple of. Give M as a rate.", "m")
+        return number * _k(grown, sex) if is_of_k else number
+
+    return {sex: Natural.of(rate(sex), settings.m_cv, _oldest(settings, ages)) for sex, ages in found.items()}
 
 
 def _of_both(pooled: Group, found: Mapping[str, Composition], rates: Mapping[str, Natural]) -> Natural:

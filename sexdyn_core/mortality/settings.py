@@ -81,8 +81,10 @@ class Settings(BaseSettings):
         limits=(0, 20000),
         slider=(0, 100, 0.5),
     )
-    m: float | None = _m(
-        "Natural mortality M", "Of adults. Empty: from the oldest age, which is only a guess."
+    m: float | str | None = _m(
+        "Natural mortality M",
+        "Of adults. Empty: from the oldest age, which is only a guess.",
+        multiple_of="k",
     )
     m_cv: float = setting(
         0.0,

@@ -12,6 +12,7 @@ from sexdyn_core.errors import InputError
 from sexdyn_core.growth import naming
 from sexdyn_core.per_recruit import checks, decision, present_f, report, sensitivity, uploaded
 from sexdyn_core.per_recruit.settings import Settings
+from sexdyn_core.population import equilibrium
 from sexdyn_core.population.life_history import LifeHistory
 from sexdyn_core.population.schedules import Schedules
 from sexdyn_core.population.types import Floats
@@ -102,7 +103,7 @@ def _advice(
         result = report.of(settings, stock, None if is_glance else drawn, present)
     estimates, finding = dict(result.estimates), result.finding
     # What a multiple of k is counted in.
-    k = np.asarray(found.life.kinds[0].curve.k).item()
+    k = np.mean([kind.curve.k for kind in found.life.kinds])
     units = pd.DataFrame({"length": [found.length_unit], "weight": [found.weight_unit], "k": [k]})
     tables = {**result.tables, "units": units}
     if present:
@@ -116,12 +117,19 @@ def _advice(
             finding = f"{finding} {decision.of_proposal(found, stock, limit, f)}".strip()
         if not is_glance:
             tables["rules"] = decision.compared(found, stock, drawn, present, limit, f)
+    elif (tried := settings.proposed).f is not None:
+        limit = settings.size_limit or 0.0 if tried.size_limit is None else tried.size_limit
+        finding = f"{finding} {decision.of_proposal(found, stock, limit, tried.f)}".strip()
     if not is_glance:
         tables["by_age"] = _by_age(found.life, stock)
         tables["sensitivity"] = sensitivity.table(found, present)
         tables |= _over_limits(found, stock, tables["by_f"]["f"].to_numpy()[::4])
-        tables |= _by_model(found, others) if others else {}
+        tables |= _by_model(found, others, tables["by_f"]["f"].to_numpy()) if others else {}
     warnings = [*of_f.warnings, *found.warnings, *result.warnings]
+    if not present and settings.proposed.is_given and settings.proposed.f is None:
+        warnings.append(
+            "A proposed size limit needs an F to be judged at. Give the present F, or propose one."
+        )
     listed = [*checks.below_collapse(estimates), *listed]
     return replace(
         result, finding=finding, estimates=estimates, tables=tables, warnings=warnings, checks=listed
@@ -157,11 +165,15 @@ def _other_models(asked: Settings, used: Settings) -> dict[str, LifeHistory]:
     }
 
 
-def _by_model(found: Species[Settings], others: Mapping[str, LifeHistory]) -> dict[str, pd.DataFrame]:
+def _by_model(
+    found: Species[Settings], others: Mapping[str, LifeHistory], levels: Floats
+) -> dict[str, pd.DataFrame]:
     every, age = {str(found.settings.model): found.life, **others}, np.linspace(0, found.life.ages[-1], 121)
     stocks = Schedules.side_by_side([Schedules.of(life, found.rule) for life in every.values()])
     lengths = {name: every[name].kinds[0].curve.length(age)[0] for name in naming.MODELS if name in every}
+    yields = dict(zip(every, equilibrium.yield_per_recruit(stocks, levels[:, None]).T, strict=True))
     return {
+        "yield_by_model": pd.DataFrame({"f": levels, **yields}),
         "by_model": pd.DataFrame(
             {"model": list(every)} | _per_recruit_points(stocks, found.settings.spr_target)
         ),
@@ -177,7 +189,7 @@ def _from_table(settings: Settings, data: Dataset) -> Result:
     idle = [
         name
         for name, value in settings.flat().items()
-        if name not in (*TABLE_SETTINGS, "use_suggestions") and value != defaults[name]
+        if name not in (*TABLE_SETTINGS, "use_suggestions", "f_from_ages") and value != defaults[name]
     ]
     warnings = (
         [f"The table sets the schedules, so these settings do nothing: {text.listed(idle)}."] if idle else []

@@ -34,7 +34,7 @@ GROWTH = Section("Growth", [("linf", "linf_second"), ("h", "t1"), ("k", "t0"), "
 
 class Settings(of_species.Settings):
     sections = (
-        Section("", ["m", "size_limit", "current_f", "f_from_ages", "spr_target"]),
+        Section("", ["m", ("female.m", "male.m"), "size_limit", "current_f", "f_from_ages", "spr_target"]),
         Section(
             "Maturity and sex change",
             [
@@ -73,15 +73,7 @@ class Settings(of_species.Settings):
         ),
         Section(
             "Mortality and old age",
-            [
-                ("female.m", "male.m"),
-                "m_shape",
-                "m_basis",
-                "oldest_age",
-                "max_age",
-                "plus_group",
-                "last_growth_age",
-            ],
+            ["m_shape", "m_basis", "oldest_age", "max_age", "plus_group", "last_growth_age"],
             folded=True,
         ),
         Section(

@@ -16,6 +16,7 @@ from sexdyn_core.population.life_history import Spawning
 from sexdyn_core.population.rule import Rule
 from sexdyn_core.population.schedules import Schedules
 from sexdyn_core.result import Check, Estimate, Progress, Result, no_progress, suggestions
+from sexdyn_core.settings import settled
 from sexdyn_core.single_sex import from_fit, model
 from sexdyn_core.single_sex.settings import Settings
 from sexdyn_core.species.building import FROM_THE_FIT, inherited
@@ -46,19 +47,25 @@ def run(
         found = from_fit.species_of(settings, data)
         suggested, warnings, recast = from_fit.suggest(settings, found)
         # A size limit says where selection rises.
-        gear = () if settings.size_limit is not None else ("fishery.rise_length", "fishery.rise_slope")
-        settings = settings.changed({name: value for name, (value, _) in suggested.items()})
+        gear: tuple[str, ...] = (
+            () if settings.size_limit is not None else ("fishery.rise_length", "fishery.rise_slope")
+        )
+        gear += () if settings.current_f is not None else ("fishery.effort",)
+        # A multiple is of the fit's own k, and not of the recast curve's.
+        values = {name: value for name, (value, _) in suggested.items()} | {"m": from_fit.m_of(found)}
+        settings = settings.changed(values)
         result = _compare(settings, found.length_unit)
     guessed = Check(
         "nothing_guessed",
         "No setting that moves the answer was only suggested",
-        suggested.keys().isdisjoint({"m", "fishery.effort", *gear}),
+        suggested.keys().isdisjoint({"m", *gear}),
         "The SPR rests on a suggested M or fishery, though the dome does not.",
-        "Give M and each fishery's effort and selectivity.",
+        "Give M, the present F and the size limit.",
     )
     return replace(
         result,
-        tables={"suggestions": suggestions(suggested), "data": data.tables["data"].copy(), **result.tables},
+        tables={"suggestions": suggestions(suggested), "data": data.tables["data"].copy(), **result.tables}
+        | {"units": result.tables["units"].assign(k=settled(found.fit).k())},
         warnings=[*warnings, *(warning for warning in found.warnings if warning.startswith(FROM_THE_FIT))],
         checks=[*inherited(data), recast, guessed, whole_life(found, Schedules.of(found.life, found.rule))],
     ).judged()
@@ -103,7 +110,7 @@ def _compare(settings: Settings, unit: str) -> Result:
         ),
         "dome_by_length": _dome_by_length(settings, average),
         "shortcuts": comparison,
-        "units": pd.DataFrame({"length": [unit]}),
+        "units": pd.DataFrame({"length": [unit], "k": [settings.k]}),
     }
     return Result("single-sex", settings, _finding(settings, comparison), estimates, tables)
 
@@ -125,7 +132,7 @@ def _equilibria(settings: Settings, average: model.World) -> pd.DataFrame:
         rule=Rule(f=1.0),
         ages=np.arange(1.0, settings.max_age + 1),
         recruits=np.ones((1, 1, 1)),
-        m=np.full(fished.shape, settings.m),
+        m=np.full(fished.shape, settings.m_rate),
         landed=fished,
         killed=fished,
         catch_weight=average.weight[:, None],

@@ -8,32 +8,41 @@ from sexdyn_core.errors import InputError
 from sexdyn_core.growth import naming
 from sexdyn_core.population.curves import grow, logistic
 from sexdyn_core.population.types import Floats
-from sexdyn_core.result import Check, Result, Suggestions, acceptable
+from sexdyn_core.result import FITTED, Check, Result, Suggestions, acceptable
 from sexdyn_core.settings import settled
 from sexdyn_core.single_sex.settings import Settings
 from sexdyn_core.species import Species
 from sexdyn_core.species.settings import Settings as SpeciesSettings
 
-FITTED = "From the growth fit."
+OF_AGES = "From the age that you gave."
 PLACEHOLDER = "A placeholder; the dome does not depend on it."
 # The settings that mean the same here as for any species.
-SHARED = ("m", "max_age", "oldest_age", "last_growth_age", "weight_a", "weight_b", "size_limit")
+SHARED = ("m", "max_age", "oldest_age", "last_growth_age", "weight_a", "weight_b")
 
 
 def species_settings(settings: Settings) -> SpeciesSettings:
     """This model's M is the same at all ages."""
-    given = {name: value for name, value in settings.chosen().items() if name in SHARED}
+    given = {
+        name: value
+        for name, value in settings.chosen().items()
+        if name in (*SHARED, *naming.LIFE, "size_limit")
+    }
     return SpeciesSettings.build(given | {"m_shape": "constant"})
 
 
 def species_of(settings: Settings, fit: Result) -> Species[SpeciesSettings]:
     found = species.of(species_settings(settings), fit)
-    if found.settings.sex_change != "female-first" or not set(naming.LIFE) <= set(settled(found.fit).point):
+    known = {*settled(found.fit).point, *settings.chosen()}
+    if found.settings.sex_change != "female-first" or not set(naming.LIFE) <= known:
         raise InputError(
             "The shortcut needs a fit of a female-first species, with its ages at maturity and at sex change.",
             "data",
         )
     return found
+
+
+def m_of(found: Species[SpeciesSettings]) -> float:
+    return found.life.adult_m(found.life.kinds[0]).item()
 
 
 def suggest(settings: Settings, found: Species[SpeciesSettings]) -> tuple[Suggestions, list[str], Check]:
@@ -62,8 +71,11 @@ def suggest(settings: Settings, found: Species[SpeciesSettings]) -> tuple[Sugges
         )
         gaps.append(gap)
     suggested: Suggestions = {name: (float(f"{value:.5g}"), FITTED) for name, value in fitted.items()}
-    suggested |= {name: found.suggestions[name] for name in SHARED[:-1] if name in found.suggestions}
-    suggested |= _fishery(settings, float(settled(known.m)), settled(known.size_limit))
+    for trait, names in zip(("maturity", "sex_change"), naming.OGIVE_NAMES.values(), strict=True):
+        if settings.chosen().keys() & set(names):
+            suggested |= {name: (suggested[name][0], OF_AGES) for name in (f"{trait}.l50", f"{trait}.slope")}
+    suggested |= {name: found.suggestions[name] for name in SHARED if name in found.suggestions}
+    suggested |= _fishery(settings, m_of(found), settled(known.size_limit))
     suggested["steepness"] = (0.7, PLACEHOLDER)
 
     moved = (
@@ -95,7 +107,8 @@ def _fishery(settings: Settings, m: float, limit: float) -> Suggestions:
         "fall_slope": 0,
     }
     found = {f"fishery.{name}": ([float(f"{value:.3g}")] * count, reason) for name, value in rise.items()}
-    return found | {"fishery.effort": ([float(f"{m / 2 / max(count, 1):.3g}")] * count, PLACEHOLDER)}
+    f, reason = (m / 2, PLACEHOLDER) if settings.current_f is None else (settings.current_f, "The present F.")
+    return found | {"fishery.effort": ([float(f"{f / max(count, 1):.3g}")] * count, reason)}
 
 
 def _by_length(length: Floats, share: Floats, middle: float, adds_up: bool) -> tuple[float, float, float]:

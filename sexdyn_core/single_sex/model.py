@@ -137,7 +137,7 @@ def world(settings: Settings, rng: np.random.Generator | None) -> World:
         stays=stays,
         female=female,
         stayed=stayed,
-        m=settings.m * with_mean_1(lfilter([1], [1, -rho], shocks), noise.m)[:, None],
+        m=settings.m_rate * with_mean_1(lfilter([1], [1, -rho], shocks), noise.m)[:, None],
         f=f,
         observed_f=observed_f,
         recruit_error=recruit_error,
@@ -156,7 +156,7 @@ def two_sexes(settings: Settings, w: World) -> dict[str, Array]:
     numbers = np.zeros_like(z)
     females, males = numbers[:, 0], numbers[:, 1]
     females[0, 0] = R0
-    unfished = np.exp(-settings.m * np.array([1, settings.male.m_factor]))
+    unfished = np.exp(-settings.m_rate * np.array([1, settings.male.m_factor]))
     for age, stays in enumerate(w.stayed):
         females[0, age + 1] = unfished[0] * females[0, age] * stays
         males[0, age + 1] = unfished[1] * males[0, age] + unfished[0] * females[0, age] * (1 - stays)
@@ -187,7 +187,7 @@ def one_sex(settings: Settings, w: World, domes: Array) -> dict[str, Array]:
     z = w.m + w.f
     survival, fecundity = np.exp(-z), domes * w.weight[:, None]
     numbers = np.empty_like(fecundity)
-    numbers[0] = R0 * np.exp(-settings.m * np.arange(settings.max_age))
+    numbers[0] = R0 * np.exp(-settings.m_rate * np.arange(settings.max_age))
     unfished_eggs = np.vecdot(numbers[0], fecundity[0])
     for year in range(len(z) - 1):
         numbers[year + 1, :, 1:] = numbers[year, :, :-1] * survival[year, :-1]

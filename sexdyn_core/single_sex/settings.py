@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from sexdyn_core.errors import InputError
-from sexdyn_core.settings import BaseSettings, Group, Preset, Section, setting
+from sexdyn_core.settings import BaseSettings, Group, Preset, Section, setting, split_multiple
 from sexdyn_core.species.settings import same_as as of_species
 
 LENGTHS = (0.01, 1e5)
@@ -119,6 +119,8 @@ class Settings(BaseSettings):
                 ("m", "steepness"),
                 ("weight_a", "weight_b"),
                 ("oldest_age", "last_growth_age"),
+                ("age_at_maturity", "maturity_spread"),
+                ("age_at_sex_change", "sex_change_spread"),
             ],
             folded=True,
         ),
@@ -126,7 +128,7 @@ class Settings(BaseSettings):
             "Fisheries",
             [
                 "fishery.effort",
-                "size_limit",
+                ("current_f", "size_limit"),
                 ("fishery.rise_length", "fishery.rise_slope"),
                 ("fishery.fall_length", "fishery.fall_slope"),
             ],
@@ -161,13 +163,14 @@ class Settings(BaseSettings):
         limits=(1e-4, 5),
         slider=(0.02, 0.5, 0.002),
     )
-    m: float = setting(
+    m: float | str = setting(
         0.2,
         "Natural mortality M",
         "Its mean over the years.",
         unit="per year",
         limits=(0.001, 5),
         slider=(0.05, 1, 0.01),
+        multiple_of="k",
     )
     steepness: float = setting(
         0.7,
@@ -181,10 +184,21 @@ class Settings(BaseSettings):
     )
     last_growth_age: float | None = of_species("last_growth_age")
     oldest_age: float | None = of_species("oldest_age")
+    age_at_maturity: float | None = of_species("age_at_maturity")
+    maturity_spread: float | None = of_species("maturity_spread")
+    age_at_sex_change: float | None = of_species("age_at_sex_change", when={})
+    sex_change_spread: float | None = of_species("sex_change_spread", when={})
+    current_f: float | None = setting(
+        None,
+        "Present F",
+        "With your own fish: the effort, unless you give that above.",
+        unit="per year",
+        limits=(0, 10),
+    )
     size_limit: float | None = setting(
         None,
         "Size limit",
-        "With your own fish: where selection rises, unless you give that under Fisheries.",
+        "With your own fish: where selection rises, unless you give that below.",
         unit="cm",
         limits=(0, 20000),
     )
@@ -195,6 +209,11 @@ class Settings(BaseSettings):
     noise: Noise = Noise()
     years: int = setting(200, "Years", "From an unfished start.", limits=(10, 2000), slider=(20, 400, 10))
     seed: int = setting(0, "Seed", "The same seed gives the same years.", limits=(0, 2**32 - 1))
+
+    @property
+    def m_rate(self) -> float:
+        number, is_of_k = split_multiple(self.m, "k")
+        return number * self.k if is_of_k else number
 
     @model_validator(mode="after")
     def _grows(self) -> Self:

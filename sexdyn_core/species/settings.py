@@ -268,6 +268,8 @@ class Settings(BaseSettings):
     male_exponent: float | None = _exponent("Male")
 
 
-def same_as(name: str) -> Any:
-    """One of these settings, for an analysis that takes only a few of them."""
-    return copy(Settings.model_fields[name])
+def same_as(name: str, **details: Any) -> Any:
+    """One of these settings, for an analysis that takes only a few of them. `details` replace its own."""
+    field = copy(Settings.model_fields[name])
+    field.json_schema_extra = {**field.json_schema_extra, **details}  # type: ignore[dict-item]
+    return field

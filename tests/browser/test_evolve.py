@@ -11,7 +11,7 @@ def runs_in(finding):
 
 def test_it_opens_on_a_small_run_and_refuses_a_huge_one(page):
     page.goto("/evolve")
-    expect(page.locator("#finding")).to_contain_text("From 4 replicates of 6 combinations", timeout=120_000)
+    expect(page.locator("#housekeeping")).to_contain_text("4 replicates of 6 combinations", timeout=120_000)
     settle(page)
     expect(page.locator("#warnings")).to_contain_text("heritability does not set the speed")
     # One genetic stock of four survives, and its lengths are no key number.
@@ -44,6 +44,6 @@ def test_start_watch_cancel_and_resume(page):
 
     page.get_by_role("button", name="Resume").click()
     expect(page.locator("#run-text")).to_contain_text("of them reused")
-    expect(finding).to_contain_text("From 40 replicates of 2 combinations", timeout=120_000)
+    expect(page.locator("#housekeeping")).to_contain_text("80 runs of a design", timeout=120_000)
     settle(page)
     expect(page.locator("#run-bar")).to_be_hidden()

@@ -9,21 +9,7 @@ import pandas as pd
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.support import CASES, downloaded, exported, pick, settle, traces, type_in, upload
-
-
-def arrive(page, file):
-    page.goto("/")
-    upload(page, file)
-    page.wait_for_url("**/overview?data=*")
-    settle(page)
-
-
-def go(page, name):
-    page.click(f"#menu-{name}")
-    page.wait_for_url(f"**/{name}?*")
-    expect(page.locator("#verdict")).not_to_be_empty(timeout=120_000)
-    settle(page)
+from tests.support import CASES, arrive, downloaded, exported, go, pick, settle, traces, type_in
 
 
 def test_lumpfish_counts_to_a_report(page, public_data):
@@ -85,13 +71,19 @@ def test_black_sea_bass_to_a_size_limit(page, visit, server, public_data):
     assert [colleague.input_value(f'input[name="{name}"]') for name in ("m", "size_limit")] == ["0.38", "250"]
 
 
-def test_with_no_estimate_of_f_a_click_on_the_map_sets_the_present_rule(page):
+def test_a_click_on_the_map_proposes_and_leaves_the_present_rule(page):
     page.goto("/per-recruit")
     settle(page)
+    assert [len(traces(page, name)) for name in ("growth", "yield-by-model")] == [3, 3]
     page.locator("#figure-map .nsewdrag").click(position={"x": 150, "y": 30})
-    expect(page).to_have_url(re.compile(r"[?&]current_f=0\.\d"))
-    expect(page).to_have_url(re.compile(r"[?&]size_limit=\d"))
-    expect(page.locator("#finding")).to_contain_text("At the present F of 0.")
+    expect(page.locator("#finding")).to_contain_text("The proposed rule, F 0.")
+    type_in(page, "current_f", 0.3)
+    page.locator("#figure-map .nsewdrag").click(position={"x": 60, "y": 60})
+    settle(page)
+    assert [page.input_value(f'input[name="{name}"]') for name in ("current_f", "size_limit")] == [
+        "0.3",
+        "560",
+    ]
 
 
 def test_lingcod_to_growth_compared_between_groups(page, public_data):

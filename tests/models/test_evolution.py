@@ -1,5 +1,7 @@
 """The model itself: hand checks, a prototype's table, a second implementation and the breeder's equation."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -166,7 +168,7 @@ def test_extinction_is_a_result():
     assert list(last[["fish", "eggs", "spr", "recruitment_failure"]]) == [0, 0, 0, 1]
     assert last[["length_at_maturity", "male_share", "fertilisation_rate"]].isna().all()
     assert result.estimates["static.collapse_risk"].value == 1
-    assert "2 of 2 stocks died out" in result.finding
+    assert re.search(r"2 of 2 \S+ stocks died out", result.finding)
     assert_presentable(result)
 
 

@@ -1,0 +1,44 @@
+"""The controls of the stock's life history, which are alike on every page that has them."""
+
+from math import isfinite
+
+from sexdyn_app.web.page import Tweak, View
+from sexdyn_core.growth.naming import LIFE
+from sexdyn_core.result import FITTED
+
+BY_SEX = ("female.m", "male.m")
+OGIVES = (*LIFE, "female.age_at_maturity", "male.age_at_maturity")
+
+
+def has_own_fish(view: View) -> bool:
+    return bool({"data", "fit"} & view.job.query.keys())
+
+
+def of_m(view: View, slider: tuple[float, float, float] | None = None) -> dict[str, Tweak]:
+    query, values, k = view.job.query, view.values, view.units.get("k")
+    own = [name for name in BY_SEX if name in query and values.get("sex_change") == "none"]
+    # A sample of one sex takes that sex's M.
+    is_unused = len(own) == 2 or any(values[name] is None for name in own)
+    badge = None
+    if is_unused:
+        badge = ("Not used", "Each sex has its own M. Type one here to replace them.")
+    elif own:
+        badge = (f"For {'males' if own == ['female.m'] else 'females'}", "The other sex has its own M.")
+    m = Tweak(
+        slider,
+        base=k if k and isfinite(k) else None,
+        # A multiple of k is the M of a fish at L∞, so it would change what the number means.
+        as_rate=has_own_fish(view) and not isinstance(values["m"], str),
+        overridden_by=own if is_unused else (),
+        badge=badge,
+    )
+    return {"m": m, "oldest_age": Tweak(hidden="m" in query or is_unused or not has_own_fish(view))}
+
+
+def fitted(view: View) -> dict[str, Tweak]:
+    """Marks the ages at maturity and at sex change that are the growth fit's."""
+    if view.result is None or "suggestions" not in view.result.tables:
+        return {}
+    given = {*view.job.query, *view.result.tables["suggestions"]["setting"]}
+    names = (name for name in OGIVES if name not in given and view.values.get(name) is not None)
+    return dict.fromkeys(names, Tweak(badge=("Fitted", FITTED)))
