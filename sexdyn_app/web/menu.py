@@ -26,7 +26,7 @@ def of_plain_page(page: str, query: Mapping[str, str]) -> Iterator[Update]:
     found = Stock.of(page, carried(query))
     yield from states(found)
     if page == "home":
-        yield from ((f"card-{name}", {"href": link(found, name)}) for name in _ENTRIES)
+        yield from ((f"card-{name}", {"href": link(found, name)}) for name in ANALYSES if name != "overview")
         name = found.upload and (found.upload.title or found.upload.name)
         to = found.upload.first_page if found.upload else "overview"
         yield "go-on", {"children": f"Go on with {name} →" if name else "", "href": link(found, to)}

@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 
 from sexdyn_app.running import everything
 from sexdyn_core import read
-from sexdyn_core.growth.examples import example
 from sexdyn_core.overview.examples import simulate
 from sexdyn_core.result import no_progress
 from tests.support import IDLE, arrive, go, settle, type_in
@@ -16,32 +15,29 @@ from tests.support import IDLE, arrive, go, settle, type_in
 # By page: its boxes, each with the stock's name for it and some values.
 BOXES = {
     "mortality": {
-        "m": ("m", ["0.15", "0,2", ""]),
-        "max_age": ("max_age", ["28", "35"]),
-        "size_limit": ("size_limit", ["500", "620"]),
+        "m": ("m", ["0.35", "0,4", ""]),
+        "max_age": ("max_age", ["15", "20"]),
+        "size_limit": ("size_limit", ["250", "200"]),
     },
     "per-recruit": {
-        "m": ("m", ["0.12", "0.18", ""]),
+        "m": ("m", ["0.3", "0.38", ""]),
         "steepness": ("steepness", ["0.6", "0,85"]),
-        "age_at_sex_change": ("age_at_sex_change", ["10", "12"]),
+        "age_at_sex_change": ("age_at_sex_change", ["3.5", "4.5"]),
         "weight_b": ("weight_b", ["2.9", "3.2"]),
-        "current_f": ("current_f", ["0.1", ""]),
+        "current_f": ("current_f", ["0.5", ""]),
     },
     "single-sex": {
-        "m": ("m", ["0.14", "0.22"]),
-        "age_at_maturity": ("age_at_maturity", ["3", "4"]),
-        "size_limit": ("size_limit", ["450", ""]),
+        "m": ("m", ["0.33", "0.42"]),
+        "age_at_maturity": ("age_at_maturity", ["1.5", "2"]),
+        "size_limit": ("size_limit", ["280", ""]),
     },
 }
 STEPS = ["type"] * 4 + ["go"] * 3 + ["back"] * 2 + ["unit", "refused", "reset", "reload", "home", "forward"]
 
 
-@pytest.fixture(scope="module")
-def gag(tmp_path_factory):
-    example().source.sample(700, random_state=1).to_csv(
-        file := tmp_path_factory.mktemp("gag") / "gag.csv", index=False
-    )
-    return file
+@pytest.fixture
+def sea_bass(public_data):
+    return public_data / "black-sea-bass/BSB.csv"
 
 
 class Walk:
@@ -78,7 +74,7 @@ class Walk:
 
     def home(self):
         self.page.click("#menu-home")
-        expect(self.page.locator("#go-on")).to_have_text("Go on with gag.csv →")
+        expect(self.page.locator("#go-on")).to_have_text("Go on with BSB.csv →")
         self.page.go_back()
         del self.visited[self.at + 1 :]
 
@@ -111,8 +107,8 @@ class Walk:
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-def test_after_any_steps_each_page_gives_what_the_command_gives(page, gag, seed):
-    walk, done = Walk(page, gag, seed), []
+def test_after_any_steps_each_page_gives_what_the_command_gives(page, sea_bass, seed):
+    walk, done = Walk(page, sea_bass, seed), []
     for step in walk.rng.sample(STEPS, len(STEPS)):
         getattr(walk, step)()
         walk.arrived()
@@ -121,8 +117,8 @@ def test_after_any_steps_each_page_gives_what_the_command_gives(page, gag, seed)
         assert page.text_content("#finding") == walk.finding_of_the_command(), done
 
 
-def test_a_sent_link_keeps_its_values_and_going_back_keeps_the_stocks(page, gag):
-    arrive(page, gag)
+def test_a_sent_link_keeps_its_values_and_going_back_keeps_the_stocks(page, sea_bass):
+    arrive(page, sea_bass)
     go(page, "per-recruit")
     type_in(page, "m", 0.15)
     sent = page.url

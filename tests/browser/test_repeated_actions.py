@@ -63,7 +63,7 @@ def test_unknown_headers_open_the_reading_which_keeps_the_keyboards_place(page):
     rows = "".join(f"{1990 + i};{40 + i};{90 - i}\n" for i in range(8))
     upload(page, "talning.csv", "Ar;Raudmagi;Grasleppa\n" + rows)
     expect(page.get_by_role("dialog")).to_contain_text("No column was recognised")
-    for header, role in (("Ar", "Year"), ("Raudmagi", "Males"), ("Grasleppa", "Females")):
+    for header, role in (("Ar", "Year"), ("Raudmagi", "Number of males"), ("Grasleppa", "Number of females")):
         pick(page, f"Role of {header}", role)
         # The columns with a role come first, so they are all drawn anew.
         page.wait_for_timeout(1000)
