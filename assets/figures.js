@@ -5,7 +5,7 @@ window.sexdynFigures = (() => {
   const CONFIG = {displayModeBar: false, showSendToCloud: false, doubleClick: "reset", showTips: false};
   const PIN_COLOURS = ["#52606D", "#007F5F", "#A8478A", "#9A7400"];
   // Of the area within the axes, in pixels.
-  const [LEAST_HEIGHT, LEAST_MAIN_HEIGHT, ROW_HEIGHT] = [120, 210, 22];
+  const [LEAST_HEIGHT, LEAST_MAIN_HEIGHT, ROW_HEIGHT] = [85, 210, 20];
 
   const resizer = new ResizeObserver((entries) => {
     for (const {target} of entries) {

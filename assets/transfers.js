@@ -92,7 +92,11 @@
     preview: (slot) => preview(slot, current().query[slot], true),
     "example-stock": async () => opened(await post(`${current().base}_example_stock`, {}), showOverview),
     answer: async (options) => {
+      // So that a link waits for the new reading.
+      const {dataset} = document.getElementById("analysis");
+      dataset.state = "busy";
       const reply = await post(`${current().base}_reading`, {id: current().query.data, options: JSON.parse(options)});
+      if (reply.error) dataset.state = "idle";
       opened(reply, (id) => useData("data", id, {sameFile: true}));
     },
     "close-preview": () => set("preview", {opened: false}),

@@ -29,9 +29,8 @@ def tweaks(view: View) -> dict[str, Tweak]:
     found |= dict.fromkeys(("current_f_cv",) if values["current_f"] is None else OF_THE_AGES, hidden)
     tables, now = (view.result.tables, view.result.estimates.get("current_f")) if view.result else ({}, None)
     if now and values["current_f"] is None:
-        found["current_f"] = Tweak(
-            suggested=(round(now.value or 0, 3), f"From the ages: {text.with_interval(now)}.")
-        )
+        reason = f"From the ages: {text.with_interval(now)}."
+        found["current_f"] = Tweak(suggested=(round(now.value or 0, 3), reason), badge=("Fitted", reason))
     top = ceiling(tables["by_size_limit"]["size_limit"].max()) if "by_size_limit" in tables else 1000
     found |= dict.fromkeys(LIMITS, Tweak((0, top, top / 200)))
     if values["sex_change"] == "none":

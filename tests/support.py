@@ -13,6 +13,7 @@ import urllib.error
 import urllib.request
 from pathlib import Path
 from unittest import mock
+from urllib.parse import parse_qsl, urlsplit
 
 from hypothesis import strategies as st
 
@@ -103,6 +104,12 @@ def _here(words):
 
 def command_json(*words):
     return json.loads(command(*words, "--json").stdout)
+
+
+def link(reply, page):
+    """The query of the menu's link to a page."""
+    href = next(props["href"] for id, props in reply["props"] if id == f"menu-{page}")
+    return dict(parse_qsl(urlsplit(href).query))
 
 
 def settle(page, seconds=60):

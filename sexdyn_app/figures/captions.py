@@ -37,7 +37,7 @@ def subject(result: Result) -> tuple[str, str]:
     if "data" in result.tables:
         stock = str(result.tables["data"]["name"].iloc[0])
     else:
-        stock = "Gag grouper" if "model" in values else next(same, "")
+        stock = "Gag grouper" if "model" in values else next((f"the preset “{label}”" for label in same), "")
     if "ranking" in result.tables and "reported" in result.tables["ranking"]:
         values["model"] = next(iter(result.tables["ranking"].query("reported")["model"]), values["model"])
     known = specs(type(result.settings))
@@ -48,7 +48,8 @@ def subject(result: Result) -> tuple[str, str]:
 
 def file_stem(result: Result) -> str:
     stock, model = subject(result)
-    return "-".join(filter(None, [re.sub(r"\.\w{2,4}$", "", stock)[:40], model.removesuffix(" growth")]))
+    stock = re.sub(r"^the preset |\.\w{2,4}$|(,| \().*", "", stock)
+    return "-".join(filter(None, [stock[:40], model.removesuffix(" growth").replace("–", "-")]))
 
 
 def caption(figure: Figure, result: Result) -> str:

@@ -71,7 +71,7 @@ def drawn(figure: Figure, width: float, grey: bool) -> Canvas:
     pen.names(grid[0, 0])
     _annotate(canvas, grid, [note for note in layout["annotations"] if note.get("xref") == "paper"])
     if legend and layout["showlegend"]:
-        room = max(1, int(width / (1.6 * max(map(len, legend)) + 13)))
+        room = max(1, int(width / (1.5 * max(map(len, legend)) + 12)))
         canvas.legend(
             legend.values(), legend, loc="outside upper left", ncols=room, frameon=False, columnspacing=1.2
         )
@@ -156,7 +156,13 @@ class Pen:
                 colors=[self.colour(stroke["color"])],
                 linewidths=0.5,
             )
-            axes.clabel(lines, fontsize="small", colors="0.3")
+            for label in axes.clabel(lines, fontsize="small", colors="0.3", inline=False):
+                at, up = label.get_position()
+                label.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 0.5})
+                # Contours crowd along the left and the top.
+                label.set_visible(
+                    0.15 * x.max() < at < 0.95 * x.max() and 0.06 * y.max() < up < 0.85 * y.max()
+                )
             return axes.plot([], [], color=self.colour(stroke["color"]), linewidth=0.5)[0]
         if kind(trace) == "bars":
             return self._bars(axes, trace, x, y)
@@ -271,7 +277,9 @@ class Pen:
                 own.set_major_locator(ticker.FixedLocator(axis["tickvals"]))
             elif not is_log:
                 own.set_major_locator(
-                    ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=axis.get("tickformat") == "d")
+                    ticker.MaxNLocator(
+                        axis.get("nticks", "auto"), steps=[1, 2, 5, 10], integer=axis.get("tickformat") == "d"
+                    )
                 )
             pattern = "{:.0f}" if axis.get("tickformat") == "d" else "{:,.10g}"
             own.set_major_formatter(lambda value, _: pattern.format(round(value, 12) + 0.0).replace("-", "−"))

@@ -33,8 +33,7 @@ def figures(result: Result) -> list[Figure]:
     units = (
         result.tables["units"].iloc[0].to_dict() if "units" in result.tables else {"length": "", "weight": ""}
     )
-    # Without weights, yield is in units of the longest fish.
-    units["weight"] = units["weight"] or "relative weight"
+    units["weight"] = f"{units['weight'] or 'weight'} per recruit"
     fishing = axis("Fishing mortality F", "per year", (0, table["f"].iloc[-1]))
     fmax, now = result.estimates.get("fmax", Estimate(None)).value, result.estimates.get("current_f")
     peak = [rule(x=fmax, label="Yield peaks")] if fmax and fmax < table["f"].iloc[-1] else []
@@ -67,7 +66,7 @@ def figures(result: Result) -> list[Figure]:
             "Yield per recruit",
             [*_curve(table, "ypr", "", BOTH), *short],
             fishing,
-            axis("Yield per recruit", units["weight"], (0, most)),
+            axis("Yield", units["weight"], (0, most)),
             peak,
         ),
     )
@@ -122,7 +121,7 @@ def _by_model(result: Result, fishing: dict[str, Any], units: dict[str, str]) ->
     )
     found = [figure("growth", "Growth, by each model", lines(result.tables["growth"], "age"), ages, lengths)]
     if "yield_by_model" in result.tables:
-        yields = axis("Yield per recruit", units["weight"], rangemode="tozero")
+        yields = axis("Yield", units["weight"], rangemode="tozero")
         curves = lines(result.tables["yield_by_model"], "f")
         found.append(figure("yield-by-model", "Yield, by each growth model", curves, fishing, yields))
     return [drawn | {"is_result": True} for drawn in found]
@@ -135,7 +134,7 @@ def _with_recruitment(result: Result, fishing: dict[str, Any], unit: str) -> Fig
         for name, label in marks.items()
         if (f := result.estimates[name].value) and f < table["f"].iloc[-1]
     ]
-    per_recruit = axis("Yield per unfished recruit", unit, rangemode="tozero")
+    per_recruit = axis("Yield", unit.replace("per", "per unfished"), rangemode="tozero")
     return figure(
         "msy",
         "Yield, allowing for recruitment",

@@ -152,6 +152,11 @@ def states(
     # What the user typed stays as typed, above all when it is refused; but a finished fit moves the sliders.
     typed = {} if view.run and view.run.state == "done" else view.job.values
 
+    fitted = {
+        *view.job.analysis.fitted_in(view.job.query),
+        *(page.adopts(result) if result and view.run else ()),
+    }
+
     def hidden(name: str) -> bool:
         return tweaks.get(name, Tweak()).hidden or not applies(known[name], values)
 
@@ -163,7 +168,7 @@ def states(
         spec, tweak = known[name], tweaks.get(name, Tweak())
         yield element("control", name), {"hidden": hidden(name)}
         guess, reason = suggested.get(name, (None, ""))
-        badge, reason = _badge(name, reason, tweak, view)
+        badge, reason = tweak.badge or _badge(reason, name in fitted)
         yield (
             element("note", name),
             {"children": badge, "title": reason, "className": f"badge {badge.lower()}"},
@@ -210,11 +215,9 @@ def error_for(name: str, view: View) -> str:
     return view.error.message if view.error and view.error.setting == name else ""
 
 
-def _badge(name: str, reason: str, tweak: Tweak, view: View) -> tuple[str, str]:
+def _badge(reason: str, is_fitted: bool) -> tuple[str, str]:
     """Where a value came from, unless it was typed or is a default."""
-    if tweak.badge:
-        return tweak.badge
-    if name in view.job.analysis.fitted_in(view.job.query):
+    if is_fitted:
         return "Fitted", "From the last fit. The size ratio does not take it as known."
     return "Fitted" if reason == FITTED else "Suggested" if reason else "", reason
 

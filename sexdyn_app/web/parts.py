@@ -37,9 +37,10 @@ def download(label: str, href: str, **props: Any) -> Any:
 def table(title: str, head: list[str], rows: list[list[str]]) -> Any:
     """A titled table. Mantine builds the cells, which is far quicker than a Dash component for each."""
     words = any(len(cell) > 60 for row in rows for cell in row)
+    wordy = "wordy" if any(len(row[0]) > 30 for row in rows) else "wordy-end"
     grid = dmc.Table(data={"head": head, "body": rows}, verticalSpacing=4, fz=13, tabularNums=True)
     scroller = html.Div(grid, className="scroller", tabIndex="0", role="group", **{"aria-label": title})
     return html.Div(
         [html.H2(title), scroller],
-        className="card wide wordy" if words else "card wide" if len(head) > 6 else "card",
+        className=f"card wide {wordy}" if words else "card wide" if len(head) > 6 else "card",
     )

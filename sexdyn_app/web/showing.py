@@ -87,7 +87,7 @@ def bar(page: Page, view: View, found: Stock) -> Iterator[Update]:
                 if lacks
                 else "This is the page's example."
             )
-        name = name or (f"Example: {page.example[:1].lower()}{page.example[1:]}" if page.example else "")
+        name = name or (f"Example: {page.example}" if page.example else "")
     saved = f"Saved as “{view.run.title}”" if view.run and view.run.title else ""
     yield "stock-name", {"children": " · ".join(filter(None, [name, saved]))}
     yield "aside", {"children": aside}

@@ -116,7 +116,8 @@ class Settings(BaseSettings):
             [
                 ("linf", "k"),
                 ("length_at_1", "max_age"),
-                ("m", "steepness"),
+                "m",
+                "steepness",
                 ("weight_a", "weight_b"),
                 ("oldest_age", "last_growth_age"),
                 ("age_at_maturity", "maturity_spread"),

@@ -4,8 +4,10 @@ import time
 
 import pytest
 
+from sexdyn_app.store import runs
 from sexdyn_app.web import access
 from sexdyn_app.web.server import create_app
+from tests.support import until
 
 
 def new_browser():
@@ -30,6 +32,18 @@ def browsers():
 @pytest.fixture
 def client(browsers):
     return browsers()
+
+
+@pytest.fixture
+def finished(client):
+    """Starts a long run, and gives the page's reply once it is done."""
+
+    def reply(page, query):
+        run = client.ask(page, "start", **query)["query"]
+        until(lambda: runs.get(run["run"]).state == "done")
+        return client.ask(page, **run)
+
+    return reply
 
 
 @pytest.fixture

@@ -80,13 +80,23 @@ def test_visitors_who_ask_the_same_share_one_run_until_the_last_cancels(browsers
     assert list(spawned) == [id]
 
 
-def test_following_a_link_to_a_run_keeps_it_going(browsers, spawned):
+def test_only_looking_at_a_run_neither_keeps_it_going_nor_stops_it(browsers, spawned):
     owner, colleague = browsers(), browsers()
     id = owner.ask("growth", "start", **SLOW)["query"]["run"]
-    colleague.ask("growth", run=id)
-    colleague.ask("growth", "poll", run=id)
-    owner.ask("growth", "cancel", run=id)
+    for action in (None, "poll", "cancel"):
+        colleague.ask("growth", action, run=id)
     assert runs.get(id).state == "running"
+    assert owner.ask("growth", **SLOW)["query"]["run"] == id
+    owner.ask("growth", "cancel", run=id)
+    assert runs.get(id).state == "cancelled"
+
+
+def test_a_new_run_takes_the_place_of_the_one_whose_settings_were_changed(client, spawned):
+    id = client.ask("growth", "start", **SLOW)["query"]["run"]
+    changed = {"query": SLOW | {"seed": "5"}, "earlier": id}
+    assert client.post("/_answer/growth", json=changed).json["earlier"] == id
+    assert client.post("/_answer/growth", json=changed | {"action": "start"}).json["earlier"] is None
+    assert runs.get(id).state == "cancelled"
 
 
 def test_a_question_is_the_same_however_it_is_written(spawned):

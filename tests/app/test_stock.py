@@ -4,7 +4,6 @@ import io
 import json
 import re
 import zipfile
-from urllib.parse import parse_qsl, urlsplit
 from xml.etree import ElementTree
 
 import docx
@@ -34,21 +33,10 @@ from sexdyn_core import (
 )
 from sexdyn_core.overview.examples import simulate
 from sexdyn_core.sex_change import evidence
-from tests.support import command, command_json, until, values
+from tests.support import command, command_json, link, values
 
 FISH = simulate(3000)
 MARKUP = '<b>$x_1$ & "so" \x07 {{7*7}}</b>'
-
-
-def link(reply, page):
-    href = next(props["href"] for id, props in reply["props"] if id == f"menu-{page}")
-    return dict(parse_qsl(urlsplit(href).query))
-
-
-def finished(client, page, query):
-    run = client.ask(page, "start", **query)["query"]
-    until(lambda: runs.get(run["run"]).state == "done")
-    return client.ask(page, **run)
 
 
 @pytest.fixture
@@ -73,7 +61,7 @@ def test_what_is_typed_for_an_example_is_not_the_stocks(client):
     on_example = link(client.ask("overview", data=counts), "mortality") | {"m": "0.9"}
     assert link(client.ask("mortality", **on_example), "change-in-ratio") == {
         "data": counts,
-        "mortality:m": "0.9",
+        "example.mortality:m": "0.9",
     }
 
 
@@ -86,8 +74,8 @@ def test_yield_fits_the_growth_as_its_page_would(client, data):
     assert "growth.Settings.build({'model': 'gompertz'})" in words["python"]["children"]
 
 
-def test_a_fit_goes_along_only_while_it_is_the_stocks(client, data):
-    fit = finished(client, "growth", {"data": data, "ageing_cv": "0.05", "stock:m": "0.2"})
+def test_a_fit_goes_along_only_while_it_is_the_stocks(client, data, finished):
+    fit = finished("growth", {"data": data, "ageing_cv": "0.05", "stock:m": "0.2"})
     assert runs.get(fit["query"]["run"]).query == {"data": data, "ageing_cv": "0.05"}
     assert link(fit, "per-recruit")["fit"] == fit["query"]["run"]
     changed = client.ask("mortality", **link(fit, "mortality") | {"sampling": "random"})
@@ -96,8 +84,8 @@ def test_a_fit_goes_along_only_while_it_is_the_stocks(client, data):
     assert link(of_release_1, "growth") == link(of_release_1, "growth") | {"data": data, "ageing_cv": "0.05"}
 
 
-def test_a_stock_is_saved_and_exported_as_one(client, data):
-    fit = finished(client, "growth", {"data": data, "model": "gompertz", "stock:m": "0.2"})
+def test_a_stock_is_saved_and_exported_as_one(client, data, finished):
+    fit = finished("growth", {"data": data, "model": "gompertz", "stock:m": "0.2"})
     saved = client.post("/_save/at-length", json={"title": "Mine", "query": link(fit, "at-length")}).json[
         "run"
     ]

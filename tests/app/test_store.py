@@ -52,10 +52,12 @@ def test_deleting_a_data_set_spares_the_analysis_that_rests_on_it(days_pass):
 
 def test_a_deleted_link_says_where_its_result_is(client, logged):
     library.delete("runs", id := saved("Our survey"))
-    assert "Restore it from the library's trash" in client.ask("change-in-ratio", run=id)["problem"]
+    reply = client.ask("change-in-ratio", run=id)
+    assert "Restore it from the library's trash" in reply["problem"]
+    assert reply["query"] == {"run": id}
     assert logged() == [f'deleted kind="runs" id="{id}" title="Our survey"']
     library.undelete("runs", id)
-    library.delete_for_good("runs", id)
+    assert "someone has restored it" in client.post(f"/_library/runs/{id}/destroy").json["error"]
     assert "in 2003" in client.ask("change-in-ratio", run=id)["finding"]
 
 
