@@ -136,7 +136,6 @@ window.sexdyn = (() => {
     else {
       page.last = {...reply, bases: reply.problem ? page.last.bases : reply.bases};
       if (!reply.problem) page.accepted = {...reply.query};
-      set("mend", {hidden: !reply.check});
       byId("problem").textContent = reply.problem;
       byId("analysis").classList.toggle("refused", Boolean(reply.problem));
       byId("analysis").classList.toggle("outdated", reply.outdated);

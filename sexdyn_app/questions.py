@@ -73,27 +73,21 @@ def is_in_doubt(data: Dataset, sex_change: str | None) -> bool:
 @remembered
 def comparable(data: Dataset, name: str) -> list[str]:
     """The headers that split the fish into at least two groups which each hold what this analysis needs."""
-    analysis, fish = ANALYSES[name], data.table
-    fish = fish.assign(sex=fish["sex"].where(fish["sex"].isin(SEXES))) if "sex" in fish else fish
-    kinds = {kind: VARIETY[kind] for kinds in analysis.needs.values() for kind in kinds if kind in VARIETY}
-    # One sex is no stock, and where fish change sex it is only a part of their life.
-    is_by_sex_void = name != "overview" and (
-        "current_f" in analysis.shared or evidence(data).strength == "shown"
-    )
+    fish = data.table.assign(sex=data.table["sex"].where(data.table["sex"].isin(SEXES)))
+    held = {kind: VARIETY[kind] for kind in VARIETY if data.has(VARIETY[kind][0])}
+    held = {
+        kind: (column, least) for kind, (column, least) in held.items() if fish[column].nunique() >= least
+    }
+    # The groups are all answered by one method, so each must meet a need in the way that the whole file does.
+    wanted = [
+        next((held[kind] for kind in kinds if kind in held), None) for kinds in ANALYSES[name].needs.values()
+    ]
 
     def gives_answers(header: str) -> bool:
         groups = fish.groupby(subsets.labels_of(data, header))
-        totals = groups["count"].sum().drop(subsets.EMPTY, errors="ignore")
-        held = {
-            kind: groups[column].nunique() >= least
-            for kind, (column, least) in kinds.items()
-            if column in fish
-        }
-        answered = sum(
-            (total >= FEWEST_FISH or data.counted == "rates")
-            and not analysis.lacks({"fish", *(kind for kind in held if held[kind][level])})
-            for level, total in totals.items()
-        )
-        return answered >= 2 and not (is_by_sex_void and header == data.columns.get("sex"))
+        can_answer = (groups["count"].sum() >= FEWEST_FISH) | (data.counted == "rates")
+        for column, least in filter(None, wanted):
+            can_answer &= groups[column].nunique() >= least
+        return bool(can_answer.drop(subsets.EMPTY, errors="ignore").sum() >= 2)
 
     return [header for header in subsets.columns(data, MOST_GROUPS) if gives_answers(header)]

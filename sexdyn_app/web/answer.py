@@ -155,7 +155,8 @@ def answer(page: Page, ask: Ask, visitor: Visitor) -> dict[str, Any]:
         name: list(tweak.overridden_by) for name, tweak in tweaks.items() if tweak.overridden_by
     }
     reply["bases"] = {name: tweak.base for name, tweak in tweaks.items() if tweak.base and tweak.as_rate}
-    reply["check"] = _offers_reading(page, view)
+    slot = _file_to_check(page, view)
+    reply["props"] += [("mend", {"hidden": not slot}), ("mend-reading", {"data-value": slot or "data"})]
     # A fault with no control to mend it by would otherwise block the page for good.
     has_control = view.error and view.error.setting in (*page.names, *page.files, *["by"] * page.can_compare)
     reply["drop"] = view.error.setting if view.error and not has_control else None
@@ -206,14 +207,16 @@ def _without_refused(page: Page, view: View, accepted: Mapping[str, str] | None)
     )
 
 
-def _offers_reading(page: Page, view: View) -> bool:
-    """Whether the fault lies in how the file was read, which its dialog can mend."""
+def _file_to_check(page: Page, view: View) -> str:
+    """The key of the file whose reading is at fault, which its dialog can mend; or nothing."""
     if view.error is None or isinstance(view.error, files.DamagedFile) or "assessment" in view.holds:
-        return False
-    is_about_file = view.error.setting in ("data", *Reading.model_fields) or showing.says_to_filter(
-        view.error.message
-    )
-    return is_about_file and "data" in page.files and Stock.of(page.name, view.job.query).upload is not None
+        return ""
+    setting = view.error.setting
+    is_of_reading = setting in Reading.model_fields or showing.says_to_filter(view.error.message)
+    slot = setting if setting in page.files else "data" if is_of_reading else ""
+    with suppress(InputError):
+        return slot if slot in view.job.uploads() else ""
+    return ""
 
 
 def stock_of(page: Page, view: View) -> Stock:

@@ -129,7 +129,11 @@ def _results(page: Page) -> Any:
     return html.Section(
         [
             html.Div(id="problem", className="problem", role="alert"),
-            html.Div(button("Check reading", "preview", "filled", "data"), id="mend", hidden=True),
+            html.Div(
+                button("Check reading", "preview", "filled", "data", id="mend-reading"),
+                id="mend",
+                hidden=True,
+            ),
             html.Div(id="aside", className="aside", role="status"),
             html.Div(run_bar, id="run-bar", className="run-bar", hidden=True),
             html.Div(earlier_run, id="earlier-run", className="aside actions", hidden=True),

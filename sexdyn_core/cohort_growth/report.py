@@ -54,8 +54,9 @@ class Report:
         for term, values in zip(self.design.terms, p.length_effect.T, strict=True):
             kind, per = ("length_effect", "per s.d.") if term.power == 1 else ("length_squared", "per s.d.²")
             yield f"{kind}.{term.covariate.name}", values, f"Effect on ln growth (β): {term.label}", per
-        for name in (term.covariate.name for term in self.design.linear):
-            change = 100 * np.expm1(self.log_rate(name, 1.0))
+        names = (term.covariate.name for term in self.design.linear)
+        changes = {name: 100 * np.expm1(self.log_rate(name, 1.0)) for name in names}
+        for name, change in sorted(changes.items(), key=lambda entry: -abs(np.median(entry[1]))):
             yield f"growth_change.{name}", change, f"Change in growth, with {name} one s.d. higher", "%"
         yield "linf", self.linf, "L∞, mean of the cohorts", unit
         yield "k", self.k, "k", "per year"

@@ -142,7 +142,7 @@ def test_the_log_has_a_line_for_each_event_and_no_password(tmp_path):
         session = requests.Session()
         session.post(f"{server.url}/login", data={"password": "a near miss"})
         session.get(f"{server.url}/", params={"token": password})
-        session.post(f"{server.url}/_answer/at-length-fit", json={"query": {}, "action": "start"})
+        session.post(f"{server.url}/_answer/at-length-fit", json={"query": {"seed": "1"}, "action": "start"})
         id = session.post(f"{server.url}/_save/at-length", json={"title": f"Password: {password}"}).json()[
             "run"
         ]

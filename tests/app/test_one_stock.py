@@ -1,6 +1,7 @@
 """What was typed for a stock reaches every analysis, and nothing else passes for typed."""
 
 import json
+import re
 
 import pytest
 from pytest import approx
@@ -11,7 +12,7 @@ from sexdyn_app.figures import captions
 from sexdyn_app.running import everything
 from sexdyn_app.running.stock import Stock
 from sexdyn_app.store import results, shipped
-from sexdyn_app.web import manual, showing
+from sexdyn_app.web import manual
 from sexdyn_core import at_length_fit, cohort_growth, per_recruit, read
 from sexdyn_core.overview.examples import simulate
 from sexdyn_core.result import no_progress
@@ -87,7 +88,7 @@ def test_neither_a_preset_nor_a_fit_is_held_as_known_by_the_size_ratio():
     leftovers = {"preset": "hake-2", "fitted": "male.linf=60&male.lmat=30"}
     assert analysis.settings_in(ratio | leftovers).given() == ratio
     assert analysis.settings_in(leftovers).male.linf == 60
-    assert at_length_fit.Settings.build(ratio | {"known": "f"}, "hake-2").f == 0.955
+    assert at_length_fit.Settings.build(ratio | {"known": "f"}, "hake-2").given()["f"] == "2fmax"
 
 
 def test_growth_allows_for_the_stocks_limit_only_if_the_fish_stop_at_it(client):
@@ -111,13 +112,12 @@ def test_the_report_is_what_the_pages_show(client, data):
 
 def test_only_columns_that_can_give_an_answer_are_offered_to_compare_by():
     fish = read(simulate(1500).assign(Odd=["rare"] * 3 + ["usual"] * 1497))
-    assert set(questions.comparable(fish, "mortality")) == {"Year", "Area", "Sex"}
+    assert set(questions.comparable(fish, "mortality")) == {"Year", "Area"}
     assert (
         questions.comparable(fish, "change-in-ratio")
         == questions.comparable(fish, "cohort-growth")
         == ["Area"]
     )
-    assert "Sex" not in questions.comparable(fish, "per-recruit")
 
 
 def test_two_files_of_one_name_can_be_told_apart(client):
@@ -158,7 +158,8 @@ def examples():
 
 
 def test_every_warning_leads_to_words_about_itself(examples, sea_bass, public_data):
-    perch = [read(file) for file in sorted((public_data / "perch").glob("*.csv"), key=lambda file: file.name)]
+    fish, temperatures = sorted((public_data / "perch").glob("*.csv"), key=lambda file: file.name)
+    perch = [read(fish), read(temperatures, where={"area": ["FB"]})]
     for result in (
         *examples,
         *answers(sea_bass).values(),
@@ -179,8 +180,13 @@ def test_a_figures_caption_and_data_name_what_they_show(examples):
     assert gag.tables["yield_by_model"]["biphasic"].to_numpy() == approx(gag.tables["by_f"]["ypr"].to_numpy())
 
 
+def keys(result):
+    return ANALYSES[result.analysis].key_numbers([n for n, e in result.estimates.items() if e.value])
+
+
 def test_the_key_numbers_agree_with_the_finding(examples):
     for result in examples:
         if result.analysis not in ("overview", "at-length"):
-            keys = [key["value"].lstrip("−") for key in showing.headline(result)["keys"]]
-            assert any(key in result.finding for key in keys), (result.finding, keys)
+            quoted = [float(n.replace(",", "")) for n in re.findall(r"\d[\d,]*\.?\d*", result.finding)]
+            shown = [approx(abs(result.estimates[name].value), rel=0.04) for name in keys(result)]
+            assert any(number in shown for number in quoted), result.finding

@@ -31,7 +31,7 @@ def test_datras_hake_from_upload_to_a_fitted_curve(page, public_data):
     expect(page.locator("#figure-profile-male-linf .main-svg").first).to_be_visible()
     # The sliders carry on from the answer.
     type_in(page, "male.k", 0.15)
-    assert f"male.linf={fitted}" in page.url
+    assert f"fitted=male.linf%3D{fitted}" in page.url
 
 
 def test_lingcod_gives_a_trend_and_is_on_offer_elsewhere(page, public_data):
@@ -108,7 +108,8 @@ def test_aged_fish_on_the_yield_page_give_advice_in_their_own_unit(page):
     fish = simulate(2000, gonads=0.5).eval("length_cm = length_mm / 10").drop(columns="length_mm")
     page.goto("/per-recruit")
     upload(page, "aged.csv", fish.to_csv(index=False))
-    expect(page.locator("#finding")).to_contain_text("guessed from the oldest age")
+    expect(page.locator("#finding")).to_contain_text("Males run short first")
+    expect(page.get_by_role("switch", name="Take the present F from the ages")).to_be_checked()
     expect(page.locator("#unit-size_limit")).to_have_text("(cm)")
     expect(page.locator("#note-m")).to_have_text("Suggested")
     expect(page.locator("#problem")).to_be_hidden()

@@ -55,6 +55,9 @@ def assert_takes_its_own_values(run, kind, data):
         if refusal.setting not in OF_THE_FILE:
             raise
         return
+    if any(check.key.startswith("growth.") and check.severity == "unsupported" for check in result.checks):
+        # Nothing can rest on such a fit, whatever is typed.
+        return
     offered = result.tables.get("suggestions", pd.DataFrame(columns=["setting", "value"]))
     typed = {
         name: value.strip("[]")
