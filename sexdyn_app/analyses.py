@@ -34,6 +34,17 @@ _OF_ADVICE = (
     | {f"catch_curve.{name}": name for name in ("sampling", "first_age")}
     | {"catch_curve.method": "catch_curve"}
 )
+_OF_LENGTHS = (
+    _alike("sex_change", "m", "female.m", "male.m", "size_limit", "upper_size_limit", "release_mortality")
+    | _alike(
+        "age_at_maturity", "age_at_sex_change", "weight_b", "female_exponent", "male_exponent", "male_weight"
+    )
+    | _alike("spr_target", "m_over_k", "female.m_over_k", "male.m_over_k", "primary_share")
+    | _alike("length_at_maturity", "female.length_at_maturity", "male.length_at_maturity", "maturity_width")
+    | _alike("length_at_sex_change", "sex_change_width", "linf", "female.linf", "male.linf", "k")
+    | _alike("linf_cv", "m_over_k_cv", "recruitment_sd", "length_marks", "sample")
+    | {"oldest_age": "max_age"}
+)
 
 # In the order in which one builds on another, which is that of the menu and of a stock's report.
 ANALYSES = {
@@ -43,7 +54,7 @@ ANALYSES = {
             "overview",
             "Overview",
             "What is in my file, and what can it answer?",
-            keys=("females", "males", "unsexed", "aged"),
+            keys=("females", "males", "share_female", "unsexed", "aged"),
             files={"data": "Your fish"},
             bring="Bring sampled fish, or survey counts by sex.",
             needs={"fish": ("fish",)},
@@ -53,10 +64,22 @@ ANALYSES = {
             "growth",
             "Growth and sex change",
             "How do my fish grow, and when do they mature and change sex?",
-            keys=("*age_at_sex_change", "*linf", "*age_at_maturity", "k", "*.k", "*length_at_*"),
+            keys=(
+                "*age_at_sex_change",
+                "*linf",
+                "*age_at_maturity",
+                "k",
+                "*.k",
+                "*length_at_*",
+                "share_female",
+                "*weight_b",
+            ),
             files={"data": "Sampled fish"},
             bring="Bring ages and lengths, with sex and maturity if you have them.",
-            needs={"lengths": ("length", "age"), "ages or gonad readings": ("age", "mature", "both sexes")},
+            needs={
+                "lengths": ("length", "age"),
+                "ages, weights or gonad readings": ("age", "mature", "both sexes", "weight"),
+            },
             slow=lambda settings: not settings.published,
             menu={"growth": ("Your data", "Growth")},
             in_report="always",
@@ -81,6 +104,22 @@ ANALYSES = {
             shared=_DEATHS
             | _alike("sex_change", "size_limit", "max_age", "sampling", "first_age")
             | {"method": "catch_curve"},
+        ),
+        Analysis(
+            "status",
+            "Status from lengths",
+            "I have lengths and no ages. How does each sex stand, and what size limit would do?",
+            keys=("spr_male", "spr_female", "safe_size_limit", "any_f_size_limit"),
+            keys_if_alike=("spr_total", "f_over_m", "safe_size_limit", "any_f_size_limit"),
+            files={"data": "Measured fish"},
+            bring="Bring the lengths of a catch, with the sex if you have it.",
+            needs={"lengths": ("length",)},
+            starts_from_growth=True,
+            can_do_without_growth=True,
+            wants_fish=lambda settings: True,
+            menu={"status": ("Advice", "Status")},
+            in_report="always",
+            shared=_OF_LENGTHS,
         ),
         Analysis(
             "per-recruit",
@@ -118,7 +157,8 @@ ANALYSES = {
             menu={"at-length-fit": ("Your data", "Lengths alone")},
             in_report="always",
             for_separate_sexes=True,
-            shared=_alike("sex_change", "female.m", "male.m") | {"juvenile.m": "m", "f": "current_f"},
+            shared=_alike("sex_change", "female.m", "male.m", "length_marks")
+            | {"juvenile.m": "m", "f": "current_f"},
             only_reads=("juvenile.m", "f"),
             takes_if={"juvenile.m": lambda fish, m: not m.lower().endswith("k")},
             resumes=lambda typed: typed.get("answer") != "size-ratio",

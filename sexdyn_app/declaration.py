@@ -31,6 +31,8 @@ class Analysis:
     question: str
     # The estimates that may be key numbers, in order, as patterns such as "*linf".
     keys: tuple[str, ...] = ()
+    # Those that take their place where the two sexes' SPR are one and the same.
+    keys_if_alike: tuple[str, ...] = ()
     # Whether those with no interval are left out: a value that was only held, or a mean of one surviving stock.
     keys_need_intervals: bool = False
     # Its files, in order: the key in the page's address, and a label.
@@ -118,8 +120,9 @@ class Analysis:
         spread = {"scheduler": config().scheduler, "keep": config().data_dir / REPLICATES, "partial": partial}
         return self.core.run(settings, data, progress, **spread)
 
-    def key_numbers(self, names: Collection[str]) -> list[str]:
-        found = (name for pattern in self.keys for name in names if fnmatchcase(name, pattern))
+    def key_numbers(self, names: Collection[str], are_alike: bool = False) -> list[str]:
+        patterns = (are_alike and self.keys_if_alike) or self.keys
+        found = (name for pattern in patterns for name in names if fnmatchcase(name, pattern))
         return list(dict.fromkeys(found))[:MOST_KEYS]
 
     def lacks(self, holds: Collection[str]) -> list[str]:

@@ -51,7 +51,8 @@ def obstacle(
         return "It needs separate sexes, and these fish change sex." if do_change else ""
     aged = data.table.reindex(columns=["age", "length"])
     has_ages = (aged if name == "mortality" else aged.dropna())["age"].nunique() >= FEWEST_AGES
-    if name == "growth" and (data.has("mature") or do_change or is_in_doubt(data, sex_change)):
+    is_described = data.has("mature") or data.has("length", "weight") or do_change or sex_change == "none"
+    if name == "status" or (name == "growth" and (is_described or is_in_doubt(data, sex_change))):
         return ""
     if not has_ages:
         return f"It needs {'' if name == 'mortality' else 'measured '}fish of at least {FEWEST_AGES} ages."

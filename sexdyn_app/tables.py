@@ -113,7 +113,7 @@ def shown_groups(result: Result, rows: pd.DataFrame) -> tuple[list[str], list[li
     """A row for each group, and a column for each estimate in `rows`."""
     labels = rows.groupby("name", sort=False)[["label", "unit"]].first().fillna("")
     cells = {
-        (row.group, row.name): _with_interval(row.name, Estimate(row.value, row.lower, row.upper))
+        (row.group, row.name): with_interval(row.name, Estimate(row.value, row.lower, row.upper))
         for row in rows.itertuples()
     }
     head = [f"{row.label} ({row.unit})" if row.unit else row.label for row in labels.itertuples()]
@@ -131,14 +131,12 @@ def shown_groups(result: Result, rows: pd.DataFrame) -> tuple[list[str], list[li
 
 def shown_value(name: str, found: Estimate) -> str:
     """A safe limit is rounded up, as in the finding, since the nearest round length may not be safe."""
-    if name in ("safe_size_limit", "best_size_limit") and found.value:
-        from sexdyn_core.per_recruit.decision import rounded_up
-
-        return text.number(rounded_up(found.value))
+    if name.replace(" ", "_").endswith("_size_limit") and found.value:
+        return text.number(text.rounded_up(found.value))
     return text.value(found)
 
 
-def _with_interval(name: str, found: Estimate) -> str:
+def with_interval(name: str, found: Estimate) -> str:
     value, span = shown_value(name, found), text.interval(found)
     return f"{value} ({span})" if span else value
 

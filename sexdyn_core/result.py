@@ -19,7 +19,7 @@ Progress = Callable[[float, str], None]
 # By setting: the value that sexdyn proposes, and its grounds.
 Suggestions = dict[str, tuple[Any, str]]
 # The grounds of a value that was not guessed, but estimated.
-FITTED = "From the growth fit."
+FITTED, FROM_THE_FISH = "From the growth fit.", "Fitted to these fish."
 AnySettings = TypeVar("AnySettings", bound=BaseSettings)
 
 
@@ -166,9 +166,7 @@ class Result:
 
     def previewed(self) -> "Result":
         """A first look has no verdict, but already warns of the checks that have failed."""
-        return replace(
-            self, warnings=[*(c.advice for c in self.checks if not c.passed), *self.warnings], checks=()
-        )
+        return replace(self, warnings=[*(c.advice for c in self.checks if not c.passed), *self.warnings])
 
     def settings_as(self, kind: type[AnySettings]) -> AnySettings:
         """The settings, for code that knows which analysis this is."""

@@ -73,3 +73,9 @@ def listed(items: Iterable[object], last: str = "and", most: int = 12) -> str:
 
 def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{count:,.0f} {noun if round(count) == 1 else plural or noun + 's'}"
+
+
+def rounded_up(limit: float) -> float:
+    """To a length that a rule could state, and that is still safe."""
+    step = 1 if limit >= 30 else 0.1
+    return round(float(math.ceil(limit / step - 1e-9) * step), 1)

@@ -140,7 +140,7 @@ def stock(
     from sexdyn_app import exports
     from sexdyn_app.cli import inputs, output
     from sexdyn_app.reports import document
-    from sexdyn_app.running import everything
+    from sexdyn_app.running import agreement, everything
 
     data = inputs.of_stock(files, options.reading(context.params))
     if out:
@@ -152,15 +152,17 @@ def stock(
         exports.write(
             out, {f"stock-report.{kind}": exports.written(report, kind) for kind in exports.REPORTS}
         )
+    both = agreement.of(answers.results)
     if json:
         output.as_json(
             {
                 "results": {name: found.to_dict() for name, found in answers.results.items()},
                 "not_run": answers.not_run,
+                "lengths_and_ages": both and {"agree": both.agree, "finding": both.words},
             }
         )
     else:
-        output.findings(answers.results, answers.not_run)
+        output.findings(answers.results, answers.not_run, both.words if both else "")
         output.questions(data)
 
 

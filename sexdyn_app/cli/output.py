@@ -81,13 +81,16 @@ def result(found: Result, verbose: bool = False) -> None:
         _say(f"More tables, with --json or --out: {text.listed(others)}.", "dim")
 
 
-def findings(results: Mapping[str, Result], not_run: Mapping[str, str]) -> None:
+def findings(results: Mapping[str, Result], not_run: Mapping[str, str], compared: str = "") -> None:
     for name, found in results.items():
         _say(
             f"{ANALYSES[name].title}: {found.verdict}",
             f"bold {verdicts.LOOKS[found.verdict or 'caution'].colour}",
         )
         _say(f"  {found.finding}")
+    if compared:
+        _say("Lengths beside ages", "bold")
+        _say(f"  {compared}")
     for name, why in not_run.items():
         _say(f"{ANALYSES[name].title}: not run. {why}", "dim")
 

@@ -18,7 +18,7 @@ from sexdyn_app.figures.style import (
     points,
     rule,
 )
-from sexdyn_core import Result
+from sexdyn_core import Estimate, Result
 from sexdyn_core.fitting.intervals import Z95
 from sexdyn_core.growth import Settings
 from sexdyn_core.growth.naming import GAG, MODELS
@@ -43,6 +43,9 @@ def figures(result: Result) -> list[Figure]:
     found += [drawn for trait in ("mature", "changed") for drawn in _ogive(result, trait, "length", unit)]
     if "weights" in result.tables:
         found.append(_weights(result, unit))
+    found += _gonads(result, unit)
+    if not found:
+        found.append(_sex_ratio(result))
     if "diagnostics" in result.tables and "draws" in result.tables:
         found += _posteriors(result)
     return found
@@ -153,6 +156,32 @@ def _weights(result: Result, unit: str) -> Figure:
         ]
     weight = axis("Weight", result.tables["units"]["weight"].fillna("")[0], rangemode="tozero")
     return figure("weights", "Weight at length", traces, axis("Length", unit), weight)
+
+
+def _gonads(result: Result, unit: str) -> list[Figure]:
+    months = axis("Month", span=(0.5, 12.5), tickvals=list(range(1, 13)), ticktext=list("JFMAMJJASOND"))
+    found = []
+    for by, along in (("month", months), ("length", axis("Length", unit))):
+        traces = [
+            points(rows[by], rows["gsi"], name or "Unsexed", look, (rows["lower"], rows["upper"]))
+            for name, look, rows in _groups(result, f"gsi_by_{by}")
+        ]
+        rise = result.estimates.get("length_at_maturity_by_gsi") if by == "length" else None
+        rules = [rule(x=rise.value, label="Half way up")] if rise else []
+        index = axis("Gonadosomatic index", "%", rangemode="tozero")
+        found += [
+            figure(f"gsi-{by}", f"Gonads by {by}, with 95% intervals", traces, along, index, rules)
+        ] * bool(traces)
+    return found
+
+
+def _sex_ratio(result: Result) -> Figure:
+    share = result.estimates.get("share_female", Estimate(None))
+    dot = points(
+        [share.value], [0], "Females", SEXES["female"], ([share.lower], [share.upper]), 10, across=True
+    )
+    along = axis("Share of the sexed fish", span=(0, 1))
+    return figure("sex-ratio", "Sex ratio", [dot], along, style.rows([""]), [rule(x=0.5, label="1:1")])
 
 
 def _posteriors(result: Result) -> list[Figure]:

@@ -10,11 +10,13 @@ from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.figures import captions, groups
 from sexdyn_app.figures.style import Figure
 from sexdyn_app.reports import methods, references
+from sexdyn_app.running import agreement
 from sexdyn_app.running.everything import Answers
 from sexdyn_core import Result, __version__
 
 # Tables that a figure shows already.
 DRAWN = (
+    "at_length",
     "by_age",
     "by_length",
     "by_size_limit",
@@ -95,12 +97,23 @@ def of_stock(answers: Answers) -> Document:
         Heading("Findings", 1),
     ]
     blocks += [_finding(result, ANALYSES[name].title) for name, result in answers.results.items()]
+    figure_numbers, table_numbers = count(1), count(1)
+    if both := agreement.of(answers.results):
+        rows = [
+            [label, *(tables.with_interval(label, found) for found in pair)]
+            for label, pair in both.rows.items()
+        ]
+        caption, head = "The two answers, with 95% intervals.", ["Quantity", "From lengths", "From ages"]
+        blocks += [
+            Heading("Lengths beside ages", 2),
+            Paragraph(both.words),
+            Table(f"Table {next(table_numbers)}.", caption, head, rows),
+        ]
     if answers.not_run:
         blocks += [
             Heading("Not answered", 2),
             Items([f"{ANALYSES[name].title}. {why}" for name, why in answers.not_run.items()]),
         ]
-    figure_numbers, table_numbers = count(1), count(1)
     for name, result in answers.results.items():
         blocks += [
             Heading(ANALYSES[name].title, 1),

@@ -22,6 +22,11 @@ REFERENCES = {
         "Hoenig, J.M. and Hewitt, D.A. 2005. What can we learn about mortality from sex ratio data? A look at"
         " lumpfish in Newfoundland. Pages 754–761. doi:10.1577/T04-125.1"
     ),
+    "Hordyk et al. 2016": (
+        "Hordyk, A.R., Ono, K., Prince, J.D. and Walters, C.J. 2016. A simple length-structured model based on "
+        "life history ratios and incorporating size-dependent selectivity: application to spawning potential "
+        "ratios for data-poor stocks. Can. J. Fish. Aquat. Sci. 73(12): 1787–1799. doi:10.1139/cjfas-2015-0422"
+    ),
     "Jensen 1996": (
         "Jensen, A.L. 1996. Beverton and Holt life history invariants result from optimal trade-off of "
         "reproduction and survival. Can. J. Fish. Aquat. Sci. 53(4): 820–822."
@@ -59,6 +64,10 @@ REFERENCES = {
     "Perreault et al. 2020": (
         "Perreault, A.M.J., Zheng, N. and Cadigan, N.G. 2020. Estimation of growth parameters based on "
         "length-stratified age samples. Can. J. Fish. Aquat. Sci. 77(3): 439–450. doi:10.1139/cjfas-2019-0129"
+    ),
+    "Prince and Hordyk 2018": (
+        "Prince, J. and Hordyk, A. 2018. What to do when you have almost nothing: a simple quantitative "
+        "prescription for managing extremely data-poor fisheries. Fish and Fisheries 20(2): 224–238."
     ),
     "Smith et al. 2012": (
         "Smith, M.W., Then, A.Y., Wor, C., Ralph, G., Pollock, K.H. and Hoenig, J.M. 2012. Recommendations "

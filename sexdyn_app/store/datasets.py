@@ -144,7 +144,7 @@ def columns_held(data: Dataset | StockData) -> list[str]:
     if isinstance(data, StockData):
         return ["assessment", *["model"] * isinstance(data, WholeModel)]
     totals: dict[str, Any] = data.to_dict()
-    held = {name: data.has(name) for name in ("length", "age", "mature", "season", "stage")}
+    held = {name: data.has(name) for name in ("length", "age", "mature", "weight", "season", "stage")}
     held = {"table": True} if data.kind == "table" else held | {"fish": True}
     for name, several in (("year", 3), ("month", 5)):
         held[f"{name}s"] = data.has(name) and data.table[name].nunique() >= several

@@ -8,7 +8,7 @@ from dash import html
 
 from sexdyn_app import tables
 from sexdyn_app.web.page import Page, Tweak, View
-from sexdyn_core.result import FITTED
+from sexdyn_core.result import FITTED, FROM_THE_FISH
 from sexdyn_core.settings import Section, Spec, applies, escaped, specs, split_multiple
 
 # A component's id, and the properties to give it.
@@ -219,7 +219,7 @@ def _badge(reason: str, is_fitted: bool) -> tuple[str, str]:
     """Where a value came from, unless it was typed or is a default."""
     if is_fitted:
         return "Fitted", "From the last fit. The size ratio does not take it as known."
-    return "Fitted" if reason == FITTED else "Suggested" if reason else "", reason
+    return "Fitted" if reason in (FITTED, FROM_THE_FISH) else "Suggested" if reason else "", reason
 
 
 def _section_state(index: int, declared: Section, shown: Sequence[str], view: View) -> Iterator[Update]:

@@ -24,6 +24,8 @@ CHANGES = {
     "none": "No, the sexes are separate",
 }
 
+SAMPLES = {"catch": "Yes", "survey": "No, a survey", "chosen": "No, chosen to span the sizes"}
+
 
 def asked(view: View) -> list[Any]:
     """A missing unit and each of the reader's doubts, with a button for each answer."""
@@ -62,6 +64,14 @@ def sex_change(view: View, key: str = "sex_change") -> list[Any]:
     )
     answers = (button(label, "set", value=json.dumps({key: name})) for name, label in CHANGES.items())
     return [html.Div([html.P(words), *answers], className="doubt actions", id="asks-sex-change")]
+
+
+def before_status(view: View) -> list[Any]:
+    """One question at a time: whether the fish change sex, and then whether they are a catch."""
+    if (first := sex_change(view)) or view.data is None or "sample" in view.job.query:
+        return first
+    answers = (button(label, "set", value=json.dumps({"sample": name})) for name, label in SAMPLES.items())
+    return [html.Div([html.P("Are these fish a catch, as it came?"), *answers], className="doubt actions")]
 
 
 def offered(view: View) -> list[Any]:

@@ -41,6 +41,7 @@ def headline(result: Result) -> dict[str, Any]:
     analysis = ANALYSES[result.analysis]
     if analysis.keys_need_intervals:
         known = {name: found for name, found in known.items() if found.lower is not None} or known
+    are_alike = len({known[name].value for name in ("spr_female", "spr_male") if name in known}) == 1
     keys = [
         {
             "label": found.label,
@@ -48,7 +49,7 @@ def headline(result: Result) -> dict[str, Any]:
             "unit": found.unit,
             "interval": text.interval(found),
         }
-        for name in analysis.key_numbers(known)
+        for name in analysis.key_numbers(known, are_alike)
         for found in [known[name]]
         if result.verdict != "unsupported"
     ]
@@ -110,7 +111,7 @@ def values_of(found: Stock, page: Page) -> Iterator[Update]:
     yield "of-stock", {"hidden": not (found.shared and found.goes_to(page.name))}
     yield (
         "stock-values",
-        {"children": f"Typed for this stock, on every page. {'; '.join(map(named, found.shared))}."},
+        {"children": f"Typed for this stock, and kept by a reset. {'; '.join(map(named, found.shared))}."},
     )
 
 

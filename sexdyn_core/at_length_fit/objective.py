@@ -12,8 +12,9 @@ from scipy.special import rel_entr, xlogy
 from sexdyn_core.arrays import Array
 from sexdyn_core.at_length import model
 from sexdyn_core.at_length.inputs import Inputs
-from sexdyn_core.at_length_fit.observed import Observed, pooled
+from sexdyn_core.at_length_fit.observed import Observed
 from sexdyn_core.at_length_fit.settings import Settings
+from sexdyn_core.data.steps import pooled
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting.profiles import LogRange
 from sexdyn_core.settings import specs

@@ -10,6 +10,7 @@ from sexdyn_core import text
 from sexdyn_core.arrays import Array
 from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.data.dataset import MILLIMETRES
+from sexdyn_core.data.steps import common_step, pooled
 from sexdyn_core.data.tally import require, require_both_sexes, tally
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting.intervals import wilson
@@ -73,21 +74,6 @@ def open_classes(data: Dataset) -> tuple[float, float]:
     return length[side < 0].max(initial=-np.inf), length[side > 0].min(initial=np.inf)
 
 
-def bin_width(lengths: pd.Series, counts: pd.Series) -> float:
-    """The coarsest step on which nearly all the fish lie."""
-    fish = counts.groupby(lengths).sum()
-    gaps = np.diff(fish.index).round(6)
-    steps = np.unique(np.append(gaps, np.gcd.reduce(np.round(gaps * 1e6).astype(np.int64)) / 1e6))[::-1]
-    for step in steps[:: max(1, len(steps) // 200)]:
-        offset = (fish.index.to_numpy() - fish.idxmax()) / step
-        if (
-            fish[np.abs(offset - offset.round()) < 1e-4].sum() >= 0.9 * fish.sum()
-            and np.mean(gaps <= step) >= 0.3
-        ):
-            return float(step)
-    return float(steps[-1])
-
-
 @remembered
 def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
     require(data, "sex", "length")
@@ -121,7 +107,7 @@ def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
         )
 
     total = counts["females"] + counts["males"]
-    width = bin_width(counts["length"], total)
+    width = common_step(counts["length"], total)
     declared = data.length_class and data.length_class * MILLIMETRES[data.length_unit or "cm"] / 10
     if marks is None:
         marks = "lower-edge" if declared and np.isclose(declared, width) else "centre"
@@ -152,17 +138,6 @@ def observe(data: Dataset, min_length: float, marks: str | None) -> Observed:
         is_open_below=bool(counts["length"].min() == below),
         is_open_above=bool(counts["length"].max() == above),
     )
-
-
-def pooled(weights: Array, enough: float) -> Array:
-    """Group numbers that join neighbouring bins until each group holds `enough` weight."""
-    groups, group, held = np.zeros(len(weights), dtype=int), 0, 0.0
-    for index, weight in enumerate(weights):
-        groups[index], held = group, held + weight
-        if held >= enough:
-            group, held = group + 1, 0.0
-    # A light last group joins the one before.
-    return np.minimum(groups, max(group - 1, 0))
 
 
 def for_display(counts: pd.DataFrame) -> pd.DataFrame:

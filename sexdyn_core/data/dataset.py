@@ -23,6 +23,7 @@ ROLES = {
     "transitional": "Number transitional",
     "length": "Length",
     "weight": "Weight",
+    "gonad_weight": "Gonad weight",
     "age": "Age",
     "second_age": "A second reading of the age",
     "maturity": "Maturity",
@@ -54,7 +55,7 @@ ANSWERS = {
 }
 IS_RIGHT = "ok"
 # A doubt about only these roles moves a number at most. Any other could make it meaningless.
-LESSER_ROLES = {"weight", "maturity", "date", "year", "month", "size_limit"}
+LESSER_ROLES = {"weight", "gonad_weight", "maturity", "date", "year", "month", "size_limit"}
 # Of either sex. An open class that holds fewer is housekeeping.
 TELLING_OPEN_SHARE = 0.02
 
@@ -153,7 +154,8 @@ class Dataset:
     `table` has one shape whatever the file's: a row stands for `count` fish of one `sex` (one of `SEXES`,
     as the sex column says; "unsexed" where there is none). `row` is its row in the file, and `transitional`
     is true where any column marks it so. The other columns exist where the file has them, with NaN or NaT
-    for what is missing: `length`, `weight`, `age`, `second_age`, `year`, `month` (1 to 12), `cohort`, `season`,
+    for what is missing: `length`, `weight`, `gonad_weight` (in the unit of `weight`), `age`,
+    `second_age`, `year`, `month` (1 to 12), `cohort`, `season`,
     `size_limit` and `mature` (0 or 1) as floats, `date` as datetimes, `stage` ("before", "harvest" or
     "after"), `gear` and `species` as text, and `haul` as a name that is the same for the fish of one haul
     only. A fish of a plus group has a `least_age` in place of an age.

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sexdyn_core.data import ages, codes, dates, headers, measures, mixtures
 from sexdyn_core.data.column import Column, code, is_missing, joined
-from sexdyn_core.data.dataset import MILLIMETRES, Answer, Doubt, Reading
+from sexdyn_core.data.dataset import KILOGRAMS, MILLIMETRES, Answer, Doubt, Reading
 from sexdyn_core.data.layout import Layout
 from sexdyn_core.data.log import TELLING_SHARE, Log, each_quoted, quoted
 from sexdyn_core.data.numerals import Numerals, numbers_in
@@ -20,6 +20,8 @@ from sexdyn_core.text import counted, listed, percent
 _HAUL_KEYS = ("cruise", "cruiseid", "survey", "vessel", "ship", "quarter", "trip", "tripid")
 _SPREAD = re.compile(r"sd|std|stdev|stddev|se|sem|stderr")
 MOST_SPECIES_OFFERED = 6
+# Of its weight, in a typical fish of a sample. More is a gutted weight, or another unit.
+MOST_GONAD_SHARE = 0.4
 
 
 class Fields:
@@ -50,6 +52,7 @@ class Fields:
         self._read_length(fish)
         self._read_spread(count)
         self._read_weight()
+        self._read_gonads()
         self._read_size_limit()
         for role in ("age", "second_age"):
             if column := self._column(role):
@@ -141,6 +144,20 @@ class Fields:
         if "length" in self.columns and (self._layout.is_defined or "count" not in self._roles):
             weights = mixtures.one_weight_unit(weights, self.columns["length"], column, self._log)
         self.columns["weight"] = weights
+
+    def _read_gonads(self) -> None:
+        if not (column := self._column("gonad_weight")):
+            return
+        gonads, unit, *_ = self._sized(column, "gonad_weight", None)
+        if unit and self.weight_unit and unit != self.weight_unit:
+            gonads = gonads * KILOGRAMS[unit] / KILOGRAMS[self.weight_unit]
+        shares = gonads / self.columns.get("weight", np.nan)
+        if np.isfinite(shares).any() and np.nanmedian(shares) > MOST_GONAD_SHARE:
+            problem = f"The values of {quoted(column.header)} are too large to be the gonads of these fish."
+            remedy = "If they are gonads, put each column's unit in its header."
+            self._log.doubt(Doubt("gonad_unit", problem, remedy, ("gonad_weight",)))
+            return
+        self.columns["gonad_weight"] = gonads
 
     def _read_size_limit(self) -> None:
         if not (column := self._column("size_limit")):

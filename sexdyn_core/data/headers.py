@@ -41,7 +41,7 @@ _QUALIFIED = {
     )
 }
 LENGTH_KINDS = frozenset(LENGTHS) - {"Length"}
-UNITS = {"length": MILLIMETRES, "size_limit": MILLIMETRES, "weight": KILOGRAMS}
+UNITS = {"length": MILLIMETRES, "size_limit": MILLIMETRES, "weight": KILOGRAMS, "gonad_weight": KILOGRAMS}
 _GLUED_UNIT = re.compile(r"(.+?)(mm|cm|kg|lbs?|g)")
 _NUMBER = re.compile(r"[-+−]?\d[\d.,/: -]*")
 _COUNTED = {

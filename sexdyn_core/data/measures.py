@@ -31,6 +31,7 @@ def _is_year(values: np.ndarray) -> np.ndarray:
 _RULES: dict[str, tuple[str, Callable[[np.ndarray], np.ndarray]]] = {
     "length": ("a length", lambda values: (values > 0) & _is_within("length", values)),
     "weight": ("a weight", lambda values: (values > 0) & _is_within("weight", values)),
+    "gonad_weight": ("a gonad weight", lambda values: _is_within("weight", values)),
     "size_limit": ("a size limit", lambda values: _is_within("length", values)),
     "year": (
         "a year",

@@ -198,6 +198,9 @@ def _suits(role: str, name: str, values: list[str]) -> bool:
         return 2 * sum(0 <= number < (100 if role == "season" else math.inf) for number in numbers) > len(
             values
         )
+    if name in ("gw", "gonad", "gonads"):
+        # These also name a stage of the gonads, which is a small whole number or a word.
+        return 2 * sum(map(headers.is_number, values)) > len(values) > MOST_CODES
     if name in (headers.READING, "no"):
         return 2 * sum(map(headers.is_number, values)) > len(values)
     if name in ("f", "m"):

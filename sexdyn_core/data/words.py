@@ -138,6 +138,9 @@ HEADERS = {
     "weight": """weight totalweight wholeweight wholewt totalwt roundweight bodyweight fishweight
         individualweight indwgt wt wgt mass bodymass poids poidstotal peso pesototal gewicht totalvikt vikt
         vekt vaegt thyngd paino masa масса вес somaticweight somatiskvikt guttedweight""",
+    "gonad_weight": """gonadweight gonadwt gonadwgt gonadmass gonadsweight weightgonad weightgonads wtgonad gonwt gonw
+        gw gonad gonads ovaryweight poidsgonade poidsgonades poidsdesgonades pesogonada pesogonadas pesogonadal
+        pesodegonadas pesogonadi gonadengewicht gonadvikt gonadevekt""",
     "age": """age ages agerings individualage fishage otolithage finalage consensusage ageclass agegroup edad idade eta
         grupodeedad clasedeedad classedage groupedage altersgruppe alter leeftijd alder aldur ika wiek возраст""",
     "maturity": """maturity mature mat maturitystatus maturitystage individualmaturity maturitycode matstage

@@ -36,3 +36,11 @@ def student_draws(x: Array, covariance: Array, df: float, count: int, seed: int 
     rng = np.random.default_rng(seed)
     steps = rng.standard_normal((count, len(x))) / np.sqrt(rng.chisquare(df, (count, 1)) / df)
     return x + steps @ np.linalg.cholesky(covariance).T
+
+
+def of_draws(draws: Array | None) -> tuple[float | None, float | None]:
+    """A draw with no such value counts as lying above all the others, and so may leave the top open."""
+    if draws is None:
+        return None, None
+    lower, upper = np.quantile(np.where(np.isnan(draws), np.inf, draws), [0.025, 0.975], method="nearest")
+    return lower, upper

@@ -22,9 +22,12 @@ RESULT_NAMES = (
             "length_at_sex_change",
             "weight_a",
             "weight_b",
+            "share_female",
+            "sex_ratio_p",
         ),
         tables={"ranking": ("model", "deviance", "aic")},
-        note="as far as the model and data allow; also maturity_ceiling and primary_share, where they are fitted",
+        note="as far as the model and data allow; also maturity_ceiling, primary_share, weight_ratio, weight_p and "
+        "length_at_maturity_by_gsi, and the tables gsi_by_month and gsi_by_length, where they are fitted",
     ),
     Names(
         estimates=("linf", "k", "t0"),

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from sexdyn_core import text
+from sexdyn_core import sex_ratio, text
 from sexdyn_core.data import Dataset, Table, as_dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting import ogives
-from sexdyn_core.growth import ageing, checks, finding, fits, naming, sample
+from sexdyn_core.growth import ageing, checks, finding, fits, gonads, naming, sample
 from sexdyn_core.growth.design import Design
 from sexdyn_core.growth.examples import example
 from sexdyn_core.growth.likelihood import Sums
@@ -20,8 +20,9 @@ from sexdyn_core.result import Housekeeping, Progress, Result, Suggestions, no_p
 from sexdyn_core.settings import settled
 from sexdyn_core.sex_change import SEX_CHANGE, evidence
 
-USES = ("length", "age", "sex", "maturity", "weight", "size_limit", "every_length")
+USES = ("length", "age", "sex", "maturity", "weight", "gonad_weight", "size_limit", "every_length")
 FEWEST_FISH = 8
+LENGTHS_ALONE = "Lengths alone can still give the stock's status."
 FEWEST_AGES = {"von-bertalanffy": 3, "biphasic": 4, "triphasic": 6, "gompertz": 3, "logistic": 3}
 
 
@@ -76,18 +77,27 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
         *design.checks(data, fish),
         *([] if cv is None else [ageing.readings_agree(cv)]),
     ]
-    record = None
+    record, estimates = None, {}
     if fitting:
         compared, record = _fit(design, data, fish, groups, report, progress)
         tables |= compared | (record.tables() if record else {})
-        if not report.estimates:
-            if "sex_change" not in suggested or len(groups) < 2 or data.has("age"):
-                why = " ".join(dict.fromkeys(report.warnings)) + data.why_no("length", "age")
-                raise InputError(f"Nothing can be fitted. {why}", "data")
-            found.append(checks.lengths_alone(evidence(data)))
         for group, rows in groups.items():
             report.weight(group, rows)
-        words = finding.of_fit(report.estimates, tables.get("ranking"), report.checks, design.corrections)
+        report.weight_by_sex(fish)
+        if data.has("gonad_weight", "weight"):
+            report.gonads(data)
+        ratio = sex_ratio.estimates(data)
+        if not report.estimates and "gsi_by_length" not in report.tables:
+            if data.has("age") or not ratio:
+                why = " ".join(dict.fromkeys(report.warnings)) + data.why_no("length", "age")
+                raise InputError(
+                    f"Nothing can be fitted. {why} {LENGTHS_ALONE * data.has('length')}".strip(), "data"
+                )
+            if "sex_change" in suggested and len(groups) == 2:
+                found.append(checks.lengths_alone(evidence(data)))
+        estimates = report.estimates | ratio
+        words = finding.of_fit(estimates, tables.get("ranking"), report.checks, design.corrections)
+        words = words or finding.of_description(estimates, gonads.spawning_months(data))
     if hauls := fish["haul"][fish["age"].notna()].nunique():
         notes.append(
             Housekeeping(f"The intervals allow for the fish having come in {text.counted(hauls, 'haul')}.")
@@ -95,14 +105,7 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
     warnings = [*dict.fromkeys(report.warnings), *notes, *map(Housekeeping, left_out)]
     found += report.checks
     return Result(
-        "growth",
-        settings,
-        words,
-        report.estimates,
-        report.tables | tables,
-        warnings,
-        checks=found,
-        record=record,
+        "growth", settings, words, estimates, report.tables | tables, warnings, checks=found, record=record
     ).of(data, USES)
 
 

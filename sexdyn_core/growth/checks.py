@@ -122,6 +122,16 @@ def lengths_alone(shown: Evidence) -> Check:
     )
 
 
+def maturity_by_gsi() -> Check:
+    return Check(
+        "maturity_read",
+        "Maturity was read from the gonads",
+        False,
+        "The length at maturity is only suggested, by the weight of the gonads.",
+        "It is too high if large females have more gonad for their weight. Stage the gonads to be sure.",
+    )
+
+
 def within_sample(name: str, ogive: ogives.Ogive, sampled: Array) -> Check:
     """For an ogive that is fitted on its own."""
     words = name.replace("_", " ")

@@ -1,10 +1,11 @@
 """The sentence that sums up a growth fit."""
 
+import calendar
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from sexdyn_core import text
+from sexdyn_core import sex_ratio, text
 from sexdyn_core.growth import checks, naming
 from sexdyn_core.result import Check, Estimate
 
@@ -66,7 +67,29 @@ def of_fit(
         model = naming.in_words(ranking["model"][ranking["reported"]].item())
         sentence = f"by the {model} curve, {sentence}" if sentence else f"the {model} curve was fitted"
         sentence = f"corrected for {text.listed(corrections)}, {sentence}" if corrections else sentence
-    return f"{sentence[:1].upper()}{sentence[1:]}."
+    return _sentence(sentence)
+
+
+def of_description(estimates: Mapping[str, Estimate], spawning_months: list[int]) -> str:
+    """For fish that give neither a curve nor an ogive."""
+    parts = []
+    if rise := estimates.get("length_at_maturity_by_gsi"):
+        parts.append(f"the gonads swell at {text.with_interval(rise, rise.unit)}")
+    if 0 < len(spawning_months) < 9:
+        months = text.listed(calendar.month_name[month] for month in spawning_months)
+        parts.append(f"{'they' if rise else 'the gonads'} are heaviest in {months}")
+    if "share_female" in estimates and len(parts) < 2:
+        parts.append(sex_ratio.in_words(dict(estimates)))
+    if "weight_p" in estimates and len(parts) < 2:
+        differ = "differ" if (estimates["weight_p"].value or 0) < 0.05 else "do not clearly differ"
+        parts.append(f"the sexes {differ} in weight at length")
+    if "weight_b" in estimates and len(parts) < 2:
+        parts.append(f"weight goes as length to the power {text.with_interval(estimates['weight_b'])}")
+    return _sentence("; ".join(parts)) or "The fish are described, as far as they were measured."
+
+
+def _sentence(words: str) -> str:
+    return words and f"{words[0].upper()}{words[1:]}."
 
 
 def _level(name: str, level: Estimate | None) -> str:

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.arrays import Array
+from sexdyn_core.data import Dataset
 from sexdyn_core.fitting import ogives
 from sexdyn_core.fitting.ogives import yes_and_no
-from sexdyn_core.growth import checks, maturity, naming, weights
+from sexdyn_core.growth import checks, gonads, maturity, naming, weights
 from sexdyn_core.growth.design import Design
 from sexdyn_core.growth.fits import Fit
-from sexdyn_core.result import Check, Estimate
+from sexdyn_core.result import Check, Estimate, Housekeeping
 from sexdyn_core.settings import settled
 
 # In the order shown. "L" stands for the unit of length.
@@ -21,6 +22,7 @@ LABELS = {
     "age_at_sex_change": ("Age at sex change", "years"),
     "length_at_maturity": ("Length at maturity", "L"),
     "length_at_sex_change": ("Length at sex change", "L"),
+    "length_at_maturity_by_gsi": ("Length at maturity, as the females' gonad weights suggest", "L"),
     "linf": ("L∞", "L"),
     "k": ("Growth rate k", "per year"),
     "t0": ("Age at zero length t0", "years"),
@@ -40,6 +42,9 @@ LABELS = {
     "sd": ("Spread of length at age (s.d.)", "L"),
     "weight_a": ("Weight coefficient a", ""),
     "weight_b": ("Weight exponent b", ""),
+    "weight_ratio": ("Weight of males over females, at the median length", ""),
+    "weight_p": ("p-value that the sexes weigh the same at length", ""),
+    "peak_gsi": ("Highest monthly mean of the gonadosomatic index", "%"),
 }
 OBSTACLES = {
     "mature": {
@@ -151,6 +156,36 @@ class Report:
                 "length", kind="stable"
             )
             self._add("weights", group, dots[["length", "weight"]])
+
+    def weight_by_sex(self, fish: pd.DataFrame) -> None:
+        if found := weights.by_sex(fish):
+            for sex, own in found.items():
+                self.estimate(sex, "weight_a", *np.exp(own.interval([1, 0])))
+                self.estimate(sex, "weight_b", *own.interval([0, 1]))
+            p, ratio = weights.compared(
+                found["female"], found["male"], fish["length"][fish["weight"] > 0].median()
+            )
+            self.estimate("", "weight_ratio", *ratio)
+            self.estimate("", "weight_p", p)
+
+    def gonads(self, data: Dataset) -> None:
+        for name, table in (found := gonads.tables(data)).items():
+            self._parts[name].append(table)
+        for sex, months in found.get("gsi_by_month", pd.DataFrame(columns=["sex"])).groupby("sex"):
+            peak = months.loc[months["gsi"].where(months["fish"] >= 3, -1).idxmax()]
+            if sex != "unsexed" or months.equals(found["gsi_by_month"]):
+                self.estimate(
+                    "" if sex == "unsexed" else str(sex), "peak_gsi", *peak[["gsi", "lower", "upper"]]
+                )
+        if impossible := gonads.indexed(data)[1]:
+            self.warnings.append(
+                Housekeeping(
+                    f"Left out of the gonadosomatic index, as over half gonads: {impossible:,.0f} fish."
+                )
+            )
+        if not data.has("mature") and (rise := gonads.rise_with_length(data)):
+            self.estimate("", "length_at_maturity_by_gsi", rise.value, rise.lower, rise.upper)
+            self.checks.append(checks.maturity_by_gsi())
 
     def curve(self, group: str, fish: pd.DataFrame, fit: Fit, others: dict[str, Fit]) -> None:
         point, draws = fit.point, fit.draws

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from sexdyn_core.fitting import hauls
 from sexdyn_core.fitting.regression import Regression, linear
+from sexdyn_core.population.types import SEXES, Floats
 
 FEWEST_FISH, FEWEST_LENGTHS = 20, 5
 # An exponent beyond these is no fish's: the column holds something else.
@@ -27,3 +29,21 @@ def fit(fish: pd.DataFrame) -> Regression | None:
     if wider := hauls.jackknife(found.covariance, scores, weighed, np.round(10 * x)):
         return Regression(found.coefficients, wider.covariance(found.covariance), wider.df, found.dispersion)
     return found
+
+
+def by_sex(fish: pd.DataFrame) -> dict[str, Regression]:
+    """Empty unless both sexes can be fitted."""
+    found: dict[str, Regression] = {sex: own for sex in SEXES if (own := fit(fish[fish["sex"] == sex]))}
+    return found if len(found) == 2 else {}
+
+
+def compared(female: Regression, male: Regression, length: float) -> tuple[float, Floats]:
+    """Wald's p-value that a and b are both the same; and males over females at this length, with its limits."""
+    gap = Regression(
+        male.coefficients - female.coefficients,
+        male.covariance + female.covariance,
+        min(male.df, female.df),
+        1,
+    )
+    distance = gap.coefficients @ np.linalg.pinv(gap.covariance) @ gap.coefficients
+    return float(special.fdtrc(2, gap.df, distance / 2)), np.exp(gap.interval([1, np.log(length)]))

@@ -6,5 +6,8 @@ from sexdyn_core.result import Names
 __all__ = ["Settings", "run"]
 
 RESULT_NAMES = (
-    Names(estimates=("females", "males", "unsexed"), tables={"recorded": ("column", "fish", "missing")}),
+    Names(
+        estimates=("females", "males", "unsexed", "share_female", "sex_ratio_p"),
+        tables={"recorded": ("column", "fish", "missing")},
+    ),
 )

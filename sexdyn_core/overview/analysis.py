@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sexdyn_core import text
+from sexdyn_core import sex_ratio, text
 from sexdyn_core.at_length_fit.observed import for_display
 from sexdyn_core.data import ROLES, Dataset, Table, as_dataset, remembered
 from sexdyn_core.data.tally import tally
@@ -53,6 +53,7 @@ def _of(data: Dataset) -> Result:
     estimates = {name: Estimate(totals[name], label=name.capitalize()) for name in SEXES.values()}
     if data.has("age"):
         estimates["aged"] = Estimate(fish["count"][fish["age"].notna()].sum(), label="Aged")
+    estimates |= sex_ratio.estimates(data)
     tables = {"recorded": _recorded(fish), "units": pd.DataFrame({"length": [data.length_unit or ""]})}
     if data.has("year"):
         tables["by_year"] = _counted(fish.assign(year=fish["year"] // 1), "year")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
+from sexdyn_core.fitting.intervals import of_draws
 from sexdyn_core.per_recruit.present_f import Present
 from sexdyn_core.per_recruit.settings import Settings
 from sexdyn_core.population import equilibrium, recruitment, reference_points
@@ -26,14 +27,6 @@ COMPARED = {
 }
 
 
-def interval(draws: Floats | None) -> tuple[float | None, float | None]:
-    """A draw with no such value counts as lying above all the others, and so may leave the top open."""
-    if draws is None:
-        return None, None
-    lower, upper = np.quantile(np.where(np.isnan(draws), np.inf, draws), [0.025, 0.975], method="nearest")
-    return lower, upper
-
-
 def at(stock: Schedules, f: Value) -> dict[str, Floats]:
     """The columns of the table `by_f`."""
     spr = {
@@ -50,13 +43,13 @@ def standing(
     present: Present, stock: Schedules, drawn: Schedules | None, target: float
 ) -> dict[str, Estimate]:
     spread = present.draws if drawn and np.ptp(present.finite_draws) > 0 else None
-    found, chances = {"current_f": Estimate(present.f, *interval(spread), "Present F", "per year")}, {}
+    found, chances = {"current_f": Estimate(present.f, *of_draws(spread), "Present F", "per year")}, {}
     sprs = equilibrium.spawning_potential(stock, present.f)._asdict()
-    of_draws = equilibrium.spawning_potential(drawn, present.finite_draws)._asdict() if drawn else {}
+    in_draws = equilibrium.spawning_potential(drawn, present.finite_draws)._asdict() if drawn else {}
     for which, who in WHO.items():
         spr = sprs[which].item()
-        draws = of_draws.get(which) if np.isfinite(spr) else None
-        found[f"spr_current_{which}"] = Estimate(spr, *interval(draws), f"Present SPR of {who}")
+        draws = in_draws.get(which) if np.isfinite(spr) else None
+        found[f"spr_current_{which}"] = Estimate(spr, *of_draws(draws), f"Present SPR of {who}")
         if draws is not None:
             label = f"Chance that {who} are below target"
             chances[f"chance_below_{which}"] = Estimate(float(np.mean(draws < target)), label=label)
@@ -82,7 +75,7 @@ def safe_limit(
             value = float(np.quantile(draws, settings.confidence, method="higher"))
     if value > highest.item():
         return Estimate(None, label=label, unit=species.length_unit)
-    return Estimate(value, *interval(draws), label, species.length_unit)
+    return Estimate(value, *of_draws(draws), label, species.length_unit)
 
 
 def best_limit(species: Species[Settings], stock: Schedules, present: Present, safe: Estimate) -> Estimate:
@@ -90,12 +83,6 @@ def best_limit(species: Species[Settings], stock: Schedules, present: Present, s
     if safe.value is not None:
         value = reference_points.limit_with_most_yield(stock, present.f, safe.value, highest)
     return Estimate(value, label="Safe size limit with the most yield", unit=species.length_unit)
-
-
-def rounded_up(limit: float) -> float:
-    """To a length that a rule could state, and that is still safe."""
-    step = 1 if limit >= 30 else 0.1
-    return round(float(np.ceil(limit / step - 1e-9) * step), 1)
 
 
 def finding(found: Mapping[str, Estimate], settings: Settings, unit: str, has_draws: bool) -> str:
@@ -122,7 +109,7 @@ def finding(found: Mapping[str, Estimate], settings: Settings, unit: str, has_dr
         return f"{words} No size limit would keep both sexes above {target} at this F{sure}{why}: F must come down."
     if safe == 0:
         return f"{words} Both sexes would stay above {target} even with no size limit{sure}."
-    length = f"{rounded_up(safe):,g} {unit}".strip()
+    length = f"{text.rounded_up(safe):,g} {unit}".strip()
     if safe <= (settings.size_limit or 0):
         return (
             f"{words} The present limit is safe: any from {length} up keeps both sexes above {target}{sure}."
@@ -135,7 +122,7 @@ def proposal(settings: Settings, present: Present, found: Mapping[str, Estimate]
     safe, now, proposed = found["safe_size_limit"].value, settings.size_limit or 0.0, settings.proposed
     limit, f = proposed.size_limit, proposed.f
     if limit is None:
-        limit = now if safe is None or f is not None else max(now, rounded_up(safe))
+        limit = now if safe is None or f is not None else max(now, text.rounded_up(safe))
     if f is None:
         reached = [point for sex in ("female", "male") if (point := found[f"f_spr_{sex}"].value)]
         f = min([present.f, *reached]) if safe is None and proposed.size_limit is None else present.f

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
 from sexdyn_core import text
+from sexdyn_core.fitting.intervals import of_draws
 from sexdyn_core.per_recruit import decision
 from sexdyn_core.per_recruit.present_f import Present
 from sexdyn_core.per_recruit.settings import Settings
@@ -30,9 +31,7 @@ def of(settings: Settings, stock: Schedules, drawn: Schedules | None, present: P
     spread = points(drawn, target) if drawn else {}
     labels = {f"f_spr_{which}": f"F at {target:.0%} of {which} spawning biomass" for which in BySex._fields}
     estimates = {
-        name: Estimate(
-            found.item(), *decision.interval(spread.get(name)), (labels | LABELS)[name], "per year"
-        )
+        name: Estimate(found.item(), *of_draws(spread.get(name)), (labels | LABELS)[name], "per year")
         for name, found in points(stock, target).items()
     }
     wanted = 1.15 * max(estimates[name].value or 0 for name in ("f01", *labels))

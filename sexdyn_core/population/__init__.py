@@ -9,6 +9,7 @@ Read it in this order:
     rule               how it is fished
     schedules          the two together, as arrays by draw, kind of fish and age
     equilibrium        what one recruit yields and spawns
+    lengths            the same stock by length, with no ages
     recruitment        how many recruits there then are
     reference_points   the F and the size limit at which a goal is met
     searching          how those are found

@@ -9,6 +9,9 @@ import numpy as np
 
 from sexdyn_core.population.types import Floats, Value
 
+# A logistic curve takes this many of its spreads to go from 50% to 95%.
+LN_19 = float(np.log(19))
+
 
 def logistic(x: Value, xp: ModuleType = np) -> Floats:
     """1 / (1 + exp(−x)), without overflow and exact in the lower tail."""

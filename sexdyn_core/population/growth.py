@@ -112,3 +112,7 @@ class Ogive(NamedTuple):
 
     def share(self, age: Value) -> Floats:
         return np.exp(self.log_shares(age)[0])
+
+
+class OgiveAtLength(Ogive):
+    """The same by length: `half` and `spread` are lengths."""

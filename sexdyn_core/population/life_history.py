@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from sexdyn_core.population.curves import weight_at_length
-from sexdyn_core.population.growth import Curve, Ogive, last_linf
+from sexdyn_core.population.growth import Curve, Ogive, OgiveAtLength, last_linf
 from sexdyn_core.population.natural_mortality import NaturalMortality
 from sexdyn_core.population.types import Floats, Sex, Value
 
@@ -34,6 +34,27 @@ class Kind(NamedTuple):
     sex: Sex = "female"
     share: float = 1.0
     mortality: NaturalMortality | None = None
+
+
+class GrowthGroups(NamedTuple):
+    """Fish of one kind, sorted by their own L∞, which is normal around the kind's with its `cv`.
+
+    Attributes:
+        number: Of the groups, which are evenly spaced.
+        reach: How many s.d. the outermost lie from the mean.
+    """
+
+    number: int
+    reach: float
+
+    @property
+    def shares(self) -> Floats:
+        density = np.exp(-(np.linspace(-self.reach, self.reach, self.number) ** 2) / 2)
+        return density / density.sum()
+
+    def sizes(self, kind: Kind) -> Floats:
+        """Each group's L∞ over the kind's."""
+        return 1 + kind.cv * np.linspace(-self.reach, self.reach, self.number)
 
 
 class Spawning(NamedTuple):
@@ -91,26 +112,28 @@ class LifeHistory:
             weight if exponent is None else weight * (length / kind.curve.linf) ** (exponent - self.weight_b)
         )
 
-    def spawners(self, kind: Kind) -> tuple[Floats, Floats]:
-        """The shares of each age that are mature females and mature males.
+    def spawners(self, kind: Kind, length: Floats) -> tuple[Floats, Floats]:
+        """The shares that are mature females and mature males, at each age or, by ogives at length, each `length`.
 
         The second sex is the share that has changed, and the first is the mature share less that, never below 0.
         Fish that are the second sex from the start spawn once they are mature. A ceiling on maturity scales both.
         """
         first = second = np.zeros(len(self.ages))
         if kind.maturity:
-            first = mature = self._risen(kind.maturity)
+            first = mature = self._risen(kind.maturity, length)
+            second = 0 * first
             if kind.sex_change:
                 primary = 0.0 if kind.sex_change.floor is None else kind.sex_change.floor
-                changed = self._risen(kind.sex_change) * (self.ages >= self.min_age_at_sex_change)
+                changed = self._risen(kind.sex_change, length) * (self.ages >= self.min_age_at_sex_change)
                 second = primary * mature + (1 - primary) * changed
                 first = np.maximum(mature - second, 0)
             if kind.maturity.ceiling is not None:
                 first, second = kind.maturity.ceiling * first, kind.maturity.ceiling * second
         return (first, second) if kind.sex == "female" else (second, first)
 
-    def _risen(self, ogive: Ogive) -> Floats:
-        return (self.ages > ogive.half).astype(float) if self.knife_edge else ogive.rise(self.ages)
+    def _risen(self, ogive: Ogive, length: Floats) -> Floats:
+        at = length if isinstance(ogive, OgiveAtLength) else self.ages
+        return (at > ogive.half).astype(float) if self.knife_edge else ogive.rise(at)
 
     def m(self, kind: Kind) -> Floats:
         """Natural mortality at age, per year."""

@@ -1,17 +1,26 @@
 """How a stock is fished."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
-from sexdyn_core.population.curves import logistic
+from sexdyn_core.population.curves import LN_19, logistic
 from sexdyn_core.population.types import Floats, Value
 
 CatchEquation = Literal["baranov", "pulse", "exploitation"]
 # How the lengths of one age are taken to spread around their mean. "published" is the Gag source's program.
-Spread = Literal["normal", "logistic", "published"]
+# By length class there is no spread, and "lbspr" is that program's way of taking the gear at one point of a class.
+Spread = Literal["normal", "logistic", "published", "lbspr"]
+
+
+class Selected(NamedTuple):
+    """The shares of F that meet the gear, that are landed, and that kill."""
+
+    gear: Floats
+    landed: Floats
+    killed: Floats
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,8 @@ class Rule:
         f: F, fishing mortality on fully vulnerable fish, per year.
         size_limit, upper_size_limit: Fish outside them are released. 0 and None are no limit.
         capture_length: The gear takes half of the fish this long. 0 takes all sizes.
+        capture_width: From there to the length at which it takes 95%, where the gear has a logistic curve.
+        dome: The length from which the gear takes fewer, and the s.d. of the normal curve by which it then falls.
         release_mortality: The share of released fish that die.
     """
 
@@ -32,6 +43,28 @@ class Rule:
     release_mortality: Value = 0.0
     spread: Spread = "normal"
     catch_equation: CatchEquation = "baranov"
+    capture_width: Value | None = None
+    dome: tuple[float, float] | None = None
+
+    def at_length(self, edges: Floats) -> Selected:
+        """For the classes between these edges, each as a mean over its class. The size limits are knife edges."""
+        lower, upper = edges[:-1], edges[1:]
+        middle, half = (lower + upper) / 2, by_draw(self.capture_length)
+        spread = by_draw(1e-9 * edges[-1] if self.capture_width is None else self.capture_width) / LN_19
+        if self.spread == "lbspr":
+            gear, deadly = logistic((middle - half) / spread), logistic((lower - half) / spread)
+        else:
+            # The integral of a logistic curve is ln(1 + exp(x)).
+            gear = deadly = spread * np.diff(np.logaddexp(0, (edges - half) / spread)) / (upper - lower)
+        gear, deadly = (np.where(half > 0, share, 1.0) * self._fallen(middle) for share in (gear, deadly))
+        longest = np.inf if self.upper_size_limit is None else by_draw(self.upper_size_limit)
+        legal = (np.minimum(upper, longest) - np.maximum(lower, by_draw(self.size_limit))).clip(0) / (
+            upper - lower
+        )
+        return Selected(gear, gear * legal, deadly * (legal + by_draw(self.release_mortality) * (1 - legal)))
+
+    def _fallen(self, length: Floats) -> Value:
+        return np.exp(-((np.maximum(length - self.dome[0], 0) / self.dome[1]) ** 2) / 2) if self.dome else 1.0
 
     def vulnerability(self, length: Floats, sd: Floats, cv: Floats) -> tuple[Floats, Floats]:
         """The shares of F that are landed, V, and that kill: V + d (C − V).

@@ -54,7 +54,7 @@ class Schedules:
         by_kind = []
         for kind in life.kinds:
             length = life.length(kind)
-            weight, (females, males) = life.weight(length), life.spawners(kind)
+            weight, (females, males) = life.weight(length), life.spawners(kind, length)
             eggs, sperm = (
                 life.output(kind, "female", length, weight),
                 life.output(kind, "male", length, weight),

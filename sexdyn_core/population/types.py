@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Rows = NDArray[np.intp]
 # A parameter: one number, or a column with a row for each draw. Either broadcasts against a row of ages.
 Value = float | Floats
 

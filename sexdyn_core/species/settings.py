@@ -270,6 +270,8 @@ class Settings(BaseSettings):
 
 def same_as(name: str, **details: Any) -> Any:
     """One of these settings, for an analysis that takes only a few of them. `details` replace its own."""
-    field = copy(Settings.model_fields[name])
+    sex, _, leaf = name.rpartition(".")
+    owners: dict[str, type[Group]] = {"": Settings, "female": Female, "male": Male}
+    field = copy(owners[sex].model_fields[leaf])
     field.json_schema_extra = {**field.json_schema_extra, **details}  # type: ignore[dict-item]
     return field

@@ -19,6 +19,7 @@ PAGES = [
     "change-in-ratio-theory",
     "growth",
     "mortality",
+    "status",
     "per-recruit?current_f=0.2",
     "single-sex",
     "evolve?years=60&last_unfished=30",

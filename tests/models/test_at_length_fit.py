@@ -5,9 +5,10 @@ from hypothesis import given, settings
 from pytest import approx
 
 from sexdyn_core import InputError, at_length_fit, read
-from sexdyn_core.at_length_fit import examples, observed
+from sexdyn_core.at_length_fit import examples
 from sexdyn_core.at_length_fit.analysis import compare
 from sexdyn_core.at_length_fit.settings import HAKE
+from sexdyn_core.data import steps
 from simulators.at_length_coverage import study
 from tests.support import assert_presentable, covers, failed, slider_values, values
 
@@ -142,7 +143,7 @@ def test_what_cannot_be_fitted_says_why(table, words):
     ],
 )
 def test_bin_width(lengths, width):
-    assert observed.bin_width(pd.Series(lengths, dtype=float), pd.Series(1, range(len(lengths)))) == approx(
+    assert steps.common_step(pd.Series(lengths, dtype=float), pd.Series(1, range(len(lengths)))) == approx(
         width
     )
 

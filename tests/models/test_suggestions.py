@@ -12,7 +12,16 @@ from sexdyn_core.assessment import examples as assessment_examples
 from sexdyn_core.settings import specs
 from tests.support import CASES
 
-OF_FISH = ("overview", "growth", "mortality", "per-recruit", "single-sex", "at-length-fit", "change-in-ratio")
+OF_FISH = (
+    "overview",
+    "growth",
+    "mortality",
+    "status",
+    "per-recruit",
+    "single-sex",
+    "at-length-fit",
+    "change-in-ratio",
+)
 # What an analysis may ask of the user, or refuse about the file, without any suggestion being at fault.
 OF_THE_FILE = (None, "data", "columns", "first_year")
 

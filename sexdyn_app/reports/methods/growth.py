@@ -10,10 +10,8 @@ def sentences(result: Result, s: Values) -> list[str]:
         return [f"The {in_words(s['model'])} curve of Gag grouper is as published (Matthias, dissertation)."]
     sexes = f"The fish were taken {SEX_CHANGE[s['sex_change']]}."
     if "ranking" not in result.tables:
-        return [
-            "Maturity and sex change were fitted by logistic regression, as far as they were recorded.",
-            sexes,
-        ]
+        ogives = "Maturity and sex change were fitted by logistic regression, as far as they were recorded."
+        return [ogives if "ogives" in result.tables else "", sexes, *_described(result)]
     model, is_bayes = result.tables["ranking"].query("reported")["model"].item(), s["method"] == "bayes"
     source = (
         " (Lester et al. 2004; Matthias, dissertation)"
@@ -48,4 +46,16 @@ def sentences(result: Result, s: Values) -> list[str]:
         f"The fit allowed for {text.listed(filter(None, allowed))}." if any(allowed) else "",
         f"Ages were counted from a birthday on {s['birthday']} (month and day)." if s["birthday"] else "",
         "Intervals are from a leave-one-haul-out jackknife." if is_checked(result, "enough_hauls") else "",
+        *_described(result),
     ]
+
+
+def _described(result: Result) -> list[str]:
+    said = {
+        "sex_ratio_p": "The sex ratio was tested against 1:1 by the exact binomial test.",
+        "weight_p": "Weight at length was fitted to each sex's logarithms, and the sexes compared by Wald's test.",
+        "gsi_by_length": "The gonadosomatic index is the weight of the gonads as a percentage of the whole fish's.",
+        "length_at_maturity_by_gsi": "The length at which it rises is the middle of a logistic curve through the "
+        "females' index in the spawning months, with an interval from resampling the fish.",
+    }
+    return [words for name, words in said.items() if name in result.estimates or name in result.tables]
