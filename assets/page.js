@@ -209,13 +209,14 @@ window.sexdyn = (() => {
     if (!["busy", "dragging"].includes(byId("analysis").dataset.state)) return;
     event.preventDefault();
     event.stopPropagation();
-    page.following = link.pathname;
+    page.following = {path: link.pathname, within: link.closest("#onward") ? "#onward" : "header"};
   }, true);
 
   function follow() {
-    const link = document.querySelector(`header a[href="${page.following}"], header a[href^="${page.following}?"]`);
+    const {path, within} = page.following;
+    const among = (scope) => document.querySelector(`${scope} a:is([href="${path}"], [href^="${path}?"])`);
     page.isFollowing = true;
-    setTimeout(() => link.click(), 50);
+    setTimeout(() => (among(within) ?? among("header")).click(), 50);
   }
 
   // Each change of a property costs Dash milliseconds, so only real changes are passed on.
@@ -272,7 +273,7 @@ window.sexdyn = (() => {
     const unit = propsOf({control: name, part: "unit"})?.value ?? "rate";
     const base = page.last.bases?.[name];
     if (unit === "rate" || Number.isNaN(Number(number))) return number;
-    return base ? Number((number * base).toPrecision(8)) : `${number}${unit}`;
+    return base ? Number((number * base).toPrecision(5)) : `${number}${unit}`;
   }
 
   // Settings that described the old file must not pass silently to a new one.
@@ -388,7 +389,12 @@ window.sexdyn = (() => {
       catchUp();
       ask({action: "start"});
     },
-    set: (values) => edit((query) => Object.assign(query, JSON.parse(values))),
+    set: (values) => edit((query) => {
+      for (const [name, value] of Object.entries(JSON.parse(values))) {
+        if (value === null) delete query[name];
+        else query[name] = value;
+      }
+    }),
     cancel: () => ask({action: "cancel"}),
     "cancel-earlier": () => ask({action: "cancel-earlier"}),
     earlier: () => {

@@ -37,6 +37,8 @@
   document.addEventListener("click", ({target}) => {
     if (byId("export") && !target.closest?.("#export") && target.isConnected) byId("export").open = false;
   });
+  document.addEventListener("click", ({target}) => target.closest?.("#theory summary") || byId("theory")?.removeAttribute("open"));
+  document.addEventListener("keydown", ({key}) => key === "Escape" && byId("theory")?.removeAttribute("open"));
   document.addEventListener("sexdyn:opened", () => byId("fold-menu").setAttribute("aria-expanded", "false"));
 
   function choices(name, title, options, changed) {

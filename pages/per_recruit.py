@@ -1,6 +1,7 @@
 """Growth, yield and spawning biomass by sex: for Gag, aged fish, a growth fit or a table of schedules."""
 
 from sexdyn_app.figures.style import ceiling
+from sexdyn_app.running.stock import Stock
 from sexdyn_app.tables import heading
 from sexdyn_app.web import life_history
 from sexdyn_app.web.layout import register_page
@@ -42,6 +43,19 @@ def tweaks(view: View) -> dict[str, Tweak]:
     )
 
 
+def onward(view: View) -> dict[str, str]:
+    has_f = view.result is not None and "current_f" in view.result.estimates
+    found = Stock.of("per-recruit", view.job.query)
+    # With a file that only the next page can take, the two would show different stocks.
+    is_same_stock = found.goes_to("per-recruit") == found.goes_to("recovery")
+    return {"How soon, and at what cost? →": "recovery"} if has_f and is_same_stock else {}
+
+
+def hands_on(view: View) -> dict[str, str]:
+    typed = {name: value for name, value in view.job.values.items() if name != "f_from_ages"}
+    return typed | ({"preset": view.job.query["preset"]} if "preset" in view.job.query else {})
+
+
 layout = register_page(
     __name__,
     Page(
@@ -57,5 +71,7 @@ layout = register_page(
         glance=glance,
         diagnostics=("growth", "shares"),
         tweaks=tweaks,
+        onward=onward,
+        hands_on=hands_on,
     ),
 )

@@ -40,7 +40,7 @@ def tweaks(view: View) -> dict[str, Tweak]:
         "age_at_maturity": not has_ages or "length_at_maturity" in query,
         "age_at_sex_change": not has_ages or "length_at_sex_change" in query,
         "oldest_age": "m" in query or (has_ratio and ("k" in query or has_ages)),
-        "k": has_ratio and "m" in query and not isinstance(values["m"], str),
+        "k": has_ratio and "m" in query and "k" not in query and not isinstance(values["m"], str),
         "length_at_maturity": is_by_sex and "length_at_maturity" not in query,
         **{f"{sex}.length_at_maturity": not values[f"{sex}.length_at_maturity"] for sex in SEXES},
         **{f"{sex}.linf": "both sexes" not in view.holds and f"{sex}.linf" not in query for sex in SEXES},
@@ -61,6 +61,8 @@ layout = register_page(
         keeps=("spr_target",),
         lead=offers.before_status,
         tweaks=tweaks,
+        onward=lambda view: {"What else would do? →": "recovery"} if "data" in view.job.query else {},
+        hands_on=lambda view: {"rests_on": "lengths"} if "age" in view.holds else {},
         glance=glance,
     ),
 )

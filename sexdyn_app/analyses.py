@@ -42,7 +42,9 @@ _OF_LENGTHS = (
     | _alike("spr_target", "m_over_k", "female.m_over_k", "male.m_over_k", "primary_share")
     | _alike("length_at_maturity", "female.length_at_maturity", "male.length_at_maturity", "maturity_width")
     | _alike("length_at_sex_change", "sex_change_width", "linf", "female.linf", "male.linf", "k")
-    | _alike("linf_cv", "m_over_k_cv", "recruitment_sd", "length_marks", "sample")
+    | _alike("linf_cv", "m_over_k_cv", "recruitment_sd", "length_marks", "sample", "fish_measured")
+    | _alike("dome_length", "dome_width", "female.maturity_width", "male.maturity_width")
+    | {"cv": "linf_spread"}
     | {"oldest_age": "max_age"}
 )
 
@@ -83,7 +85,7 @@ ANALYSES = {
             slow=lambda settings: not settings.published,
             menu={"growth": ("Your data", "Growth")},
             in_report="always",
-            shared=_alike("sex_change", "sampling", "birthday", "ages_advance", "size_limit"),
+            shared=_alike("sex_change", "sampling", "birthday", "ages_advance", "size_limit", "length_marks"),
             only_reads=("size_limit",),
             takes_if={"size_limit": _stop_at},
             example_is_shipped=True,
@@ -130,7 +132,9 @@ ANALYSES = {
             files={"data": "Aged fish, or schedules at age"},
             bring="Start from Gag grouper, a growth fit, or your own schedules at age.",
             needs={"ages": ("age", "schedules"), "lengths": ("length", "schedules")},
-            wants_fish=lambda settings: settings.f_from_ages and settings.current_f is None,
+            wants_fish=lambda settings: (
+                settings.m is None or (settings.f_from_ages and settings.current_f is None)
+            ),
             menu={"per-recruit": ("Advice", "Yield and size limit")},
             in_report="always",
             shared=_OF_ADVICE,
@@ -222,6 +226,7 @@ ANALYSES = {
                 "fish that turn from female to male": ("female-first",),
             },
             starts_from_growth=True,
+            wants_fish=lambda settings: "m" not in settings.chosen(),
             menu={"single-sex": ("Theory", "One-sex shortcut")},
             in_report="always",
             shared=_alike("m") | _LIFE | _FISHERY,
@@ -240,6 +245,21 @@ ANALYSES = {
             menu={"assess": ("Advice", "Assessment")},
             in_report="once run",
             example_is_shipped=True,
+        ),
+        Analysis(
+            "recovery",
+            "Recovery",
+            "Which measure brings the males back, how soon, and at what cost in catch?",
+            keys=("years_to_target_male", "years_to_target_female", "lowest_yield", "final_yield"),
+            starts_from_growth=True,
+            can_do_without_growth=True,
+            wants_fish=lambda settings: True,
+            files={"data": "Your fish, or schedules at age"},
+            bring="Start from Gag grouper, aged or measured fish, or your own schedules at age.",
+            needs={"lengths": ("length", "schedules")},
+            menu={"recovery": ("Advice", "Recovery")},
+            in_report="always",
+            shared=_OF_ADVICE | _OF_LENGTHS,
         ),
         Analysis(
             "evolve",

@@ -52,7 +52,9 @@ def obstacle(
     aged = data.table.reindex(columns=["age", "length"])
     has_ages = (aged if name == "mortality" else aged.dropna())["age"].nunique() >= FEWEST_AGES
     is_described = data.has("mature") or data.has("length", "weight") or do_change or sex_change == "none"
-    if name == "status" or (name == "growth" and (is_described or is_in_doubt(data, sex_change))):
+    if name in ("status", "recovery") or (
+        name == "growth" and (is_described or is_in_doubt(data, sex_change))
+    ):
         return ""
     if not has_ages:
         return f"It needs {'' if name == 'mortality' else 'measured '}fish of at least {FEWEST_AGES} ages."

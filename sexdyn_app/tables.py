@@ -13,6 +13,7 @@ from sexdyn_core.settings import Spec, applies, escaped, named, specs
 
 # These are stored only so that another analysis can start from the result.
 OF_RECORDS = ("conversion", "sampled_ages", "von_bertalanffy")
+SHARES = ("of today's", "of the unfished")
 # Column headings that are not just the column's name with spaces.
 HEADINGS = {
     "f": "F",
@@ -24,6 +25,10 @@ HEADINGS = {
     "ranking": "Ranking of the models (lower is better)",
     "lower": "95% from",
     "upper": "to",
+    "present_lower": "95% from",
+    "present_upper": "to",
+    "proposed_lower": "95% from",
+    "proposed_upper": "to",
     "by_f": "By F",
     "target_f": "Target F",
     "fmax": "Fmax",
@@ -133,17 +138,33 @@ def shown_value(name: str, found: Estimate) -> str:
     """A safe limit is rounded up, as in the finding, since the nearest round length may not be safe."""
     if name.replace(" ", "_").endswith("_size_limit") and found.value:
         return text.number(text.rounded_up(found.value))
-    return text.value(found)
+    return _own_way(found.value, found) or text.value(found)
+
+
+def _own_way(value: float | None, found: Estimate) -> str:
+    """Shares of a stock or a catch are percentages, and counts of years are whole."""
+    if value is None:
+        return ""
+    if found.unit in SHARES:
+        return text.percent(value)
+    return f"{value:.0f}" if found.unit == "years" and value.is_integer() else ""
+
+
+def shown_interval(found: Estimate) -> str:
+    ends = [_own_way(end, found) for end in (found.lower, found.upper)]
+    if not (ends[0] and _own_way(found.value, found)):
+        return text.interval(found)
+    return " to ".join(ends) if ends[1] else f"{ends[0]} or more"
 
 
 def with_interval(name: str, found: Estimate) -> str:
-    value, span = shown_value(name, found), text.interval(found)
+    value, span = shown_value(name, found), shown_interval(found)
     return f"{value} ({span})" if span else value
 
 
 def shown_estimates(result: Result, names: bool = False) -> tuple[list[str], list[list[str]]]:
     rows = [
-        [name, e.label or name, shown_value(name, e), text.interval(e), e.unit]
+        [name, e.label or name, shown_value(name, e), shown_interval(e), e.unit]
         for name, e in result.estimates.items()
     ]
     keep = [index for index in range(not names, 5) if index < 3 or any(row[index] for row in rows)]

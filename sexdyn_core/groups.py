@@ -50,12 +50,15 @@ def compared(
     except InputError as refusal:
         whole = refusal
     held = settings.changed(_held(whole)) if isinstance(whole, Result) else settings
+    # What was only assumed of all the fish is as doubtful in each group, although it is held there.
+    doubts = [c for c in getattr(whole, "checks", ()) if c.key == "sex_change_fits" and not c.passed]
     rows, last = [], None
     for done, (level, fish) in enumerate(groups.items(), 1):
         progress(done / (len(groups) + 1), f"{column} {level}")
         try:
             last = run(held, fish)
-            rows += _rows(level, last, fish)
+            is_in_doubt = doubts and last.verdict == "supported" and not settings.flat()["sex_change"]
+            rows += _rows(level, replace(last, checks=doubts).judged() if is_in_doubt else last, fish)
         except InputError as refusal:
             rows.append(_failed(level, refusal.message, fish))
     table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(("value", "lower", "upper"), float))

@@ -23,6 +23,8 @@ def percent(share: float) -> str:
     """A whole percentage, with a decimal where rounding would claim none or all."""
     if 0 < share < 0.0005:
         return "under 0.1%"
+    if 0.9995 <= share < 1:
+        return "100%"
     return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
 
 
@@ -77,5 +79,5 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 def rounded_up(limit: float) -> float:
     """To a length that a rule could state, and that is still safe."""
-    step = 1 if limit >= 30 else 0.1
+    step = 1 if abs(limit) >= 30 else 0.1
     return round(float(math.ceil(limit / step - 1e-9) * step), 1)

@@ -199,8 +199,14 @@ def arrive(page, file):
     settle(page)
 
 
-def go(page, name):
+def click_menu(page, name):
+    if page.locator(f"#theory:not([open]) #menu-{name}").count():
+        page.click("#theory summary")
     page.click(f"#menu-{name}")
+
+
+def go(page, name):
+    click_menu(page, name)
     page.wait_for_selector(f"#menu-{name}[aria-current]", state="attached")
     page.wait_for_selector("#verdict:not(:empty)", timeout=120_000)
     settle(page)

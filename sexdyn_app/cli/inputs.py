@@ -23,7 +23,7 @@ def data(analysis: Analysis, files: list[Path], reading: dict[str, Any]) -> Any:
                 "An assessment's files have a fixed layout, so they take no options such as --where."
             )
         return analysis.core.read(*files)
-    if analysis.name == "per-recruit" and len(files) == 2 and any(map(_is_result, files)):
+    if analysis.name in ("per-recruit", "recovery") and len(files) == 2 and any(map(_is_result, files)):
         return tuple(_result(file) if _is_result(file) else read(file, **reading) for file in files)
     if len(analysis.files) == 1 < len(files) and analysis.name != "single-sex":
         return read(files, **reading)

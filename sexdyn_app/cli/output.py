@@ -9,6 +9,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from sexdyn_app import options as recovery_options
 from sexdyn_app import tables, verdicts
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.cli import options
@@ -73,7 +74,12 @@ def result(found: Result, verbose: bool = False) -> None:
         if (verbose if name == "checks" else found.verdict != "unsupported")
     }
     for name, table in short.items():
-        _table(tables.heading(name), *tables.shown(table))
+        if name == "options":
+            _table(recovery_options.title(found), *recovery_options.shown(found))
+        elif name == "what_if":
+            _table("If the fish answered otherwise", *recovery_options.what_if(found))
+        else:
+            _table(tables.heading(name), *tables.shown(table))
     if not verbose and (passed := len(found.checks) - len(failed)):
         _say(f"{text.counted(passed, 'check')} passed. To list them, add --verbose.", "dim")
     printed = (*short, "estimates", "data", "units", "checks", *tables.OF_RECORDS)

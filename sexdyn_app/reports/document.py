@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import count
 
-from sexdyn_app import figures, tables, verdicts
+from sexdyn_app import figures, options, tables, verdicts
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.figures import captions, groups
 from sexdyn_app.figures.style import Figure
-from sexdyn_app.reports import methods, references
+from sexdyn_app.reports import methods, references, summary
 from sexdyn_app.running import agreement
 from sexdyn_app.running.everything import Answers
 from sexdyn_core import Result, __version__
@@ -25,6 +25,8 @@ DRAWN = (
     "frequency",
     "sensitivity",
     "unknowns",
+    "options",
+    "what_if",
 )
 
 
@@ -32,6 +34,7 @@ DRAWN = (
 class Heading:
     text: str
     level: int
+    starts_page: bool = False
 
 
 @dataclass(frozen=True)
@@ -91,13 +94,24 @@ def of_result(result: Result, title: str | None = None, note: str | None = None)
 
 
 def of_stock(answers: Answers) -> Document:
-    """The findings and verdicts of all come first."""
-    blocks: list[Block] = [
-        Paragraph(f"sexdyn {__version__} · report made {date.today()}", True),
-        Heading("Findings", 1),
-    ]
-    blocks += [_finding(result, ANALYSES[name].title) for name, result in answers.results.items()]
+    """A manager's page comes first, then the findings and verdicts of all. The options have the last word."""
     figure_numbers, table_numbers = count(1), count(1)
+    blocks: list[Block] = [Paragraph(f"sexdyn {__version__} · report made {date.today()}", True)]
+    if page := summary.of(answers.results):
+        blocks += [
+            Heading("Summary for a manager", 1),
+            _finding(page.of),
+            Table(f"Table {next(table_numbers)}.", "How each sex stands today.", *page.state),
+            *(
+                [Table(f"Table {next(table_numbers)}.", f"{options.title(page.of)}.", *page.best)]
+                if page.best[1]
+                else []
+            ),
+            Heading("What this rests on", 2),
+            Items(page.rests_on),
+        ]
+    blocks.append(Heading("Findings", 1, starts_page=page is not None))
+    blocks += [_finding(result, ANALYSES[name].title) for name, result in answers.results.items()]
     if both := agreement.of(answers.results):
         rows = [
             [label, *(tables.with_interval(label, found) for found in pair)]
@@ -155,6 +169,9 @@ def _section(
             yield table(f"{tables.heading(name)}.", tables.shown(found, result))
     if len(settings := tables.settings(result, in_words=True)):
         yield table("The settings that were used.", tables.shown(settings.drop(columns="name")))
+    if "options" in result.tables:
+        yield table("If the fish answered otherwise.", options.what_if(result))
+        yield table(f"{options.title(result)}.", options.shown(result))
 
 
 def _references(results: list[Result]) -> list[Block]:

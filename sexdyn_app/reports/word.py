@@ -36,8 +36,8 @@ def written(document: Document) -> bytes:
     file.add_heading(_text(document.title), 0)
     for block in document.blocks:
         match block:
-            case Heading(text, level):
-                file.add_heading(_text(text), level)
+            case Heading(text, level, starts_page):
+                file.add_heading(_text(text), level).paragraph_format.page_break_before = starts_page
             case Paragraph(text, is_quiet):
                 file.add_paragraph().add_run(_text(text)).italic = is_quiet
             case Finding(text, _, badge, of):

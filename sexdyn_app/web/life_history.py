@@ -1,9 +1,13 @@
 """The controls of the stock's life history, which are alike on every page that has them."""
 
+from contextlib import suppress
 from math import isfinite
+from statistics import fmean
 
 from sexdyn_app.web.page import Tweak, View
+from sexdyn_core import InputError, Result
 from sexdyn_core.growth.naming import LIFE
+from sexdyn_core.growth.record import GrowthFit
 from sexdyn_core.result import FITTED
 
 BY_SEX = ("female.m", "male.m")
@@ -12,6 +16,16 @@ OGIVES = (*LIFE, "female.age_at_maturity", "male.age_at_maturity")
 
 def has_own_fish(view: View) -> bool:
     return bool({"data", "fit"} & view.job.query.keys())
+
+
+def _usual_k(view: View) -> float | None:
+    """That of von Bertalanffy's curve, as in a published M/k, whichever curve fits best."""
+    with suppress(InputError):
+        source = view.job.data()
+        source = source[0] if isinstance(source, tuple) else source
+        if isinstance(source, Result) and (plain := GrowthFit.of(source).plain):
+            return fmean(float(own.curve.k) for own in plain.values())
+    return None
 
 
 def of_m(view: View, slider: tuple[float, float, float] | None = None) -> dict[str, Tweak]:
@@ -24,11 +38,13 @@ def of_m(view: View, slider: tuple[float, float, float] | None = None) -> dict[s
         badge = ("Not used", "Each sex has its own M. Type one here to replace them.")
     elif own:
         badge = (f"For {'males' if own == ['female.m'] else 'females'}", "The other sex has its own M.")
+    # A multiple of k is the M of a fish at L∞, so it would change what the number means.
+    as_rate = has_own_fish(view) and not isinstance(values["m"], str)
+    k = (as_rate and "k" not in query and _usual_k(view)) or k
     m = Tweak(
         slider,
         base=k if k and isfinite(k) else None,
-        # A multiple of k is the M of a fish at L∞, so it would change what the number means.
-        as_rate=has_own_fish(view) and not isinstance(values["m"], str),
+        as_rate=as_rate,
         overridden_by=own if is_unused else (),
         badge=badge,
     )

@@ -8,12 +8,14 @@ from sexdyn_app.running.stock import Stock, carried
 from sexdyn_app.web.controls import Update
 
 GROUPS = ("Your data", "Advice", "Theory")
+# It is no step on the path from a file to a measure.
+FOLDED = "Theory"
 _ENTRIES = {page: entry for analysis in ANALYSES.values() for page, entry in analysis.menu.items()}
 MENU = {group: {page: label for page, (own, label) in _ENTRIES.items() if own == group} for group in GROUPS}
 
 
-def link(stock: Stock, page: str) -> str:
-    return address("" if page == "home" else page, stock.query_for(page))
+def link(stock: Stock, page: str, besides: Mapping[str, str] | None = None) -> str:
+    return address("" if page == "home" else page, {**stock.query_for(page), **(besides or {})})
 
 
 def states(stock: Stock) -> Iterator[Update]:

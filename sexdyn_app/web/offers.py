@@ -24,7 +24,11 @@ CHANGES = {
     "none": "No, the sexes are separate",
 }
 
-SAMPLES = {"catch": "Yes", "survey": "No, a survey", "chosen": "No, chosen to span the sizes"}
+SAMPLES = {
+    "catch": "Yes",
+    "survey": "No, a survey or with releases",
+    "chosen": "No, chosen to span the sizes",
+}
 
 
 def asked(view: View) -> list[Any]:

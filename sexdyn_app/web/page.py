@@ -117,6 +117,8 @@ class Page:
     diagnostics: Sequence[str] = ()
     # What stands above the figures.
     lead: Callable[[View], list[Any]] = lambda view: []
+    # What stands under them, before the tables.
+    cards: Callable[[View], list[Any]] = lambda view: []
     # Tables that are the point of the page, and so get a download button beside the finding.
     featured: Mapping[str, str] = field(default_factory=dict)
     # What stands under the controls.
@@ -134,6 +136,8 @@ class Page:
     tweaks: Callable[[View], Mapping[str, Tweak]] = lambda view: {}
     # Where to go on to with the stock, as label and page.
     onward: Callable[[View], Mapping[str, str]] = lambda view: {}
+    # The settings, beyond the stock's, that go along.
+    hands_on: Callable[[View], Mapping[str, str]] = lambda view: {}
     # For long runs: the button's label, what shows until it is pressed, and the settings that a
     # finished run hands to the sliders.
     start: str = "Fit"

@@ -8,7 +8,7 @@ from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, dc
 
 from sexdyn_app.config import address
 from sexdyn_app.web.access import can_log_out
-from sexdyn_app.web.menu import MENU
+from sexdyn_app.web.menu import FOLDED, MENU
 
 # Apart from the sexes' orange and blue, so that no button looks like data.
 GREENS = [
@@ -32,18 +32,15 @@ THEME = {
 }
 
 
+def _group(name: str) -> Any:
+    links = [dcc.Link(label, href=address(page), id=f"menu-{page}") for page, label in MENU[name].items()]
+    if name == FOLDED:
+        return html.Details([html.Summary(name), html.Div(links)], id="theory", className="popup")
+    return html.Div([html.Span(name), *links], role="group", **{"aria-label": name})
+
+
 def layout() -> Any:
-    groups = [
-        html.Div(
-            [
-                html.Span(group),
-                *(dcc.Link(label, href=address(name), id=f"menu-{name}") for name, label in pages.items()),
-            ],
-            role="group",
-            **{"aria-label": group},
-        )
-        for group, pages in MENU.items()
-    ]
+    groups = list(map(_group, MENU))
     header = html.Header(
         [
             dcc.Link("sexdyn", href=address(), className="brand", id="menu-home"),

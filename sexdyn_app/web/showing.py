@@ -45,12 +45,12 @@ def headline(result: Result) -> dict[str, Any]:
     keys = [
         {
             "label": found.label,
-            "value": tables.shown_value(name, found),
-            "unit": found.unit,
-            "interval": text.interval(found),
+            "value": "None needed" if is_needless else tables.shown_value(name, found),
+            "unit": "" if is_needless else found.unit,
+            "interval": tables.shown_interval(found) if found.upper or not is_needless else "",
         }
         for name in analysis.key_numbers(known, are_alike)
-        for found in [known[name]]
+        for found, is_needless in [(known[name], name.endswith("_size_limit") and not known[name].value)]
         if result.verdict != "unsupported"
     ]
     return {
@@ -127,7 +127,7 @@ def result(
         return parts.download(label, address(f"download/{page.name}/{name}", query), **props)
 
     onward = [
-        dcc.Link(label, href=menu.link(of_stock, to), className="link-button")
+        dcc.Link(label, href=menu.link(of_stock, to, page.hands_on(view)), className="link-button")
         for label, to in (page.onward(view) if found.verdict != "unsupported" else {}).items()
     ]
     yield (
@@ -136,7 +136,7 @@ def result(
     )
     yield "warnings", {"children": _warnings(found, "data" in view.job.query)}
     yield "lead", {"children": page.lead(view)}
-    yield from _tables(page, found)
+    yield from _tables(page, found, page.cards(view))
 
     saved = (
         f"Saved as “{view.run.title}”. {view.run.note or ''}".strip() if view.run and view.run.title else ""
@@ -186,8 +186,8 @@ def result(
     yield "exports", {"children": [link(label, name, className="") for label, name in exports.items()]}
 
 
-def _tables(page: Page, found: Result) -> Iterator[Update]:
-    shown: dict[bool, list[Any]] = {False: [], True: []}
+def _tables(page: Page, found: Result, cards: list[Any]) -> Iterator[Update]:
+    shown: dict[bool, list[Any]] = {False: cards, True: []}
     if "by_group" in found.tables:
         shown[False].append(parts.table("The groups", *tables.shown_groups(found, groups.key_rows(found))))
     if len(found.tables.get("checks", ())):

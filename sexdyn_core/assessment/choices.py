@@ -9,8 +9,8 @@ from sexdyn_core.assessment.settings import SOURCES, Settings
 from sexdyn_core.assessment.stock import StockData
 from sexdyn_core.errors import InputError
 from sexdyn_core.population.curves import von_bertalanffy
+from sexdyn_core.population.natural_mortality import hamel_cope
 from sexdyn_core.result import Suggestions
-from sexdyn_core.species.suggest import natural_mortality
 
 # No data file holds these, and the answer rests on them.
 BIOLOGY = ("m", "weight_a", "weight_b", "maturity.age", "maturity.slope")
@@ -40,7 +40,7 @@ def suggest(stock: StockData, settings: Settings) -> Suggestions:
     oldest = settings.max_age or stock.max_age or 20
     found: Suggestions = {
         # The model's last age is a plus group, which fish outlive.
-        "m": (natural_mortality(1.3 * oldest)[0], "A placeholder, from the oldest age."),
+        "m": (float(f"{hamel_cope(max(1.3 * oldest, 1)):.3g}"), "A placeholder, from the oldest age."),
         "weight_a": (1e-5, "A placeholder."),
         "weight_b": (3.0, "The cube law."),
         "maturity.age": (round(oldest / 4, 1), "A placeholder: a quarter of the oldest age."),

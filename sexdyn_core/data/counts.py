@@ -128,3 +128,16 @@ def _total_group(cells: pd.DataFrame, roles: Mapping[str, str], counts: list[np.
             if all(np.isclose(np.nansum(n[found]), np.nansum(n[~found]), rtol=0.01) for n in counts):
                 return found
     return np.zeros(len(cells), dtype=bool)
+
+
+def doubt_shares_of_each_sex(frame: pd.DataFrame, log: Log) -> None:
+    """Frequencies that were scaled within each sex have lost the sex ratio."""
+    females, males = (frame["count"][frame["sex"] == sex].sum() for sex in ("female", "male"))
+    has_fractions = bool((frame["count"] % 1 != 0).any())
+    samples = {1, frame["year"].nunique()} if "year" in frame else {1}
+    wholes = [whole * count for whole in (100, *[1] * has_fractions) for count in samples if count]
+    is_by_size = not {"length", "age"}.isdisjoint(frame)
+    if is_by_size and any(np.allclose([females, males], whole, rtol=0.021) for whole in wholes):
+        problem = "The numbers of each sex add up to 100%, as if there were as many males as females."
+        remedy = "Multiply each sex's shares by its number of fish."
+        log.doubt(Doubt("shares_of_each_sex", problem, remedy, ("sex",), unless="each_sex_alone"))

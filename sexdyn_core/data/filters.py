@@ -66,14 +66,19 @@ def apply(
     return cells
 
 
-def cut_off(cells: pd.DataFrame, roles: Mapping[str, str], reading: Reading) -> tuple[str, ...]:
-    """Which of length and age are kept only up to some value."""
-    bounded = {
-        find_header(cells, name) or roles.get(name.lower())
-        for name, kept in reading.where.items()
-        if kept and all((found := RANGE.fullmatch(value)) and found[2] for value in kept)
-    }
-    return tuple(role for role in ("length", "age") if role in roles and roles[role] in bounded)
+def cut_off(
+    cells: pd.DataFrame, roles: Mapping[str, str], reading: Reading, numbers: Numbers
+) -> tuple[str, ...]:
+    """Which of length and age a filter keeps only up to a value that some fish exceed."""
+    found = set()
+    for name, kept in reading.where.items():
+        header = find_header(cells, name) or roles.get(name.lower())
+        role = next((role for role in ("length", "age") if header and roles.get(role) == header), None)
+        ranges = [RANGE.fullmatch(value[:100]) for value in kept]
+        if role and kept and all(own and own[2] for own in ranges):
+            top = max(parse(own[2]) for own in ranges if own)
+            found |= {role} if (numbers(cells, Column(cells[header]))[0] > top).any() else set()
+    return tuple(role for role in ("length", "age") if role in found)
 
 
 def _ends(text: str, header: str, is_date: bool) -> tuple[float, float]:

@@ -47,6 +47,7 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
         )
 
     cells = _any_left(data_rows(sheet.cells, roles, log), log)
+    cut_off = filters.cut_off(cells, roles, reading, as_numbers)
     cells = filters.apply(cells, roles, reading, as_numbers, log)
     if kind == "fish" and not layout.is_defined:
         cells = repeats.once_each(cells, roles, reading, log)
@@ -68,6 +69,8 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
             log.doubt(Doubt(f"no_{role}", f"No column gives the number of {role}.", about=("sex",)))
     elif kind != "table" and "sex" not in roles:
         log.notes.append("No column gives the sex, so every fish is unsexed.")
+    if counted and not layout.is_defined:
+        counts.doubt_shares_of_each_sex(frame, log)
 
     used = {*roles.values(), *layout.used, *log.used, *(find_header(cells, name) for name in reading.where)}
     unused = [header for header in cells if header not in used]
@@ -78,7 +81,7 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
     log.settle(reading.answers)
     return Dataset(
         name=sheet.name,
-        cut_off=filters.cut_off(cells, roles, reading),
+        cut_off=cut_off,
         kind=kind,
         table=frame,
         source=cells,

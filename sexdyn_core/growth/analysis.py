@@ -9,7 +9,7 @@ from sexdyn_core import sex_ratio, text
 from sexdyn_core.data import Dataset, Table, as_dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting import ogives
-from sexdyn_core.growth import ageing, checks, finding, fits, gonads, naming, sample
+from sexdyn_core.growth import ageing, checks, finding, fits, gonads, marks, naming, sample
 from sexdyn_core.growth.design import Design
 from sexdyn_core.growth.examples import example
 from sexdyn_core.growth.likelihood import Sums
@@ -74,6 +74,7 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
     found = [
         *checks.of_sample(fish, sex_change, evidence(data), is_chosen="sex_change" not in suggested),
         *checks.sexes_aged(groups),
+        *marks.of(data, settings.length_marks).checks,
         *design.checks(data, fish),
         *([] if cv is None else [ageing.readings_agree(cv)]),
     ]

@@ -8,9 +8,10 @@ import pandas as pd
 from sexdyn_core import text, times
 from sexdyn_core.data import Dataset
 from sexdyn_core.errors import InputError
-from sexdyn_core.growth import ageing, outliers, weights
+from sexdyn_core.growth import ageing, marks, outliers, weights
 from sexdyn_core.growth.settings import Settings
-from sexdyn_core.population.types import SexChange
+from sexdyn_core.population.natural_mortality import LONGEVITY_FACTOR
+from sexdyn_core.population.types import Floats, SexChange
 from sexdyn_core.result import Housekeeping
 from sexdyn_core.sex_change import evidence
 
@@ -47,6 +48,9 @@ def prepare(settings: Settings, data: Dataset, sex_change: str) -> tuple[pd.Data
         warnings.append("Ages are rounded to a hundredth of a year.")
     fish["age"] = rounded
 
+    classes = marks.of(data, settings.length_marks)
+    fish["length"] += classes.added
+    warnings += classes.notes
     fish["limit"] = fish["size_limit"].fillna(settings.size_limit or 0)
     if (short := fish["length"] < fish["limit"]).any():
         if short[fish["length"].notna()].all():
@@ -112,6 +116,13 @@ def groups(fish: pd.DataFrame, sex_change: str) -> tuple[dict[str, pd.DataFrame]
     ] if others else []
 
 
+def old_age(age: Floats, count: Floats) -> float:
+    """The oldest age as the rule for M means it, which exp(−5.4) of the fish pass. A larger sample finds older ones."""
+    is_aged = np.isfinite(age) & (count > 0)
+    share = 1 - np.exp(-LONGEVITY_FACTOR)
+    return float(np.quantile(age[is_aged], share, weights=count[is_aged], method="inverted_cdf"))
+
+
 @dataclass(frozen=True)
 class Summary:
     """What later analyses draw their suggestions from."""
@@ -131,6 +142,7 @@ class Summary:
     shortest: float | None = None
     # What the fitted ages add to the whole ones, on average.
     part_of_year: float = 0.0
+    old_age: float | None = None
 
     @classmethod
     def of(cls, fish: pd.DataFrame, data: Dataset, model: str, cv: float) -> "Summary":
@@ -143,6 +155,7 @@ class Summary:
             model=model,
             cv=cv,
             oldest_age=fish["age"].max(),
+            old_age=old_age(fish["age"].to_numpy(), fish["count"].to_numpy()),
             longest=measured["length"].max(),
             short_length=float(short),
             shortest=float(shortest),

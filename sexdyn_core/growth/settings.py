@@ -60,6 +60,7 @@ class Settings(BaseSettings):
                 "ageing_cv",
                 "birthday",
                 "size_limit",
+                "length_marks",
             ],
         ),
         Section(
@@ -133,6 +134,13 @@ class Settings(BaseSettings):
         "The s.d. of one reading as a share of the age: 0.1 is ±1 year at age 10. Empty: from a second "
         "reading in the file, or else exact.",
         limits=(0, 0.5),
+        when=_FITTING,
+    )
+    length_marks: Literal["centre", "lower-edge"] | None = setting(
+        None,
+        "A class is named by its",
+        "Lower edge, if lengths were rounded down.",
+        options={"centre": "Middle", "lower-edge": "Lower edge"},
         when=_FITTING,
     )
     birthday: str | None = setting(

@@ -1,7 +1,9 @@
 """From aged fish to Z, M and F, for all of them and for each sex."""
 
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ from sexdyn_core import growth, stratification, text
 from sexdyn_core.data import Dataset, Table, as_dataset, remembered
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth.record import GrowthFit
-from sexdyn_core.growth.sample import suggest_sex_change
+from sexdyn_core.growth.sample import old_age, suggest_sex_change
 from sexdyn_core.mortality import checks, composition, examples, natural, report
 from sexdyn_core.mortality.composition import Composition
 from sexdyn_core.mortality.fishing import Limit
@@ -32,7 +34,8 @@ from sexdyn_core.result import (
 )
 from sexdyn_core.settings import split_multiple
 from sexdyn_core.sex_change import evidence, separate_sexes
-from sexdyn_core.species import fitting, suggest
+from sexdyn_core.species import fitting, unknown_m
+from sexdyn_core.species.unknown_m import DRAWS, Suggested, Total
 
 USES = ("age", "length", "sex", "size_limit", "every_length", "every_age", "raised_counts")
 # The fish, perhaps after their growth fit.
@@ -47,6 +50,19 @@ def run(settings: Settings | None = None, data: Data = None, progress: Progress 
 def glance(settings: Settings, data: Data) -> Result:
     """Only what the finding and the catch curve need, quickly enough to follow a slider."""
     return with_tables(settings, data, ("by_age", "catch_curves"))
+
+
+def total_of(fish: Dataset, fit: Result, values: Mapping[str, Any]) -> Total | None:
+    """The Z that a suggested M must be below, if these fish give one. `values` are settings of the catch curve."""
+    with suppress(InputError):
+        asked = Settings.build({**values, "m": 0.001, "sex_change": GrowthFit.of(fit).sex_change})
+        return total_in(with_tables(asked, (fit, fish), ("draws",)))
+    return None
+
+
+def total_in(result: Result) -> Total | None:
+    z = result.estimates["z"].value
+    return Total(z, result.tables["draws"]["z"].to_numpy(float)) if z else None
 
 
 def with_tables(settings: Settings, data: Data, only: Collection[str] | None) -> Result:
@@ -77,15 +93,18 @@ def _run(settings: Settings, data: Dataset, fit: Result | None, only: Collection
     found = {sex: composition.of(data, sex, with_key) for sex in ("", *sexes)}
     grown = _growth(settings, data, fit)
     limit, growths = _limit(settings, data, grown), grown.plain if grown else {}
-    rates = _natural(settings, found, grown)
+    rates = _natural(settings, found, grown, {})
     groups = {sex: Group.of(sex, ages, settings, rates, limit) for sex, ages in found.items()}
+    if any(rate.is_suggested for rate in rates.values()):
+        # Z does not depend on M, so it can now hold a suggested M below it.
+        rates = _natural(settings, found, grown, {sex: report.total(group) for sex, group in groups.items()})
+        groups = {sex: Group.of(sex, ages, settings, rates, limit) for sex, ages in found.items()}
     if sexes and any(_given_m(settings).values()):
         groups[""] = replace(groups[""], natural=_of_both(groups[""], found, rates))
     estimates = report.estimates(groups)
 
-    if groups[""].natural.is_suggested:
-        reason = suggest.natural_mortality(_oldest(settings, found[""]))[1]
-        suggested["m"] = (float(f"{groups[''].natural.m:.3g}"), reason)
+    if guess := groups[""].natural.suggested:
+        suggested["m"] = (guess.m, guess.reason)
     if settings.first_age is None:
         suggested["first_age"] = (groups[""].first_age, _first_ages(groups))
 
@@ -178,7 +197,10 @@ def _k(grown: GrowthFit | None, sex: str) -> float:
 
 
 def _natural(
-    settings: Settings, found: Mapping[str, Composition], grown: GrowthFit | None
+    settings: Settings,
+    found: Mapping[str, Composition],
+    grown: GrowthFit | None,
+    totals: Mapping[str, Total | None],
 ) -> dict[str, Natural]:
     def rate(sex: str) -> float | None:
         if (m := _given_m(settings).get(sex) or settings.m) is None:
@@ -188,7 +210,18 @@ def _natural(
             raise InputError("These fish give no k that M could be a multiple of. Give M as a rate.", "m")
         return number * _k(grown, sex) if is_of_k else number
 
-    return {sex: Natural.of(rate(sex), settings.m_cv, _oldest(settings, ages)) for sex, ages in found.items()}
+    def guess(sex: str) -> Suggested:
+        if grown and not sex:
+            return unknown_m.of_fit(grown, settings.max_age, totals.get(sex))
+        curves = [grown.plain[sex]] if grown and sex in grown.plain else []
+        old = old_age(found[sex].ages, found[sex].numbers) if found[sex].numbers.any() else 1
+        return unknown_m.suggested(
+            settings.max_age, old, curves, grown.sample.length_unit if grown else None, totals.get(sex)
+        )
+
+    return {
+        sex: Natural(m, settings.m_cv) if (m := rate(sex)) else Natural.guessed(guess(sex)) for sex in found
+    }
 
 
 def _of_both(pooled: Group, found: Mapping[str, Composition], rates: Mapping[str, Natural]) -> Natural:
@@ -198,8 +231,11 @@ def _of_both(pooled: Group, found: Mapping[str, Composition], rates: Mapping[str
     ]
     own = [rates[sex] for sex in SEXES]
     m = float(np.average([rate.m for rate in own], weights=fish))
-    log_sd, is_suggested = max(rate.log_sd for rate in own), any(rate.is_suggested for rate in own)
-    return Natural(m, log_sd, is_suggested, "the weighted mean of the two sexes' values")
+    mixed = None
+    if guess := next((rate.suggested for rate in own if rate.suggested), None):
+        draws = [rate.suggested.draws if rate.suggested else np.full(DRAWS, rate.m) for rate in own]
+        mixed = Suggested(float(f"{m:.3g}"), np.average(draws, axis=0, weights=fish), guess.reason)
+    return Natural(m, max(rate.log_sd for rate in own), mixed, "the weighted mean of the two sexes' values")
 
 
 def _first_ages(groups: Mapping[str, Group]) -> str:

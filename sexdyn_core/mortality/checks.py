@@ -220,8 +220,8 @@ def m_known(groups: list[Group]) -> Check:
         "m_known",
         "M was given, and not guessed",
         not any(group.natural.is_suggested for group in groups),
-        "F rests on an M that was guessed from the oldest age.",
-        "In a fished stock the oldest fish is too young, which makes M too high and F too low. Give an M.",
+        "F rests on an M that was only guessed.",
+        "That is why its interval is so wide. Give an M, or the oldest age of an unfished stock.",
     )
 
 

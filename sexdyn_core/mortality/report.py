@@ -12,8 +12,7 @@ from sexdyn_core.fitting import intervals
 from sexdyn_core.mortality.catch_curve import CatchCurve
 from sexdyn_core.mortality.groups import Group
 from sexdyn_core.result import Estimate
-
-DRAWS = 1000
+from sexdyn_core.species.unknown_m import DRAWS, Total
 
 
 def draws(group: Group) -> dict[str, Array]:
@@ -21,7 +20,12 @@ def draws(group: Group) -> dict[str, Array]:
     rng, natural = np.random.default_rng(0), group.natural
     z = group.curve.draws(DRAWS, rng) if group.curve else np.full(DRAWS, np.nan)
     m = natural.m * np.exp(natural.log_sd * special.ndtri((rng.permutation(DRAWS) + 0.5) / DRAWS))
+    m = natural.suggested.draws if natural.suggested else m
     return {"z": z, "m": m, "f": group.f_at(z, m)}
+
+
+def total(group: Group) -> Total | None:
+    return Total(group.curve.z, group.curve.draws(DRAWS, np.random.default_rng(0))) if group.curve else None
 
 
 def estimates(groups: Mapping[str, Group]) -> dict[str, Estimate]:

@@ -82,9 +82,7 @@ class Settings(BaseSettings):
         slider=(0, 100, 0.5),
     )
     m: float | str | None = _m(
-        "Natural mortality M",
-        "Of adults. Empty: from the oldest age, which is only a guess.",
-        multiple_of="k",
+        "Natural mortality M", "Of adults. Empty: a guess from growth and the old fish.", multiple_of="k"
     )
     m_cv: float = setting(
         0.0,
@@ -98,7 +96,7 @@ class Settings(BaseSettings):
     max_age: float | None = setting(
         None,
         "Oldest age known",
-        "From an unfished stock, if one is known. Empty: the oldest fish in the file.",
+        "That of an unfished stock. Where M is empty, it is a better guide than the fish in the file.",
         unit="years",
         limits=(1, 400),
     )

@@ -8,7 +8,7 @@ __all__ = ["Settings", "run"]
 
 RESULT_NAMES = (
     Names(
-        estimates=("fmax", "f01", "f_spr_total", "f_spr_female", "f_spr_male"),
+        estimates=("fmax", "f01", "f_spr_total", "f_spr_female", "f_spr_male", "any_f_size_limit"),
         tables={"by_f": ("f", "ypr", "spr_total", "spr_female", "spr_male")},
     ),
     Names(
@@ -19,6 +19,9 @@ RESULT_NAMES = (
             "spr_current_total",
             "safe_size_limit",
             "best_size_limit",
+            "m_at_target",
+            "spr_proposed_female",
+            "spr_proposed_male",
         ),
         tables={"rules": ("quantity", "present", "proposed")},
         when="current_f=0.2",

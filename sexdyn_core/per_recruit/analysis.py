@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import species, text
-from sexdyn_core.data import Dataset, Table, as_dataset
-from sexdyn_core.errors import InputError
+from sexdyn_core.data import Dataset
 from sexdyn_core.growth import naming
-from sexdyn_core.per_recruit import checks, decision, present_f, report, sensitivity, uploaded
+from sexdyn_core.per_recruit import checks, decision, report, sensitivity, start, unknowns, uploaded
+from sexdyn_core.per_recruit.present_f import Present
 from sexdyn_core.per_recruit.settings import Settings
+from sexdyn_core.per_recruit.start import Data, Start
 from sexdyn_core.population import equilibrium
 from sexdyn_core.population.life_history import LifeHistory
 from sexdyn_core.population.schedules import Schedules
@@ -20,7 +21,6 @@ from sexdyn_core.result import Progress, Result, no_progress, suggestions
 from sexdyn_core.species import Species
 from sexdyn_core.species.building import GROWTH
 
-Given = Table | Result
 # The settings that still act when the schedules come from a table.
 TABLE_SETTINGS = (
     "spr_target",
@@ -35,11 +35,7 @@ TABLE_SETTINGS = (
 LIMITS_ON_THE_MAP = 25
 
 
-def run(
-    settings: Settings | None = None,
-    data: Given | tuple[Given, Given] | None = None,
-    progress: Progress = no_progress,
-) -> Result:
+def run(settings: Settings | None = None, data: Data = None, progress: Progress = no_progress) -> Result:
     """Yield and SPR by sex: for Gag, or from a growth fit, aged fish or a table of schedules.
 
     `data` may be a pair, whose second part gives the present F: a result of `mortality`, or the aged fish.
@@ -47,56 +43,34 @@ def run(
     return _run(Settings.or_defaults(settings), data, is_glance=False)
 
 
-def glance(settings: Settings, data: Given | tuple[Given, Given] | None) -> Result:
+def glance(settings: Settings, data: Data) -> Result:
     """The finding and the curves against F with no intervals, quickly enough to follow a slider."""
     return _run(settings, data, is_glance=True)
 
 
-def _run(settings: Settings, given: Given | tuple[Given, Given] | None, is_glance: bool) -> Result:
-    data, ages = given if isinstance(given, tuple) and len(given) == 2 else (given, None)
-    if data is None:
-        gag = species.of(settings, None)
-        others = {} if is_glance else _other_models(settings, gag.settings)
-        return _advice(gag, ages, None, others, is_glance).judged()
-    if not isinstance(data, Result):
-        fish = as_dataset(data, "a growth fit's Result, or else aged fish or schedules at age").for_one_run()
-        if fish.kind == "table" or uploaded.has_schedules(fish):
-            return _from_table(settings, fish).judged()
-        data, ages = species.fit_for(settings, fish), fish if ages is None and settings.f_from_ages else ages
-    found = species.of(present_f.agreeing(settings, ages), data)
-    with species.blaming(data):
-        result = _advice(found, ages, data, {}, is_glance)
+def _run(settings: Settings, given: Data, is_glance: bool) -> Result:
+    data, ages = start.read(given)
+    if isinstance(data, Dataset) and start.is_table(data):
+        return _from_table(settings, data).judged()
+    found = start.of(settings, data, ages, with_draws=not is_glance or settings.confidence != 0.5)
+    if found.fit is None:
+        return _advice(
+            found, {} if is_glance else _other_models(settings, found.species.settings), is_glance
+        ).judged()
+    with species.blaming(found.fit):
+        result = _advice(found, {}, is_glance)
     tables = {
         **result.tables,
-        "suggestions": suggestions(found.suggestions),
-        "data": data.tables["data"].copy(),
+        "suggestions": suggestions(found.species.suggestions),
+        "data": found.fit.tables["data"].copy(),
     }
     return replace(result, tables=tables).judged()
 
 
-def _advice(
-    found: Species[Settings],
-    ages: Given | None,
-    fit: Result | None,
-    others: Mapping[str, LifeHistory],
-    is_glance: bool,
-) -> Result:
+def _advice(begun: Start[Settings], others: Mapping[str, LifeHistory], is_glance: bool) -> Result:
     """`others` are other growth models to set beside this one."""
-    settings = found.settings
-    if settings.upper_size_limit is not None and settings.upper_size_limit <= (settings.size_limit or 0):
-        raise InputError(
-            "The upper size limit must be above the size limit. Raise it, or empty it.", "upper_size_limit"
-        )
-    if is_glance and settings.confidence == 0.5:
-        found = replace(found, draws=None)
-    stock, drawn = (
-        Schedules.of(found.life, found.rule),
-        Schedules.of(found.draws, found.rule) if found.draws else None,
-    )
-    of_f = present_f.of(found, ages, fit)
-    listed = [checks.limit_below_linf(found), *of_f.checks, *found.checks, *checks.of_ages(found, stock)]
-    is_void = any(not check.passed and check.severity == "unsupported" for check in listed)
-    present = None if is_void else of_f.present
+    found, stock, present, settings = begun.species, begun.stock, begun.present, begun.species.settings
+    drawn = Schedules.of(found.draws, found.rule) if found.draws else None
     if is_glance and present and settings.steepness is None:
         result = report.standing_only(settings, stock, present)
     else:
@@ -106,31 +80,42 @@ def _advice(
     k = np.mean([kind.curve.k for kind in found.life.kinds])
     units = pd.DataFrame({"length": [found.length_unit], "weight": [found.weight_unit], "k": [k]})
     tables = {**result.tables, "units": units}
+    proposed = None
     if present:
         advice = {"safe_size_limit": decision.safe_limit(found, stock, drawn, present)}
         if not is_glance:
             advice["best_size_limit"] = decision.best_limit(found, stock, present, advice["safe_size_limit"])
-        estimates = advice | estimates
+        estimates = advice | estimates | ({} if is_glance else unknowns.m_at_target(found, present))
         finding = decision.finding(estimates, settings, found.length_unit, drawn is not None)
+        finding += unknowns.turning_point(estimates) if "m" in found.suggestions else ""
         limit, f = decision.proposal(settings, present, estimates)
-        if settings.proposed.is_given:
-            finding = f"{finding} {decision.of_proposal(found, stock, limit, f)}".strip()
+        proposed = limit, present.moved_to(f)
         if not is_glance:
             tables["rules"] = decision.compared(found, stock, drawn, present, limit, f)
     elif (tried := settings.proposed).f is not None:
-        limit = settings.size_limit or 0.0 if tried.size_limit is None else tried.size_limit
-        finding = f"{finding} {decision.of_proposal(found, stock, limit, tried.f)}".strip()
+        proposed = (
+            (settings.size_limit or 0.0) if tried.size_limit is None else tried.size_limit,
+            Present(tried.f),
+        )
+    if proposed:
+        estimates |= (outcome := decision.outcome(stock, drawn, *proposed))
+        finding = (
+            f"{finding} {decision.of_proposal(found, outcome, *proposed)}".strip()
+            if settings.proposed.is_given
+            else finding
+        )
     if not is_glance:
+        estimates["any_f_size_limit"] = unknowns.any_f_limit(found, stock, drawn)
         tables["by_age"] = _by_age(found.life, stock)
         tables["sensitivity"] = sensitivity.table(found, present)
         tables |= _over_limits(found, stock, tables["by_f"]["f"].to_numpy()[::4])
         tables |= _by_model(found, others, tables["by_f"]["f"].to_numpy()) if others else {}
-    warnings = [*of_f.warnings, *found.warnings, *result.warnings]
+    warnings = [*begun.warnings, *result.warnings]
     if not present and settings.proposed.is_given and settings.proposed.f is None:
         warnings.append(
             "A proposed size limit needs an F to be judged at. Give the present F, or propose one."
         )
-    listed = [*checks.below_collapse(estimates), *listed]
+    listed = [*checks.below_collapse(estimates), *begun.checks]
     return replace(
         result, finding=finding, estimates=estimates, tables=tables, warnings=warnings, checks=listed
     )
@@ -183,7 +168,7 @@ def _by_model(
 
 def _from_table(settings: Settings, data: Dataset) -> Result:
     by_age = uploaded.table(data)
-    present = None if settings.current_f is None else present_f.Present(settings.current_f)
+    present = None if settings.current_f is None else Present(settings.current_f)
     result = report.of(settings, uploaded.schedules(by_age, settings), None, present)
     defaults = Settings().flat()
     idle = [

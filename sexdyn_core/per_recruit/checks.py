@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from sexdyn_core import text
-from sexdyn_core.per_recruit.settings import Settings
+from sexdyn_core.per_recruit.settings import Own
 from sexdyn_core.population.schedules import Schedules
 from sexdyn_core.result import Check, Estimate
 from sexdyn_core.species import Species
@@ -15,7 +15,7 @@ from sexdyn_core.species.lifespan import whole_life
 VERY_FAST, FAST = 1.0, 0.6
 
 
-def limit_below_linf(species: Species[Settings]) -> Check:
+def limit_below_linf(species: Species[Own]) -> Check:
     return Check(
         "size_limit_below_linf",
         "The size limit is below the length that the fish grow to",
@@ -26,7 +26,7 @@ def limit_below_linf(species: Species[Settings]) -> Check:
     )
 
 
-def of_ages(species: Species[Settings], stock: Schedules) -> list[Check]:
+def of_ages(species: Species[Own], stock: Schedules) -> list[Check]:
     longest = species.life.longest
     found = [
         Check(
@@ -44,7 +44,7 @@ def of_ages(species: Species[Settings], stock: Schedules) -> list[Check]:
     return found
 
 
-def _yearly_steps(species: Species[Settings]) -> Check:
+def _yearly_steps(species: Species[Own]) -> Check:
     life, limit = species.life, species.settings.size_limit or 0
     m = max(life.adult_m(kind).item() for kind in life.kinds)
     is_fished_early = any(0.85 * kind.curve.length(np.ones(1)).item() > limit > 0 for kind in life.kinds)

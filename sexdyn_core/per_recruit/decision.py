@@ -18,6 +18,8 @@ from sexdyn_core.result import Estimate
 from sexdyn_core.species import Species
 
 WHO = {"female": "females", "male": "males", "total": "both sexes together"}
+# With this chance of being below the target, a stock is not called safe.
+DOUBTFUL = 0.2
 COMPARED = {
     "ypr": "Yield per recruit",
     "yield": "Yield, allowing for recruitment",
@@ -107,6 +109,12 @@ def finding(found: Mapping[str, Estimate], settings: Settings, unit: str, has_dr
     if safe is None:
         why = ", since released fish die too" if settings.release_mortality else ""
         return f"{words} No size limit would keep both sexes above {target} at this F{sure}{why}: F must come down."
+    if (
+        safe <= (settings.size_limit or 0)
+        and (risk := found.get(f"chance_below_{sex}"))
+        and (risk.value or 0) >= DOUBTFUL
+    ):
+        return f"{words} That is above the target of {target}, but with a {risk.value:.0%} chance of being below it."
     if safe == 0:
         return f"{words} Both sexes would stay above {target} even with no size limit{sure}."
     length = f"{text.rounded_up(safe):,g} {unit}".strip()
@@ -129,15 +137,37 @@ def proposal(settings: Settings, present: Present, found: Mapping[str, Estimate]
     return limit, f
 
 
-def of_proposal(species: Species[Settings], stock: Schedules, limit: float, f: float) -> str:
-    left = equilibrium.spawning_potential(stock.with_limit(limit), f).weaker.item()
-    if not np.isfinite(left):
+def outcome(stock: Schedules, drawn: Schedules | None, limit: float, rate: Present) -> dict[str, Estimate]:
+    """Each sex's SPR under the proposed rule."""
+    sprs = equilibrium.spawning_potential(stock.with_limit(limit), rate.f)
+    draws = drawn and equilibrium.spawning_potential(drawn.with_limit(limit), rate.finite_draws)
+    return {
+        f"spr_proposed_{sex}": Estimate(
+            (spr := getattr(sprs, sex).item()),
+            *of_draws(getattr(draws, sex) if draws and np.isfinite(spr) else None),
+            f"SPR of {sex}s under the proposed rule",
+        )
+        for sex in ("female", "male")
+    }
+
+
+def in_percent(share: Estimate) -> str:
+    words = text.percent(share.value or 0)
+    if share.lower is None or share.upper is None:
+        return words
+    return f"{words} (95% interval {text.percent(share.lower)} to {text.percent(share.upper)})"
+
+
+def of_proposal(
+    species: Species[Settings], found: Mapping[str, Estimate], limit: float, rate: Present
+) -> str:
+    if not (known := [spr for spr in found.values() if spr.value is not None]):
         return ""
-    length = f"{limit:,g} {species.length_unit}".strip()
-    outcome = "misses" if left < species.settings.spr_target else "meets"
+    left, length = min(known, key=lambda spr: spr.value or 0), f"{limit:,g} {species.length_unit}".strip()
+    verb = "misses" if (left.value or 0) < species.settings.spr_target else "meets"
     return (
-        f"The proposed rule, F {f:.3g} with a limit of {length}, {outcome} the target: its best estimate for "
-        f"the weaker sex is {text.percent(left)}."
+        f"The proposed rule, F {rate.f:.3g} with a limit of {length}, {verb} the target: its best estimate for "
+        f"the weaker sex is {in_percent(left)}."
     )
 
 
@@ -151,20 +181,36 @@ def compared(
 ) -> pd.DataFrame:
     """The present rule beside the proposed one."""
 
-    def outcome(limit: float, rate: Present) -> dict[str, float]:
-        fished = stock.with_limit(limit)
-        values = at(fished, rate.f) | (
-            {"yield": recruitment.yields(fished, rate.f)} if stock.spawning.steepness else {}
+    def rows(fish: Schedules, limit: float, f: Value) -> dict[str, Floats]:
+        fished = fish.with_limit(limit)
+        values = at(fished, f) | (
+            {"yield": recruitment.yields(fished, f)} if stock.spawning.steepness else {}
         )
-        rows = {"F": rate.f, f"Size limit ({species.length_unit})".removesuffix(" ()"): limit}
-        rows |= {label: values[name].item() for name, label in COMPARED.items() if name in values}
+        found = {
+            "F": np.asarray(f),
+            f"Size limit ({species.length_unit})".removesuffix(" ()"): np.asarray(limit),
+        }
+        return found | {label: values[name] for name, label in COMPARED.items() if name in values}
+
+    columns = {}
+    rules = {
+        "present": (species.settings.size_limit or 0.0, present),
+        "proposed": (limit, present.moved_to(f)),
+    }
+    for name, (length, rate) in rules.items():
+        columns[name] = {label: value.item() for label, value in rows(stock, length, rate.f).items()}
         if drawn:
-            left = equilibrium.spawning_potential(drawn.with_limit(limit), rate.finite_draws).weaker
-            rows["Chance that both sexes keep the target"] = float(
+            left = equilibrium.spawning_potential(drawn.with_limit(length), rate.finite_draws).weaker
+            columns[name]["Chance that both sexes keep the target"] = float(
                 np.mean(left >= species.settings.spr_target)
             )
-        return rows
-
-    now = species.settings.size_limit or 0.0
-    columns = {"present": outcome(now, present), "proposed": outcome(limit, present.moved_to(f))}
+            spread = {
+                label: draws
+                for label, draws in rows(drawn, length, rate.finite_draws).items()
+                if np.ptp(draws) > 0
+            }
+            for end, share in (("lower", 0.025), ("upper", 0.975)):
+                columns[f"{name}_{end}"] = {
+                    label: np.quantile(draws, share) for label, draws in spread.items()
+                }
     return pd.DataFrame(columns).rename_axis("quantity").reset_index()

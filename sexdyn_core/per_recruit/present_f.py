@@ -11,7 +11,7 @@ from sexdyn_core.errors import InputError
 from sexdyn_core.mortality import record
 from sexdyn_core.mortality.analysis import with_tables
 from sexdyn_core.mortality.record import TotalMortality
-from sexdyn_core.per_recruit.settings import Settings
+from sexdyn_core.per_recruit.settings import Own, Settings
 from sexdyn_core.population import reference_points
 from sexdyn_core.population.life_history import LifeHistory
 from sexdyn_core.population.rule import Rule
@@ -53,7 +53,7 @@ class Found:
     warnings: list[str] = field(default_factory=list)
 
 
-def agreeing(settings: Settings, ages: Table | Result | None) -> Settings:
+def agreeing(settings: Own, ages: Table | Result | None) -> Own:
     """What was given to a mortality result, such as M and the size limit, holds here too unless it is given anew."""
     if not isinstance(ages, Result):
         return settings
@@ -64,7 +64,7 @@ def agreeing(settings: Settings, ages: Table | Result | None) -> Settings:
     return settings.changed(carried | chosen)
 
 
-def of(species: Species[Settings], ages: Table | Result | None, fit: Result | None) -> Found:
+def of(species: Species[Own], ages: Table | Result | None, fit: Result | None) -> Found:
     """`ages` are the aged fish, or a result of `mortality`. A typed F comes before them."""
     settings = species.settings
     if settings.current_f is not None or (ages is None and not settings.f_from_ages):
@@ -138,7 +138,7 @@ def _beside_one_m(f: float, curve: Result) -> list[str]:
     ]
 
 
-def _catch_curve(species: Species[Settings], fish: Dataset, fit: Result | None) -> Result:
+def _catch_curve(species: Species[Own], fish: Dataset, fit: Result | None) -> Result:
     settings, life = species.settings, species.life
     rates = np.clip([life.adult_m(kind).item() for kind in life.kinds], 0.001, 10).round(5)
     values = {"m": rates.mean(), "sex_change": settings.sex_change, "size_limit": settings.size_limit}
@@ -148,7 +148,7 @@ def _catch_curve(species: Species[Settings], fish: Dataset, fit: Result | None) 
     return with_tables(asked, (fit, fish) if fit else fish, ())
 
 
-def _typed(species: Species[Settings]) -> Present | None:
+def _typed(species: Species[Own]) -> Present | None:
     f = species.settings.current_f
     if f is None or species.draws is None:
         return None if f is None else Present(f)

@@ -1,5 +1,8 @@
 """Settings of yield and spawning biomass per recruit: those of the species, the present F, and what is asked."""
 
+from collections.abc import Sequence
+from typing import ClassVar, TypeVar
+
 from sexdyn_core.growth.settings import Sampling
 from sexdyn_core.mortality import settings as of_mortality
 from sexdyn_core.mortality.settings import Method
@@ -33,7 +36,7 @@ GROWTH = Section("Growth", [("linf", "linf_second"), ("h", "t1"), ("k", "t0"), "
 
 
 class Settings(of_species.Settings):
-    sections = (
+    sections: ClassVar[Sequence[Section]] = (
         Section("", ["m", ("female.m", "male.m"), "size_limit", "current_f", "f_from_ages", "spr_target"]),
         Section(
             "Maturity and sex change",
@@ -111,3 +114,7 @@ class Settings(of_species.Settings):
         (0.05, 0.99),
     )
     proposed: Proposed = Proposed()
+
+
+# These settings, or those of an analysis that adds to them.
+Own = TypeVar("Own", bound=Settings)

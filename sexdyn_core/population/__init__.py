@@ -12,10 +12,12 @@ Read it in this order:
     lengths            the same stock by length, with no ages
     recruitment        how many recruits there then are
     reference_points   the F and the size limit at which a goal is met
+    years              the stock stepped through time, after a change of rule
     searching          how those are found
 
 One call serves a preset, a growth fit and typed values alike:
 
     stock = Schedules.of(life_history, rule)
     spr = equilibrium.spawning_potential(stock)
+    path = years.after_change(stock, replace(rule, reserve=0.3), 40)
 """

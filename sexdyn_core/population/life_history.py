@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from sexdyn_core.population.curves import weight_at_length
-from sexdyn_core.population.growth import Curve, Ogive, OgiveAtLength, last_linf
+from sexdyn_core.population.growth import Curve, Ogive, OgiveAtLength, VonBertalanffy, last_linf
 from sexdyn_core.population.natural_mortality import NaturalMortality
 from sexdyn_core.population.types import Floats, Sex, Value
 
@@ -82,6 +82,7 @@ class LifeHistory:
         last_growth_age: Size is held from this age on.
         female_exponent, male_exponent: That sex's spawning output goes as length to this power. None is as weight.
         knife_edge: Whether all fish mature, and change sex, at the middle of the ogive.
+        are_growth_groups: Whether the kinds are, so that each passes a size limit as it grows through the year.
     """
 
     kinds: tuple[Kind, ...]
@@ -95,6 +96,23 @@ class LifeHistory:
     female_exponent: float | None = None
     male_exponent: float | None = None
     knife_edge: bool = False
+    are_growth_groups: bool = False
+
+    def in_growth_groups(self, groups: GrowthGroups) -> Self:
+        """Each kind, of von Bertalanffy growth, as several. A group's `cv` is then half of its own width."""
+        kinds = []
+        for kind in self.kinds:
+            assert isinstance(kind.curve, VonBertalanffy)
+            sizes = groups.sizes(kind)
+            kinds += [
+                kind._replace(
+                    curve=kind.curve._replace(linf=kind.curve.linf * size),
+                    share=kind.share * share,
+                    cv=(sizes[1] - sizes[0]) / size / 2,
+                )
+                for size, share in zip(sizes, groups.shares, strict=True)
+            ]
+        return replace(self, kinds=tuple(kinds), are_growth_groups=True)
 
     def length(self, kind: Kind, age: Floats | None = None) -> Floats:
         """The mean length at age."""

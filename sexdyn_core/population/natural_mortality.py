@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from sexdyn_core.population.curves import lorenzen
 from sexdyn_core.population.growth import Curve, Gompertz, Logistic, Triphasic
@@ -11,6 +12,8 @@ from sexdyn_core.population.types import Floats, Value
 
 # Hamel and Cope (2022): M is this over the oldest age, and ln M scatters about that with this s.d.
 LONGEVITY_FACTOR, LOG_SD = 5.4, 0.31
+# The rules from growth miss by far more. This s.d. of ln M is our own choice: a factor of five either way.
+GROWTH_LOG_SD = 0.85
 # No fish is followed for longer than this.
 OLDEST = 200
 # "lorenzen-by-sex" is the rule of the Gag source, under which M steps down at sex change.
@@ -37,6 +40,27 @@ def then_by_growth(k: float, linf_cm: float) -> float:
 def jensen(k: float) -> float:
     """M = 1.5 k. Source: Jensen (1996)."""
     return 1.5 * k
+
+
+class Guess(NamedTuple):
+    """What the rules say of an M that is not known: it is lognormal, perhaps with a soft ceiling.
+
+    The oldest fish of a fished stock is too young, so its rule is no estimate of M. It says only that M is unlikely
+    to be much higher, by that rule's own scatter.
+    """
+
+    median: float
+    log_sd: float
+    ceiling: float = np.inf
+
+    def quantiles(self, shares: Value, z: Value = np.inf) -> Floats:
+        """Given that M is below Z."""
+        log_m = np.linspace(np.log(0.001), np.log(10), 801)
+        middle = (log_m[1:] + log_m[:-1]) / 2
+        density = np.exp(-(((middle - np.log(self.median)) / self.log_sd) ** 2) / 2) + 1e-200
+        below = np.append(0, np.cumsum(density * ndtr((np.log(self.ceiling) - middle) / LOG_SD)))
+        highest = np.log(np.maximum(np.nan_to_num(z, nan=np.inf), 0.002))
+        return np.exp(np.interp(shares * np.interp(highest, log_m, below), below, log_m))
 
 
 class NaturalMortality(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from sexdyn_core.population.curves import LN_19, logistic
-from sexdyn_core.population.types import Floats, Value
+from sexdyn_core.population.types import Floats, Sex, Value
 
 CatchEquation = Literal["baranov", "pulse", "exploitation"]
 # How the lengths of one age are taken to spread around their mean. "published" is the Gag source's program.
@@ -34,6 +34,9 @@ class Rule:
         capture_width: From there to the length at which it takes 95%, where the gear has a logistic curve.
         dome: The length from which the gear takes fewer, and the s.d. of the normal curve by which it then falls.
         release_mortality: The share of released fish that die.
+        reserve: The share of the habitat that is closed. Only `years` knows of it, and of the next two.
+        displaced_effort: Whether the fishing of the closed part moves to the rest.
+        released_sex: A sex that may not be landed.
     """
 
     f: Value = 0.0
@@ -45,17 +48,24 @@ class Rule:
     catch_equation: CatchEquation = "baranov"
     capture_width: Value | None = None
     dome: tuple[float, float] | None = None
+    reserve: Value = 0.0
+    displaced_effort: bool = False
+    released_sex: Sex | None = None
 
     def at_length(self, edges: Floats) -> Selected:
-        """For the classes between these edges, each as a mean over its class. The size limits are knife edges."""
-        lower, upper = edges[:-1], edges[1:]
+        """For the classes between these edges."""
+        return self.between(edges[:-1], edges[1:])
+
+    def between(self, lower: Floats, upper: Floats) -> Selected:
+        """Each as a mean over the lengths from `lower` to `upper`. The size limits are knife edges."""
         middle, half = (lower + upper) / 2, by_draw(self.capture_length)
-        spread = by_draw(1e-9 * edges[-1] if self.capture_width is None else self.capture_width) / LN_19
+        spread = by_draw(1e-9 * upper.max() if self.capture_width is None else self.capture_width) / LN_19
         if self.spread == "lbspr":
             gear, deadly = logistic((middle - half) / spread), logistic((lower - half) / spread)
         else:
             # The integral of a logistic curve is ln(1 + exp(x)).
-            gear = deadly = spread * np.diff(np.logaddexp(0, (edges - half) / spread)) / (upper - lower)
+            ends = (np.logaddexp(0, (length - half) / spread) for length in (upper, lower))
+            gear = deadly = spread * np.subtract(*ends) / (upper - lower)
         gear, deadly = (np.where(half > 0, share, 1.0) * self._fallen(middle) for share in (gear, deadly))
         longest = np.inf if self.upper_size_limit is None else by_draw(self.upper_size_limit)
         legal = (np.minimum(upper, longest) - np.maximum(lower, by_draw(self.size_limit))).clip(0) / (

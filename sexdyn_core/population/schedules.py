@@ -10,7 +10,7 @@ import numpy as np
 from sexdyn_core.population.curves import survivorship
 from sexdyn_core.population.life_history import LifeHistory, Spawning
 from sexdyn_core.population.rule import Rule
-from sexdyn_core.population.types import Floats, Value
+from sexdyn_core.population.types import Floats, Rows, Value
 
 
 class Sizes(NamedTuple):
@@ -19,6 +19,15 @@ class Sizes(NamedTuple):
     length: Floats
     sd: Floats
     cv: Floats
+    # Of growth groups: their length a year on.
+    grown: Floats | None = None
+
+    def selected(self, rule: Rule) -> tuple[Floats, Floats]:
+        """The shares of F that are landed, and that kill."""
+        if self.grown is None:
+            return rule.vulnerability(self.length, self.sd, self.cv)
+        _, landed, killed = rule.between(self.length - self.sd, self.grown + self.sd)
+        return landed, killed
 
 
 @dataclass(frozen=True)
@@ -64,7 +73,11 @@ class Schedules:
                 (length, sd, kind.cv, life.m(kind), weight, females, males, females * eggs, males * sperm)
             )
         length, sd, cv, m, weight, females, males, eggs, sperm = map(_stacked, zip(*by_kind, strict=True))
-        landed, killed = rule.vulnerability(length, sd, cv)
+        sizes = Sizes(length, sd, cv)
+        if life.are_growth_groups:
+            grown = _stacked(life.length(kind, life.ages + 1) for kind in life.kinds)
+            sizes, weight = sizes._replace(grown=grown), life.weight((length + grown) / 2)
+        landed, killed = sizes.selected(rule)
         return cls(
             rule=rule,
             ages=life.ages,
@@ -79,7 +92,7 @@ class Schedules:
             male_output=sperm,
             spawning=life.spawning,
             plus_group=life.plus_group,
-            sizes=Sizes(length, sd, cv),
+            sizes=sizes,
         )
 
     @classmethod
@@ -93,11 +106,44 @@ class Schedules:
 
     def under(self, rule: Rule) -> Self:
         """The same fish under another rule."""
-        landed, killed = rule.vulnerability(*self.sizes) if self.sizes else (self.landed, self.killed)
+        landed, killed = self.sizes.selected(rule) if self.sizes else (self.landed, self.killed)
         changed = replace(self, rule=rule, landed=landed, killed=killed)
         # What does not depend on the rule need not be worked out again.
         vars(changed).update(unfished=self.unfished, spawning_outputs=self.spawning_outputs)
         return changed
+
+    @property
+    def draws(self) -> int:
+        return max(len(self.m), len(self.landed), len(self.females))
+
+    def some_draws(self, which: Rows) -> Self:
+        def some(values: Any) -> Any:
+            return values[which] if np.ndim(values) and len(values) == self.draws > 1 else values
+
+        arrays = [field.name for field in fields(self) if field.type is Floats and field.name != "ages"]
+        by_draw = {name: some(getattr(self.rule, name)) for name in ("f", "capture_length", "capture_width")}
+        sizes = self.sizes and Sizes(*map(some, self.sizes))
+        kept: dict[str, Any] = {name: some(getattr(self, name)) for name in arrays}
+        return replace(self, rule=replace(self.rule, **by_draw), sizes=sizes, **kept)
+
+    def as_both_sexes(self) -> Self:
+        """A stock of females alone as one in which half of each kind are males, and live alike."""
+
+        def twice(values: Any, second: float = 1) -> Any:
+            return None if values is None else np.concatenate([values, second * values], axis=1)
+
+        alike = {name: twice(getattr(self, name)) for name in ("m", "landed", "killed", "catch_weight")}
+        females, eggs = twice(self.females, 0), twice(self.female_output, 0)
+        return replace(
+            self,
+            recruits=twice(self.recruits) / 2,
+            females=females,
+            female_output=eggs,
+            males=twice(self.females) - females,
+            male_output=twice(self.female_output) - eggs,
+            sizes=self.sizes and Sizes(*map(twice, self.sizes)),
+            **alike,
+        )
 
     def with_limit(self, size_limit: Value) -> Self:
         return self.under(replace(self.rule, size_limit=size_limit))

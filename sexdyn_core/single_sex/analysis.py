@@ -33,18 +33,23 @@ EXACT = 1e-10
 
 
 def run(
-    settings: Settings | None = None, data: Table | Result | None = None, progress: Progress = no_progress
+    settings: Settings | None = None,
+    data: Table | Result | tuple[Result, Table] | None = None,
+    progress: Progress = no_progress,
 ) -> Result:
     """Compare the models: for an illustrative sheephead, or from a growth fit or aged fish."""
     settings = Settings.or_defaults(settings)
     if data is None:
         note = "The sheephead-like values are illustrative. They come from no assessment."
         return replace(_compare(settings, "cm"), warnings=[note]).judged()
+    data, ages = data if isinstance(data, tuple) else (data, None if isinstance(data, Result) else data)
+    fish = (
+        None if ages is None else as_dataset(ages, "a growth fit's Result, or else aged fish").for_one_run()
+    )
     if not isinstance(data, Result):
-        fish = as_dataset(data, "a growth fit's Result, or else aged fish").for_one_run()
-        data = species.fit_for(from_fit.species_settings(settings), fish)
+        data = species.fit_for(from_fit.species_settings(settings), settled(fish))
     with species.blaming(data):
-        found = from_fit.species_of(settings, data)
+        found = from_fit.species_of(settings, data, fish)
         suggested, warnings, recast = from_fit.suggest(settings, found)
         # A size limit says where selection rises.
         gear: tuple[str, ...] = (

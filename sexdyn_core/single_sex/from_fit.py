@@ -4,8 +4,10 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from sexdyn_core import species, text
+from sexdyn_core.data import Dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth import naming
+from sexdyn_core.mortality.analysis import total_of
 from sexdyn_core.population.curves import grow, logistic
 from sexdyn_core.population.types import Floats
 from sexdyn_core.result import FITTED, Check, Result, Suggestions, acceptable
@@ -30,8 +32,13 @@ def species_settings(settings: Settings) -> SpeciesSettings:
     return SpeciesSettings.build(given | {"m_shape": "constant"})
 
 
-def species_of(settings: Settings, fit: Result) -> Species[SpeciesSettings]:
-    found = species.of(species_settings(settings), fit)
+def species_of(settings: Settings, fit: Result, fish: Dataset | None) -> Species[SpeciesSettings]:
+    total = (
+        total_of(fish, fit, {"size_limit": settings.size_limit})
+        if fish and "m" not in settings.chosen()
+        else None
+    )
+    found = species.of(species_settings(settings), fit, total)
     known = {*settled(found.fit).point, *settings.chosen()}
     if found.settings.sex_change != "female-first" or not set(naming.LIFE) <= known:
         raise InputError(

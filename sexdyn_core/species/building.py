@@ -15,13 +15,13 @@ from sexdyn_core.errors import InputError
 from sexdyn_core.growth import naming
 from sexdyn_core.growth.record import GrowthFit
 from sexdyn_core.population.life_history import LifeHistory
-from sexdyn_core.population.natural_mortality import LOG_SD
 from sexdyn_core.population.rule import Rule
 from sexdyn_core.population.types import as_column
 from sexdyn_core.result import Check, Result, Suggestions
 from sexdyn_core.settings import applies, named, specs, split_multiple
-from sexdyn_core.species import fitting, records, suggest
+from sexdyn_core.species import fitting, records, suggest, unknown_m
 from sexdyn_core.species.settings import GAG_FISHERY, GAG_RULES, Settings
+from sexdyn_core.species.unknown_m import Total
 
 GROWTH = ("h", "t1", "linf", "linf_second", "k", "t0", "cv", *naming.LIFE)
 OWN_MATURITY = ("female.age_at_maturity", "male.age_at_maturity")
@@ -51,12 +51,12 @@ class Species(Generic[Own]):
     checks: list[Check] = field(default_factory=list)
 
 
-def of(settings: Own, fit: Result | None) -> Species[Own]:
-    """From a growth fit, or with none for Gag. The user's values replace either's."""
+def of(settings: Own, fit: Result | None, total: Total | None = None) -> Species[Own]:
+    """From a growth fit, or with none for Gag. The user's values replace either's. A suggested M is below `total`."""
     if fit is None:
         return _gag(settings)
     with blaming(fit):
-        found = _fitted(settings, GrowthFit.of(fit))
+        found = _fitted(settings, GrowthFit.of(fit), total)
     advice = {check.advice for check in fit.checks}
     said = [type(warning)(FROM_THE_FIT + warning) for warning in fit.warnings if warning not in advice]
     return replace(found, warnings=[*found.warnings, *said], checks=[*found.checks, *inherited(fit)])
@@ -143,7 +143,7 @@ def _gag(settings: Own) -> Species[Own]:
     return Species(settings, life, records.rule(settings), warnings=_unused(settings))
 
 
-def _fitted(settings: Own, fit: GrowthFit) -> Species[Own]:
+def _fitted(settings: Own, fit: GrowthFit, total: Total | None) -> Species[Own]:
     if not fit.draws:
         raise InputError(
             "This analysis needs a growth fit with ages of each sex. Fit aged fish first.", "data"
@@ -172,7 +172,8 @@ def _fitted(settings: Own, fit: GrowthFit) -> Species[Own]:
     if "cv" not in naming.of_sex(point, "female"):
         point["cv"] = fit.sample.cv
     point |= suggest.values(thumb := suggest.rules_of_thumb(settings, point))
-    suggested = suggest.fishery(settings, fit, point)
+    unknown = unknown_m.of_fit(fit, settings.oldest_age, total)
+    suggested = suggest.fishery(settings, fit, point, unknown)
     if suggested and not settings.use_suggestions:
         raise InputError(
             f"Give each of these, or use the suggestions from the data: {suggest.listed(suggested)}.",
@@ -180,8 +181,12 @@ def _fitted(settings: Own, fit: GrowthFit) -> Species[Own]:
             "To take them, add --set use_suggestions=true.",
         )
     checks = suggest.checks(suggested := suggested | thumb, fit)
+    # The fit's draws are in random order, so evenly spread quantiles are independent of them.
+    count = len(next(iter(fit.draws.values())))
+    m_factor = np.exp(settings.m_cv * ndtri((np.arange(count) + 0.5) / count))
     if "m" in suggested and "m_cv" not in chosen:
-        suggested["m_cv"] = (LOG_SD, "An M from the oldest age is known no better than this.")
+        suggested["m_cv"] = (round(unknown.log_sd, 2), "A suggested M is known no better than this.")
+        m_factor = np.resize(unknown.draws, count) / unknown.m
     notes = _unused(settings)
 
     has_one_curve = not any(name.startswith("female.") for name in fit.point)
@@ -191,11 +196,8 @@ def _fitted(settings: Own, fit: GrowthFit) -> Species[Own]:
     }
     settings = _filled(settings, suggest.values(suggested) | values)
     if "max_age" not in chosen:
-        suggested |= (life := suggest.whole_life(settings, fit, point))
+        suggested |= (life := suggest.whole_life(settings, fit, point, float(np.quantile(m_factor, 0.1))))
         settings = settings.changed(suggest.values(life))
-    # The fit's draws are in random order, so evenly spread quantiles are independent of them.
-    count = len(next(iter(fit.draws.values())))
-    m_factor = np.exp(settings.m_cv * ndtri((np.arange(count) + 0.5) / count))
     draws = records.life_history(settings, point | _replaced(fit.draws, fixed))
     return Species(
         settings=settings,

@@ -107,7 +107,7 @@ class Settings(BaseSettings):
     )
     oldest_age: float | None = _age(
         "Oldest age known",
-        "It suggests M where that is empty. Give that of an unfished stock. Empty: the oldest fish in the file.",
+        "That of an unfished stock. Where M is empty, it is a better guide than the fish in the file.",
         (5, 60, 1),
         limits=(1, 400),
     )

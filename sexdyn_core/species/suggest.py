@@ -7,11 +7,12 @@ import numpy as np
 from sexdyn_core import text
 from sexdyn_core.growth import naming
 from sexdyn_core.growth.record import GrowthFit
-from sexdyn_core.population.natural_mortality import LONGEVITY_FACTOR, OLDEST, hamel_cope
+from sexdyn_core.population.natural_mortality import OLDEST
 from sexdyn_core.result import Check, Suggestions, acceptable
 from sexdyn_core.settings import applies, named, specs
 from sexdyn_core.species import records
 from sexdyn_core.species.settings import Settings
+from sexdyn_core.species.unknown_m import Suggested
 
 # A size limit this many times shorter than the longest fish is probably in another unit.
 TINY_LIMIT = 15
@@ -32,17 +33,11 @@ def listed(suggested: Suggestions) -> str:
     return text.listed(f"{named(Settings, name)} {value:g}" for name, value in values(suggested).items())
 
 
-def natural_mortality(oldest: float) -> tuple[float, str]:
-    """The one rule by which sexdyn suggests M, and its grounds."""
-    reason = f"{LONGEVITY_FACTOR} over the oldest age; too high if fishing has removed the old fish."
-    return float(f"{hamel_cope(max(oldest, 1)):.3g}"), reason
-
-
-def _from_the_fish(settings: Settings, fit: GrowthFit) -> Suggestions:
+def _from_the_fish(fit: GrowthFit, m: Suggested) -> Suggestions:
     """For the settings that no preset may lend."""
     sample = fit.sample
     found: Suggestions = {
-        "m": natural_mortality(settings.oldest_age or sample.oldest_age),
+        "m": (m.m, m.reason),
         "max_age": (max(2, int(np.ceil(sample.oldest_age))), "The oldest fish in the sample."),
         "size_limit": (float(f"{sample.short_length:.3g}"), "A tenth of the sample is shorter."),
         "weight_a": (
@@ -59,9 +54,11 @@ def _from_the_fish(settings: Settings, fit: GrowthFit) -> Suggestions:
     return acceptable(Settings, found)
 
 
-def fishery(settings: Settings, fit: GrowthFit, growth: Mapping[str, float]) -> Suggestions:
+def fishery(
+    settings: Settings, fit: GrowthFit, growth: Mapping[str, float], unknown: Suggested
+) -> Suggestions:
     """For what is still empty of the fishery and the stock, made to agree with what is given."""
-    suggested = _from_the_fish(settings, fit)
+    suggested = _from_the_fish(fit, unknown)
     (m, reason), (a, grounds), (b, _) = (suggested[name] for name in ("m", "weight_a", "weight_b"))
     usual = (fit.sample.short_length + fit.sample.longest) / 2
     suggested["weight_a"] = (float(f"{a * usual ** (b - (settings.weight_b or b)):.4g}"), grounds)
@@ -69,14 +66,19 @@ def fishery(settings: Settings, fit: GrowthFit, growth: Mapping[str, float]) -> 
         # Longevity speaks of the average over a life, and the setting is then the M of the largest fish.
         life = records.life_history(settings.changed(values(suggested) | {"female.m": None}), growth)
         m /= np.mean(life.m(life.kinds[0])[0, 1:]) / m
-        suggested["m"] = (float(f"{m:.3g}"), f"Its mean over the ages is {reason}")
+        suggested["m"] = (float(f"{m:.3g}"), f"For its mean over the ages: {reason[0].lower()}{reason[1:]}")
     has_own_m = settings.sex_change == "none" and settings.female.m and settings.male.m
     given = {"max_age", *settings.chosen(), *(["m"] if has_own_m else [])}
     return acceptable(Settings, {name: found for name, found in suggested.items() if name not in given})
 
 
-def whole_life(settings: Settings, fit: GrowthFit, growth: Mapping[str, float]) -> Suggestions:
-    """The sample's oldest age would not do: the more a stock is overfished, the younger that is."""
+def whole_life(
+    settings: Settings, fit: GrowthFit, growth: Mapping[str, float], low_m: float = 1
+) -> Suggestions:
+    """The sample's oldest age would not do: the more a stock is overfished, the younger that is.
+
+    `low_m` is the share of M that its low draws have, in which the fish live longer.
+    """
     oldest, held = min(max(2, int(np.ceil(fit.sample.oldest_age))), OLDEST), {}
     if not fit.is_linf_firm and settings.last_growth_age is None:
         held["last_growth_age"] = (float(oldest), "The oldest fish, since the fit's L∞ is beyond the data.")
@@ -85,7 +87,7 @@ def whole_life(settings: Settings, fit: GrowthFit, growth: Mapping[str, float]) 
     for kind in life.kinds:
         is_adult = life.ages >= max(np.max(ogive.half) for ogive in naming.ogives(kind).values())
         deaths = np.cumsum(life.m(kind)[0] * is_adult)
-        ends.append(int(np.searchsorted(deaths, NEGLIGIBLE)) + 1)
+        ends.append(int(np.searchsorted(deaths, max(NEGLIGIBLE, 0.6 * NEGLIGIBLE / low_m))) + 1)
     return {"max_age": (min(max(ends), OLDEST), "By then hardly any survive, even unfished."), **held}
 
 
@@ -122,8 +124,8 @@ def checks(suggested: Suggestions, fit: GrowthFit) -> list[Check]:
             "m_known",
             "M was given, and not guessed",
             "m" not in suggested,
-            "It rests on an M that was guessed from the oldest age.",
-            "In a fished stock the oldest fish is too young, which makes M and the advised F too high. Give an M.",
+            "It rests on an M that was only guessed.",
+            "No other value moves the advice as much. Give an M, or the oldest age of an unfished stock.",
         ),
         Check(
             "nothing_guessed",

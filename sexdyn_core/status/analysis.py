@@ -6,12 +6,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from sexdyn_core import growth, species
+from sexdyn_core import growth, species, text
 from sexdyn_core.data import Dataset, Table, as_dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth.record import GrowthFit
-from sexdyn_core.population.types import Floats
+from sexdyn_core.mortality.analysis import total_of
+from sexdyn_core.population.natural_mortality import hamel_cope
+from sexdyn_core.population.types import SEXES, Floats
 from sexdyn_core.result import Check, Estimate, Housekeeping, Progress, Result, no_progress, suggestions
+from sexdyn_core.settings import named
+from sexdyn_core.species import unknown_m
 from sexdyn_core.species.building import inherited
 from sexdyn_core.species.fitting import are_landings, with_sex_change
 from sexdyn_core.status import checks, doubt, examples, fitting, inputs, report
@@ -55,8 +59,9 @@ def _run(settings: Settings, given: Data, is_glance: bool) -> Result:
     data = as_dataset(fish, "measured fish").for_one_run()
     lengths = _all_measured(data)
     found, seen = inputs.of_sample(settings, data, lengths)
-    fit = _growth_fit(found, data, fit)
+    fit = _growth_fit(found, data, fit, settings.length_marks)
     grown = GrowthFit.of(fit) if fit else None
+    found.guessed_m = _guessed_m(found, data, fit)
     inputs.complete(found, settings, data, seen, grown)
 
     values, unit = found.values, lengths.length_unit or ""
@@ -85,7 +90,7 @@ def _run(settings: Settings, given: Data, is_glance: bool) -> Result:
     listed = [
         *checks.of_sample(settings, found, lengths if lengths.has("haul") else data, seen),
         *checks.of_inputs(found),
-        *checks.of_fit(model, x, shares.sum(axis=0), female),
+        *checks.of_fit(model, x, shares.sum(axis=0), female, values["recruitment_sd"]),
         *(inherited(fit) if fit and found.uses_growth else []),
     ]
     tables = {"at_length": report.at_length(model, x)}
@@ -113,14 +118,27 @@ def _all_measured(data: Dataset) -> Dataset:
     return data.measured.for_one_run() if data.measured else data
 
 
-def _growth_fit(found: Inputs, data: Dataset, fit: Result | None) -> Result | None:
+def _guessed_m(found: Inputs, data: Dataset, fit: Result | None) -> float | None:
+    """As the analyses of ages would suggest it."""
+    values = found.values
+    if values["m"] or values["m_over_k"]:
+        return None
+    if fit is None:
+        return hamel_cope(values["oldest_age"]) if values["oldest_age"] else None
+    total = total_of(data, fit, {"size_limit": values["size_limit"]})
+    return unknown_m.of_fit(GrowthFit.of(fit), values["oldest_age"], total).m
+
+
+def _growth_fit(found: Inputs, data: Dataset, fit: Result | None, marks: str | None) -> Result | None:
     sex_change = found.values["sex_change"]
     if not (fit and "von_bertalanffy" in fit.tables and GrowthFit.of(fit).sex_change == sex_change):
         fit = None
         with suppress(InputError):
             if data.has("age", "length"):
                 fit = species.fit_of(
-                    data, with_sex_change(data, growth.Settings(), sex_change), found.values["size_limit"]
+                    data,
+                    with_sex_change(data, growth.Settings(length_marks=marks), sex_change),
+                    found.values["size_limit"],
                 )
     return fit if fit and "von_bertalanffy" in fit.tables and fit.verdict != "unsupported" else None
 
@@ -223,6 +241,13 @@ def _notes(settings: Settings, model: Model, found: Inputs) -> list[str]:
     if settings.sex_change is None and not seen.pooled[:2].any():
         notes.append(
             "No fish is sexed, so the sexes are alike here. If they change sex, say so: one sex is then worse off."
+        )
+    if settings.sample is None:
+        notes.append(Housekeeping("The fish were taken to be a catch, as it came."))
+    by_sex = [named(Settings, name) for name in settings.chosen() if name.startswith(SEXES)]
+    if by_sex and values["sex_change"] != "none":
+        notes.append(
+            f"Fish that change sex have one life history, so these do nothing: {text.listed(by_sex)}."
         )
     if values["release_mortality"]:
         notes.append("No size limit is safe at any F, since released fish die.")

@@ -6,10 +6,13 @@ from sexdyn_core import text
 from sexdyn_core.data import Dataset, steps
 from sexdyn_core.fitting import hauls
 from sexdyn_core.fitting.intervals import wilson
+from sexdyn_core.growth import marks
 from sexdyn_core.population.types import Floats
 from sexdyn_core.result import FITTED, Check
 from sexdyn_core.settings import named
 from sexdyn_core.sex_change import SEX_CHANGE, evidence
+from sexdyn_core.species.fitting import WELL_UNDER
+from sexdyn_core.status import doubt
 from sexdyn_core.status.doubt import Noise
 from sexdyn_core.status.inputs import Inputs
 from sexdyn_core.status.model import HIGHEST, HIGHEST_F_OVER_M, Model
@@ -26,6 +29,7 @@ SEX_LEEWAY = 0.08
 # Lengths are suspiciously even if the counts in equal spans of them vary by less than this share.
 EVEN = 0.25
 MOST_BEYOND_LINF = 0.15
+MOST_UNDERSIZED = 0.05
 
 
 def of_sample(settings: Settings, found: Inputs, data: Dataset, seen: Sample) -> list[Check]:
@@ -57,6 +61,7 @@ def of_sample(settings: Settings, found: Inputs, data: Dataset, seen: Sample) ->
             leads=True,
         ),
         _was_a_catch(settings, data, seen),
+        *_limit_obeyed(settings, found.values["size_limit"], data, seen),
         Check(
             "both_sexes",
             "The sample holds both sexes",
@@ -72,12 +77,10 @@ def of_sample(settings: Settings, found: Inputs, data: Dataset, seen: Sample) ->
             f"This rests on only {fish:,.0f} fish.",
             "The few longest decide the answer, so measure more.",
         ),
-        Check(
-            "class_marks",
-            "It is clear whether a class is named by its edge or its middle",
+        marks.check(
+            step,
             "length_marks" not in found.guessed or step / 2 < TELLING_HALF_CLASS * seen.long[""],
-            f"The classes are {step:g} wide, and were taken to be named by their middles.",
-            "If the numbers are their lower edges, the fish are longer and the stock better off. Say which.",
+            "the fish are longer and the stock better off",
         ),
         *([] if seen.by_haul is None else [hauls.enough(len(seen.by_haul))]),
     ]
@@ -99,6 +102,23 @@ def _was_a_catch(settings: Settings, data: Dataset, seen: Sample) -> Check:
         problem = "These fish came in hauls, as a survey's do, and its gear may take other sizes than the fishery's."
     severity = "unsupported" if settings.sample == "chosen" else "caution"
     return Check("a_catch", "The sample is a catch", not problem, problem, remedy, severity, leads=True)  # type: ignore[arg-type]
+
+
+def _limit_obeyed(settings: Settings, limit: float | None, data: Dataset, seen: Sample) -> list[Check]:
+    if not limit or settings.sample == "survey" or (settings.sample is None and data.has("haul")):
+        return []
+    under = seen.pooled[:, seen.edges[1:] <= WELL_UNDER * limit].sum() / seen.fish
+    return [
+        Check(
+            "limit_obeyed",
+            "The catch keeps to the size limit",
+            under <= MOST_UNDERSIZED,
+            f"{text.percent(under)} of these fish are well under the size limit, and were taken to have "
+            "gone back alive.",
+            "If they were landed, the limit is not in force: empty it. If they were measured before release, say so.",
+            leads=True,
+        )
+    ]
 
 
 def _evenness(seen: Sample) -> float:
@@ -126,6 +146,13 @@ def of_inputs(found: Inputs) -> list[Check]:
         why = "the growth fit could not pin down"
     return [
         Check(
+            "values_agree",
+            "What was given agrees with itself and with the fish",
+            not found.conflicts,
+            " ".join(found.conflicts[:1]),
+            "Empty the one that you trust less.",
+        ),
+        Check(
             "linf_known",
             "L∞ was given or well fitted, and not guessed",
             not reasons,
@@ -149,7 +176,9 @@ def of_inputs(found: Inputs) -> list[Check]:
     ]
 
 
-def of_fit(model: Model, x: Floats, shares: Floats, female_share: Floats | None) -> list[Check]:
+def of_fit(
+    model: Model, x: Floats, shares: Floats, female_share: Floats | None, recruitment_sd: float
+) -> list[Check]:
     """`shares` are the fitted ones by class, and `female_share` the model's in each class."""
     seen, linf = model.sample, max(float(np.max(kind.curve.linf)) for kind in model.life.kinds)
     is_beyond = seen.edges[:-1] >= linf - seen.width / 2
@@ -177,19 +206,30 @@ def of_fit(model: Model, x: Floats, shares: Floats, female_share: Floats | None)
             "It is probably too low, which flatters the stock, or it is of another kind of length.",
             leads=True,
         ),
-        *([] if female_share is None else [_sexes_follow(seen, female_share)]),
+        *([] if female_share is None else [_sexes_follow(model, x, female_share, recruitment_sd)]),
     ]
 
 
-def _sexes_follow(seen: Sample, female_share: Floats) -> Check:
+def _sexes_follow(model: Model, x: Floats, female_share: Floats, recruitment_sd: float) -> Check:
+    seen = model.sample
     females, sexed = seen.pooled[0], seen.pooled[:2].sum(axis=0)
     groups = steps.pooled(sexed, max(sexed.sum() / 5, 20))
     own, expected, fish = (np.bincount(groups, values) for values in (females, sexed * female_share, sexed))
     lower, upper = wilson(own, fish, z=2.8)
+    leeway = np.full(len(fish), SEX_LEEWAY)
+    if len(model.life.kinds) == 2:
+        # Separate sexes of one length are of different ages, so a strong year class moves their ratio.
+        weights = seen.counts.sum(axis=(1, 2)) / seen.fish
+        shifts = doubt.over_years(recruitment_sd * doubt.year_classes(model, x), seen.years, weights)
+        joined, share = np.eye(len(fish))[groups], expected / fish
+        moved = (shifts[:, 0] @ joined) * (1 - share) - (shifts[:, 1] @ joined) * share
+        leeway = np.hypot(
+            leeway, 2 * np.linalg.norm(moved, axis=0) / (model.shares(x[None])[0].sum(axis=0) @ joined)
+        )
     return Check(
         "sexes_follow",
         "The share of females at length is as the model has it",
-        bool(((lower - SEX_LEEWAY <= expected / fish) & (expected / fish <= upper + SEX_LEEWAY)).all()),
+        bool(((lower - leeway <= expected / fish) & (expected / fish <= upper + leeway)).all()),
         "The share of females at some lengths is far from the model's.",
         "Check each sex's L∞, or the length at sex change. The gear may also favour one sex.",
     )
@@ -206,18 +246,24 @@ def of_noise(seen: Sample, found: Noise, years: Floats, rates: Floats, fish: Flo
             "Look at the main figure. Two gears, two species or a sample chosen by size would do this.",
         )
     ]
-    if len(years) < 3:
+    if len(years) < 2:
         return listed
     centred = years - np.average(years, weights=fish)
-    weights = fish * centred / (fish @ centred**2) * np.ptp(years)
-    change, error = weights @ rates, np.sqrt(found.covariance(years, weights, fish / seen.fish)[0, 0])
+    trend = fish * centred / (fish @ centred**2) * np.ptp(years)
+    last_against_others = np.append(-fish[:-1] / fish[:-1].sum(), 1)
+    changes = [
+        change
+        for weights in (trend, last_against_others)
+        if abs(change := weights @ rates)
+        >= max(2.6 * np.sqrt(found.covariance(years, weights, fish / seen.fish)[0, 0]), 0.2)
+    ]
     return [
         *listed,
         Check(
             "steady",
             "The years agree",
-            bool(abs(change) < max(2.6 * error, 0.2)),
-            f"Fishing seems to have {'risen' if change > 0 else 'fallen'} over the years, which are pooled here.",
+            not changes,
+            f"Fishing seems to have {'risen' if sum(changes) > 0 else 'fallen'} over the years, which are pooled here.",
             "Keep only the last years with a filter. The lengths lag behind a change, even so.",
         ),
     ]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sexdyn_core import text
 from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting import ogives
@@ -15,12 +16,11 @@ from sexdyn_core.growth.sample import suggest_sex_change
 from sexdyn_core.population.curves import LN_19
 from sexdyn_core.population.growth import OgiveAtLength, VonBertalanffy
 from sexdyn_core.population.life_history import Kind, LifeHistory, Spawning
-from sexdyn_core.population.natural_mortality import NaturalMortality
+from sexdyn_core.population.natural_mortality import NaturalMortality, hamel_cope
 from sexdyn_core.population.rule import Rule
 from sexdyn_core.population.types import SEXES, Sex, Value, as_column
 from sexdyn_core.result import FITTED, FROM_THE_FISH, Suggestions, acceptable
 from sexdyn_core.settings import split_multiple
-from sexdyn_core.species import suggest
 from sexdyn_core.status import sample
 from sexdyn_core.status.sample import Sample
 from sexdyn_core.status.settings import Settings
@@ -37,6 +37,8 @@ USUAL_M = 0.3
 WIDE = {"linf_cv": 0.15, "m_over_k_cv": 0.4}
 GUESSED_OGIVE = 0.12
 FISH_A_YEAR = 100
+# Two values of one thing contradict each other if their logarithms are this far apart.
+APART = 0.1
 
 
 @dataclass
@@ -46,13 +48,16 @@ class Inputs:
         values: Every setting, as far as it has been filled in.
         guessed: The settings that move the answer and were only suggested.
         errors: By setting, the s.d. of the logarithm of an ogive's parameter.
+        conflicts: A sentence for each typed value that the others, or the fish, contradict.
     """
 
     values: dict[str, Any]
     suggested: Suggestions = field(default_factory=dict)
     guessed: set[str] = field(default_factory=set)
     errors: dict[str, float] = field(default_factory=dict)
+    conflicts: list[str] = field(default_factory=list)
     uses_growth: bool = False
+    guessed_m: float | None = None
 
     def fill(self, name: str, value: Any, reason: str, is_guess: bool = False) -> None:
         value = float(f"{value:.4g}") if isinstance(value, float) else value
@@ -165,21 +170,31 @@ def _ogive_from_fish(found: Inputs, data: Dataset, sex: str, trait: str, plain: 
     if found.own(sex, name) is None and age is not None and plain and plain.curve.length(age) > 0:
         found.fill(_named(sex, name), float(plain.curve.length(age)), "From the age that you gave.")
     ogive = fitted_ogive(data, sex, trait, found.values["sex_change"])
+    half_class = (
+        sample.step_of(data) / 2 if data.has("length") and found.values["length_marks"] == "lower-edge" else 0
+    )
     if ogive is None:
         rise = gonads.rise_with_length(data) if trait == "mature" and found.own(sex, name) is None else None
         if rise and rise.value:
             found.fill(
-                _named(sex, name), rise.value, "Where the females' gonads start to swell.", is_guess=True
+                _named(sex, name),
+                rise.value + half_class,
+                "Where the females' gonads start to swell.",
+                is_guess=True,
             )
             found.errors[_named(sex, name)] = GUESSED_OGIVE / 2
         return
     (b0, b1, *_), covariance = ogive.coefficients, ogive.covariance[:2, :2]
     slopes = {name: np.array([1 / b0, -1 / b1]), width: np.array([0, -1 / b1])}
-    for setting, value in ((name, ogive.half), (width, LN_19 * ogive.spread)):
-        if found.own(sex, setting) is None:
+    for setting, value in ((name, ogive.half + half_class), (width, LN_19 * ogive.spread)):
+        error, given = float(np.sqrt(slopes[setting] @ covariance @ slopes[setting])), found.own(sex, setting)
+        if given is None:
             found.fill(_named(sex, setting), value, FROM_THE_FISH)
-            found.errors[_named(sex, setting)] = min(
-                float(np.sqrt(slopes[setting] @ covariance @ slopes[setting])), 0.5
+            found.errors[_named(sex, setting)] = min(error, 0.5)
+        elif setting == name and abs(np.log(given / value)) > max(APART, 3 * error):
+            words = name.replace("_", " ")
+            found.conflicts.append(
+                f"A {words} of {given:g} is used, but these fish give {text.number(value)}."
             )
     if ogive.level == "floor" and found.values["primary_share"] is None:
         found.fill("primary_share", float(ogive.level_interval()[0]), FROM_THE_FISH)
@@ -194,10 +209,10 @@ def _ogive_by_rule(found: Inputs, sex: str, trait: str) -> None:
         found.errors[_named(sex, name)] = GUESSED_OGIVE
     if found.own(sex, width) is None:
         found.fill(_named(sex, width), 0.15 * found.own(sex, name), "Rule of thumb: 15% of that length.")
-    if found.own(sex, name) > 1.5 * found.own(sex, "linf"):
+    if not 0.1 < (part := found.own(sex, name) / found.own(sex, "linf")) <= 1.5:
         setting = _named(sex, name) if found.values.get(_named(sex, name)) else name
         raise InputError(
-            "No fish would reach that length: it is far above L∞. Check the unit of both.", setting
+            f"That length is far {'above' if part > 1 else 'below'} L∞. Check the unit of both.", setting
         )
 
 
@@ -231,21 +246,23 @@ def _m_over_k(found: Inputs, sex: str, plain: Plain | None, grown: GrowthFit | N
     m, k = found.own(sex, "m"), found.values["k"]
     is_own = plain or any(found.values[f"{own}.m"] for own in SEXES)
     name = _named(sex if is_own else "", "m_over_k")
-    if found.own(sex, "m_over_k") is not None:
+    number, is_of_k = split_multiple(m, "k") if m else (0.0, False)
+    if (given := found.own(sex, "m_over_k")) is not None:
+        k = k or (float(plain.curve.k) if plain else None)
+        if m and k and not is_of_k and abs(np.log(number / k / given)) > APART:
+            found.conflicts.append(
+                f"An M/k of {given:g} is used, but your M over k is {text.number(number / k, 2)}."
+            )
         return
     found.uses_growth |= k is None and plain is not None
     k = k or (float(plain.curve.k) if plain else None)
-    number, is_of_k = split_multiple(m, "k") if m else (0.0, False)
-    oldest = found.values["oldest_age"] or (grown.sample.oldest_age if grown else None)
     if is_of_k:
         rate = number * grown.k(sex) if grown and plain and not found.values["k"] else np.nan
         found.fill(name, rate / k if k and np.isfinite(rate) else number, "From the M that you gave.")
     elif m and k:
         found.fill(name, number / k, "Your M over k.")
-    elif k and oldest:
-        found.fill(
-            name, suggest.natural_mortality(oldest)[0] / k, "M from the oldest age, over k.", is_guess=True
-        )
+    elif k and found.guessed_m:
+        found.fill(name, found.guessed_m / k, "A guess at M from the ages, over k.", is_guess=True)
     else:
         found.fill(name, USUAL_M_OVER_K, "The usual guess for a bony fish.", is_guess=True)
 
@@ -258,7 +275,7 @@ def known_m(values: Mapping[str, Any], sex: str, grown: GrowthFit | None = None)
     k = values["k"] or (float(plain.curve.k) if plain else None)
     if k:
         return k * own(values, sex, "m_over_k")
-    return suggest.natural_mortality(values["oldest_age"])[0] if values["oldest_age"] else None
+    return hamel_cope(values["oldest_age"]) if values["oldest_age"] else None
 
 
 def life_history(

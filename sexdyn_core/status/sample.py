@@ -9,7 +9,7 @@ from sexdyn_core import text
 from sexdyn_core.data import Dataset, remembered, steps
 from sexdyn_core.data.tally import require
 from sexdyn_core.errors import InputError
-from sexdyn_core.growth import outliers
+from sexdyn_core.growth import marks, outliers
 from sexdyn_core.population.types import Floats
 from sexdyn_core.result import Housekeeping
 
@@ -97,10 +97,8 @@ def step_of(data: Dataset) -> float:
 
 @remembered
 def may_be_edges(data: Dataset) -> bool:
-    """Classes such as 10, 15 and 20 could be named either way. Those such as 12.5 and 17.5 are middles."""
     fish = measured(data)[0]
-    place = fish["length"].iloc[fish["count"].argmax()] / step_of(data)
-    return bool(abs(place - round(place)) < 1e-3)
+    return marks.may_be_edges(fish["length"], fish["count"], step_of(data))
 
 
 def _long(fish: pd.DataFrame) -> float:

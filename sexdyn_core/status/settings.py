@@ -1,6 +1,7 @@
 """Settings of the stock's status from lengths. Lengths are in the file's own unit."""
 
-from typing import Any, Literal
+from collections.abc import Sequence
+from typing import Any, ClassVar, Literal
 
 from sexdyn_core.population.types import SexChange
 from sexdyn_core.settings import BaseSettings, Group, Section, setting
@@ -56,7 +57,7 @@ def _pair(name: str) -> tuple[str, str]:
 
 
 class Settings(BaseSettings):
-    sections = (
+    sections: ClassVar[Sequence[Section]] = (
         Section(
             "",
             [
@@ -138,7 +139,7 @@ class Settings(BaseSettings):
     sample: Literal["catch", "survey", "chosen"] | None = setting(
         None,
         "These fish were",
-        "The method needs the sizes as the fishery catches them.",
+        "A catch is as it was landed. Fish measured before the small ones went back count as a survey.",
         options={"catch": "A catch", "survey": "A survey", "chosen": "Chosen by size"},
     )
     size_limit: float | None = _length("Size limit in force", "Empty or 0: there is none.", low=0)

@@ -10,7 +10,7 @@ from pytest import approx
 from scipy.special import beta
 
 from sexdyn_app.running import agreement, everything
-from sexdyn_core import InputError, by_group, read, status
+from sexdyn_core import InputError, by_group, growth, read, status
 from sexdyn_core.overview.examples import example
 from sexdyn_core.population import lengths
 from sexdyn_core.population.growth import OgiveAtLength, VonBertalanffy
@@ -244,3 +244,53 @@ def test_any_slider_position_gives_a_result_or_a_refusal(chosen):
         assert refusal.setting in chosen  # noqa: PT017
     else:
         assert_presentable(result)
+
+
+def test_a_limit_that_the_catch_ignores_is_named():
+    assert "limit_obeyed" in failed(run(size_limit=40))
+    assert "limit_obeyed" in failed(run(size_limit=34, sample="catch"))
+    assert "limit_obeyed" not in failed(run(size_limit=34, sample="survey"))
+
+
+@pytest.mark.parametrize(("whole", "digits"), [(100, 1), (100, 0), (1, 3)])
+def test_shares_within_each_sex_are_not_taken_for_a_catch(whole, digits):
+    long = classes(5, lambda edge: f"{edge}-{edge + 5}")
+    long["n"] = (whole * long["n"] / long.groupby("Sex")["n"].transform("sum")).round(digits)
+    wide = long.pivot_table(index="Length_cm", columns="Sex", values="n", fill_value=0)
+    for table in (long, wide.rename(columns={"F": "Females", "M": "Males"}).reset_index()):
+        assert "file.shares_of_each_sex" in failed(run(table, fish_measured=3000))
+
+
+@pytest.mark.parametrize("width", [3, 5])
+def test_lower_edges_reach_every_fitted_length(width):
+    edges = FISH.assign(Length_cm=FISH["Length_cm"] // width * width)
+    names = ("length_at_maturity", "length_at_sex_change")
+    raw, told = (result.settings.flat() for result in (run(), run(edges, length_marks="lower-edge")))
+    assert [told[name] for name in names] == approx([raw[name] for name in names], abs=0.4)
+    known = {"sex_change": "female-first"}
+    fit = growth.run(growth.Settings.build(known | {"length_marks": "lower-edge"}), edges)
+    assert values(fit, *names) == approx([raw[name] for name in names], abs=0.4)
+    assert "class_marks" in failed(growth.run(growth.Settings.build(known), edges))
+
+
+@pytest.mark.parametrize("typed", [{"m": 0.6, "k": 0.2}, {"length_at_maturity": 40}])
+def test_values_that_contradict_are_named(typed):
+    assert "values_agree" in failed(run(**typed))
+
+
+def test_a_last_year_that_stands_apart_is_named():
+    last = caught(replace(EVEN, f_over_m=3), 500).assign(Year=2010)
+    assert "steady" in failed(run(pd.concat([FISH.assign(Year=2000 + FISH.index % 10), last])))
+
+
+def test_a_filter_that_leaves_out_no_long_fish_cuts_nothing_off():
+    assert [read(FISH, where={"Length_cm": [kept]}).cut_off for kept in ("20..99", "20..50")] == [
+        (),
+        ("length",),
+    ]
+
+
+def test_a_doubt_about_sex_change_reaches_each_group():
+    fish = FISH.assign(Reef=np.where(FISH.index % 2, "near", "remote"))
+    table = by_group(status, status.Settings.build(without("sex_change")), fish, "Reef").tables["by_group"]
+    assert "supported" not in set(table["verdict"])

@@ -30,6 +30,6 @@ def sentences(result: Result, s: Values) -> list[str]:
         "Intervals allow for overdispersion"
         + (" and for hauls." if is_checked(result, "enough_hauls") else "."),
         f"F is Z less an M of {text.number(result.estimates['m'].value)}, which was "
-        f"{'taken from the oldest age' if is_guessed else 'given'}.",
+        f"{'only guessed, from the rules below and held under Z' if is_guessed else 'given'}.",
         "M was also predicted from life history (Hamel and Cope 2022; Then et al. 2015; Jensen 1996).",
     ]
