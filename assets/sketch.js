@@ -11,7 +11,7 @@ window.sexdynSketch = (() => {
     square: (r) => `m${-r},${-r}h${2 * r}v${2 * r}h${-2 * r}z`,
     "triangle-up": (r) => `m0,${-r}l${1.155 * r},${1.5 * r}h${-2.31 * r}z`,
   };
-  const ANCHORS = {left: "start", right: "end"};
+  const ANCHORS = {left: "start", center: "middle", right: "end"};
   const symbolOf = ({marker}) => SYMBOLS[marker.symbol?.replace("-open", "")];
 
   function shape(tag, attributes, words = "") {
@@ -30,7 +30,7 @@ window.sexdynSketch = (() => {
     return data.every(isSimple) && layout.showlegend === drawn.showlegend &&
       ["xaxis", "yaxis"].every((name) => layout[name].title.text === drawn[name].title.text) &&
       layout.shapes.every(({type, label}) => type === "line" && isPlain(label?.text)) &&
-      layout.annotations.every(({text, xref, showarrow}) => isPlain(text) && !xref && !showarrow);
+      layout.annotations.every(({text, xref, showarrow}) => isPlain(text) && [undefined, "paper"].includes(xref) && !showarrow);
   }
 
   function stroked(d, {color, width = 2, dash = "solid"}) {
@@ -39,7 +39,7 @@ window.sexdynSketch = (() => {
   }
 
   function written(words, x, y, anchor, isAbove, {size, color}) {
-    const place = {x: x + (anchor === "start" ? 3 : -3), y: isAbove ? y - 6 : y + size + 3, "text-anchor": anchor};
+    const place = {x: x + ({start: 3, end: -3}[anchor] ?? 0), y: isAbove ? y - 6 : y + size + 3, "text-anchor": anchor};
     return shape("text", {...place, "font-size": size, fill: color}, words);
   }
 
@@ -64,19 +64,24 @@ window.sexdynSketch = (() => {
     const drawn = div._fullLayout;
     if (!drawn || !isKnown(figure, div.layout)) return false;
     const {xaxis, yaxis} = drawn;
-    const [width, height] = [xaxis._length, yaxis._length];
-    const [across, down] = [xaxis, yaxis].map((axis) => (value) => value === null ? NaN : axis.d2p(value));
+    // A second panel lies to the right of the first, and shares its heights.
+    const panelOf = (trace) => drawn[`xaxis${trace.xaxis?.slice(1) ?? ""}`];
+    const [width, height] = [drawn._size.w, yaxis._length];
+    const along = (axis, start = 0) => (value) => value === null ? NaN : start + axis.d2p(value);
+    const [across, down] = [along(xaxis), along(yaxis)];
+    if (!figure.data.every(panelOf)) return false;
     const sheet = shape("svg", {class: "sketch", width, height, "font-family": drawn.font.family});
     Object.assign(sheet.style, {left: `${xaxis._offset}px`, top: `${yaxis._offset}px`});
-    sheet.append(...figure.data.flatMap((trace) => marks(trace, across, down)));
+    sheet.append(...figure.data.flatMap((trace) => marks(trace, along(panelOf(trace), panelOf(trace)._offset - xaxis._offset), down)));
     for (const {x0, y0, yref, line, label} of figure.layout.shapes) {
       const isUpright = yref === "paper";
       const [x, y] = isUpright ? [across(x0), 0] : [width, down(y0)];
       sheet.append(stroked(`M${x},${y}${isUpright ? `V${height}` : "H0"}`, line));
       sheet.append(written(label.text, x, y, isUpright ? "start" : "end", !isUpright, label.font));
     }
-    for (const {text, x, y, xanchor, yanchor, font} of figure.layout.annotations) {
-      sheet.append(written(text, xaxis.r2p(x), yaxis.r2p(y), ANCHORS[xanchor], yanchor === "bottom", font));
+    for (const {text, x, y, xref, xanchor, yanchor, font} of figure.layout.annotations) {
+      const place = xref ? [x * width, (1 - y) * height] : [xaxis.r2p(x), yaxis.r2p(y)];
+      sheet.append(written(text, place[0], place[1], ANCHORS[xanchor], yanchor === "bottom", font ?? drawn.font));
     }
     wipe(div);
     div.append(sheet);

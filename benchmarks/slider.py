@@ -15,6 +15,8 @@ from tests.support import BIN, drag, serving, settle, traces, until
 PLOT = "#figure-ratio.js-plotly-plot, #figure-ratio .js-plotly-plot"
 OTHERS = (
     ("status", "", "Length that old fish reach, L∞"),
+    ("recovery", "proposed.f=0.1", "Proposed F"),
+    ("recovery", "data={}&m=0.2&size_limit=40&proposed.reserve=0.2", "Reserve"),
     ("mortality", "data={}&m=0.2&size_limit=40", "Natural mortality M"),
     ("per-recruit", "current_f=0.2", "Size limit"),
     ("per-recruit", "data={}&m=0.2&size_limit=40&current_f=0.3", "Present F"),

@@ -1,4 +1,4 @@
-"""`make examples` writes the results that the slow pages open with, and the tutorial's file."""
+"""`make examples` writes the results that the slow pages open with, and the tutorials' files."""
 
 import gzip
 import os
@@ -8,8 +8,10 @@ from pathlib import Path
 from sexdyn_app.running.job import Job
 from sexdyn_app.store import results, shipped
 from sexdyn_core.overview import examples
+from sexdyn_core.status import examples as of_status
 
 SURVEY = Path(__file__).parent.parent / "docs/examples/survey.csv"
+LANDINGS = SURVEY.with_name("landings.csv")
 
 
 def survey() -> bytes:
@@ -18,6 +20,7 @@ def survey() -> bytes:
 
 if __name__ == "__main__":
     SURVEY.write_bytes(survey())
+    of_status.simulate().to_csv(LANDINGS, index=False, lineterminator="\n")
     with tempfile.TemporaryDirectory() as folder:
         os.environ["SEXDYN_DATA_DIR"] = folder
         for name in shipped.NAMES:

@@ -1,4 +1,4 @@
-"""`make pictures` follows the tutorial in a browser, and writes the pictures of the manual and the README."""
+"""`make pictures` follows the tutorials in a browser, and writes the pictures of the manual and the README."""
 
 import io
 import tempfile
@@ -48,3 +48,18 @@ if __name__ == "__main__":
         picture(page, "mortality")
         go(page, "per-recruit")
         picture(page, "size-limit")
+        go(page, "recovery")
+        picture(page, "recovery")
+
+        page.goto(server.url)
+        upload(page, ROOT / "docs/examples/landings.csv")
+        page.wait_for_url("**/overview?data=*")
+        settle(page)
+        go(page, "status")
+        for answer in ("Yes, female first", "Yes"):
+            page.locator("#lead").get_by_role("button", name=answer, exact=True).click()
+            settle(page)
+            page.wait_for_timeout(600)
+        type_in(page, "linf", 58)
+        type_in(page, "m_over_k", 1.3)
+        picture(page, "status")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sexdyn_app.figures import labels, style
+from sexdyn_app.figures import style
 from sexdyn_app.figures.style import BOTH, QUIET, SERIES, SEXES, Figure, Look, Trace, axis, band, figure, line
 from sexdyn_core import Result
 from sexdyn_core.recovery import Settings
@@ -32,7 +32,7 @@ def figures(result: Result) -> list[Figure]:
         axis("Years from now", span=(0, len(table) - 1), domain=list(domain), anchor="y", hoverformat="d")
         for _, domain in PANELS
     )
-    names = labels.beside_lines(spawners, left, share)
+    names = _names(table, sexes, settings.spr_target) if pinned is None else []
     titles = [
         {"text": words, "x": np.mean(domain), "y": 1, "xref": "paper", "yref": "paper", "showarrow": False}
         | {"xanchor": "center", "yanchor": "top"}
@@ -50,6 +50,19 @@ def figures(result: Result) -> list[Figure]:
         showlegend=not names,
     )
     return [drawn]
+
+
+def _names(table: pd.DataFrame, sexes: dict[str, tuple[str, Look]], target: float) -> list[dict[str, object]]:
+    """They always have a place, so that no legend comes and goes during a drag."""
+    year = round(0.6 * (len(table) - 1))
+    lowest = min(table[column][year] for column in sexes)
+    places = [(name, look, year, table[column][year]) for column, (name, look) in sexes.items()]
+    return [
+        {"text": name, "x": x, "y": y, "showarrow": False, "font": {"size": 12, "color": look.colour}}
+        | {"xanchor": "right", "yanchor": "top" if y == lowest > 0.12 else "bottom"}
+        for name, look, x, y in [*places, ("Target", Look("#52606D"), len(table) - 1, target)]
+        if np.isfinite(y)
+    ]
 
 
 def _paths(table: pd.DataFrame, shown: dict[str, tuple[str, Look]], **where: object) -> list[Trace]:

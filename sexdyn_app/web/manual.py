@@ -18,8 +18,13 @@ from sexdyn_core.result import Check
 
 manual_routes = Blueprint("manual", __name__)
 CONTENTS = {
-    "Start": {"index": "Contents", "tutorial": "Tutorial", "guides": "Guides", "files": "Your files"}
-    | {"stock-synthesis": "Stock Synthesis models", "warnings": "Warnings"},
+    "Start": {"index": "Contents", "tutorial": "Tutorial", "tutorial-lengths": "From lengths alone"}
+    | {
+        "guides": "Guides",
+        "files": "Your files",
+        "stock-synthesis": "Stock Synthesis models",
+        "warnings": "Warnings",
+    },
     "Methods": {f"methods/{name}": analysis.title for name, analysis in ANALYSES.items()},
     "Look up": {"settings": "Settings", "reference": "Commands and names", "validation": "Validation"}
     | {"references": "References", "upgrading": "Upgrading", "server": "A lab's server"},

@@ -1,6 +1,8 @@
 """Builds the Dash app, and serves it."""
 
+import ctypes
 import logging
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -20,6 +22,7 @@ from sexdyn_app.web.routes import routes
 from sexdyn_core import InputError
 from sexdyn_core.data import MAX_BYTES
 
+M_ARENA_MAX = -8
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
@@ -30,6 +33,7 @@ INDEX = """<!DOCTYPE html>
 @cache
 def create_app() -> dash.Dash:
     """One app a process, since Dash keeps its pages and callbacks in globals."""
+    _share_memory_between_threads()
     # Mantine 3 serves a blank page on Dash's default React.
     dash._dash_renderer._set_react_version("19.2.4")
     app = dash.Dash(
@@ -56,6 +60,12 @@ def create_app() -> dash.Dash:
     # Flask's own record of a fault takes many lines.
     app.server.log_exception = lambda raised: log.fault(raised[1], path=request.path)
     return app
+
+
+def _share_memory_between_threads() -> None:
+    """Linux's allocator would keep a pool for each thread, each as large as the largest answer ever needed."""
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("libc.so.6").mallopt(M_ARENA_MAX, 1)
 
 
 def _mounted(application: Any) -> Any:

@@ -89,7 +89,7 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
             report.gonads(data)
         ratio = sex_ratio.estimates(data)
         if not report.estimates and "gsi_by_length" not in report.tables:
-            if data.has("age") or not ratio:
+            if data.has("age") or not ratio or fish["count"].sum() < FEWEST_FISH:
                 why = " ".join(dict.fromkeys(report.warnings)) + data.why_no("length", "age")
                 raise InputError(
                     f"Nothing can be fitted. {why} {LENGTHS_ALONE * data.has('length')}".strip(), "data"

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from sexdyn_core import mortality, text
-from sexdyn_core.data import Dataset, Table, as_dataset
+from sexdyn_core.data import Dataset, Table, as_dataset, remembered
 from sexdyn_core.errors import InputError
 from sexdyn_core.mortality import record
 from sexdyn_core.mortality.analysis import with_tables
@@ -19,6 +19,7 @@ from sexdyn_core.population.schedules import Schedules
 from sexdyn_core.population.types import Floats, Value
 from sexdyn_core.result import Check, Result
 from sexdyn_core.species import Species
+from sexdyn_core.species.fitting import KnownFit
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,12 @@ def _catch_curve(species: Species[Own], fish: Dataset, fit: Result | None) -> Re
     if np.ptp(rates):
         values |= {"female.m": rates[0], "male.m": rates[1]}
     asked = mortality.Settings.build(settings.catch_curve.model_dump(exclude_unset=True) | values)
-    return with_tables(asked, (fit, fish) if fit else fish, ())
+    return _mortality_of(fish, asked, KnownFit.of(fit))
+
+
+@remembered
+def _mortality_of(fish: Dataset, asked: mortality.Settings, growth: KnownFit) -> Result:
+    return with_tables(asked, growth.before(fish), ())
 
 
 def _typed(species: Species[Own]) -> Present | None:

@@ -58,12 +58,11 @@ def of(
         settings = present_f.agreeing(settings, ages)
     found = species.of(settings, fit, _total(settings, fit, known))
     settings = found.settings
-    if settings.upper_size_limit is not None and settings.upper_size_limit <= (settings.size_limit or 0):
-        raise InputError(
-            "The upper size limit must be above the size limit. Raise it, or empty it.", "upper_size_limit"
-        )
     found = found if with_draws else replace(found, draws=None)
     with species.blaming(fit):
+        if settings.upper_size_limit is not None and settings.upper_size_limit <= (settings.size_limit or 0):
+            words = "The upper size limit must be above the size limit. Raise it, or empty it."
+            raise InputError(words, "upper_size_limit")
         stock = Schedules.of(found.life, found.rule)
         of_f = present_f.of(found, known if settings.f_from_ages else ages, fit)
     listed = [checks.limit_below_linf(found), *of_f.checks, *found.checks, *checks.of_ages(found, stock)]

@@ -16,8 +16,9 @@ from sexdyn_core.population.rule import Rule
 from sexdyn_core.population.schedules import Schedules
 from sexdyn_core.recovery.settings import OF_LENGTHS, Settings
 from sexdyn_core.result import Check, Estimate, Housekeeping, Result, Suggestions
-from sexdyn_core.settings import BaseSettings, specs
+from sexdyn_core.settings import specs
 from sexdyn_core.species import records
+from sexdyn_core.species.fitting import KnownFit
 from sexdyn_core.status.inputs import USUAL_M
 from sexdyn_core.status.record import Standing
 
@@ -63,7 +64,11 @@ def of(settings: Settings, given: Data, is_glance: bool) -> Today:
     if isinstance(data, Dataset) and start.is_table(data):
         found = _from_table(settings, data)
     elif isinstance(fish, Dataset) and (settings.rests_on == "lengths" or not has_ages(fish)):
-        found = _from_status(settings, _status_of(fish, _Asked.of(settings, fit)), is_glance)
+        found = _from_status(
+            settings,
+            _status_of(fish, _for_status(settings), KnownFit.of(fit if isinstance(fit, Result) else None)),
+            is_glance,
+        )
     elif isinstance(data, Result) and data.analysis == "status":
         found = _from_status(settings, data, is_glance)
     else:
@@ -160,24 +165,14 @@ def _from_table(settings: Settings, data: Dataset) -> Today:
     )
 
 
-@dataclass(frozen=True)
-class _Asked:
-    """A question to `status`, by which its answer is remembered. A growth fit is known by its settings."""
-
-    settings: status.Settings
-    fitted_with: BaseSettings | None
-    fit: Result | None = field(compare=False)
-
-    @classmethod
-    def of(cls, settings: Settings, fit: Result | None) -> "_Asked":
-        names = specs(status.Settings).keys() - {"conventions"}
-        values = {name: value for name, value in settings.chosen().items() if name in names}
-        return cls(status.Settings.build(values), fit.settings if fit else None, fit)
+def _for_status(settings: Settings) -> status.Settings:
+    names = specs(status.Settings).keys() - {"conventions"}
+    return status.Settings.build({name: value for name, value in settings.chosen().items() if name in names})
 
 
 @remembered
-def _status_of(fish: Dataset, asked: _Asked) -> Result:
-    return status.run(asked.settings, (asked.fit, fish) if asked.fit else fish)
+def _status_of(fish: Dataset, asked: status.Settings, growth: KnownFit) -> Result:
+    return status.run(asked, growth.before(fish))
 
 
 def _from_status(settings: Settings, result: Result, is_glance: bool) -> Today:

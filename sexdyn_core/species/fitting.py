@@ -1,5 +1,7 @@
 """Growth is fitted here, once, for every analysis that rests on it."""
 
+from dataclasses import dataclass, field
+
 from sexdyn_core import growth
 from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.errors import InputError
@@ -9,6 +11,21 @@ from sexdyn_core.result import Result
 
 # Landings hold hardly any fish that are well under the limit.
 WELL_UNDER, HARDLY_ANY = 0.95, 0.01
+
+
+@dataclass(frozen=True)
+class KnownFit:
+    """A growth fit as a key by which an answer can be `remembered`. It is known by its settings and its numbers."""
+
+    key: object
+    fit: Result | None = field(compare=False)
+
+    @classmethod
+    def of(cls, fit: Result | None) -> "KnownFit":
+        return cls(fit and (fit.settings, *fit.estimates.values()), fit)
+
+    def before(self, fish: Dataset) -> Dataset | tuple[Result, Dataset]:
+        return (self.fit, fish) if self.fit else fish
 
 
 def fit_of(fish: Dataset, settings: growth.Settings | None = None, size_limit: float | None = None) -> Result:

@@ -10,7 +10,6 @@ from sexdyn_core import growth, species, text
 from sexdyn_core.data import Dataset, Table, as_dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.growth.record import GrowthFit
-from sexdyn_core.mortality.analysis import total_of
 from sexdyn_core.population.natural_mortality import hamel_cope
 from sexdyn_core.population.types import SEXES, Floats
 from sexdyn_core.result import Check, Estimate, Housekeeping, Progress, Result, no_progress, suggestions
@@ -125,6 +124,9 @@ def _guessed_m(found: Inputs, data: Dataset, fit: Result | None) -> float | None
         return None
     if fit is None:
         return hamel_cope(values["oldest_age"]) if values["oldest_age"] else None
+    # It is slow to import, and most who come here have no ages.
+    from sexdyn_core.mortality.analysis import total_of
+
     total = total_of(data, fit, {"size_limit": values["size_limit"]})
     return unknown_m.of_fit(GrowthFit.of(fit), values["oldest_age"], total).m
 

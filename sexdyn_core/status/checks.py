@@ -224,7 +224,7 @@ def _sexes_follow(model: Model, x: Floats, female_share: Floats, recruitment_sd:
         joined, share = np.eye(len(fish))[groups], expected / fish
         moved = (shifts[:, 0] @ joined) * (1 - share) - (shifts[:, 1] @ joined) * share
         leeway = np.hypot(
-            leeway, 2 * np.linalg.norm(moved, axis=0) / (model.shares(x[None])[0].sum(axis=0) @ joined)
+            leeway, np.linalg.norm(moved, axis=0) / (model.shares(x[None])[0].sum(axis=0) @ joined)
         )
     return Check(
         "sexes_follow",

@@ -17,14 +17,14 @@ from sexdyn_core.growth import examples as gag
 from sexdyn_core.result import Check
 from tests.support import ROOT, command
 from tools import check_keys
-from tools.examples import SURVEY
+from tools.examples import LANDINGS, SURVEY
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 # The cluster's examples need a scheduler, and run with the tests that start one.
 BLOCKS = [
     pytest.param(kind, code, id=f"{page.stem}-{number}")
     for page in PAGES
-    if page.name not in ("cluster.md", "tutorial.md")
+    if page.name not in ("cluster.md", "tutorial.md", "tutorial-lengths.md")
     for number, (kind, code) in enumerate(
         re.findall(r"```(console|python)\n(.*?)```", page.read_text(), re.S)
     )
@@ -41,7 +41,8 @@ def folder(tmp_path_factory):
     }
     for name, table in made.items():
         (folder / name).write_bytes(tables.to_csv(table))
-    (folder / "survey.csv").write_bytes(SURVEY.read_bytes())
+    for file in (SURVEY, LANDINGS):
+        (folder / file.name).write_bytes(file.read_bytes())
     return folder
 
 
@@ -66,13 +67,14 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in map(manual.slug, headings)
 
 
-def test_the_tutorial_gives_the_findings_that_it_quotes(folder, monkeypatch):
+@pytest.mark.parametrize(("page", "quotes"), [("tutorial", 5), ("tutorial-lengths", 2)])
+def test_a_tutorial_gives_the_findings_that_it_quotes(page, quotes, folder, monkeypatch):
     monkeypatch.chdir(folder)
-    text = (ROOT / "docs/tutorial.md").read_text()
+    text = (ROOT / f"docs/{page}.md").read_text()
     said = "".join(
         command(*shlex.split(words)).stdout for words in re.findall(r"```console\nsexdyn (.*)\n```", text)
     )
-    assert [quoted in said for quoted in re.findall("^> (.*)", text, re.M)] == [True] * 4
+    assert [quoted in said for quoted in re.findall("^> (.*)", text, re.M)] == [True] * quotes
     assert all((folder / name).stat().st_size > 10_000 for name in re.findall(r"`(results/.*?)`", text))
 
 

@@ -11,7 +11,7 @@ from sexdyn_app.running.job import Job
 from sexdyn_core import InputError, single_sex
 from sexdyn_core.settings import specs
 
-SINGLE_TEXTS = ("birthday", "sampling_day", "reference_gear")
+SINGLE_TEXTS = ("birthday", "sampling_day", "reference_gear", "pinned")
 LISTS = [
     (analysis, name)
     for analysis in ANALYSES

@@ -102,9 +102,21 @@ def test_only_the_questions_that_a_file_can_answer_are_offered(public_data):
         data = read(public_data / path)
         return {name for name in OF_A_FILE if not questions.obstacle(name, data, datasets.columns_held(data))}
 
-    assert offered("black-sea-bass/BSB.csv") == {"growth", "mortality", "per-recruit", "single-sex"}
+    assert offered("black-sea-bass/BSB.csv") == {
+        "growth",
+        "mortality",
+        "status",
+        "per-recruit",
+        "single-sex",
+        "recovery",
+    }
     assert offered("lumpfish/survey.csv") == {"change-in-ratio"}
-    assert offered("european-hake/Exchange_hake_only.csv") <= {"growth", "at-length-fit"}
+    assert offered("european-hake/Exchange_hake_only.csv") <= {
+        "growth",
+        "at-length-fit",
+        "status",
+        "recovery",
+    }
 
 
 def test_each_group_is_the_run_of_its_rows():

@@ -73,7 +73,7 @@ def test_the_rules_for_m_side_by_side():
     fish = sample(measured=5000).assign(length_mm=lambda fish: 10 * fish.pop("length_cm"))
     table = run(fish, max_age=30).tables["natural_mortality"].query("sex == 'female'")
     expected = [5.4 / 30, 4.899 * 30**-0.916, 4.118 * 0.2**0.73 * 100**-0.33, 1.5 * 0.2]
-    assert table["m"].tolist() == approx(expected, rel=0.04)
+    assert table["m"].tolist() == approx([*expected, 5.4 / 30], rel=0.04)
     assert table["upper"].iloc[0] == approx(0.18 * np.exp(1.96 * 0.31), rel=1e-4)
 
 

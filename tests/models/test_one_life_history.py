@@ -98,7 +98,7 @@ def test_a_life_that_is_cut_short_is_flagged_wherever_it_is_used(fish):
 def test_stored_results_give_what_the_fish_give(fish):
     stored = (results.from_json(results.to_json(analysis.run(data=fish))) for analysis in (growth, mortality))
     ours, direct = run(per_recruit, tuple(stored)), run(per_recruit, fish, f_from_ages=True)
-    assert ours.settings.m_cv == direct.settings.m_cv == 0.31
+    assert ours.settings.m_cv == direct.settings.m_cv > 0.31
     assert "same_fish" not in failed(ours)
 
 

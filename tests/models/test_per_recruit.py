@@ -132,11 +132,13 @@ def test_a_fit_never_inherits_gags_fishery(fit):
     with pytest.raises(InputError, match=r"natural mortality M .* size limit .* weight exponent"):
         run(fit, use_suggestions=False)
     result = run(fit)
-    # The oldest fish is 29.7.
-    assert result.tables["by_age"].query("3 <= age <= 29")["m"].mean() == approx(round(5.4 / 29.7, 3))
-    assert run(fit, m_basis="at-linf").tables["by_age"]["m"][1:30].mean() == approx(5.4 / 30, rel=0.03)
+    assert run(fit, oldest_age=30).tables["by_age"].query("3 <= age <= 30")["m"].mean() == approx(
+        5.4 / 30, rel=2e-3
+    )
+    at_linf = run(fit, oldest_age=30, m_basis="at-linf")
+    assert at_linf.tables["by_age"]["m"][1:30].mean() == approx(5.4 / 30, rel=0.03)
     assert result.settings.weight_b == approx(3.02, abs=0.01)
-    assert (result.verdict, "guessed from the oldest age" in result.finding) == ("caution", True)
+    assert (result.verdict, "M that was only guessed" in result.finding) == ("caution", True)
 
 
 def test_typing_a_suggested_value_changes_nothing(fit):

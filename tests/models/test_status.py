@@ -266,10 +266,10 @@ def test_lower_edges_reach_every_fitted_length(width):
     edges = FISH.assign(Length_cm=FISH["Length_cm"] // width * width)
     names = ("length_at_maturity", "length_at_sex_change")
     raw, told = (result.settings.flat() for result in (run(), run(edges, length_marks="lower-edge")))
-    assert [told[name] for name in names] == approx([raw[name] for name in names], abs=0.4)
+    assert [told[name] for name in names] == approx([raw[name] for name in names], abs=width / 8)
     known = {"sex_change": "female-first"}
     fit = growth.run(growth.Settings.build(known | {"length_marks": "lower-edge"}), edges)
-    assert values(fit, *names) == approx([raw[name] for name in names], abs=0.4)
+    assert values(fit, *names) == approx([raw[name] for name in names], abs=width / 8)
     assert "class_marks" in failed(growth.run(growth.Settings.build(known), edges))
 
 

@@ -13,6 +13,7 @@ from sexdyn_core.settings import specs
 from tests.support import CASES
 
 OF_FISH = (
+    "recovery",
     "overview",
     "growth",
     "mortality",
@@ -61,7 +62,8 @@ def assert_takes_its_own_values(run, kind, data):
     try:
         result = run(kind(), data)
     except InputError as refusal:
-        if refusal.setting not in OF_THE_FILE:
+        # Where the fish give no present F, a recovery asks for one.
+        if refusal.setting not in (*OF_THE_FILE, "current_f"):
             raise
         return
     if any(check.key.startswith("growth.") and check.severity == "unsupported" for check in result.checks):
@@ -77,7 +79,9 @@ def assert_takes_its_own_values(run, kind, data):
     typed.pop("method", None)
     assert run(kind.build(typed), data).finding
     assert kind.build(result.settings.flat()).flat() == result.settings.flat()
-    if limit := getattr(result.estimates.get("safe_size_limit"), "value", None):
+    if "current_f" in specs(kind) and (
+        limit := getattr(result.estimates.get("safe_size_limit"), "value", None)
+    ):
         assert run(kind.build({**typed, "current_f": 0.3, "proposed.size_limit": limit}), data).finding
 
 

@@ -1,0 +1,28 @@
+"""The rules that a click sets on the recovery page."""
+
+from playwright.sync_api import expect
+
+from tests.support import settle, type_in
+
+
+def test_an_option_sets_the_sliders_and_pins_outlive_a_reload(page):
+    page.goto("/per-recruit?current_f=0.2")
+    settle(page)
+    page.click("text=How soon, and at what cost?")
+    expect(page.locator("#options")).to_be_visible()
+    settle(page)
+    expect(page.locator("#box-current_f")).to_have_value("0.2")
+    for measure in ("A reserve", "Less fishing"):
+        page.click(f"#options tr:has-text('{measure}')")
+        settle(page)
+        page.dblclick("#pin-rule")
+        settle(page)
+    expect(page.locator("#finding")).to_contain_text(f"F cut to {page.input_value('#box-proposed-f')},")
+    expect(page.locator("#box-proposed-reserve")).to_have_value("0")
+    page.reload()
+    settle(page)
+    expect(page.locator("#pins .unpin")).to_have_count(2)
+    page.locator("#pins .unpin").first.click()
+    expect(page.locator("#pins")).to_contain_text("1: F cut to")
+    type_in(page, "proposed.reserve", 1)
+    expect(page.locator("#error-proposed-reserve")).to_contain_text("nowhere to fish")
