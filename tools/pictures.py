@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import Page, expect, sync_playwright
 
 from tests.get_chromium import chromium
-from tests.support import ROOT, serving, settle, type_in, upload
+from tests.support import ROOT, click_menu, serving, settle, type_in, upload
 
 
 def picture(page: Page, name: str) -> None:
@@ -21,7 +21,7 @@ def picture(page: Page, name: str) -> None:
 
 
 def go(page: Page, name: str) -> None:
-    page.click(f"#menu-{name}")
+    click_menu(page, name)
     page.wait_for_url(f"**/{name}?*")
     expect(page.locator("#verdict")).not_to_be_empty(timeout=120_000)
     settle(page)

@@ -14,9 +14,11 @@ from sexdyn_core.assessment import (
     choices,
     comparisons,
     examples,
+    handing_on,
     report,
     residuals,
     source_plan,
+    starts,
 )
 from sexdyn_core.assessment.design import Design
 from sexdyn_core.assessment.files import as_stock
@@ -47,7 +49,8 @@ class Prepared(NamedTuple):
 
 def prepared(settings: Settings, data: Data) -> Prepared:
     if data is None:
-        data, settings = examples.example(), Settings.build(examples.SETTINGS | settings.chosen())
+        data = examples.example(settings.sex_change)
+        settings = Settings.build(examples.settings_of(settings.sex_change) | settings.chosen())
     stock = as_stock(data)
     tables = {"coverage": stock.coverage(), "catch": stock.catch[["year", "fleet", "catch"]]}
     if isinstance(stock, WholeModel):
@@ -96,14 +99,19 @@ def run(settings: Settings | None = None, data: Data = None, progress: Progress 
     progress(0, "Compiling the model")
     from sexdyn_core.assessment import fitting
 
-    base = fit = fitting.fit(
-        whole.plan if whole else plan, report=lambda share: progress(0.25 + 0.2 * share, "Fitting")
+    theirs = whole.theirs if whole else None
+    fit = fitting.fit(
+        whole.plan if whole else plan, report=lambda share: progress(0.25 + 0.1 * share, "Fitting")
     )
-    if changed:
-        progress(0.45, "Refitting with the changed values")
-        fit = fitting.fit(plan, base if base.convergence.settled else None)
     if not whole and (short := checks.unsupplied(fit)):
         refuse(short)
+    searched = starts.search(fit, 0 if changed else settings.jitter, theirs, _between(progress, 0.35, 0.42))
+    base = searched.fit
+    if changed:
+        progress(0.42, "Refitting with the changed values")
+        fit = fitting.fit(plan, base if base.convergence.settled else None)
+        searched = starts.search(fit, settings.jitter, None, _between(progress, 0.44, 0.5))
+    fit = searched.fit
     converged = fit.convergence.check(
         fit.problem.space.labels, "Estimate less, or check the data and the fixed values."
     )
@@ -114,11 +122,12 @@ def run(settings: Settings | None = None, data: Data = None, progress: Progress 
     found = Quantities(fit)
     estimates = report.estimates(plan, found)
     tables = {**first.tables, **report.tables(fit, found), **residuals.tables(fit.problem.design, *fit.best)}
-    warnings = [*first.warnings, *_about_msy(estimates["msy"], found.is_msy_capped)]
+    tables |= searched.tables | handing_on.tables(fit, found)
+    warnings = [*first.warnings, *searched.warnings, *_about_msy(estimates["msy"], found.is_msy_capped)]
     warnings += _about_targets(plan, estimates)
     parts = _comparisons(fit, settings, progress)
     parts += [comparisons.base(base)] if changed else []
-    parts += [comparisons.synthesis(base, whole.theirs)] if whole and whole.theirs else []
+    parts += [comparisons.synthesis(base, theirs)] if theirs else []
     for part in parts:
         estimates, tables, warnings = (
             estimates | part.estimates,
@@ -126,27 +135,35 @@ def run(settings: Settings | None = None, data: Data = None, progress: Progress 
             warnings + part.warnings,
         )
     rho = estimates["mohn_rho"].value if "mohn_rho" in estimates else None
-    of_whole = checks.of_whole_model(base, fit, whole.theirs) if whole else []
+    of_whole = checks.of_whole_model(base, fit, found, theirs) if whole else []
     return replace(
         first,
         finding=report.finding(plan, estimates, changed),
         estimates=estimates,
         tables=tables,
         warnings=warnings,
-        checks=[*first.checks, converged, *of_whole, *checks.of_fit(fit, found, tables["sources"], rho)],
+        checks=[
+            *first.checks,
+            converged,
+            *searched.checks,
+            *of_whole,
+            *checks.of_fit(fit, found, tables["sources"], rho),
+        ],
     ).judged()
 
 
-def _comparisons(fit: "Fit", settings: Settings, progress: Progress) -> list[comparisons.Part]:
-    def between(first: float, last: float) -> Progress:
-        return lambda share, doing: progress(first + (last - first) * share, doing)
+def _between(progress: Progress, first: float, last: float) -> Progress:
+    return lambda share, doing: progress(first + (last - first) * share, doing)
 
-    parts = [comparisons.retrospective(fit, settings.retrospective, between(0.55, 0.72))]
-    if settings.compare_pooled:
+
+def _comparisons(fit: "Fit", settings: Settings, progress: Progress) -> list[comparisons.Part]:
+    parts = [comparisons.retrospective(fit, settings.retrospective, _between(progress, 0.55, 0.72))]
+    # Fish that change sex have their own comparison, in the three ways of counting their spawners.
+    if settings.compare_pooled and not fit.plan.changes_sex:
         progress(0.72, "Fitting with the sexes pooled")
         parts.append(comparisons.pooled(fit))
     if settings.profile_m:
-        parts.append(comparisons.profile(fit, between(0.78, 0.98)))
+        parts.append(comparisons.profile(fit, _between(progress, 0.78, 0.98)))
     return parts
 
 
@@ -157,6 +174,10 @@ def _about_targets(plan: Plan, estimates: dict[str, Estimate]) -> list[str]:
         if name in estimates and not estimates[name].value
     ]
     warnings = [f"No F leads to the target, so there is no “{label}”." for label in unmet]
+    if "ssb_spr" in estimates and estimates["ssb_spr"].value == 0:
+        warnings.append(
+            "At the target SPR this stock could not replace itself: its steepness is too low for that."
+        )
     if len(set(plan.lives)) > 1:
         first, last = plan.outlook.biology_years
         warnings.append(

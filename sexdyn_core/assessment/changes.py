@@ -27,6 +27,7 @@ def applied(plan: Plan, settings: Settings) -> Changed:
     usual, given = Settings().flat(), settings.flat()
     differing = [name for name, value in given.items() if value != usual[name]]
     entries = _entries(settings.fix)
+    _refuse_if_twice(plan, settings, set(variants.by_handle(plan, entries, "fix")), differing)
     plan, words = (
         variants.with_values(plan, entries, "fix"),
         [f"{name} at {value:g}" for name, value in entries],
@@ -52,6 +53,20 @@ def applied(plan: Plan, settings: Settings) -> Changed:
         ]
     used = (*FOR_WHOLE_MODELS, *(name for name in WITH_DEFAULTS if name in differing))
     return Changed(plan, text.listed(words), warnings, [name for name in given if name not in used])
+
+
+def _refuse_if_twice(plan: Plan, settings: Settings, fixed: set[int], differing: list[str]) -> None:
+    of_m = variants.behind_m(plan)
+    taken = {"m": of_m["female"] | (set() if settings.male.m else of_m["male"]), "male.m": of_m["male"]}
+    for name, label in WITH_DEFAULTS.items():
+        taken[name] = {handle for handle, own in plan.ledger.parameters.items() if own.label == label}
+    for name in differing:
+        for handle in taken.get(name, set()) & fixed:
+            raise InputError(
+                f"The model's {plan.ledger.parameters[handle].label} is given twice: by {name}, and by its name in "
+                "fix. Keep one.",
+                "fix",
+            )
 
 
 def _entries(written: str) -> list[tuple[str, float]]:

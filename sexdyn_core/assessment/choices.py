@@ -51,7 +51,9 @@ def suggest(stock: StockData, settings: Settings) -> Suggestions:
     }
     for sex, given in (("female", settings.female), ("male", settings.male)):
         if None in (given.linf, given.k, given.t0):
-            growth = zip(("linf", "k", "t0"), _rough_growth(stock, sex, oldest, given.linf), strict=True)
+            # A fish that changes sex grows along one curve, of which each sex shows only a part.
+            sexes = (sex,) if settings.sex_change == "none" else ("female", "male")
+            growth = zip(("linf", "k", "t0"), _rough_growth(stock, sexes, oldest, given.linf), strict=True)
             found |= {
                 f"{sex}.{name}": (float(f"{value:.3g}"), "A rough fit to the data.") for name, value in growth
             }
@@ -59,9 +61,9 @@ def suggest(stock: StockData, settings: Settings) -> Suggestions:
 
 
 def _rough_growth(
-    stock: StockData, sex: str, oldest: int, given_linf: float | None
+    stock: StockData, sexes: tuple[str, ...], oldest: int, given_linf: float | None
 ) -> tuple[float, float, float]:
-    cells = stock.cells[stock.cells["sex"].isin((sex, "both"))]
+    sex, cells = sexes[0], stock.cells[stock.cells["sex"].isin((*sexes, "both"))]
     longest = quantiles(cells if len(cells) else stock.cells, [0.99])
     linf = given_linf if longest is None else longest[0]
     if linf is None:

@@ -35,7 +35,24 @@ def fitted(plan: Plan, by_age: bool) -> pd.DataFrame:
     added = np.array([rules.added for rules in plan.stock.rules])[cells["rules"].to_numpy(dtype=int)]
     rescale = 1 / (1 + added * by_sample["active"].transform("sum"))
     robust = cells["active"] * (cells["count"] + added * size) * rescale
-    return cells.assign(size=size, added=added, rescale=rescale, robust=robust)
+    return _with_periods(
+        cells.assign(size=size, added=added, rescale=rescale, robust=robust), plan.observed.periods
+    )
+
+
+def _with_periods(cells: pd.DataFrame, periods: pd.DataFrame) -> pd.DataFrame:
+    """A sample that stands for several times gets cells for the others, whose fish go `into` its own."""
+    others = [
+        cells[cells["where"] == row.where].assign(
+            **{name: getattr(row, name) for name in ("year", "time", "whole_year", "length_time")},
+            seen=lambda own, share=row.share: share * own["seen"],
+            active=False,
+            count=0.0,
+            robust=0.0,
+        )
+        for row in periods.itertuples()
+    ]
+    return pd.concat([cells, *others], ignore_index=True) if others else cells
 
 
 def _with_sexes_joined(cells: pd.DataFrame, joining: pd.Series, across_samples: bool) -> pd.DataFrame:
@@ -77,6 +94,9 @@ def _joined_tails(cells: pd.DataFrame, rules: tuple[Rules, ...]) -> Array:
 def _kept(shares: Array, rules: Rules, least: int) -> tuple[int, int]:
     """The first and the last bin that stand alone. Beyond them no more than the `tail` share is observed."""
     first, last = 0, len(shares) - 1
+    if np.count_nonzero(shares) < 2:
+        # Stock Synthesis leaves a sex alone whose fish are all in one bin.
+        return least, last
     if rules.tail >= 0 and shares.sum() > rules.tail:
         first = int(np.argmax(shares.cumsum() > rules.tail))
         last -= int(np.argmax(shares[::-1].cumsum() > rules.tail))
@@ -141,7 +161,7 @@ def arrays(cells: pd.DataFrame, layout: Layout, errors: Numbering | None) -> Com
         scale = np.where([own.errors == "linear" for own in rules] & (sizes > 0), sizes, 1)
         log_theta = np.array([plan.observed.dirichlet[own.parameter] for own in rules])
         dirichlet = Dirichlet(by_slot(robust), by_slot(cell_weight), log_theta, scale, sizes, weights)
-    has_joins = any(own.joins for own in rules)
+    has_joins = any(own.joins for own in rules) or len(plan.observed.periods) > 0
     return Compositions(
         *sighted,
         event=padded(event),

@@ -25,6 +25,16 @@ from sexdyn_core.errors import InputError
 MOST_WORK = 30_000_000
 
 
+def _blend(table: pd.DataFrame) -> Array | None:
+    """The rows of one super-period have the same `where`, and each a `share` of it."""
+    if "share" not in table:
+        return None
+    shares = (table["where"].to_numpy()[:, None] == table["where"].to_numpy()) * table["share"].to_numpy(
+        dtype=float
+    )
+    return shares / shares.sum(axis=1, keepdims=True)
+
+
 class Design:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.layout, self.space = plan, Layout(plan), Space(plan.ledger)
@@ -56,7 +66,7 @@ class Design:
         }
         gears, keys = layout.gears(), len(layout.lives) * len(layout.times)
         rows = keys + len(gears.views.key) * (keys > FEW_KEYS)
-        if rows * 2 * len(plan.ages) * len(plan.frame.edges) > MOST_WORK:
+        if rows * len(plan.frame.kinds.born) * len(plan.ages) * len(plan.frame.edges) > MOST_WORK:
             raise InputError(
                 "This model is too large to fit: its biology changes in too many years for so many ages and length "
                 "classes. Use wider classes, or fewer blocks of years.",
@@ -94,10 +104,16 @@ class Design:
         is_in = table["fleet"].to_numpy(dtype=object) == np.array(list(floating), dtype=object)[:, None]
         q = np.array([each.q[at] for each, at in zip(own, year, strict=True)])
         measure = np.where(table["follows"] == "numbers", NUMBER, WEIGHT)
+        step = self.layout.step_of(table["year"], table["time"].to_numpy(dtype=float))
+        duration = plan.seasons[step % len(plan.seasons)] if plan.options.is_continuous else 1.0
+        is_catch_rate = table["whole_year"].to_numpy(dtype=bool) & (np.array(follows) == 0)
+        exposure = np.select([is_catch_rate, table["follows"] == "f"], [duration, 1 / duration], 1.0)
         return records.Indices(
             event=self.layout.events_of(table),
-            view=self.layout.views_of(table, measure),
-            year=year,
+            view=self.layout.views_of(table, measure, source="index"),
+            step=step,
+            exposure=exposure,
+            blend=_blend(table),
             follows=np.array(follows),
             observed=table["value"].to_numpy(dtype=float),
             se=table["se"].to_numpy(dtype=float),
@@ -108,7 +124,9 @@ class Design:
             is_bias_corrected=(table["errors"] == "lognormal-mean").to_numpy(dtype=float),
             df=table["df"].to_numpy(dtype=float),
             floats_with=1.0 * (q[:, None] == self.floating),
-            floating_rows=1.0 * is_in * (table["year"].to_numpy() <= plan.last_year),
+            floating_rows=1.0
+            * is_in
+            * np.asarray((table["year"] <= plan.last_year) & table.get("is_observed", True)),
             floating_bias=np.array([q.is_bias_corrected for q in floating.values()], dtype=float),
             **self._weights(table),
         )
@@ -119,7 +137,8 @@ class Design:
             event=self.layout.events_of(table),
             view=view,
             over_view=over_view,
-            year=table["year"].to_numpy(dtype=int) - self.layout.first_year,
+            step=self.layout.step_of(table["year"], table["time"].to_numpy(dtype=float)),
+            blend=_blend(table),
             fishery=np.array([places.get(fleet, 0) for fleet in table["fleet"]]),
             is_ratio=is_ratio,
             observed=table["value"].to_numpy(dtype=float),
@@ -131,7 +150,9 @@ class Design:
 
     def _discards(self, table: pd.DataFrame) -> records.Ratios:
         measure = np.where(table["in_numbers"], NUMBER, WEIGHT)
-        discarded, whole = (self.layout.views_of(table, measure, part) for part in (DISCARDED, WHOLE))
+        discarded, whole = (
+            self.layout.views_of(table, measure, part, source="catch") for part in (DISCARDED, WHOLE)
+        )
         return self._ratios(table, discarded, whole, table["is_share"].to_numpy(dtype=bool))
 
     def _mean_sizes(self, table: pd.DataFrame) -> records.Ratios:

@@ -1,5 +1,6 @@
 """A simulated hake-like stock, with a trawl, a longline that takes large and so female fish, and a survey.
 
+With sex change it is more like a grouper, and the longline takes the second sex.
 It is simulated the literal way, by sex, age and length, and shares no code with the model that is fitted to it.
 """
 
@@ -14,6 +15,7 @@ from sexdyn_core.assessment import template
 from sexdyn_core.assessment.stock import StockData
 from sexdyn_core.data import Reading
 from sexdyn_core.data.loading import load_frame
+from sexdyn_core.population.types import SexChange
 
 SETTINGS = {
     "m": 0.3,
@@ -25,47 +27,69 @@ SETTINGS = {
     "recruitment.sigma": 0.4,
 }
 GROWTH = {"female": (110.0, 0.14, -0.5), "male": (72.0, 0.22, -0.5)}
+# For fish that change sex: the first sex's growth and the second's, their M, and the logistic of their change.
+CHANGING_GROWTH, CHANGING_M, CHANGE = ((96.0, 0.17, -0.5), (102.0, 0.17, -0.5)), 0.2, (8.0, 1.3)
 # The length at half selection, and the width of the logistic.
 FLEETS = {"Trawl": (38.0, 3.0), "Longline": (66.0, 4.0), "Survey": (24.0, 3.0)}
 R0, OLDEST, FIRST_YEAR = 400_000.0, 14, 1985
 EDGES = np.arange(0.0, 142, 2)
 
 
-def _at_length(time: float) -> np.ndarray:
+def settings_of(sex_change: SexChange) -> dict[str, float]:
+    return SETTINGS | ({} if sex_change == "none" else {"m": CHANGING_M})
+
+
+def _at_length(time: float, sex_change: SexChange) -> np.ndarray:
     """The share of each sex and age in each length class."""
-    shares = []
-    for linf, k, t0 in GROWTH.values():
+    growth = {"none": GROWTH.values(), "female-first": CHANGING_GROWTH, "male-first": CHANGING_GROWTH[::-1]}
+    shares, m = [], settings_of(sex_change)["m"]
+    for linf, k, t0 in growth[sex_change]:
         mean = linf * (1 - np.exp(-k * (np.arange(OLDEST + 1) + time - t0)))
         older = np.arange(400)
         mean[-1] = np.average(
-            linf * (1 - np.exp(-k * (OLDEST + older + time - t0))), weights=np.exp(-SETTINGS["m"] * older)
+            linf * (1 - np.exp(-k * (OLDEST + older + time - t0))), weights=np.exp(-m * older)
         )
         sd = mean * np.interp(mean, linf * (1 - np.exp(-k * (np.array([1, OLDEST]) - t0))), [0.12, 0.09])
         shares.append(np.diff(ndtr((EDGES[1:-1] - mean[:, None]) / sd[:, None]), prepend=0, append=1))
     return np.array(shares)
 
 
+def _year_on(survivors: np.ndarray, sex_change: SexChange) -> np.ndarray:
+    if sex_change != "none":
+        unchanged, first = (
+            expit((CHANGE[0] - np.arange(OLDEST + 2)) / CHANGE[1]),
+            int(sex_change == "male-first"),
+        )
+        moved = survivors[first] * (1 - unchanged[1:] / unchanged[:-1])
+        survivors = survivors + np.outer([-1, 1][:: 1 - 2 * first], moved)
+    return np.column_stack([np.zeros(2), survivors[:, :-2], survivors[:, -2:].sum(axis=1)])
+
+
 def simulate(
-    seed: int = 1, years: int = 40, noise: bool = True
+    seed: int = 1, years: int = 40, noise: bool = True, sex_change: SexChange = "none"
 ) -> tuple[dict[str, pd.DataFrame], np.ndarray]:
     """The template's tables, and the true female spawning biomass. Without `noise`, the data are exact."""
     rng, sigma, h, half = (
         np.random.default_rng(seed),
         SETTINGS["recruitment.sigma"],
         SETTINGS["steepness"],
-        np.exp(-SETTINGS["m"] / 2),
+        np.exp(-settings_of(sex_change)["m"] / 2),
     )
     length, age = EDGES[:-1] + 1, np.arange(OLDEST + 1)
-    weight, mid_year = SETTINGS["weight_a"] * length ** SETTINGS["weight_b"], _at_length(0.5)
+    weight, mid_year = SETTINGS["weight_a"] * length ** SETTINGS["weight_b"], _at_length(0.5, sex_change)
     eggs = (
-        _at_length(0)[0]
+        _at_length(0, sex_change)[0]
         @ weight
         * expit(SETTINGS["maturity.slope"] * (age - SETTINGS["maturity.age"]))
         * (age > 0)
     )
     selectivity = {fleet: expit((length - l50) / width) for fleet, (l50, width) in FLEETS.items()}
-    numbers = np.tile(R0 / 2 * half ** (2 * age), (2, 1))
-    numbers[:, -1] /= 1 - half**2
+    unchanged, numbers = expit(CHANGE[0] / CHANGE[1]), np.zeros((2, OLDEST + 1))
+    female = {"none": 0.5, "female-first": unchanged, "male-first": 1 - unchanged}[sex_change]
+    born = R0 * np.array([female, 1 - female])
+    for _ in range(400):
+        numbers = _year_on(numbers * half**2, sex_change)
+        numbers[:, 0] = born
     unfished, biomass = numbers[0] @ eggs, []
     rows: dict[str, list[Any]] = {kind: [] for kind in ("catch", "indices", "lengths", "ages", "sexes")}
 
@@ -81,9 +105,9 @@ def simulate(
     for index, year in enumerate(range(FIRST_YEAR, FIRST_YEAR + years)):
         biomass.append(spawners := numbers[0] @ eggs)
         numbers[:, 0] = (
-            2
+            4
             * h
-            * R0
+            * born
             * spawners
             / (unfished * (1 - h) + (5 * h - 1) * spawners)
             * rng.lognormal(-(sigma**2) / 2, sigma)
@@ -121,8 +145,7 @@ def simulate(
                 for bin, pair in enumerate(by_sex)
                 if pair.sum() >= 1
             ]
-        survivors = numbers * half**2 * left
-        numbers = np.column_stack([np.zeros(2), survivors[:, :-2], survivors[:, -2:].sum(axis=1)])
+        numbers = _year_on(numbers * half**2 * left, sex_change)
 
     span = ["length_from", "length_to"]
     columns = {
@@ -154,11 +177,12 @@ def simulate(
     }, np.array(biomass)
 
 
-def as_stock(tables: dict[str, pd.DataFrame]) -> StockData:
+def as_stock(tables: dict[str, pd.DataFrame], name: str = "Simulated hake-like stock") -> StockData:
     sheets = {kind: load_frame(table, kind, Reading()) for kind, table in tables.items()}
-    return template.read(sheets, "Simulated hake-like stock", [])
+    return template.read(sheets, name, [])
 
 
 @cache
-def example() -> StockData:
-    return as_stock(simulate()[0])
+def example(sex_change: SexChange = "none") -> StockData:
+    tables = simulate(sex_change=sex_change)[0]
+    return as_stock(tables) if sex_change == "none" else as_stock(tables, "Simulated sex-changing stock")

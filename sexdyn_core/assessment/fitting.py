@@ -35,10 +35,11 @@ class Problem:
         values, slopes = self.space.values(x)
         (cost, _), by_handle = self._code(values[self._handles], self._model)
         cost, gradient = float(cost), np.bincount(self._handles, by_handle, len(values))
-        if not np.isfinite(cost + gradient.sum() + values.sum()):
-            return optimiser.HOPELESS, np.zeros_like(x)
         self.space.links.hand_back(gradient, values)
-        return cost, self.space.gradient(gradient[self.space.handles] * slopes)
+        # A fixed value may have no slope, as a width of 0 has not, and that does no harm.
+        if not np.isfinite(cost + (gradient := gradient[self.space.handles] * slopes).sum() + values.sum()):
+            return optimiser.HOPELESS, np.zeros_like(x)
+        return cost, self.space.gradient(gradient)
 
     def state(self, x: Array) -> tuple[Array, State]:
         """Every parameter's value, and all that they imply."""

@@ -1,9 +1,13 @@
-"""What the assessment is given besides its data, with nothing left empty. Lengths are in cm, weights in kg."""
+"""What the assessment is given besides its data. Only what is estimated is left empty.
+
+Lengths are in cm, weights in kg.
+"""
 
 from dataclasses import dataclass
 from typing import Self
 
 from sexdyn_core.assessment.settings import Female, Male, Recruitment, Settings, Weight
+from sexdyn_core.population.types import SexChange
 from sexdyn_core.settings import settled
 
 
@@ -32,6 +36,10 @@ class Inputs:
     female: Sex
     male: Sex
     maturity: Maturity
+    sex_change: SexChange
+    age_at_sex_change: float | None
+    sex_change_spread: float | None
+    male_weight: float
     steepness: float
     cv_young: float
     cv_old: float
@@ -59,6 +67,10 @@ class Inputs:
             female=sex(settings.female, m, a, b),
             male=sex(male, male.m or m, male.weight_a or a, male.weight_b or b),
             maturity=Maturity(settled(maturity.age), settled(maturity.slope), maturity.first_age),
+            sex_change=settings.sex_change,
+            age_at_sex_change=settings.age_at_sex_change,
+            sex_change_spread=settings.sex_change_spread,
+            male_weight=settings.male_weight,
             steepness=settings.steepness,
             cv_young=settings.cv_young,
             cv_old=settings.cv_old,

@@ -5,19 +5,19 @@ serves them all.
 """
 
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from sexdyn_core.arrays import Array
+from sexdyn_core.assessment import calendar
 from sexdyn_core.assessment.model import records
 from sexdyn_core.assessment.model.records import DEAD, NUMBER, RETAINED, WEIGHT, WHOLE, Curves, Gears, Views
 from sexdyn_core.assessment.parameters import ONE, ZERO
 from sexdyn_core.assessment.plan import Curve, Gear, Plan
 
 ALL_LENGTHS = (0.0, np.inf)
-MID_YEAR = 0.5
 
 
 class Numbering(dict[Any, int]):
@@ -49,7 +49,7 @@ class Layout:
             self.era = np.array([eras[life] for life in plan.lives])
             self.lives = list(eras)
         gears = [gear for yearly in plan.gears.values() for gear in yearly]
-        self.length_curves = _in_order(gear.by_length for gear in gears)
+        self.length_curves = _in_order([*(gear.by_length for gear in gears), *[Curve()] * bool(plan.weights)])
         self.age_curves = _in_order(gear.by_age for gear in gears)
         self.retentions, self.times, self._views, self._events = (
             Numbering({None: 0}),
@@ -57,13 +57,21 @@ class Layout:
             Numbering(),
             Numbering(),
         )
-        self._spawning_place = [self.times[time] for time in (0.0, MID_YEAR, plan.spawning_length_time)][-1]
+        self._listed = Numbering({None: 0})
+        starts = calendar.starts(plan.seasons)
+        middles = (starts + plan.seasons / 2).round(9).tolist()
+        times = (*starts.round(9).tolist(), *middles, plan.spawning_length_time)
+        self._spawning_place = [self.times[time] for time in times][-1]
         self._catch_views = np.array(
             [
-                [self._of_catch(fleet, self.first_year + at) for fleet in plan.fisheries]
+                [self._of_catch(fleet, self.first_year + at, time) for fleet in plan.fisheries]
                 for at in range(len(self.era))
+                for time in middles
             ]
         )
+        # The place of each step's schedule.
+        self._of_era = (self.era[:, None] * len(middles) + np.arange(len(middles))).ravel()
+        self.schedule_of = np.arange(len(self._of_era)) if plan.weights else self._of_era
         # The first views are those of the catches.
         self.catch_view_count = len(self._views)
 
@@ -78,8 +86,14 @@ class Layout:
         part: int,
         measure: int,
         span: tuple[float, float] = ALL_LENGTHS,
+        source: Literal["catch", "index", "sample"] = "sample",
     ) -> int:
-        gear = self.gear(fleet, year)
+        """A file's weights serve the catches and the indices. As in Stock Synthesis, catches then ignore length."""
+        gear, listed = self.gear(fleet, year), None
+        if self.plan.weights and source != "sample" and measure == WEIGHT:
+            measure, listed = NUMBER, (fleet, int(self.step_of(year, time)))
+        if self.plan.weights and source == "catch":
+            gear = Gear(Curve(), gear.by_age)
         if gear.retention is None and part in (RETAINED, DEAD):
             part = WHOLE
         curves = (
@@ -87,22 +101,32 @@ class Layout:
             self.age_curves[gear.by_age],
             self.retentions[gear.retention],
         )
-        return self._views[self.times[time], self.era[year - self.first_year], *curves, part, measure, span]
+        era = self.era[year - self.first_year]
+        return self._views[self.times[time], era, *curves, part, measure, self._listed[listed], span]
 
-    def _of_catch(self, fleet: str, year: int) -> list[list[int]]:
+    def _of_catch(self, fleet: str, year: int, time: float) -> list[list[int]]:
         return [
-            [self.view(fleet, year, MID_YEAR, part, measure) for measure in (NUMBER, WEIGHT)]
+            [self.view(fleet, year, time, part, measure, source="catch") for measure in (NUMBER, WEIGHT)]
             for part in range(4)
         ]
 
-    def event(self, year: int, time: float, is_whole_year: bool) -> int:
-        return self._events[year - self.first_year, time, is_whole_year]
+    def step_of(self, year: Any, time: Any) -> Array:
+        seasons = self.plan.seasons
+        return (np.asarray(year, dtype=int) - self.first_year) * len(seasons) + calendar.place(time, seasons)[
+            0
+        ]
 
     def events_of(self, table: pd.DataFrame) -> Array:
-        rows = zip(*(table[name].tolist() for name in ("year", "time", "whole_year")), strict=True)
-        return np.array([self.event(*row) for row in rows], dtype=int)
+        time = table["time"].to_numpy(dtype=float)
+        moments = self.step_of(table["year"], time), calendar.place(time, self.plan.seasons)[1]
+        rows = zip(
+            *(own.tolist() for own in (*moments, table["whole_year"], table["length_time"])), strict=True
+        )
+        return np.array([self._events[row] for row in rows], dtype=int)
 
-    def views_of(self, table: pd.DataFrame, measure: Any, part: Any = None, spans: Any = None) -> Array:
+    def views_of(
+        self, table: pd.DataFrame, measure: Any, part: Any = None, spans: Any = None, **more: Any
+    ) -> Array:
         """One for each row, with the row's own part of the catch unless another is given."""
         part, measure, _ = np.broadcast_arrays(
             table["part"] if part is None else part, measure, table["year"]
@@ -110,7 +134,7 @@ class Layout:
         spans = [ALL_LENGTHS] * len(table) if spans is None else spans
         columns = (table["fleet"], table["year"], table["length_time"], part, measure)
         rows = zip(*(column.tolist() for column in columns), spans, strict=True)
-        return np.array([self.view(*row) for row in rows], dtype=int)
+        return np.array([self.view(*row, **more) for row in rows], dtype=int)
 
     def within(self, spans: Iterable[tuple[float, float]]) -> Array:
         """The share of each length class that lies in each span: (n, l)."""
@@ -120,33 +144,49 @@ class Layout:
         )
 
     def frame(self) -> records.Frame:
-        times = np.array(list(self.times))
-        return self.plan.frame._replace(times=times, spawning_place=self._spawning_place, era=self.era)
+        frame = self.plan.frame
+        return frame._replace(
+            times=np.array(list(self.times)),
+            spawning_place=self._spawning_place,
+            era=self.schedule_of,
+            listed=frame.listed and frame.listed._replace(era=self._of_era),
+        )
 
     def life(self) -> records.Life:
-        return records.Life(*(np.array(part) for part in zip(*self.lives, strict=True)))
+        return records.Life(
+            *(None if part[0] is None else np.array(part) for part in zip(*self.lives, strict=True))
+        )
 
     def fishing(self) -> records.Fishing:
-        catch = self.plan.fishing.catch * (self.plan.years <= self.plan.last_year)[:, None]
-        return self.plan.fishing._replace(catch=catch, views=self._catch_views)
+        is_kept = np.repeat(self.plan.years <= self.plan.last_year, len(self.plan.seasons))
+        return self.plan.fishing._replace(
+            catch=self.plan.fishing.catch * is_kept[:, None], views=self._catch_views
+        )
 
     def events(self) -> records.Events:
-        year, time, is_whole_year = padded(np.array(list(self._events) or [(0, 0, 0)], dtype=float), 16).T
-        return records.Events(year.astype(int), time, is_whole_year.astype(bool))
+        step, time, is_whole, of_lengths = padded(
+            np.array(list(self._events) or [(0,) * 4], dtype=float), 16
+        ).T
+        kinds = self.plan.frame.kinds
+        settled = self.plan.ages + of_lengths[:, None, None] + calendar.HAIR >= kinds.born[:, None]
+        return records.Events(
+            step.astype(int), time, is_whole.astype(bool), 1.0 * settled if kinds.spared.any() else None
+        )
 
     def gears(self) -> Gears:
         views = list(self._views)
-        time, era, length_curve, age_curve, kept, part, measure = padded(
-            np.array([view[:-1] for view in views], dtype=int), 16
-        ).T
+        time, era, *curves, listed = padded(np.array([view[:-1] for view in views], dtype=int), 16).T
+        length_curve, age_curve, kept, part, measure = curves
         spans = padded(self.within(view[-1] for view in views), 16)
+        weights = [self.plan.weights[fleet][step] for fleet, step in list(self._listed)[1:]]
         return Gears(
             by_length=_curves(list(self.length_curves), self.plan.frame.middles),
             by_age=_curves(list(self.age_curves), self.plan.ages),
             retention=np.array([handles or (ONE,) * 8 for handles in self.retentions]),
             views=Views(
-                era * len(self.times) + time, era, length_curve, age_curve, kept, part, measure, spans
+                era * len(self.times) + time, era, length_curve, age_curve, kept, part, measure, spans, listed
             ),
+            weights=np.array([np.ones_like(weights[0]), *weights]) if weights else None,
         )
 
 

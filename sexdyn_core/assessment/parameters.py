@@ -1,11 +1,11 @@
 """Every number that the model could estimate, in one list. A number's place in the list is its handle."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit, logit, ndtr
 
 from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import Priors
@@ -50,11 +50,28 @@ class Parameter:
 
 
 class Link(NamedTuple):
-    """base × exp(exponent) + addend, of three earlier entries."""
+    """base × f(argument) + addend, of three earlier entries. Blocks, trends and deviations are all made of these."""
 
     base: int
-    exponent: int
+    argument: int
     addend: int
+    f: str = "exp"
+
+    @property
+    def parts(self) -> tuple[int, int, int]:
+        return self.base, self.argument, self.addend
+
+
+# What a link may apply, each with its slope.
+FUNCTIONS: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Array]]] = {
+    "exp": (np.exp, np.exp),
+    "plain": (np.positive, np.ones_like),
+    "log": (np.log, np.reciprocal),
+    "inverse": (np.reciprocal, lambda x: -1 / x**2),
+    "root": (np.sqrt, lambda x: 0.5 / np.sqrt(x)),
+    "logistic": (expit, lambda x: expit(x) * expit(-x)),
+    "normal": (ndtr, lambda x: np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)),
+}
 
 
 class Prior(NamedTuple):
@@ -101,6 +118,19 @@ class Ledger:
     def times_exp(self, base: int, exponent: int) -> int:
         return self._once(link := Link(base, exponent, ZERO), link)
 
+    def times(self, base: int, factor: int, plus: int = ZERO) -> int:
+        return self._once(link := Link(base, factor, plus, "plain"), link)
+
+    def of(self, f: str, argument: int, times: int = ONE, plus: int = ZERO) -> int:
+        """`f` is one of the `FUNCTIONS`."""
+        return self._once(link := Link(times, argument, plus, f), link)
+
+    def minus(self, first: int, second: int) -> int:
+        return self.times(self.constant(-1), second, first)
+
+    def over(self, first: int, second: int) -> int:
+        return self.of("inverse", second, first)
+
     @property
     def parameters(self) -> dict[int, Parameter]:
         return {handle: entry for handle, entry in enumerate(self.entries) if isinstance(entry, Parameter)}
@@ -108,15 +138,17 @@ class Ledger:
     def start(self, handle: int) -> float:
         if isinstance(entry := self.entries[handle], Parameter):
             return entry.start
-        return self.start(entry.base) * float(np.exp(self.start(entry.exponent))) + self.start(entry.addend)
+        base, argument, addend = map(self.start, entry.parts)
+        return float(base * FUNCTIONS[entry.f][0](argument) + addend)
 
     def behind(self, handles: Iterable[int]) -> set[int]:
         """The parameters that these values are made from."""
-        found: set[int] = set()
-        for handle in set(handles):
-            entry = self.entries[handle]
-            found |= {handle} if isinstance(entry, Parameter) else self.behind(entry)
-        return found
+        waiting, met = list(set(handles)), set[int]()
+        while waiting:
+            if (handle := waiting.pop()) not in met and isinstance(entry := self.entries[handle], Link):
+                waiting += entry.parts
+            met.add(handle)
+        return {handle for handle in met if isinstance(self.entries[handle], Parameter)}
 
     def changed(self, changes: Mapping[int, Mapping[str, Any]]) -> "Ledger":
         """A copy, with these attributes of these parameters replaced."""
@@ -155,26 +187,27 @@ class Links:
 
     def __init__(self, ledger: Ledger) -> None:
         depth: list[int] = []
-        for entry in ledger.entries:
-            depth.append(1 + max(depth[part] for part in entry) if isinstance(entry, Link) else 0)
-        groups = (np.flatnonzero(np.array(depth) == level) for level in range(1, max(depth) + 1))
+        groups: dict[tuple[int, str], list[tuple[int, ...]]] = {}
+        for handle, entry in enumerate(ledger.entries):
+            depth.append(1 + max(depth[part] for part in entry.parts) if isinstance(entry, Link) else 0)
+            if isinstance(entry, Link):
+                groups.setdefault((depth[-1], entry.f), []).append((handle, *entry.parts))
         # Each level rests only on those before.
-        self._levels = [(at, *np.array([ledger.entries[handle] for handle in at]).T) for at in groups]
+        self._levels = [(*FUNCTIONS[f], *np.array(rows).T) for (_, f), rows in sorted(groups.items())]
 
     def fill(self, values: Array) -> None:
-        for at, base, exponent, addend in self._levels:
-            values[at] = values[base] * np.exp(values[exponent]) + values[addend]
+        with np.errstate(all="ignore"):
+            for f, _, at, base, argument, addend in self._levels:
+                values[at] = values[base] * f(values[argument]) + values[addend]
 
     def hand_back(self, gradient: Array, values: Array) -> None:
         """The chain rule: adds the gradient of each value that was made to those that it was made from."""
-        for at, base, exponent, addend in reversed(self._levels):
-            by_base = gradient[at] * np.exp(values[exponent])
-            for handles, slope in (
-                (base, by_base),
-                (exponent, by_base * values[base]),
-                (addend, gradient[at]),
-            ):
-                np.add.at(gradient, handles, slope)
+        with np.errstate(all="ignore"):
+            for f, slope, at, base, argument, addend in reversed(self._levels):
+                own = gradient[at]
+                np.add.at(gradient, base, own * f(values[argument]))
+                np.add.at(gradient, argument, own * values[base] * slope(values[argument]))
+                np.add.at(gradient, addend, own)
 
 
 class Space:

@@ -15,6 +15,8 @@ from sexdyn_core.assessment.stock import StockData
 SEXES = ("female", "male")
 TONNES, EGGS = "t", "eggs, in the model's unit"
 Years = tuple[int, int]
+# The relative F of each season and fleet.
+Mix = Mapping[tuple[int, str], float]
 
 
 class Curve(NamedTuple):
@@ -71,6 +73,8 @@ class Observed:
     counts_sd: bool = False
     # The handle of each Dirichlet parameter, from number 1 on.
     dirichlet: tuple[int, ...] = (ZERO,)
+    # The other times that a composition stands for. Each has that composition's `where`, and a `share` beside its 1.
+    periods: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ class Forecast:
     Attributes:
         level: The F before the rule: that of a reference point, the mean of `mix_years`, or `multiplier`.
         rule: None keeps the F of `level` at any biomass.
-        given: By year and fleet, a catch or an F that overrides the rule, and which of those it is.
+        given: By year, season and fleet, a catch or an F that overrides the rule, and which of those it is.
         groups: The allocation group of each fleet that has one; `shares` are the groups' from each year on.
         counted_as: The part and the measure of the catch in which limits and shares are counted.
     """
@@ -96,7 +100,7 @@ class Forecast:
     years: int
     level: Literal["spr", "msy", "target", "recent", "given"]
     mix_years: Years
-    mix: Mapping[str, float] | None = None
+    mix: Mix | None = None
     multiplier: float = 1.0
     selectivity_years: Years | None = None
     rule: ControlRule | None = None
@@ -110,7 +114,7 @@ class Forecast:
     recruits_years: Years = (0, 0)
     # Whether catches are set before the year classes are known.
     is_set_ahead: bool = False
-    given: Mapping[tuple[int, str], tuple[float, Literal["dead", "retained", "f"]]] = field(
+    given: Mapping[tuple[int, int, str], tuple[float, Literal["dead", "retained", "f"]]] = field(
         default_factory=dict
     )
     limits_from: int = 0
@@ -129,7 +133,7 @@ class Outlook:
     selectivity_years: Years
     recruitment_years: Years
     mix_years: Years
-    mix: Mapping[str, float] | None = None
+    mix: Mix | None = None
     # What stands for MSY: the peak of yield, the F of a target, or that of the last year.
     msy_as: Literal["peak", "spr", "target", "last"] = "peak"
     spr_target: float | None = None
@@ -151,7 +155,8 @@ class Plan:
         spare: The handle of a number that nothing uses, for a variant that needs one more.
         last_year: Later data and catches are left out, as in a retrospective.
         joined: The sources whose sexes are added together. A pooled fit joins all.
-        unconfirmed: The features in use that have not been compared with Stock Synthesis's own output.
+        weights: By fleet, its weights at age from a file: by step, kind and age.
+        uses: Stock Synthesis's options that the model takes, by their names in `synthesis.checked`.
     """
 
     stock: StockData
@@ -172,7 +177,8 @@ class Plan:
     joined: tuple[str, ...] = ()
     is_pooled: bool = False
     spawning_unit: str = TONNES
-    unconfirmed: tuple[str, ...] = ()
+    weights: Mapping[str, Array] = field(default_factory=dict)
+    uses: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @property
@@ -180,12 +186,26 @@ class Plan:
         return np.arange(self.stock.first_year, self.stock.last_year + 1)
 
     @property
+    def seasons(self) -> Array:
+        """Their lengths, in years."""
+        return self.frame.calendar.seasons
+
+    @property
+    def changes_sex(self) -> bool:
+        return self.options.sex_change != "none"
+
+    @property
+    def male_weight(self) -> float:
+        """The share of the males' weight that counts as spawning output."""
+        return float(self.frame.change.male_weight) if self.frame.change else 0.0
+
+    @property
     def ages(self) -> Array:
         return self.frame.ages
 
     @property
     def has_one_m_at_all_ages(self) -> bool:
-        return len(self.lives[0].m[0]) == 1 and not self.options.is_lorenzen
+        return len(self.lives[0].m[0]) == 1 and self.options.lorenzen == "no"
 
     @property
     def fisheries(self) -> list[str]:

@@ -6,13 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from sexdyn_core.arrays import Array
-from sexdyn_core.assessment.model import fishing, recruitment, year
+from sexdyn_core.assessment.model import fishing, kinds, recruitment, steady
 from sexdyn_core.assessment.model.records import DEAD, NUMBER, WEIGHT
 from sexdyn_core.assessment.present import Present, catches, reported_f
 
 HIGHEST_F, GRID_POINTS, NEWTON_STEPS, NUDGE = 20.0, 400, 4, 1e-3
 # Stock Synthesis looks for MSY no higher than this many times the F of its biomass target.
 MSY_REACH = 3
+# For a stock that changes sex: the ways to count its spawners, as the weights of the females and of the males.
+COUNTS = {"female": (1, 0), "male": (0, 1), "both": (1, 1)}
+# For a model that sets none.
+USUAL_SPR_TARGET = 0.35
 
 
 class Point(NamedTuple):
@@ -23,6 +27,8 @@ class Point(NamedTuple):
     spr: Array
     spawning: Array
     catch: Array
+    # Each sex's spawning biomass for one recruit, on the last axis.
+    by_sex: Array
 
 
 class ReferencePoints(NamedTuple):
@@ -40,17 +46,29 @@ class Equilibrium:
             present.takes(outlook.selectivity_years),
         )
         self.mix = present.mix(outlook.mix_years, outlook.mix)
-        self.curve = present.curve(outlook.recruitment_years, self.schedule)
+        output, biomass = (
+            present.unfished_spawners(self.schedule, each)
+            for each in (self.schedule.spawning_output, self.schedule.mature_weight)
+        )
+        self.curve = present.curve(outlook.recruitment_years, output.sum(axis=(-2, -1)))
+        self.unfished_by_sex = kinds.by_sex(biomass).sum(axis=-1)
 
     def at(self, rate: Array) -> Point:
-        plan, schedule, rates = self.plan, self.schedule, rate[..., None] * self.mix
+        plan, schedule, rates = self.plan, self.schedule, rate[..., None, None] * self.mix
         z = fishing.mortality(schedule.m, rates, self.takes[DEAD, NUMBER], plan.options, np)
-        numbers = year.per_recruit(z, schedule, plan.frame, np)
-        output = year.spawning_output(numbers, z, schedule, plan.frame, np)
+        numbers = steady.per_recruit(z, schedule, plan.options, np)
+        alive = steady.spawners(numbers, z, 1.0, plan.frame, np)
+        season = plan.frame.calendar.spawns.argmax()
+        output = (alive * schedule.spawning_output[:, season]).sum(axis=(-2, -1))
+        by_sex = kinds.by_sex(alive * schedule.mature_weight[:, season]).sum(axis=-1)
         recruits = recruitment.at_equilibrium(output, self.curve, plan.options, np)
-        catch = catches(numbers, z, rates, schedule.m, self.takes[DEAD, WEIGHT], plan).sum(axis=-1)
+        recruits *= recruits > recruitment.LEAST * self.curve.r0
+        catch = catches(numbers, z, rates, schedule.m, self.takes[DEAD, WEIGHT], plan).sum(axis=(-2, -1))
         f = reported_f(numbers, z, rates, schedule, self.takes, plan)
-        return Point(rate, f, output / self.curve.per_recruit, recruits * output, recruits * catch)
+        return Point(rate, f, output / self.curve.per_recruit, recruits * output, recruits * catch, by_sex)
+
+    def spr_of(self, point: Point, count: str) -> Array:
+        return (point.by_sex @ COUNTS[count]) / (self.unfished_by_sex @ COUNTS[count])
 
 
 def _crossing(gap: Callable[[Array], Array], grid: Array, on_grid: Array, count: int) -> Array:
@@ -69,24 +87,31 @@ def _crossing(gap: Callable[[Array], Array], grid: Array, on_grid: Array, count:
 
 def of(present: Present, best: Present) -> ReferencePoints:
     """`best` holds the best fit alone, for a first scan of F."""
-    steady, outlook, count = Equilibrium(present), present.plan.outlook, len(present.values)
-    grid = np.geomspace(
-        1e-4, HIGHEST_F if present.plan.options.is_continuous else fishing.HARDEST, GRID_POINTS
-    )
-    scan, rates = Point(*(part[:, 0] for part in Equilibrium(best).at(grid[:, None]))), {}
-    unfished = steady.curve.r0 * steady.curve.per_recruit
+    stock, outlook, count = Equilibrium(present), present.plan.outlook, len(present.values)
+    highest = HIGHEST_F if present.plan.options.is_continuous else fishing.HARDEST
+    alone = Equilibrium(best)
+    grid = np.geomspace(1e-4, highest / alone.mix.sum(axis=-1).max(), GRID_POINTS)
+    scan, rates = Point(*(part[:, 0] for part in alone.at(grid[:, None]))), {}
+    for name in COUNTS if present.plan.changes_sex else ():
+
+        def short(rate: Array, name: str = name) -> Array:
+            return stock.spr_of(stock.at(rate), name) - (outlook.spr_target or USUAL_SPR_TARGET)
+
+        on_grid = alone.spr_of(scan, name) - (outlook.spr_target or USUAL_SPR_TARGET)
+        rates[f"spr_{name}"] = _crossing(short, grid, on_grid, count)
+    unfished = stock.curve.r0 * stock.curve.per_recruit
     if outlook.spr_target and outlook.biomass_target:
         spr, spawning = (
             outlook.spr_target,
             outlook.biomass_target * (present.unfished if outlook.is_target_of_virgin else unfished),
         )
-        rates["spr"] = _crossing(lambda rate: steady.at(rate).spr - spr, grid, scan.spr - spr, count)
+        rates["spr"] = _crossing(lambda rate: stock.at(rate).spr - spr, grid, scan.spr - spr, count)
         rates["target"] = _crossing(
-            lambda rate: steady.at(rate).spawning - spawning, grid, scan.spawning - spawning[0], count
+            lambda rate: stock.at(rate).spawning - spawning, grid, scan.spawning - spawning[0], count
         )
 
     def rise(rate: Array) -> Array:
-        return (steady.at(rate * (1 + NUDGE)).catch - steady.at(rate * (1 - NUDGE)).catch) / (2 * NUDGE)
+        return (stock.at(rate * (1 + NUDGE)).catch - stock.at(rate * (1 - NUDGE)).catch) / (2 * NUDGE)
 
     # Only the highest peak counts.
     slopes = np.gradient(scan.catch, np.log(grid))
@@ -96,6 +121,7 @@ def of(present: Present, best: Present) -> ReferencePoints:
     if outlook.msy_as == "peak" and "target" in rates and np.isfinite(rates["target"][0]):
         is_capped = not peak[0] <= MSY_REACH * rates["target"][0]
         peak = MSY_REACH * rates["target"] if is_capped else peak
-    rates["msy"] = (rates | {"peak": peak, "last": present.rates[:, -1].sum(axis=-1)})[outlook.msy_as]
-    points = {name: steady.at(rate) for name, rate in rates.items()}
+    last = present.yearly_rates((present.plan.stock.last_year,) * 2).sum(axis=(-2, -1))
+    rates["msy"] = (rates | {"peak": peak, "last": last})[outlook.msy_as]
+    points = {name: stock.at(rate) for name, rate in rates.items()}
     return ReferencePoints(points, unfished, is_capped)

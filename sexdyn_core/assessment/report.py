@@ -10,7 +10,9 @@ import pandas as pd
 from sexdyn_core import text
 from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.plan import SEXES, TONNES, Plan
+from sexdyn_core.assessment.present import by_year
 from sexdyn_core.assessment.quantities import Quantities, fished_share
+from sexdyn_core.assessment.reference_points import USUAL_SPR_TARGET
 from sexdyn_core.result import Estimate
 
 if TYPE_CHECKING:
@@ -25,12 +27,16 @@ F_UNITS = {
     "ages-unweighted": "F at ages {} to {}",
 }
 MSY_AS = {"spr": "at the target SPR", "target": "at the target biomass", "last": "at the last year's F"}
+COUNTED = {"female": "Females", "male": "Males", "both": "Both sexes"}
 # A quantity's name, the place in it, its label and its unit.
 Wanted = dict[str, tuple[str, Any, str, str]]
 
 
 def spawning(plan: Plan) -> str:
-    return "Female spawning biomass" if plan.spawning_unit == TONNES else "Female spawning output"
+    what = "biomass" if plan.spawning_unit == TONNES else "output"
+    if males := plan.male_weight:
+        return f"Spawning {what}, with {'the' if males == 1 else f'{males:.0%} of the'} males,"
+    return f"Female spawning {what}"
 
 
 def estimates(plan: Plan, found: Quantities) -> dict[str, Estimate]:
@@ -38,7 +44,7 @@ def estimates(plan: Plan, found: Quantities) -> dict[str, Estimate]:
     wanted: Wanted = {
         "ssb_female": ("ssb_female", -1, f"{females} in {year}", unit),
         "ssb_male": ("ssb_male", -1, f"Male spawning biomass in {year}", "t"),
-        "ssb_unfished": ("ssb_unfished", ..., f"{females}, unfished", unit),
+        "ssb_unfished": ("ssb_unfished", ..., f"{females.rstrip(',')}, unfished", unit),
         "depletion": ("depletion", ..., f"{year} over unfished", ""),
         "fished_share": ("fished_share", -1, f"Fished share in {year}, at full selection", ""),
         "msy": ("msy", ..., "MSY, with the latest mix of fleets", "t"),
@@ -49,6 +55,7 @@ def estimates(plan: Plan, found: Quantities) -> dict[str, Estimate]:
         "steepness": ("steepness", ..., "Steepness", ""),
     }
     wanted |= _of_targets(plan, found) if plan.outlook.spr_target else {}
+    wanted |= _of_sex_change(plan) if plan.changes_sex else {}
     traits = {
         "linf": ("L∞", "cm"),
         "k": ("k", "per year"),
@@ -65,15 +72,61 @@ def estimates(plan: Plan, found: Quantities) -> dict[str, Estimate]:
         is_share = "share" in name or (name == "steepness" and plan.options.recruitment != "ricker")
         made[name] = Estimate(value, lower, min(upper, 1) if is_share else upper, label, unit)
     value, lower, upper = _share(found.limits("spawner_odds"))[:, -1]
+    if plan.changes_sex:
+        label = f"Males among the mature fish in {year}"
+        made["spawners_male_share"] = Estimate(1 - value, 1 - upper, 1 - lower, label)
     return made | {
         "spawners_female_share": Estimate(value, lower, upper, f"Females among the mature fish in {year}")
     }
 
 
+def _pressure(plan: Plan) -> str:
+    return (
+        F_UNITS[plan.outlook.f_unit].format(*plan.outlook.f_ages)
+        if plan.outlook.spr_target
+        else "Fished share"
+    )
+
+
+def _of_sex_change(plan: Plan) -> Wanted:
+    is_share, target = plan.options.change_as == "share", plan.outlook.spr_target or USUAL_SPR_TARGET
+    label = (
+        "Age at which half have changed sex"
+        if is_share
+        else "Age at which the chance of sex change rises fastest"
+    )
+    wanted: Wanted = {
+        "age_at_sex_change": ("age_at_sex_change", ..., label, "years"),
+        "sex_change_spread": ("sex_change_spread", ..., "Spread of sex change", "years"),
+    }
+    for count, who in COUNTED.items():
+        left, bearable = f"depletion_{count}", f"f_spr_{count}"
+        wanted[left] = (left, -1, f"{who} in {plan.years[-1]}", "of the unfished")
+        wanted[bearable] = (
+            bearable,
+            ...,
+            f"{_pressure(plan)}, at an SPR of {target:.0%} of {who.lower()}",
+            "per year",
+        )
+    return wanted
+
+
+def _by_count(plan: Plan, found: Quantities) -> pd.DataFrame:
+    """Status when the spawners are counted as females, males or both (Brooks et al. 2008)."""
+    rows = [
+        {"spawners": who}
+        | _columns("depletion", found.limits(f"depletion_{count}")[:, -1])
+        | _columns("f_at_target", found.limits(f"f_spr_{count}"))
+        | {"f_over_target": found.values["f"][-1] / found.values[f"f_spr_{count}"]}
+        for count, who in COUNTED.items()
+    ]
+    return pd.DataFrame(rows).assign(target=plan.outlook.spr_target or USUAL_SPR_TARGET)
+
+
 def _of_targets(plan: Plan, found: Quantities) -> Wanted:
     """The reference points that a Stock Synthesis model sets."""
     outlook, year, females, unit = plan.outlook, plan.years[-1], spawning(plan), plan.spawning_unit
-    f = F_UNITS[outlook.f_unit].format(*outlook.f_ages)
+    f = _pressure(plan)
     wanted: Wanted = {
         "msy": (
             "msy",
@@ -110,24 +163,28 @@ def tables(fit: "Fit", found: Quantities) -> dict[str, pd.DataFrame]:
     series = (
         *SERIES,
         *["f"] * bool(plan.outlook.spr_target),
-        *["mature_biomass_female"] * (plan.spawning_unit != TONNES),
+        *["mature_biomass_female"] * bool(plan.spawning_unit != TONNES or plan.male_weight),
+        *(f"depletion_{count}" for count in COUNTED if plan.changes_sex),
     )
-    by_year: dict[str, Array] = {"year": plan.years}
+    yearly: dict[str, Array] = {"year": plan.years}
     for name in series:
-        by_year |= _columns(name, found.limits(name))
-    by_year["fished_share_upper"] = np.minimum(by_year["fished_share_upper"], 1)
-    by_year |= _columns("spawners_female_share", _share(found.limits("spawner_odds")))
-    by_year["ssb_female_se"] = found.values["ssb_female"] * found.log_errors["ssb_female"]
+        yearly |= _columns(name, found.limits(name))
+    yearly["fished_share_upper"] = np.minimum(yearly["fished_share_upper"], 1)
+    yearly |= _columns("spawners_female_share", _share(found.limits("spawner_odds")))
+    if plan.changes_sex:
+        yearly |= _columns("spawners_male_share", 1 - _share(found.limits("spawner_odds"))[[0, 2, 1]])
+    yearly["ssb_female_se"] = found.values["ssb_female"] * found.log_errors["ssb_female"]
     length = found.limits("length")
     growth = [
         pd.DataFrame({"sex": sex, "age": plan.ages, **_columns("length", length[:, g])})
         for g, sex in enumerate(SEXES)
     ]
     made = {
-        "by_year": pd.DataFrame(by_year),
+        "by_year": pd.DataFrame(yearly),
         "by_fleet": _by_fleet(fit, found),
         "growth": pd.concat(growth, ignore_index=True),
         **_selectivity(fit),
+        **({"by_count": _by_count(plan, found)} if plan.changes_sex else {}),
     }
     if plan.outlook.spr_target:
         made |= {
@@ -141,7 +198,8 @@ def tables(fit: "Fit", found: Quantities) -> dict[str, pd.DataFrame]:
 
 def _by_fleet(fit: "Fit", found: Quantities) -> pd.DataFrame:
     plan, female_share = fit.plan, _share(found.limits("female_odds"))
-    catch, shares = plan.fishing.catch, fished_share(fit.state.rates, fit.problem.design)
+    catch, rates = (by_year(own, plan).sum(axis=1) for own in (plan.fishing.catch, fit.state.rates))
+    shares = fished_share(rates, fit.problem.design)
     by_fleet = [
         pd.DataFrame(
             {"fleet": fleet, "year": plan.years, "catch": catch[:, at], "fished_share": shares[:, at]}
@@ -220,6 +278,8 @@ def _forecast(plan: Plan, found: Quantities) -> pd.DataFrame:
     columns = {"year": plan.years[-1] + 1 + np.arange(len(found.values["forecast.ssb_female"]))}
     for name in ("ssb_female", "recruits", "f", "catch", "limit"):
         columns |= _columns(name, found.limits(f"forecast.{name}"))
+    if plan.changes_sex:
+        columns |= _columns("ssb_male", found.limits("forecast.by_sex")[..., 1])
     return pd.DataFrame(columns)
 
 
@@ -235,9 +295,14 @@ def finding(plan: Plan, found: Mapping[str, Estimate], changes: str) -> str:
         return f"{text.value(replace(now, value=found[name].value))} {unit}".strip()
 
     if changes:
-        words = f"With {changes}, f{words[1:]}"
+        words = f"With {changes}, {words[0].lower()}{words[1:]}"
     if "base.ssb_female" in found:
-        return f"{words}; the model as it stands gives {other('base.ssb_female')}."
-    if "pooled.ssb_female" in found:
-        return f"{words}; pooling the sexes would put it at {other('pooled.ssb_female')}."
+        words += f"; the model as it stands gives {other('base.ssb_female')}"
+    elif "pooled.ssb_female" in found:
+        words += f"; pooling the sexes would put it at {other('pooled.ssb_female')}"
+    if plan.changes_sex:
+        left = {count: text.percent(found[f"depletion_{count}"].value or 0) for count in COUNTED}
+        words += ". By weight, females are at {female} of theirs, males at {male}, and both together at {both}".format(
+            **left
+        )
     return f"{words}."

@@ -1,8 +1,11 @@
 """Settings of the assessment. A value that is ticked in `estimate` is only where the search starts."""
 
-from typing import Any, Literal
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal
 
-from sexdyn_core.settings import BaseSettings, Group, Section, setting
+from sexdyn_core.population.types import SexChange
+from sexdyn_core.settings import BaseSettings, Group, Preset, Section, setting
+from sexdyn_core.sex_change import SEX_CHANGE
 
 YEARS = (0, 3000)
 SOURCES = {
@@ -22,7 +25,8 @@ ESTIMABLE = {
     "steepness": "Steepness",
 }
 # The settings that bear on a whole Stock Synthesis model. Its control file decides the rest.
-FOR_WHOLE_MODELS = ("m", "male.m", "fix", "retrospective", "compare_pooled", "profile_m")
+FOR_WHOLE_MODELS = ("m", "male.m", "fix", "retrospective", "compare_pooled", "profile_m", "jitter")
+_CHANGES_SEX = {"sex_change": ("female-first", "male-first")}
 
 
 def _linf(sex: str) -> Any:
@@ -53,7 +57,13 @@ class Male(Group):
     linf: float | None = _linf("Male")
     k: float | None = _k("Male")
     t0: float | None = _t0("Male")
-    m: float | None = setting(None, "Male M", "Empty: as the females'.", unit="per year", limits=(0.005, 3))
+    m: float | None = setting(
+        None,
+        "Male M",
+        "Empty: a Stock Synthesis model's own, and otherwise the females'.",
+        unit="per year",
+        limits=(0.005, 3),
+    )
     weight_a: float | None = setting(
         None, "Male weight coefficient", "Empty: as the females'.", limits=(1e-12, 1)
     )
@@ -134,6 +144,9 @@ class Settings(BaseSettings):
                 ("m", "steepness"),
                 ("maturity.age", "maturity.slope"),
                 ("weight_a", "weight_b"),
+                "sex_change",
+                ("age_at_sex_change", "sex_change_spread"),
+                "male_weight",
                 "fix",
             ],
         ),
@@ -146,8 +159,14 @@ class Settings(BaseSettings):
         Section(
             "More biology", ["male.m", ("male.weight_a", "male.weight_b"), "maturity.first_age"], folded=True
         ),
-        Section("Comparisons", ["retrospective", "compare_pooled", "profile_m"], folded=True),
+        Section("Comparisons", ["retrospective", "compare_pooled", "profile_m", "jitter"], folded=True),
     )
+    presets: ClassVar[Mapping[str, Preset]] = {
+        "separate-sexes": Preset("Separate sexes", {"sex_change": "none"}, "The example is like a hake."),
+        "sex-changer": Preset(
+            "Changes sex", {"sex_change": "female-first"}, "The example is like a grouper."
+        ),
+    }
 
     estimate: tuple[str, ...] = setting(
         ("r0", "recruitment", "growth", "spread"),
@@ -173,6 +192,31 @@ class Settings(BaseSettings):
     maturity: Maturity = Maturity()
     weight_a: float | None = setting(None, "Weight coefficient a", "In kg = a × cm^b.", limits=(1e-12, 1))
     weight_b: float | None = setting(None, "Weight exponent b", "In kg = a × cm^b.", limits=(1, 5))
+    sex_change: SexChange = setting("none", "Sex change", "Which sex a fish matures as.", options=SEX_CHANGE)
+    age_at_sex_change: float | None = setting(
+        None,
+        "Age at sex change",
+        "Half have changed. Empty: estimated from the counts of each sex.",
+        unit="years",
+        limits=(0.5, 100),
+        when=_CHANGES_SEX,
+    )
+    sex_change_spread: float | None = setting(
+        None,
+        "Spread of sex change",
+        "The scale of its logistic. Empty: estimated.",
+        unit="years",
+        limits=(0.05, 50),
+        when=_CHANGES_SEX,
+    )
+    male_weight: float = setting(
+        0.0,
+        "Males in the spawning biomass",
+        "The share of their weight that counts towards recruitment.",
+        limits=(0, 1),
+        slider=(0, 1, 0.05),
+        when=_CHANGES_SEX,
+    )
     female: Female = Female()
     male: Male = Male()
     cv_young: float = setting(0.12, "Spread of length, young", "As a share of the mean.", limits=(0.01, 0.6))
@@ -215,6 +259,13 @@ class Settings(BaseSettings):
         True, "Also fit with the sexes pooled", "Shows what pooling does to the answer."
     )
     profile_m: bool = setting(False, "Profile over M by sex", "Refits at eight other values of each sex's M.")
+    jitter: int = setting(
+        0,
+        "Further starts",
+        "A jitter run: fits again from so many scattered starts, and keeps the best.",
+        limits=(0, 100),
+        slider=(0, 20, 1),
+    )
     fix: str = setting(
         "",
         "Change the model's values",

@@ -6,9 +6,9 @@ from scipy.special import logit
 
 from sexdyn_core import text
 from sexdyn_core.arrays import Array
-from sexdyn_core.assessment import choices, source_gears
+from sexdyn_core.assessment import calendar, choices, source_gears
 from sexdyn_core.assessment.inputs import Inputs
-from sexdyn_core.assessment.model.records import Fishing, Frame, Life, Options, Recruitment
+from sexdyn_core.assessment.model.records import Change, Fishing, Frame, Life, Options, Recruitment
 from sexdyn_core.assessment.parameters import ONE, ZERO, Ledger, Parameter, Prior
 from sexdyn_core.assessment.plan import SEXES, Catchability, Observed, Outlook, Plan
 from sexdyn_core.assessment.stock import StockData
@@ -29,14 +29,17 @@ EQUILIBRIUM_CV = 0.01
 def plan_of(stock: StockData, inputs: Inputs) -> Plan:
     ledger, warnings, count = Ledger(), _checked(inputs), stock.last_year - stock.first_year + 1
     frame = _frame(stock, inputs)
-    life = _life(ledger, inputs, frame, tells_sexes_apart=bool((stock.cells["sex"] != "both").any()))
+    tells_sexes_apart = bool((stock.cells["sex"] != "both").any())
+    life = _life(ledger, inputs, frame, tells_sexes_apart)
+    if inputs.sex_change != "none":
+        life = _changing_sex(life, ledger, inputs, tells_sexes_apart)
     recruitment = _recruitment(ledger, stock, inputs)
     gears, borrowed = source_gears.of_fleets(ledger, stock, inputs, frame.edges[-1])
     latest, last_fished = (stock.last_year,) * 2, int(stock.catch.query("catch > 0")["year"].max())
     return Plan(
         stock=stock,
         ledger=ledger,
-        options=Options(),
+        options=Options(sex_change=inputs.sex_change),
         frame=frame,
         lives=[life] * count,
         gears=gears,
@@ -106,17 +109,21 @@ def _edges(stock: StockData, inputs: Inputs) -> Array:
 
 def _frame(stock: StockData, inputs: Inputs) -> Frame:
     ages, edges = np.arange(inputs.max_age + 1.0), _edges(stock, inputs)
+    at_any_age = Change(np.ones((1, len(ages))), np.eye(len(ages))[None], inputs.male_weight, 0.0)
     return Frame(
         ages=ages,
         edges=edges,
+        calendar=calendar.of(),
+        kinds=calendar.kinds(ages),
         young_age=_young_age(inputs),
         old_age=float(inputs.max_age),
         linear_below=inputs.linear_below,
-        m_at_age=np.ones((1, len(ages))),
+        m_at_age=np.ones((1, 1, 2, len(ages))),
         mature_at_age=1.0 * (ages >= inputs.maturity.first_age),
         mature_at_length=np.ones(len(edges) - 1),
         least_share=LEAST_SHARE,
         least_length=0.002 * edges[-1],
+        change=None if inputs.sex_change == "none" else at_any_age,
     )
 
 
@@ -130,7 +137,8 @@ def _life(ledger: Ledger, inputs: Inputs, frame: Frame, tells_sexes_apart: bool)
         return female, ledger.times_exp(female, *fixed(np.log(starts[1] / starts[0])))
 
     def by_sex(trait: str, starts: Array, group: str) -> tuple[int, ...]:
-        if not tells_sexes_apart:
+        # The second sex has no young, and the first few old, so they can differ only in how long they get.
+        if not tells_sexes_apart or (inputs.sex_change != "none" and trait != "old length"):
             return tied(trait, starts, group in inputs.estimate)
         pairs = zip(SEXES, starts, strict=True)
         return tuple(
@@ -167,6 +175,27 @@ def _life(ledger: Ledger, inputs: Inputs, frame: Frame, tells_sexes_apart: bool)
         fecundity=(ONE, ZERO),
         female_share=fixed(0.5)[0],
     )
+
+
+def _changing_sex(life: Life, ledger: Ledger, inputs: Inputs, tells_sexes_apart: bool) -> Life:
+    """The share that has changed is a logistic of age, and recruits start on that curve."""
+    age, spread = inputs.age_at_sex_change, inputs.sex_change_spread
+    if not tells_sexes_apart and None in (age, spread):
+        raise InputError(
+            "No data are by sex, so sex change cannot be estimated. Give its age and its spread.",
+            "sex_change_spread" if age else "age_at_sex_change",
+        )
+    if (age or 0) > inputs.max_age:
+        raise InputError(
+            f"The age at sex change is beyond the plus group of {inputs.max_age} years. Give it in years, not as a "
+            "length.",
+            "age_at_sex_change",
+        )
+    middle = ledger.positive("age at sex change", age or inputs.max_age / 2, age is None)
+    width = ledger.positive("spread of sex change", spread or inputs.max_age / 10, spread is None)
+    unchanged = ledger.of("logistic", ledger.over(middle, width))
+    females = unchanged if inputs.sex_change == "female-first" else ledger.minus(ONE, unchanged)
+    return life._replace(sex_change=(middle, width, ONE), female_share=females)
 
 
 def _growth(inputs: Inputs, sex: str, frame: Frame) -> list[float]:
@@ -220,7 +249,7 @@ def _recruitment(ledger: Ledger, stock: StockData, inputs: Inputs) -> Recruitmen
 
 
 def _fishing(ledger: Ledger, stock: StockData) -> Fishing:
-    catch, fisheries = stock.yearly_catch(), stock.fleets.query("fishes")
+    catch, fisheries = stock.catch_by_step(), stock.fleets.query("fishes")
     initial = [
         ledger.positive(f"{fleet.fleet} equilibrium fishing", 0.03, True, VAGUE)
         if fleet.equilibrium_catch > 0
@@ -234,9 +263,9 @@ def _fishing(ledger: Ledger, stock: StockData) -> Fishing:
         catch_deviation=np.full(catch.shape, ZERO),
         multiplier=np.full(catch.shape, ONE),
         in_numbers=fisheries["catch_in_numbers"].to_numpy(dtype=bool),
-        initial_rate=np.array(initial),
-        equilibrium_catch=fisheries["equilibrium_catch"].to_numpy(dtype=float),
-        equilibrium_se=np.full(len(fisheries), EQUILIBRIUM_CV),
+        initial_rate=np.array([initial]),
+        equilibrium_catch=fisheries["equilibrium_catch"].to_numpy(dtype=float)[None],
+        equilibrium_se=np.full((1, len(fisheries)), EQUILIBRIUM_CV),
         equilibrium_weight=np.ones(len(fisheries)),
         softening=0.0,
         most=EASY,

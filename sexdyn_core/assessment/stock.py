@@ -15,7 +15,8 @@ from sexdyn_core.result import Check
 FLEET = ["fleet", "fishes", "catch_in_numbers", "equilibrium_catch"]
 # `where` is the row's place in the file, for messages.
 CATCH = ["year", "fleet", "catch", "where"]
-# A sample is taken at a `time`, the fraction of the year, or from the `whole_year`'s catch. Its `part` is the whole
+# A sample is taken at a `time`, the fraction of the year, or from the catch of the `whole_year` (or season).
+# Its `part` is the whole
 # catch (0), the discards (1) or the retained fish (2).
 PLACE = ["year", "fleet", "time", "whole_year", "part"]
 INDEX = [*PLACE, "value", "se", "follows", "errors", "df", "where"]
@@ -79,6 +80,8 @@ class StockData:
     # Discards, mean sizes and sizes at age, by those names. Only a whole Stock Synthesis model has them.
     others: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     doubts: tuple[Check, ...] = ()
+    # Their lengths in years. With several, the catches have a `season`, from 0.
+    seasons: tuple[float, ...] = (1.0,)
 
     def __post_init__(self) -> None:
         if not 2 <= self.last_year - self.first_year < MOST_YEARS:
@@ -108,7 +111,7 @@ class StockData:
             )
         first_fault(
             self.catch,
-            self.catch.duplicated(["year", "fleet"]),
+            self.catch.duplicated(["year", "fleet", *["season"] * (len(self.seasons) > 1)]),
             "this fleet already has a catch in this year.",
         )
         first_fault(
@@ -126,11 +129,12 @@ class StockData:
     def fisheries(self) -> list[str]:
         return list(self.fleets["fleet"][self.fleets["fishes"]])
 
-    def yearly_catch(self, column: str = "catch", missing: float = 0.0) -> Array:
-        """A column of the catches, with a row for each year and a column for each fishery."""
-        table = self.catch.pivot(index="year", columns="fleet", values=column)
-        years = range(self.first_year, self.last_year + 1)
-        return table.reindex(index=years, columns=self.fisheries).fillna(missing).to_numpy(dtype=float)
+    def catch_by_step(self, column: str = "catch", missing: float = 0.0) -> Array:
+        """A column of the catches, with a row for each season of each year and a column for each fishery."""
+        step = (self.catch["year"] - self.first_year) * len(self.seasons) + self.catch.get("season", 0)
+        table = self.catch.assign(step=step).pivot(index="step", columns="fleet", values=column)
+        steps = range((self.last_year - self.first_year + 1) * len(self.seasons))
+        return table.reindex(index=steps, columns=self.fisheries).fillna(missing).to_numpy(dtype=float)
 
     def resized(self, factor: pd.Series) -> pd.DataFrame:
         """The cells with each sample's size multiplied, but not below the least that its rules allow."""

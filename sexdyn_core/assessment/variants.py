@@ -11,7 +11,7 @@ from sexdyn_core.assessment.parameters import ZERO, Ledger, Link, Parameter
 from sexdyn_core.assessment.plan import SEXES, Curve, Gear, Plan
 from sexdyn_core.errors import InputError
 
-POOLED_TRAITS = ("m", "young_length", "old_length", "k", "young_spread", "old_spread")
+POOLED_TRAITS = ("m", "young_length", "old_length", "k", "young_spread", "old_spread", "shape")
 # The places of the males' shifts among a gear's handles of retention.
 MALE_SHIFTS = (3, 7)
 
@@ -60,7 +60,7 @@ def _pairs(ledger: Ledger, female: int, male: int) -> Iterator[tuple[int, int]]:
     if isinstance(own, Parameter):
         yield from [(female, male)] * (female != male)
     elif isinstance(other, Link):
-        for pair in zip(own, other, strict=True):
+        for pair in zip(own.parts, other.parts, strict=True):
             yield from _pairs(ledger, *pair)
 
 
@@ -68,7 +68,7 @@ def pooled(plan: Plan) -> Plan:
     """One growth curve, M and selectivity for both sexes, which start midway and meet both sexes' priors."""
     ledger, pairs = plan.ledger, set[tuple[int, int]]()
     for life in set(plan.lives):
-        for female, male in (getattr(life, trait) for trait in POOLED_TRAITS):
+        for female, male in filter(None, (getattr(life, trait) for trait in POOLED_TRAITS)):
             for pair in zip(_flat(female), _flat(male), strict=True):
                 pairs |= set(_pairs(ledger, *pair))
     starts = {
@@ -88,7 +88,9 @@ def pooled(plan: Plan) -> Plan:
     shared.priors = priors
 
     def one_life(life: Life) -> Life:
-        return life._replace(**{trait: (getattr(life, trait)[0],) * 2 for trait in POOLED_TRAITS})
+        return life._replace(
+            **{trait: (own[0],) * 2 for trait in POOLED_TRAITS if (own := getattr(life, trait))}
+        )
 
     def one_curve(curve: Curve) -> Curve:
         # The sex that is an offset from the other rests on more parameters.
@@ -134,9 +136,19 @@ def with_m(plan: Plan, rates: Mapping[str, float]) -> Plan:
     return _without_idle(replace(plan, ledger=ledger, lives=lives), plan)
 
 
+def behind_m(plan: Plan) -> dict[str, set[int]]:
+    """The parameters that make each sex's M. The males' may be an offset from the females'."""
+    female, male = (plan.ledger.behind(own) for own in plan.lives[0].m)
+    return {"female": female, "male": male - female}
+
+
 def with_values(plan: Plan, entries: Iterable[tuple[str, float]], setting: str) -> Plan:
     """With parameters fixed, each named as in the table of parameters or in its control line's comment."""
-    parameters, found = plan.ledger.parameters, {}
+    return replace(plan, ledger=plan.ledger.fixed_at(by_handle(plan, entries, setting)))
+
+
+def by_handle(plan: Plan, entries: Iterable[tuple[str, float]], setting: str) -> dict[int, float]:
+    parameters, found = plan.ledger.parameters, dict[int, float]()
     for name, value in entries:
         matches = [
             handle
@@ -161,5 +173,7 @@ def with_values(plan: Plan, entries: Iterable[tuple[str, float]], setting: str) 
             raise InputError(
                 f"{own.label} must be from {own.low:g} to {own.high:g}, its bounds in the model.", setting
             )
+        if matches[0] in found:
+            raise InputError(f"{own.label} is given twice. Keep one.", setting)
         found[matches[0]] = value
-    return replace(plan, ledger=plan.ledger.fixed_at(found))
+    return found

@@ -1,6 +1,7 @@
 """From a source of schedules to reference points, curves against F and a finding."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +9,10 @@ import pandas as pd
 
 from sexdyn_core import species, text
 from sexdyn_core.data import Dataset
+from sexdyn_core.errors import InputError
 from sexdyn_core.growth import naming
-from sexdyn_core.per_recruit import checks, decision, report, sensitivity, start, unknowns, uploaded
+from sexdyn_core.per_recruit import assessed, checks, decision, report, sensitivity, start, unknowns, uploaded
+from sexdyn_core.per_recruit.decision import Fishery
 from sexdyn_core.per_recruit.present_f import Present
 from sexdyn_core.per_recruit.settings import Settings
 from sexdyn_core.per_recruit.start import Data, Start
@@ -17,7 +20,8 @@ from sexdyn_core.population import equilibrium
 from sexdyn_core.population.life_history import LifeHistory
 from sexdyn_core.population.schedules import Schedules
 from sexdyn_core.population.types import Floats
-from sexdyn_core.result import Progress, Result, no_progress, suggestions
+from sexdyn_core.result import Estimate, Progress, Result, no_progress, suggestions
+from sexdyn_core.settings import settled
 from sexdyn_core.species import Species
 from sexdyn_core.species.building import GROWTH
 
@@ -32,11 +36,15 @@ TABLE_SETTINGS = (
     "steepness",
     "fertilisation_steepness",
 )
+OF_ASSESSED = (
+    *(name for name in TABLE_SETTINGS if name not in ("catch_equation", "plus_group")),
+    *("release_mortality", "confidence", "proposed.f", "proposed.size_limit"),
+)
 LIMITS_ON_THE_MAP = 25
 
 
 def run(settings: Settings | None = None, data: Data = None, progress: Progress = no_progress) -> Result:
-    """Yield and SPR by sex: for Gag, or from a growth fit, aged fish or a table of schedules.
+    """Yield and SPR by sex: for Gag, or from a growth fit, aged fish, schedules at age or an assessment.
 
     `data` may be a pair, whose second part gives the present F: a result of `mortality`, or the aged fish.
     """
@@ -52,7 +60,19 @@ def _run(settings: Settings, given: Data, is_glance: bool) -> Result:
     data, ages = start.read(given)
     if isinstance(data, Dataset) and start.is_table(data):
         return _from_table(settings, data).judged()
-    found = start.of(settings, data, ages, with_draws=not is_glance or settings.confidence != 0.5)
+    if isinstance(data, Result) and data.analysis == "assess":
+        return _from_assessment(settings, data, is_glance).judged()
+    with_draws, found = not is_glance or settings.confidence != 0.5, None
+    if (
+        isinstance(data, Dataset)
+        and ages is None
+        and not {"m", "current_f", "f_from_ages"} & settings.chosen().keys()
+    ):
+        # Without M, the most that these fish can say comes from their catch curve.
+        with suppress(InputError):
+            found = start.of(settings.changed({"f_from_ages": True}), data, ages, with_draws)
+    if found is None or found.present is None:
+        found = start.of(settings, data, ages, with_draws)
     if found.fit is None:
         return _advice(
             found, {} if is_glance else _other_models(settings, found.species.settings), is_glance
@@ -67,57 +87,92 @@ def _run(settings: Settings, given: Data, is_glance: bool) -> Result:
     return replace(result, tables=tables).judged()
 
 
-def _advice(begun: Start[Settings], others: Mapping[str, LifeHistory], is_glance: bool) -> Result:
-    """`others` are other growth models to set beside this one."""
-    found, stock, present, settings = begun.species, begun.stock, begun.present, begun.species.settings
-    drawn = Schedules.of(found.draws, found.rule) if found.draws else None
+def _decided(
+    fishery: Fishery, present: Present | None, is_glance: bool, on_m: Mapping[str, Estimate], turns: bool
+) -> Result:
+    """Reference points, the safe limit and the proposed rule. `on_m` is the M at which the answer `turns`."""
+    settings, stock, drawn = fishery.settings, fishery.stock, fishery.drawn
     if is_glance and present and settings.steepness is None:
         result = report.standing_only(settings, stock, present)
     else:
         result = report.of(settings, stock, None if is_glance else drawn, present)
-    estimates, finding = dict(result.estimates), result.finding
-    # What a multiple of k is counted in.
-    k = np.mean([kind.curve.k for kind in found.life.kinds])
-    units = pd.DataFrame({"length": [found.length_unit], "weight": [found.weight_unit], "k": [k]})
-    tables = {**result.tables, "units": units}
-    proposed = None
+    estimates, finding, tables, proposed = dict(result.estimates), result.finding, dict(result.tables), None
     if present:
-        advice = {"safe_size_limit": decision.safe_limit(found, stock, drawn, present)}
+        advice = {"safe_size_limit": decision.safe_limit(fishery, present)}
         if not is_glance:
-            advice["best_size_limit"] = decision.best_limit(found, stock, present, advice["safe_size_limit"])
-        estimates = advice | estimates | ({} if is_glance else unknowns.m_at_target(found, present))
-        finding = decision.finding(estimates, settings, found.length_unit, drawn is not None)
-        finding += unknowns.turning_point(estimates) if "m" in found.suggestions else ""
+            advice["best_size_limit"] = decision.best_limit(fishery, present, advice["safe_size_limit"])
+        estimates = advice | estimates | dict(on_m)
+        finding = decision.finding(estimates, settings, fishery.length_unit, drawn is not None)
+        finding += unknowns.turning_point(estimates) if turns else ""
         limit, f = decision.proposal(settings, present, estimates)
         proposed = limit, present.moved_to(f)
         if not is_glance:
-            tables["rules"] = decision.compared(found, stock, drawn, present, limit, f)
+            tables["rules"] = decision.compared(fishery, present, limit, f)
     elif (tried := settings.proposed).f is not None:
-        proposed = (
-            (settings.size_limit or 0.0) if tried.size_limit is None else tried.size_limit,
-            Present(tried.f),
-        )
+        limit = (settings.size_limit or 0.0) if tried.size_limit is None else tried.size_limit
+        proposed = limit, Present(tried.f)
     if proposed:
         estimates |= (outcome := decision.outcome(stock, drawn, *proposed))
-        finding = (
-            f"{finding} {decision.of_proposal(found, outcome, *proposed)}".strip()
-            if settings.proposed.is_given
-            else finding
-        )
+        if settings.proposed.is_given:
+            finding = f"{finding} {decision.of_proposal(fishery, outcome, *proposed)}".strip()
     if not is_glance:
-        estimates["any_f_size_limit"] = unknowns.any_f_limit(found, stock, drawn)
-        tables["by_age"] = _by_age(found.life, stock)
-        tables["sensitivity"] = sensitivity.table(found, present)
-        tables |= _over_limits(found, stock, tables["by_f"]["f"].to_numpy()[::4])
-        tables |= _by_model(found, others, tables["by_f"]["f"].to_numpy()) if others else {}
-    warnings = [*begun.warnings, *result.warnings]
+        estimates["any_f_size_limit"] = unknowns.any_f_limit(fishery)
+    warnings = list(result.warnings)
     if not present and settings.proposed.is_given and settings.proposed.f is None:
         warnings.append(
             "A proposed size limit needs an F to be judged at. Give the present F, or propose one."
         )
-    listed = [*checks.below_collapse(estimates), *begun.checks]
-    return replace(
-        result, finding=finding, estimates=estimates, tables=tables, warnings=warnings, checks=listed
+    return Result(
+        "per-recruit", settings, finding, estimates, tables, warnings, checks=checks.below_collapse(estimates)
+    )
+
+
+def _advice(begun: Start[Settings], others: Mapping[str, LifeHistory], is_glance: bool) -> Result:
+    """`others` are other growth models to set beside this one."""
+    found, present, fishery = begun.species, begun.present, Fishery.of(begun.species, begun.stock)
+    on_m = unknowns.m_at_target(found, present) if present and not is_glance else {}
+    result = _decided(fishery, present, is_glance, on_m, "m" in found.suggestions)
+    # What a multiple of k is counted in.
+    k = np.mean([kind.curve.k for kind in found.life.kinds])
+    units = pd.DataFrame({"length": [found.length_unit], "weight": [found.weight_unit], "k": [k]})
+    tables = {**result.tables, "units": units}
+    if not is_glance:
+        levels = tables["by_f"]["f"].to_numpy()
+        tables["by_age"] = _by_age(found.life, begun.stock)
+        tables["sensitivity"] = sensitivity.table(found, present)
+        tables |= _over_limits(fishery, found.life.longest, levels[::4])
+        tables |= _by_model(found, others, levels) if others else {}
+    warnings, listed = [*begun.warnings, *result.warnings], [*result.checks, *begun.checks]
+    return replace(result, tables=tables, warnings=warnings, checks=listed)
+
+
+def _from_assessment(settings: Settings, assessment: Result, is_glance: bool) -> Result:
+    found = assessed.of(settings, assessment)
+    drawn, longest = (
+        None if is_glance and settings.confidence == 0.5 else found.drawn,
+        np.array([found.longest]),
+    )
+    fishery = Fishery(found.settings, found.stock, drawn, longest, longest, "cm")
+    result = _decided(fishery, found.present, is_glance, {}, False)
+    tables = {**result.tables, **found.tables, "suggestions": suggestions(found.suggested)}
+    tables["units"] = pd.DataFrame({"length": ["cm"], "weight": ["kg"], "k": [np.nan]})
+    if not is_glance:
+        tables["by_age"] = _of_schedules(found.stock)
+        tables |= _over_limits(fishery, found.longest, tables["by_f"]["f"].to_numpy()[::4])
+    warnings = [*idle(settings, OF_ASSESSED, "assessment"), *result.warnings, *found.warnings]
+    return replace(result, tables=tables, warnings=warnings, checks=[*result.checks, *found.checks])
+
+
+def idle(settings: Settings, used: Collection[str], source: str) -> list[str]:
+    """A warning of what was given and has no say."""
+    usual, used = Settings().flat(), (*used, "use_suggestions", "f_from_ages")
+    names = [
+        name
+        for name, value in settings.flat().items()
+        if name not in used and value != usual.get(name, value)
+    ]
+    return [f"The {source} sets the schedules, so these settings do nothing: {text.listed(names)}."] * bool(
+        names
     )
 
 
@@ -125,15 +180,15 @@ def _per_recruit_points(stock: Schedules, target: float) -> dict[str, Floats]:
     return report.points(replace(stock, spawning=stock.spawning._replace(steepness=None)), target)
 
 
-def _over_limits(found: Species[Settings], stock: Schedules, levels: Floats) -> dict[str, pd.DataFrame]:
+def _over_limits(fishery: Fishery, longest: float, levels: Floats) -> dict[str, pd.DataFrame]:
     """The map of F against size limit."""
-    limits = np.linspace(0, found.life.longest, LIMITS_ON_THE_MAP)
-    tried = stock.with_limit(limits)
+    limits = np.linspace(0, longest, LIMITS_ON_THE_MAP)
+    tried = fishery.stock.with_limit(limits)
     grid = {"f": np.repeat(levels, len(limits)), "size_limit": np.tile(limits, len(levels))}
     surface = {name: values.ravel() for name, values in decision.at(tried, levels[:, None]).items()}
     return {
         "by_size_limit": pd.DataFrame(
-            {"size_limit": limits} | _per_recruit_points(tried, found.settings.spr_target)
+            {"size_limit": limits} | _per_recruit_points(tried, fishery.settings.spr_target)
         ),
         "map": pd.DataFrame(grid | surface),
     }
@@ -170,19 +225,10 @@ def _from_table(settings: Settings, data: Dataset) -> Result:
     by_age = uploaded.table(data)
     present = None if settings.current_f is None else Present(settings.current_f)
     result = report.of(settings, uploaded.schedules(by_age, settings), None, present)
-    defaults = Settings().flat()
-    idle = [
-        name
-        for name, value in settings.flat().items()
-        if name not in (*TABLE_SETTINGS, "use_suggestions", "f_from_ages") and value != defaults[name]
-    ]
-    warnings = (
-        [f"The table sets the schedules, so these settings do nothing: {text.listed(idle)}."] if idle else []
-    )
     result = replace(
         result,
         tables={**result.tables, "by_age": by_age},
-        warnings=[*warnings, *result.warnings],
+        warnings=[*idle(settings, TABLE_SETTINGS, "table"), *result.warnings],
         checks=checks.below_collapse(result.estimates),
     )
     return result.of(data, using=())
@@ -196,6 +242,22 @@ def _by_age(life: LifeHistory, stock: Schedules) -> pd.DataFrame:
         table[f"{prefix}weight"] = stock.catch_weight[0, index]
         table[f"{prefix}m"] = stock.m[0, index]
         table[f"{prefix}vulnerability"] = stock.landed[0, index]
-    table["mature_female"] = (stock.recruits * stock.females)[0].sum(axis=0)
-    table["mature_male"] = (stock.recruits * stock.males)[0].sum(axis=0)
-    return pd.DataFrame(table)
+    return pd.DataFrame(table | _mature(stock))
+
+
+def _of_schedules(stock: Schedules) -> pd.DataFrame:
+    table, sizes = {"age": stock.ages}, settled(stock.sizes)
+    for index, prefix in enumerate(["female_", "male_"] if stock.m.shape[1] > 1 else [""]):
+        columns = {
+            "length": sizes.length,
+            "weight": stock.catch_weight,
+            "m": stock.m,
+            "vulnerability": stock.landed,
+        }
+        table |= {prefix + name: values[0, index] for name, values in columns.items()}
+    return pd.DataFrame(table | _mature(stock))
+
+
+def _mature(stock: Schedules) -> dict[str, Floats]:
+    shares = {"mature_female": stock.females, "mature_male": stock.males}
+    return {name: (stock.recruits * share)[0].sum(axis=0) for name, share in shares.items()}

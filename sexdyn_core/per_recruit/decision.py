@@ -1,6 +1,8 @@
 """From the present F to advice: how each sex stands, the limit that would be safe, and a rule to compare with."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -63,28 +65,52 @@ def highest_limit(life: LifeHistory, rule: Rule) -> Floats:
     return np.minimum(life.asymptote, np.inf if rule.upper_size_limit is None else rule.upper_size_limit)
 
 
-def safe_limit(
-    species: Species[Settings], stock: Schedules, drawn: Schedules | None, present: Present
-) -> Estimate:
+@dataclass(frozen=True)
+class Fishery:
+    """What a size limit is tried on. `highest` is as `highest_limit`, for the best estimate and for the draws."""
+
+    settings: Settings
+    stock: Schedules
+    drawn: Schedules | None
+    highest: Floats
+    highest_drawn: Floats | None
+    length_unit: str
+
+    @classmethod
+    def of(cls, species: Species[Any], stock: Schedules) -> Self:
+        life, draws, rule = species.life, species.draws, species.rule
+        drawn, tops = (Schedules.of(draws, rule), highest_limit(draws, rule)) if draws else (None, None)
+        return cls(species.settings, stock, drawn, highest_limit(life, rule), tops, species.length_unit)
+
+    def lowest_safe_limit(self, f: float) -> float:
+        return reference_points.lowest_safe_limit(
+            self.stock, self.settings.spr_target, f, self.highest
+        ).item()
+
+    def drawn_safe_limits(self, f: Value | None) -> Floats | None:
+        if self.drawn is None or self.highest_drawn is None or f is None:
+            return None
+        return reference_points.lowest_safe_limit(self.drawn, self.settings.spr_target, f, self.highest_drawn)
+
+
+def safe_limit(fishery: Fishery, present: Present) -> Estimate:
     """At a confidence of one half it is the best estimate, and otherwise that quantile of the draws' limits."""
-    settings, label, draws = species.settings, "Lowest safe size limit", None
-    highest = highest_limit(species.life, species.rule)
-    value = reference_points.lowest_safe_limit(stock, settings.spr_target, present.f, highest).item()
-    if drawn and species.draws and present.draws is not None:
-        tops = highest_limit(species.draws, species.rule)
-        draws = reference_points.lowest_safe_limit(drawn, settings.spr_target, present.draws, tops)
-        if settings.confidence != 0.5:
-            value = float(np.quantile(draws, settings.confidence, method="higher"))
-    if value > highest.item():
-        return Estimate(None, label=label, unit=species.length_unit)
-    return Estimate(value, *of_draws(draws), label, species.length_unit)
+    label, confidence = "Lowest safe size limit", fishery.settings.confidence
+    value, draws = fishery.lowest_safe_limit(present.f), fishery.drawn_safe_limits(present.draws)
+    if draws is not None and confidence != 0.5:
+        value = float(np.quantile(draws, confidence, method="higher"))
+    if value > fishery.highest.item():
+        return Estimate(None, label=label, unit=fishery.length_unit)
+    return Estimate(value, *of_draws(draws), label, fishery.length_unit)
 
 
-def best_limit(species: Species[Settings], stock: Schedules, present: Present, safe: Estimate) -> Estimate:
-    value, highest = None, highest_limit(species.life, species.rule).item()
+def best_limit(fishery: Fishery, present: Present, safe: Estimate) -> Estimate:
+    value = None
     if safe.value is not None:
-        value = reference_points.limit_with_most_yield(stock, present.f, safe.value, highest)
-    return Estimate(value, label="Safe size limit with the most yield", unit=species.length_unit)
+        value = reference_points.limit_with_most_yield(
+            fishery.stock, present.f, safe.value, fishery.highest.item()
+        )
+    return Estimate(value, label="Safe size limit with the most yield", unit=fishery.length_unit)
 
 
 def finding(found: Mapping[str, Estimate], settings: Settings, unit: str, has_draws: bool) -> str:
@@ -158,28 +184,20 @@ def in_percent(share: Estimate) -> str:
     return f"{words} (95% interval {text.percent(share.lower)} to {text.percent(share.upper)})"
 
 
-def of_proposal(
-    species: Species[Settings], found: Mapping[str, Estimate], limit: float, rate: Present
-) -> str:
+def of_proposal(fishery: Fishery, found: Mapping[str, Estimate], limit: float, rate: Present) -> str:
     if not (known := [spr for spr in found.values() if spr.value is not None]):
         return ""
-    left, length = min(known, key=lambda spr: spr.value or 0), f"{limit:,g} {species.length_unit}".strip()
-    verb = "misses" if (left.value or 0) < species.settings.spr_target else "meets"
+    left, length = min(known, key=lambda spr: spr.value or 0), f"{limit:,g} {fishery.length_unit}".strip()
+    verb = "misses" if (left.value or 0) < fishery.settings.spr_target else "meets"
     return (
         f"The proposed rule, F {rate.f:.3g} with a limit of {length}, {verb} the target: its best estimate for "
         f"the weaker sex is {in_percent(left)}."
     )
 
 
-def compared(
-    species: Species[Settings],
-    stock: Schedules,
-    drawn: Schedules | None,
-    present: Present,
-    limit: float,
-    f: float,
-) -> pd.DataFrame:
+def compared(fishery: Fishery, present: Present, limit: float, f: float) -> pd.DataFrame:
     """The present rule beside the proposed one."""
+    stock, drawn = fishery.stock, fishery.drawn
 
     def rows(fish: Schedules, limit: float, f: Value) -> dict[str, Floats]:
         fished = fish.with_limit(limit)
@@ -188,13 +206,13 @@ def compared(
         )
         found = {
             "F": np.asarray(f),
-            f"Size limit ({species.length_unit})".removesuffix(" ()"): np.asarray(limit),
+            f"Size limit ({fishery.length_unit})".removesuffix(" ()"): np.asarray(limit),
         }
         return found | {label: values[name] for name, label in COMPARED.items() if name in values}
 
     columns = {}
     rules = {
-        "present": (species.settings.size_limit or 0.0, present),
+        "present": (fishery.settings.size_limit or 0.0, present),
         "proposed": (limit, present.moved_to(f)),
     }
     for name, (length, rate) in rules.items():
@@ -202,7 +220,7 @@ def compared(
         if drawn:
             left = equilibrium.spawning_potential(drawn.with_limit(length), rate.finite_draws).weaker
             columns[name]["Chance that both sexes keep the target"] = float(
-                np.mean(left >= species.settings.spr_target)
+                np.mean(left >= fishery.settings.spr_target)
             )
             spread = {
                 label: draws

@@ -1,6 +1,6 @@
 """Advice that holds without knowing M or F: the M at which the answer turns, and the limit that suits any F."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from sexdyn_core import text
 from sexdyn_core.fitting.intervals import of_draws
-from sexdyn_core.per_recruit import decision
+from sexdyn_core.per_recruit.decision import Fishery
 from sexdyn_core.per_recruit.present_f import Present
 from sexdyn_core.population import equilibrium, reference_points
 from sexdyn_core.population.life_history import Kind, LifeHistory
@@ -24,7 +24,13 @@ from sexdyn_core.species import Species
 REACH = 10.0
 
 
-def m_at_target(species: Species[Any], present: Present) -> dict[str, Estimate]:
+def _weaker_spr(stock: Schedules) -> Floats:
+    return equilibrium.spawning_potential(stock).weaker
+
+
+def m_at_target(
+    species: Species[Any], present: Present, weaker: Callable[[Schedules], Floats] = _weaker_spr
+) -> dict[str, Estimate]:
     """The M above which the weaker sex is at its target. A higher M also leaves less of the catch curve's Z to F."""
     # With a lower M the fish live longer, unless the user has said how long.
     ages = np.arange(1.0, OLDEST + 1) if "max_age" in species.suggestions else species.life.ages
@@ -32,8 +38,8 @@ def m_at_target(species: Species[Any], present: Present) -> dict[str, Estimate]:
     def gap(log_factor: float) -> float:
         life = replace(_with_m(species.life, np.exp(log_factor)), ages=ages)
         f = np.minimum(present.under(life, species.rule), reference_points.HIGHEST_F)
-        weaker = equilibrium.spawning_potential(Schedules.of(life, species.rule), f).weaker
-        return float(np.nan_to_num(weaker.item()) - species.settings.spr_target)
+        left = weaker(Schedules.of(life, replace(species.rule, f=f)))
+        return float(np.nan_to_num(left.item()) - species.settings.spr_target)
 
     value, ends = None, np.log([1 / REACH, REACH])
     if gap(ends[0]) < 0 < gap(ends[1]):
@@ -61,20 +67,14 @@ def _with_m(life: LifeHistory, factor: float) -> LifeHistory:
 def turning_point(found: Mapping[str, Estimate], prefix: str = "spr_current_", when: str = "") -> str:
     """A sentence, after a space; or nothing."""
     m = found.get("m_at_target", Estimate(None)).value
-    sex = min(("female", "male"), key=lambda sex: found[prefix + sex].value or np.inf)
-    who = f"{when}{sex}s".capitalize()
+    female, male = (found[prefix + sex].value or np.inf for sex in ("female", "male"))
+    who = "both sexes" if np.isclose(female, male, atol=1e-4) else "females" if female < male else "males"
+    who = f"{when}{who}".capitalize()
     return f" {who} are above the target only if M is over {text.number(m, 2)}." if m else ""
 
 
-def any_f_limit(species: Species[Any], stock: Schedules, drawn: Schedules | None) -> Estimate:
+def any_f_limit(fishery: Fishery) -> Estimate:
     """Any F is the highest that is ever tried, which takes all but a trace of the legal fish in a year."""
-
-    def limit(fish: Schedules, life: LifeHistory) -> Floats:
-        highest = decision.highest_limit(life, species.rule)
-        return reference_points.lowest_safe_limit(
-            fish, species.settings.spr_target, reference_points.HIGHEST_F, highest
-        )
-
-    value = limit(stock, species.life).item()
-    draws = limit(drawn, species.draws) if drawn and species.draws and np.isfinite(value) else None
-    return Estimate(value, *of_draws(draws), "Size limit that is safe at any F", species.length_unit)
+    value = fishery.lowest_safe_limit(reference_points.HIGHEST_F)
+    draws = fishery.drawn_safe_limits(reference_points.HIGHEST_F) if np.isfinite(value) else None
+    return Estimate(value, *of_draws(draws), "Size limit that is safe at any F", fishery.length_unit)

@@ -21,9 +21,15 @@ class Sizes(NamedTuple):
     cv: Floats
     # Of growth groups: their length a year on.
     grown: Floats | None = None
+    # Of an assessed stock: what its gear lands and kills today. A size limit comes on top of that.
+    landed: Floats | None = None
+    killed: Floats | None = None
 
     def selected(self, rule: Rule) -> tuple[Floats, Floats]:
         """The shares of F that are landed, and that kill."""
+        if self.landed is not None and self.killed is not None:
+            kept, dead = rule.vulnerability(self.length, self.sd, self.cv)
+            return self.landed * kept, self.killed - self.landed * (1 - dead)
         if self.grown is None:
             return rule.vulnerability(self.length, self.sd, self.cv)
         _, landed, killed = rule.between(self.length - self.sd, self.grown + self.sd)
@@ -41,6 +47,7 @@ class Schedules:
         females, males: The share that is a mature female, and a mature male.
         female_output, male_output: That share times what one such spawner gives.
         sizes: None where the schedules came as a table, which no size limit can then change.
+        today: The fish there now, over their unfished number. None: they are in step with the rule.
     """
 
     rule: Rule
@@ -57,6 +64,7 @@ class Schedules:
     spawning: Spawning = Spawning()  # noqa: RUF009
     plus_group: bool = False
     sizes: Sizes | None = None
+    today: Floats | None = None
 
     @classmethod
     def of(cls, life: LifeHistory, rule: Rule) -> Self:
@@ -123,7 +131,7 @@ class Schedules:
         arrays = [field.name for field in fields(self) if field.type is Floats and field.name != "ages"]
         by_draw = {name: some(getattr(self.rule, name)) for name in ("f", "capture_length", "capture_width")}
         sizes = self.sizes and Sizes(*map(some, self.sizes))
-        kept: dict[str, Any] = {name: some(getattr(self, name)) for name in arrays}
+        kept: dict[str, Any] = {name: some(getattr(self, name)) for name in (*arrays, "today")}
         return replace(self, rule=replace(self.rule, **by_draw), sizes=sizes, **kept)
 
     def as_both_sexes(self) -> Self:

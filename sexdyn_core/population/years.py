@@ -1,4 +1,4 @@
-"""A steady stock, stepped through the years after its rule is changed.
+"""A stock, stepped through the years after its rule is changed.
 
 Fish are counted by area, state, draw, kind and age. The areas are the fished one and, if there is one, the reserve.
 A fish that may change sex is in one of three states: still of the first sex, of the second, or of the second
@@ -198,13 +198,20 @@ class Stepper:
         settling = (year.areas * recruits)[:, None, :, None]
         fish[..., 0] = settling * (self.states.shares * self.stock.recruits)[..., 0]
 
-    def steady(self, present: Year) -> tuple[Floats, Floats]:
-        """The fish under the present rule, and their recruits."""
-        fish = (self.states.shares * equilibrium.numbers(self.stock, np.atleast_1d(self.stock.rule.f)))[None]
+    def start(self, present: Year) -> tuple[Floats, Floats]:
+        """The fish today, and their recruits. Unless they were assessed, they are steady under the present rule."""
+        stock, steepness = self.stock, self.stock.spawning.steepness or 1
+        if stock.today is None:
+            fish = equilibrium.numbers(stock, np.atleast_1d(stock.rule.f))
+        else:
+            fish = equilibrium.numbers(stock, 0.0) * stock.today
+        fish = (self.states.shares * fish)[None]
         if self.compensation:
             self.adapt(fish, present)
         eggs = np.nan_to_num(self.spawn(fish, present)[1])
-        steepness = self.stock.spawning.steepness or 1
+        if stock.today is not None:
+            self.settle(fish, recruits := self.recruits(eggs), present)
+            return fish, recruits
         recruits = curves.equilibrium_recruits(eggs, steepness) if steepness < 1 else np.ones(eggs.shape)
         return fish * by_draw(recruits), recruits
 
@@ -219,7 +226,7 @@ def after_change(
     """
     stepper = Stepper.of(stock, compensation)
     present, year = (Year.under(stock, stepper.states, rule) for rule in (stock.rule, proposed))
-    fish, recruits = stepper.steady(present)
+    fish, recruits = stepper.start(present)
     today, present_catch = stepper.spawn(fish, present), np.einsum("zsdka,zsdka->d", fish, present.catch)
     draws = max(
         fish.shape[2],

@@ -17,7 +17,7 @@ from sexdyn_core.result import Progress, Result, no_progress, suggestions
 def run(settings: Settings | None = None, data: Data = None, progress: Progress = no_progress) -> Result:
     """The years after a change of rule. With none proposed, it is the option that keeps the most catch.
 
-    `data` is whatever `per_recruit` takes, a result of `status`, or measured fish without ages.
+    `data` is whatever `per_recruit` takes, such as an assessment, a result of `status`, or measured fish without ages.
     """
     return _run(Settings.or_defaults(settings), data, is_glance=False)
 
@@ -43,13 +43,18 @@ def _run(settings: Settings, data: Data, is_glance: bool) -> Result:
     question = Question(today, None if is_glance and settings.confidence == 0.5 else _strength(today, length))
     rules.refuse_if_impossible(proposed := settings.proposed, today)
     for pin in pins:
-        rules.refuse_if_impossible(pin, today, "pinned")
+        try:
+            rules.refuse_if_impossible(pin, today)
+        except InputError as error:
+            words = f"The pinned rule “{rules.in_words(pin, today)}” cannot be used here. {error.message}"
+            raise InputError(words, "pinned") from None
     _refuse_if_gone(question)
 
     found = [] if is_glance and proposed.is_given else options.solved(question)
-    suggested, cannot = dict(today.suggested), not proposed.is_given and found[0].proposed is None
-    if not proposed.is_given and found[0].proposed:
-        proposed = found[0].proposed
+    suggested, first = dict(today.suggested), options.best(found).proposed
+    cannot = not proposed.is_given and first is None
+    if not proposed.is_given and first:
+        proposed = first
         best = {f"proposed.{name}": value for name, value in proposed.model_dump(exclude_unset=True).items()}
         suggested |= {name: (value, "The option that keeps the most catch.") for name, value in best.items()}
         settings = settings.changed(best)
@@ -68,14 +73,12 @@ def _run(settings: Settings, data: Data, is_glance: bool) -> Result:
         ),
         "suggestions": suggestions(suggested),
         **({"pinned": report.pinned(question, pins, length)} if pins else {}),
-        **({} if today.data is None else {"data": today.data}),
+        **today.tables,
     }
     warnings: list[str] = []
     if not is_glance:
         tables["options"] = report.table_of(found, today)
-        tables["what_if"], warnings = report.what_if(
-            question, found, settings.sex_change != "none" and today.longest is not None
-        )
+        tables["what_if"], warnings = report.what_if(question, found)
         warnings += [report.hope(question, proposed, length)] if settings.steepness is None else []
     return Result(
         "recovery", settings, finding, estimates, tables, [*warnings, *today.warnings], checks=today.checks

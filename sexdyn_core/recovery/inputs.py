@@ -1,4 +1,4 @@
-"""The stock as it stands today: from Gag, aged fish, a table of schedules or a status from lengths."""
+"""The stock as it stands today: from Gag, aged fish, schedules, a status from lengths or an assessment."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,14 +9,17 @@ import pandas as pd
 from sexdyn_core import status, text
 from sexdyn_core.data import Dataset, remembered
 from sexdyn_core.errors import InputError
-from sexdyn_core.per_recruit import decision, start, unknowns, uploaded
+from sexdyn_core.per_recruit import assessed, decision, start, unknowns, uploaded
+from sexdyn_core.per_recruit.analysis import OF_ASSESSED, TABLE_SETTINGS, idle
 from sexdyn_core.per_recruit.start import Data, Given
+from sexdyn_core.population import years
 from sexdyn_core.population.life_history import LifeHistory
 from sexdyn_core.population.rule import Rule
 from sexdyn_core.population.schedules import Schedules
+from sexdyn_core.population.types import Floats
 from sexdyn_core.recovery.settings import OF_LENGTHS, Settings
 from sexdyn_core.result import Check, Estimate, Housekeeping, Result, Suggestions
-from sexdyn_core.settings import specs
+from sexdyn_core.settings import named, specs
 from sexdyn_core.species import records
 from sexdyn_core.species.fitting import KnownFit
 from sexdyn_core.status.inputs import USUAL_M
@@ -28,6 +31,8 @@ MOST_DRAWS_OF_GROUPS = 200
 FEWEST_AGES = 3
 # Typed for the status from lengths. Aged fish have their own.
 OF_THE_FIT = ("linf", "k", "cv")
+# What a status has, and yet does not bear on its fit.
+BESIDE_A_STATUS = ("m", "k", "spr_target", "male_weight", "recruitment_sd", "confidence", "conventions")
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class Today:
     Attributes:
         stock, drawn: Under the present rule, with its F: the best estimate, and the draws if there are any.
         longest: No size limit above it leaves a fishery. None where the schedules know no lengths.
-        estimates: What the source says besides.
+        estimates, tables: What the source says besides.
     """
 
     settings: Settings
@@ -47,9 +52,13 @@ class Today:
     k: float = np.nan
     suggested: Suggestions = field(default_factory=dict)
     estimates: dict[str, Estimate] = field(default_factory=dict)
-    data: pd.DataFrame | None = None
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def changes_sex(self) -> bool:
+        return bool((self.stock.females.any(axis=-1) & self.stock.males.any(axis=-1)).any())
 
 
 @remembered
@@ -70,7 +79,10 @@ def of(settings: Settings, given: Data, is_glance: bool) -> Today:
             is_glance,
         )
     elif isinstance(data, Result) and data.analysis == "status":
+        _refuse_if_refitted(settings, data)
         found = _from_status(settings, data, is_glance)
+    elif isinstance(data, Result) and data.analysis == "assess":
+        found = _from_assessment(settings, data, is_glance)
     else:
         found = _from_ages(settings, data, ages, is_glance)
     if not np.all(found.stock.rule.f):
@@ -98,9 +110,11 @@ def _from_ages(
     if data is None and ages is None and settings.current_f is None:
         suggested["current_f"] = (GAG_F, "Only an example.")
         settings = settings.changed({"current_f": GAG_F})
-    idle = [] if data is None else [name for name in OF_THE_FIT if name in settings.chosen()]
-    settings = settings.build({name: value for name, value in settings.given().items() if name not in idle})
-    note = f"Growth is the fit's. What was typed for {text.listed(idle)} serves only the status from lengths."
+    unused = [] if data is None else [name for name in OF_THE_FIT if name in settings.chosen()]
+    settings = settings.build({name: value for name, value in settings.given().items() if name not in unused})
+    note = (
+        f"Growth is the fit's. What was typed for {text.listed(unused)} serves only the status from lengths."
+    )
     if not isinstance(data, Dataset) and ages is None:
         settings = settings.changed({"f_from_ages": False})
     begun = start.of(settings, data, ages, with_draws=not is_glance or settings.confidence != 0.5)
@@ -125,8 +139,14 @@ def _from_ages(
         )
     estimates = {}
     if not is_glance:
-        estimates = unknowns.m_at_target(species, present)
-        estimates["any_f_size_limit"] = unknowns.any_f_limit(species, stock, None)
+
+        def weaker_today(own: Schedules) -> Floats:
+            return years.after_change(own, own.rule, 0, settings.compensation).weaker[0]
+
+        estimates = unknowns.m_at_target(species, present, weaker_today)
+        estimates["any_f_size_limit"] = unknowns.any_f_limit(
+            decision.Fishery.of(replace(species, draws=None), stock)
+        )
     return Today(
         settings=species.settings.changed({"rests_on": "ages"} if begun.fit else {}),
         stock=stock,
@@ -136,9 +156,9 @@ def _from_ages(
         k=_mean_k(species.life),
         suggested=species.suggestions | suggested,
         estimates=estimates,
-        data=begun.fit.tables["data"].copy() if begun.fit else None,
+        tables={"data": begun.fit.tables["data"].copy()} if begun.fit else {},
         checks=begun.checks,
-        warnings=[*begun.warnings, *[Housekeeping(note)] * bool(idle)],
+        warnings=[*begun.warnings, *[Housekeeping(note)] * bool(unused)],
     )
 
 
@@ -160,9 +180,35 @@ def _from_table(settings: Settings, data: Dataset) -> Today:
     stock = replace(
         stock, rule=replace(stock.rule, f=settings.current_f, release_mortality=settings.release_mortality)
     )
+    warnings = [*idle(settings, (*TABLE_SETTINGS, *OF_ASSESSED), "table"), *about.warnings]
+    return Today(settings, stock, tables=dict(about.tables), checks=list(about.checks), warnings=warnings)
+
+
+def _from_assessment(settings: Settings, result: Result, is_glance: bool) -> Today:
+    found = assessed.of(settings, result)
     return Today(
-        settings, stock, data=about.tables["data"], checks=list(about.checks), warnings=list(about.warnings)
+        settings=found.settings,
+        stock=found.stock,
+        drawn=None if is_glance and settings.confidence == 0.5 else _first(found.drawn, settings.draws),
+        longest=found.longest,
+        length_unit="cm",
+        suggested=found.suggested,
+        tables=found.tables,
+        checks=found.checks,
+        warnings=[*idle(settings, OF_ASSESSED, "assessment"), *found.warnings],
     )
+
+
+def _refuse_if_refitted(settings: Settings, result: Result) -> None:
+    """A status that is given as a result cannot be fitted again."""
+    theirs = result.settings.flat()
+    for name, value in settings.chosen().items():
+        if name in theirs and name not in BESIDE_A_STATUS and value != theirs[name]:
+            raise InputError(
+                f"That status was fitted with another {named(Settings, name)}. To change it, give the fish themselves, "
+                "or work out their status again.",
+                name,
+            )
 
 
 def _for_status(settings: Settings) -> status.Settings:
@@ -222,6 +268,7 @@ def _from_status(settings: Settings, result: Result, is_glance: bool) -> Today:
         if settings.m
         else {"m": (round(found.m or USUAL_M, 3), "From M/k and k." if found.m else "Only a guess.")}
     )
+    has_same_target = settings.spr_target == theirs["spr_target"]
     own = result.tables["suggestions"].set_index("setting")["reason"]
     suggested |= {name: (theirs[name], reason) for name, reason in own.items() if name in specs(Settings)}
     if settings.current_f is None:
@@ -234,8 +281,8 @@ def _from_status(settings: Settings, result: Result, is_glance: bool) -> Today:
         length_unit=result.tables["units"]["length"].fillna("")[0],
         k=_mean_k(found.life),
         suggested=suggested,
-        estimates={"any_f_size_limit": result.estimates["any_f_size_limit"]},
-        data=result.tables["data"].copy(),
+        estimates={"any_f_size_limit": result.estimates["any_f_size_limit"]} if has_same_target else {},
+        tables={"data": result.tables["data"].copy()},
         checks=[
             *(check.of("status", "From the lengths") for check in result.checks if not check.passed),
             clock,

@@ -1,6 +1,6 @@
 """Each measure alone, in the mildest form that brings both sexes to the target in time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -16,8 +16,8 @@ from sexdyn_core.recovery.inputs import Today
 from sexdyn_core.recovery.settings import Proposed
 
 TRIED, HALVINGS = 17, 9
-# A chance is judged on this many draws.
-DRAWS = 200
+# The search goes by a few of the draws.
+FEW_DRAWS, ALL_DRAWS = 200, 1000
 LARGEST_RESERVE = 0.95
 
 
@@ -71,6 +71,19 @@ def first_year(spr: Floats, target: float) -> Floats:
     return np.where(is_there.any(axis=0), is_there.argmax(axis=0), np.nan)
 
 
+def years_to_target(spr: Floats, best: Floats, target: float) -> Floats:
+    """The first year at the target once the `best` estimate's low point is past. NaN if that ends below the target."""
+    if best[-1] < target - 1e-9 and spr is best:
+        return np.array([np.nan])
+    since = int(np.nan_to_num(best).argmin()) if best.min() < target - 1e-9 else 0
+    return since + first_year(spr[since:], target)
+
+
+def best(found: Sequence[Option]) -> Option:
+    """In most fish the sex does not show, so releasing one is listed but never advised."""
+    return next((option for option in found if option.measure != "released_sex"), Option("", None))
+
+
 def _measures(today: Today) -> list[Measure]:
     now, found = today.stock.rule, []
     step = 10 ** (np.floor(np.log10(now.f)) - 2)
@@ -100,30 +113,30 @@ def _is_enough(question: Question, stock: Schedules, strength: Floats | None, **
     return weaker >= settings.spr_target
 
 
-def _judge(question: Question) -> Callable[..., bool] | None:
+def _judge(question: Question, most_draws: int) -> Callable[..., bool] | None:
     """Whether a change does it with the chance that is asked for. None where the best estimate decides."""
     today, strength = question.today, question.strength
     if today.settings.confidence == 0.5 or (today.drawn is None and strength is None):
         return None
     stock = today.drawn or today.stock
-    which = np.unique(
-        np.linspace(0, (stock.draws if strength is None else strength.shape[1]) - 1, DRAWS).astype(np.intp)
-    )
+    count = stock.draws if strength is None else strength.shape[1]
+    which = np.unique(np.linspace(0, count - 1, most_draws).astype(np.intp))
     stock, strength = stock.some_draws(which), None if strength is None else strength[:, which]
     return lambda **change: bool(
         _is_enough(question, stock, strength, **change).mean() >= today.settings.confidence
     )
 
 
-def _mildest(question: Question, measure: Measure, judge: Callable[..., bool] | None) -> float | None:
+def _mildest(question: Question, measure: Measure) -> float | None:
     mild, hard = measure.mildest, measure.hardest
-    if judge:
-        if not judge(**{measure.name: hard}):
-            return None
+    roughly, surely = (_judge(question, count) for count in (FEW_DRAWS, ALL_DRAWS))
+    if roughly and surely:
         for _ in range(HALVINGS):
             middle = (mild + hard) / 2
-            mild, hard = (mild, middle) if judge(**{measure.name: middle}) else (middle, hard)
-        return hard
+            mild, hard = (mild, middle) if roughly(**{measure.name: middle}) else (middle, hard)
+        # The chance that is reported is that of all the draws, so they have the last word.
+        further = (hard + share * (measure.hardest - hard) for share in (0, 0.01, 0.03, 0.07, 0.15, 0.4, 1))
+        return next((value for value in dict.fromkeys(further) if surely(**{measure.name: value})), None)
     for _ in range(3):
         tried = np.linspace(mild, hard, TRIED)
         is_enough = _is_enough(question, question.today.stock, None, **{measure.name: tried})
@@ -136,7 +149,7 @@ def _mildest(question: Question, measure: Measure, judge: Callable[..., bool] | 
 
 def solved(question: Question) -> list[Option]:
     """The one that keeps the most catch comes first. It is the only one if no change is needed."""
-    today, settings, judge = question.today, question.today.settings, _judge(question)
+    today, settings, judge = question.today, question.today.settings, _judge(question, ALL_DRAWS)
 
     def is_enough(**change: Any) -> bool:
         return judge(**change) if judge else bool(_is_enough(question, today.stock, None, **change).all())
@@ -147,14 +160,17 @@ def solved(question: Question) -> list[Option]:
         proposed = Proposed(**{name: value})
         path = question.path(proposed, settings.horizon)
         return Option(
-            name, proposed, first_year(path.weaker, settings.spr_target).item(), float(path.catch[:-1].mean())
+            name,
+            proposed,
+            years_to_target(weaker := path.weaker, weaker, settings.spr_target).item(),
+            float(path.catch[:-1].mean()),
         )
 
     if is_enough():
         return [Option("none", Proposed(), 0, 1.0)]
     found = []
     for measure in _measures(today):
-        value = _mildest(question, measure, judge)
+        value = _mildest(question, measure)
         low, high = sorted((measure.mildest, measure.hardest))
         found.append(option(measure.name, value and min(max(measure.rounded(value), low), high)))
     now = question.path(Proposed(), 0)

@@ -12,7 +12,7 @@ from sexdyn_core.population.types import SEXES, Floats
 from sexdyn_core.population.years import Path
 from sexdyn_core.recovery import options, rules
 from sexdyn_core.recovery.inputs import Today
-from sexdyn_core.recovery.options import Option, Question, first_year
+from sexdyn_core.recovery.options import Option, Question, years_to_target
 from sexdyn_core.recovery.settings import Proposed, Settings
 from sexdyn_core.result import Estimate
 
@@ -22,7 +22,7 @@ MEASURES = {
     "size_limit": "A higher size limit",
     "upper_size_limit": "A slot",
     "reserve": "A reserve",
-    "released_sex": "Releasing one sex",
+    "released_sex": "Releasing one sex, if it shows",
 }
 # What is tried where the user gave none.
 USUAL_STEEPNESS, SPERM_LIMITED = 0.7, 0.5
@@ -52,7 +52,10 @@ def estimates(path: Path, drawn: Path | None, today: Today) -> dict[str, Estimat
     lowest = int(np.nan_to_num(path.catch[:, 0]).argmin())
 
     def quantities(own: Path) -> dict[str, Floats]:
-        found = {f"years_to_target_{sex}": first_year(getattr(own, sex), target) for sex in SEXES}
+        found = {
+            f"years_to_target_{sex}": years_to_target(getattr(own, sex), getattr(path, sex), target)
+            for sex in SEXES
+        }
         found |= {"lowest_yield": own.catch[lowest], "final_yield": own.catch[-1]}
         return found | {f"ssb_now_{sex}": getattr(own, sex)[0] for sex in SEXES}
 
@@ -67,6 +70,8 @@ def estimates(path: Path, drawn: Path | None, today: Today) -> dict[str, Estimat
         draws = spread.get(name) if np.isfinite(value.item()) else None
         if draws is not None and "years" not in name:
             draws = draws[np.isfinite(draws)]
+        if name == "lowest_yield" and np.ptp(np.nan_to_num(path.catch)) < SETTLED:
+            draws = None
         varies = draws is not None and len(draws) and np.ptp(np.nan_to_num(draws, nan=-1))
         ends = of_draws(draws if varies else None)
         if "years" in name:
@@ -80,6 +85,10 @@ def estimates(path: Path, drawn: Path | None, today: Today) -> dict[str, Estimat
         float(f), *of_draws(drawn_f if np.ptp(drawn_f) else None), "Present F", "per year"
     )
     return found
+
+
+def _years(path: Path, target: float) -> float:
+    return years_to_target(weaker := path.weaker, weaker, target).item()
 
 
 def _who(path: Path, year: int) -> tuple[str, Floats]:
@@ -109,7 +118,7 @@ def finding(path: Path, found: Mapping[str, Estimate], rule: str, today: Today, 
 
 
 def _of_spawners(path: Path, found: Mapping[str, Estimate], target: float) -> str:
-    weaker, year = path.weaker[:, 0], first_year(path.weaker, target).item()
+    weaker, year = path.weaker[:, 0], _years(path, target)
     if weaker[-1] < target - 1e-9:
         change, last = weaker[-1] - weaker[0], len(weaker) - 1
         verb = "stay at" if abs(change) < 0.005 else "fall to" if change < 0 else "reach only"
@@ -117,6 +126,8 @@ def _of_spawners(path: Path, found: Mapping[str, Estimate], target: float) -> st
         return f"{_who(path, last)[0]} {verb} {level} in {text.counted(last, 'year')}, short of {target:.0%}"
     if year == 0:
         chance = found.get("chance_at_target", Estimate(None)).value
+        if chance is not None and chance < 0.5:
+            return f"the best estimate keeps both sexes above {target:.0%}, but the chance of that is only {chance:.0%}"
         risk = f", though only with a chance of {chance:.0%}" if chance is not None and chance < 0.8 else ""
         return f"both sexes stay above {target:.0%}{risk}"
     who = _who(path, int(year) - 1)[0]
@@ -178,6 +189,10 @@ def _ranking(found: Sequence[Option]) -> list[str]:
     return [option.measure for option in found if option.proposed]
 
 
+def _is_alike(one: Option, other: Option) -> bool:
+    return _ranking([one]) == _ranking([other])
+
+
 def _cases(settings: Settings, changes_sex: bool) -> Iterator[tuple[str, dict[str, float], dict[str, float]]]:
     """Each in words; what it changes; and what both it and the stock that it is compared with need."""
     if changes_sex and settings.compensation < 0.5:
@@ -194,7 +209,7 @@ def _cases(settings: Settings, changes_sex: bool) -> Iterator[tuple[str, dict[st
         yield words, {"fertilisation_steepness": SPERM_LIMITED}, usual
 
 
-def what_if(question: Question, found: Sequence[Option], changes_sex: bool) -> tuple[pd.DataFrame, list[str]]:
+def what_if(question: Question, found: Sequence[Option]) -> tuple[pd.DataFrame, list[str]]:
     """The best option, had the fish answered otherwise; and a warning for each way in which another becomes best."""
 
     @cache
@@ -205,16 +220,16 @@ def what_if(question: Question, found: Sequence[Option], changes_sex: bool) -> t
         return options.solved(varied) if np.isfinite(varied.path(Proposed(), 0).catch).all() else None
 
     rows, warnings = [], []
-    for case, values, both in _cases(question.today.settings, changes_sex):
-        best = solved(**(both | values))
-        usual, ranking = _ranking(solved(**both) or ()), _ranking(best or ())
-        first = best[0] if best else Option("", None)
-        rule = "none in time" if best else "none, since the stock could not bear today's fishing"
+    for case, values, both in _cases(question.today.settings, question.today.changes_sex):
+        varied = solved(**(both | values))
+        first, before, usual = (options.best(own or ()) for own in (varied, solved(**both), solved()))
+        rule = "none in time" if varied else "none, since the stock could not bear today's fishing"
         rule = rules.in_words(first.proposed, question.today) if first.proposed else rule
-        is_same = ranking[:1] == usual[:1]
-        change = "the same" if ranking == usual else "the same best" if is_same else "changes"
+        change = "the same best" if _is_alike(first, usual) else "changes"
+        change = "the same" if varied and _ranking(varied) == _ranking(solved() or ()) else change
         rows.append((case, rule, first.years, first.yield_kept, change))
-        if not is_same:
+        # What another case has changed already is not laid at this one's door.
+        if not (_is_alike(first, before) or _is_alike(first, usual)):
             warnings.append(f"The ranking changes if {case}. The best option is then {rule}.")
     return pd.DataFrame(rows, columns=["if", "best_option", "years", "yield_kept", "ranking"]), warnings
 
@@ -222,7 +237,7 @@ def what_if(question: Question, found: Sequence[Option], changes_sex: bool) -> t
 def hope(question: Question, proposed: Proposed, length: int) -> str:
     """What constant recruits are worth."""
     path = question.changed(steepness=USUAL_STEEPNESS).path(proposed, length)
-    year = first_year(path.weaker, question.today.settings.spr_target).item()
+    year = _years(path, question.today.settings.spr_target)
     if not np.isfinite(path.catch).all():
         outcome = "the stock could not have borne today's fishing"
     elif np.isnan(year):

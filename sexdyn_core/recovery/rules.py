@@ -32,11 +32,9 @@ def of(proposed: Proposed, stock: Schedules, today: Today) -> Rule:
     )
 
 
-def refuse_if_impossible(proposed: Proposed, today: Today, setting: str = "") -> None:
-    """The fault is laid at the proposal's own control, unless a `setting` is named."""
-
+def refuse_if_impossible(proposed: Proposed, today: Today) -> None:
     def refuse(words: str, name: str) -> None:
-        raise InputError(words, setting or f"proposed.{name}")
+        raise InputError(words, f"proposed.{name}")
 
     rule = of(proposed, today.stock, today)
     if proposed.reserve == 1:
@@ -53,11 +51,11 @@ def refuse_if_impossible(proposed: Proposed, today: Today, setting: str = "") ->
             "Raise it, or empty it.",
             "size_limit" if proposed.upper_size_limit is None else "upper_size_limit",
         )
-    if today.longest and rule.size_limit > 3 * today.longest:
-        refuse(
-            f"These fish grow to about {text.number(today.longest)}. Give the limit in their unit.",
-            "size_limit",
-        )
+    for name in ("size_limit", "upper_size_limit"):
+        if today.longest and (getattr(proposed, name) or 0) > 3 * today.longest:
+            refuse(
+                f"These fish grow to about {text.number(today.longest)}. Give the limit in their unit.", name
+            )
 
 
 def in_words(proposed: Proposed, today: Today) -> str:
@@ -76,7 +74,10 @@ def in_words(proposed: Proposed, today: Today) -> str:
     elif limit != now.size_limit:
         parts.append(f"a size limit of {length(limit)}" if limit else "no size limit")
     if proposed.reserve:
-        parts.append(f"{proposed.reserve:.0%} of the habitat closed")
+        parts.append(
+            f"{proposed.reserve:.0%} of the habitat closed"
+            + " (its fishing moved outside)" * today.settings.displaced_effort
+        )
     if proposed.released_sex != "none":
         parts.append(f"all {proposed.released_sex}s released")
     return text.listed(parts) or "no change"

@@ -2,7 +2,7 @@ import pandas as pd
 from playwright.sync_api import expect
 from pytest import approx
 
-from tests.support import downloaded, drag, pick, settle, traces, type_in, upload
+from tests.support import click_menu, downloaded, drag, pick, settle, traces, type_in, upload
 
 
 def test_dragging_redraws_the_curve_and_the_address_holds_it(page):
@@ -105,7 +105,7 @@ def test_every_estimator_and_the_theory_tab(page):
     for method, words in expected.items():
         pick(page, "Method", method)
         expect(page.locator("#finding")).to_contain_text(words)
-    page.click("#menu-change-in-ratio-theory")
+    click_menu(page, "change-in-ratio-theory")
     expect(page.locator("#finding")).to_contain_text("0.550 females per male")
 
 

@@ -10,7 +10,7 @@ from sexdyn_app.running import everything
 from sexdyn_core import read
 from sexdyn_core.overview.examples import simulate
 from sexdyn_core.result import no_progress
-from tests.support import IDLE, arrive, go, settle, type_in
+from tests.support import IDLE, arrive, click_menu, go, settle, type_in
 
 # By page: its boxes, each with the stock's name for it and some values.
 BOXES = {
@@ -69,7 +69,7 @@ class Walk:
 
     def go(self):
         name = self.rng.choice([name for name in BOXES if name != self.name])
-        self.page.click(f"#menu-{name}")
+        click_menu(self.page, name)
         self.visited, self.at = [*self.visited[: self.at + 1], name], self.at + 1
 
     def home(self):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import jax.numpy as jnp
 
 from sexdyn_core.arrays import Array
-from sexdyn_core.assessment.model import selectivity
+from sexdyn_core.assessment.model import kinds, selectivity
 from sexdyn_core.assessment.model.population import History
 from sexdyn_core.assessment.model.records import Compositions, Events, Indices, Model, Ratios, SizesAtAge
 
-# Keeps the logarithm of an index finite, as in Stock Synthesis.
-LEAST_INDEX = 1e-6
+# Keeps the logarithm of an index finite, and the mean size of no fish, as in Stock Synthesis.
+LEAST = 1e-6
 TINY = 1e-100
 
 
@@ -25,16 +25,18 @@ class Sampled(NamedTuple):
 
 
 def present(past: History, events: Events) -> Array:
-    """N exp(−Z t) at a time of year t, or the fish that the year's catch was drawn from."""
-    yearly = jnp.stack([past.years.numbers, past.years.z, past.available], axis=1)
-    numbers, z, available = yearly[events.year].swapaxes(0, 1)
-    return jnp.where(
-        events.is_whole_year[:, None, None], available, numbers * jnp.exp(-z * events.time[:, None, None])
+    """N exp(−Z t) at a time t within a season, or the fish that the season's catch was drawn from."""
+    by_step = jnp.stack([past.steps.numbers, past.steps.z, past.available], axis=1)
+    numbers, z, available = by_step[events.step].swapaxes(0, 1)
+    found = jnp.where(
+        events.is_whole[:, None, None], available, numbers * jnp.exp(-z * events.time[:, None, None])
     )
+    return found if events.settled is None else found * events.settled
 
 
 def _seen(sampled: Sampled, event: Array, view: Array) -> Array:
-    return sampled.present[event] * sampled.seen[view]
+    """By sex."""
+    return kinds.by_sex(sampled.present[event] * sampled.seen[view])
 
 
 def _total(sampled: Sampled, event: Array, view: Array) -> Array:
@@ -43,18 +45,21 @@ def _total(sampled: Sampled, event: Array, view: Array) -> Array:
 
 def followed(past: History, sampled: Sampled, model: Model, rows: Indices) -> Array:
     """What each index value is proportional to."""
-    years, oldest = past.years, len(model.frame.ages) - 1
-    deviation = model.recruitment.deviation[oldest : oldest + len(years.spawning)]
-    strength, depletion = jnp.exp(deviation), years.spawning / past.unfished
+    steps, oldest, seasons = past.steps, len(model.frame.ages) - 1, model.frame.calendar.seasons
+    deviation = jnp.repeat(model.recruitment.deviation[oldest:], len(seasons))[: len(steps.spawning)]
+    strength, depletion = jnp.exp(deviation), steps.spawning / past.unfished
     series = jnp.stack(
-        [years.spawning, strength, years.spawning * strength, years.recruits, depletion, deviation]
+        [steps.spawning, strength, steps.spawning * strength, steps.recruits, depletion, deviation]
     )
-    other = jnp.concatenate([series, years.rates.T])[rows.follows - 1, rows.year]
-    return jnp.where(rows.follows == 0, _total(sampled, rows.event, rows.view), other)
+    other = jnp.concatenate([series, steps.rates.T])[rows.follows - 1, rows.step]
+    amount = rows.exposure * jnp.where(rows.follows == 0, _total(sampled, rows.event, rows.view), other)
+    if rows.blend is None:
+        return amount
+    return jnp.where(rows.is_lognormal, jnp.exp(rows.blend @ _log(amount, rows)) - LEAST, rows.blend @ amount)
 
 
 def _log(amount: Array, rows: Indices) -> Array:
-    return jnp.log(jnp.where(rows.is_lognormal, amount, 1) + LEAST_INDEX)
+    return jnp.log(jnp.where(rows.is_lognormal, amount, 1) + LEAST)
 
 
 def index_se(rows: Indices) -> Array:
@@ -84,7 +89,8 @@ def index(amount: Array, floating_q: Array, rows: Indices) -> Array:
 def ratios(past: History, sampled: Sampled, rows: Ratios) -> Array:
     """A discarded share or a mean size is a ratio of two totals. An amount discarded is F × a total."""
     total, over = _total(sampled, rows.event, jnp.stack([rows.view, rows.over_view]))
-    return jnp.where(rows.is_ratio, total / (over + TINY), total * past.years.rates[rows.year, rows.fishery])
+    found = jnp.where(rows.is_ratio, total / (over + TINY), total * past.steps.rates[rows.step, rows.fishery])
+    return found if rows.blend is None else rows.blend @ found
 
 
 def _read(true_ages: Array, error: Array, ageing: Array) -> Array:
@@ -106,7 +112,7 @@ def lengths(sampled: Sampled, model: Model, rows: Compositions) -> Array:
     views, view = model.gears.views, rows.sighting_view
     numbers = sampled.present[rows.sighting_event] * sampled.by_age[views.age_curve[view]]
     by_length = selectivity.through_lengths(sampled.at_length, views.key[view], numbers, "ga", "gl")
-    binned = (by_length * sampled.seen_at_length[view]) @ rows.spans
+    binned = (kinds.by_sex(by_length * sampled.seen_at_length[view])) @ rows.spans
     return _shares((binned[rows.event, :, rows.view] * rows.sex).sum(axis=1, keepdims=True), rows)
 
 
@@ -119,6 +125,6 @@ def ages(sampled: Sampled, model: Model, rows: Compositions) -> Array:
 def sizes_at_age(sampled: Sampled, model: Model, rows: SizesAtAge) -> Array:
     """The mean and the s.d. of size among the fish that are read in each age bin."""
     true_ages = (_seen(sampled, rows.event, rows.views.T) * rows.sex[..., None]).sum(axis=-2)
-    number, total, squares = _read(true_ages, rows.error, model.ageing)
-    mean = total / (number + TINY)
-    return jnp.stack([mean, jnp.sqrt(jnp.maximum(squares / (number + TINY) - mean**2, 1e-12))])
+    number, total, squares = _read(true_ages, rows.error, model.ageing) + LEAST
+    mean = total / number
+    return jnp.stack([mean, jnp.sqrt(jnp.maximum(squares / number - mean**2, 1e-12))])

@@ -1,7 +1,8 @@
 """From a catch to the rate of fishing, and from a rate to deaths.
 
 A rate is F where fishing is continuous, and otherwise the share u taken in a pulse at mid-year. Both are for a fully
-selected fish. `killed` and `landed` have the axes f, g and a: what one fish adds to the deaths and to the catch.
+selected fish, over one whole season. `killed` and `landed` have the axes f, g and a:
+what one fish adds to the deaths and to the catch.
 """
 
 from typing import Any
@@ -19,7 +20,7 @@ def of_fleets(rates: Array, at_age: Array) -> Array:
 
 
 def total(numbers: Array, at_age: Array) -> Array:
-    """For each fishery, Σ over the sexes and ages."""
+    """For each fishery, Σ over the kinds and ages."""
     return (numbers[..., None, :, :] * at_age).sum(axis=(-2, -1))
 
 
@@ -54,6 +55,7 @@ def rates_for(
     killed: Array,
     landed: Array,
     most: Array,
+    duration: Array | float,
     options: Options,
     xp: Any,
 ) -> tuple[Array, Array]:
@@ -61,6 +63,8 @@ def rates_for(
 
     A pulse is u = C / Σ N exp(−M / 2) S w. Continuous F starts from that, and is tuned to Baranov's equation a fixed
     number of times: the hybrid method of Methot and Wetzel (2013).
+
+    `most` is a yearly F, and `duration` the season's length.
     """
     at_mid_year = total(numbers * xp.exp(-m / 2), landed)
     if not options.is_continuous:
@@ -71,6 +75,6 @@ def rates_for(
         taken = rates * total(available(numbers, m, m + fished, options, xp), landed)
         # Z is first moved by as much as the total catch is off, which anticipates the new rates.
         short = (catch.sum(axis=-1) / (taken.sum(axis=-1) + 1e-4))[..., None, None]
-        wanted = catch / (total(available(numbers, m, m + short * fished, options, xp), landed) + 1e-4)
-        rates = _capped(wanted, 0.95 * most, most, xp)
+        there = duration * total(available(numbers, m, m + short * fished, options, xp), landed)
+        rates = duration * _capped(catch / (there + 1e-4), 0.95 * most, most, xp)
     return rates, 0 * rates[..., 0]

@@ -7,23 +7,59 @@ import jax.numpy as jnp
 from jax.scipy.special import erfc
 
 from sexdyn_core.arrays import Array
+from sexdyn_core.assessment.model import kinds
 from sexdyn_core.assessment.model.records import Frame, Life, Options
 from sexdyn_core.population.curves import grow
 
 
 class Curve(NamedTuple):
-    """Von Bertalanffy growth by two reference ages. Each has the axes e, g and one of length 1 for the ages."""
+    """Growth by two reference ages. Each has the axes e, g and one of length 1 for the ages."""
 
     young: Array
     old: Array
     k: Array
     linf: Array
+    shape: Array
 
 
-def curve(life: Life, frame: Frame) -> Curve:
-    """L∞ = L1 + (L2 − L1) / (1 − exp(−k (A2 − A1))), where L1 and L2 are the lengths at the ages A1 and A2."""
-    young, old, k = life.young_length[..., None], life.old_length[..., None], life.k[..., None]
-    return Curve(young, old, k, young - (old - young) / jnp.expm1(-k * (frame.old_age - frame.young_age)))
+def of_kinds(by_sex: Array, frame: Frame) -> Array:
+    return kinds.of_sexes(by_sex[..., None], len(frame.kinds.born), jnp)
+
+
+def curve(life: Life, frame: Frame, options: Options) -> Curve:
+    """L∞ = L1 + (L2 − L1) / (1 − exp(−k (A2 − A1))), where L1 and L2 are the lengths at the ages A1 and A2.
+
+    Richards's curve is the same in L to the power `shape`. Where growth ceases, L2 is L∞ and k the first growth rate.
+    """
+    young, old, k = (of_kinds(own, frame) for own in (life.young_length, life.old_length, life.k))
+    shape = k if life.shape is None else of_kinds(life.shape, frame)
+    if options.growth == "cessation":
+        return Curve(young, old, k, old, shape)
+    first, second = (young**shape, old**shape) if options.growth == "richards" else (young, old)
+    linf = first - (second - first) / jnp.expm1(-k * (frame.old_age - frame.young_age))
+    return Curve(young, old, k, linf ** (1 / shape) if options.growth == "richards" else linf, shape)
+
+
+def real_ages(frame: Frame, times: Array) -> Array:
+    """The years since settlement, at each time of year: (t, g, a). Fish that have yet to settle are 0."""
+    return jnp.maximum(frame.ages + times[:, None, None] - frame.kinds.born[:, None], 0)
+
+
+def _ceasing(growth: Curve, years: Array) -> Array:
+    """The length gained in so many years, at a rate k that falls away logistically (Maunder's growth cessation)."""
+    sharpness, whole = growth.shape, (growth.linf - growth.young) / growth.k
+    # The age at which the rate has halved.
+    half = whole + jnp.log(-jnp.expm1(-sharpness * whole)) / sharpness
+    slowed = jax.nn.softplus(sharpness * (years - half)) - jax.nn.softplus(-sharpness * half)
+    return growth.k * (years - slowed / sharpness)
+
+
+def after(length: Array, growth: Curve, years: Array, options: Options) -> Array:
+    """So many years on along the curve: L∞ + (L − L∞) exp(−k t)."""
+    if options.growth == "richards":
+        powered = grow(length**growth.shape, growth.linf**growth.shape, growth.k, years, jnp)
+        return jnp.maximum(powered, 1e-100) ** (1 / growth.shape)
+    return grow(length, growth.linf, growth.k, years, jnp)
 
 
 def plus_group_gap(growth: Curve, m: Array, frame: Frame, options: Options) -> Array:
@@ -44,31 +80,35 @@ def plus_group_gap(growth: Curve, m: Array, frame: Frame, options: Options) -> A
 
 
 def steady_lengths(growth: Curve, m: Array, frame: Frame, options: Options) -> Array:
-    """The curve on 1 January, had the era lasted for ever: L = L∞ + (L1 − L∞) exp(−k (a − A1))."""
-    length = grow(
-        growth.young, growth.linf, growth.k, frame.ages - frame.settling_time - frame.young_age, jnp
-    )
+    """The curve on 1 January, had the era lasted for ever."""
+    since = real_ages(frame, jnp.zeros(1))[0] - frame.young_age
+    if options.growth == "cessation":
+        length = growth.young + _ceasing(growth, since)
+    else:
+        length = after(growth.young, growth, since, options)
     plus = growth.linf - (growth.linf - length) * plus_group_gap(growth, m, frame, options)
     return jnp.where(frame.ages == frame.ages[-1], plus, length)
 
 
-def grown(length: Array, growth: Curve, years: Array) -> Array:
+def grown(length: Array, growth: Curve, years: Array, options: Options) -> Array:
     """A fish that is already past L∞, since growth has changed, does not shrink."""
-    return jnp.maximum(grow(length, growth.linf, growth.k, years, jnp), length)
+    return jnp.maximum(after(length, growth, years, options), length)
 
 
-def cohort_lengths(first: Array, growth: Curve, born_young: Array, m: Array, frame: Frame) -> Array:
+def cohort_lengths(
+    first: Array, growth: Curve, born_young: Array, m: Array, frame: Frame, options: Options
+) -> Array:
     """The curve on 1 January of each year, where each cohort grows on from the length that it has reached.
 
     The plus group takes in its newcomers in the share that they have under M alone.
     """
-    age = frame.ages - frame.settling_time
+    age = real_ages(frame, jnp.zeros(1))[0]
 
     def year(length: Array, now: tuple[Curve, Array, Array]) -> tuple[Array, Array]:
         growth, young, m = now
-        on_curve = grow(young, growth.linf, growth.k, age - frame.young_age, jnp)
+        on_curve = after(young, growth, age - frame.young_age, options)
         length = jnp.where(age <= frame.young_age, on_curve, length)
-        older = grown(length, growth, 1.0)
+        older = grown(length, growth, real_ages(frame, jnp.ones(1))[0] - age, options)
         plus = older[:, -2:-1] + jnp.exp(-m) * (older[:, -1:] - older[:, -2:-1])
         return jnp.concatenate([older[:, :1], older[:, :-2], plus], axis=1), length
 
@@ -81,10 +121,13 @@ def mean_lengths(growth: Curve, oldest_m: Array, frame: Frame, options: Options)
     if options.growth_varies:
         born = jnp.maximum(jnp.arange(len(young))[:, None] - jnp.arange(len(frame.ages)), 0)
         young = young[born, :, 0].transpose(0, 2, 1)
-        length = cohort_lengths(length[0], growth, young, oldest_m, frame)
-    time = frame.times[:, None, None]
-    age = jnp.maximum(frame.ages + time - frame.settling_time, 0)
-    length = grown(length[:, None], Curve(*(part[:, None] for part in growth)), time)
+        length = cohort_lengths(length[0], growth, young, oldest_m, frame, options)
+    age, growth = real_ages(frame, frame.times), Curve(*(part[:, None] for part in growth))
+    if options.growth == "cessation":
+        # As in Stock Synthesis: at the mean rate of the year that follows that moment.
+        length = length[:, None] + (_ceasing(growth, age + 1) - _ceasing(growth, age)) * (age - age[0])
+    else:
+        length = grown(length[:, None], growth, age - age[0], options)
     linear = frame.edges[0] + (young[:, None] - frame.edges[0]) * age / jnp.maximum(frame.young_age, 1e-9)
     length = jnp.where(age < frame.linear_below, linear, length)
     return frame.least_length * (1 + jax.nn.softplus(length / frame.least_length - 1))
@@ -95,16 +138,24 @@ def spread(length: Array, growth: Curve, life: Life, frame: Frame, options: Opti
 
     Where growth changes with the years, each age keeps the cv or s.d. of the first year.
     """
-    age = frame.ages + frame.times[:, None, None] - frame.settling_time
+    age = real_ages(frame, frame.times)
     old_age = jnp.minimum(frame.old_age, frame.ages[-1])
     if options.spread_by_age:
         along = (age - frame.young_age) / (old_age - frame.young_age)
     else:
         along = (length[0] - growth.young[0]) / (growth.old[0] - growth.young[0])
     along = jnp.where(age < frame.young_age, 0, jnp.where(age >= old_age, 1, along))
-    young, old = life.young_spread[0, :, None], life.old_spread[0, :, None]
+    young, old = of_kinds(life.young_spread[0], frame), of_kinds(life.old_spread[0], frame)
     value = young + (old - young) * along
     return frame.added_sd + value * (length if options.spread == "cv" else jnp.ones_like(length))
+
+
+def in_platoons(length: Array, sd: Array, life: Life, frame: Frame) -> tuple[Array, Array]:
+    """Each platoon's mean and s.d. The variances within and between them add up to the whole."""
+    if life.platoon_ratio is None:
+        return length, sd
+    between = sd / jnp.sqrt(1 + life.platoon_ratio[0] ** 2)
+    return length + frame.kinds.platoon[:, None] * between, life.platoon_ratio[0] * between
 
 
 def shares_at_length(length: Array, sd: Array, frame: Frame, options: Options) -> Array:

@@ -77,13 +77,18 @@ def catches(expected: Array, observed: Array, se: Array, weight: Array, softenin
 
 
 def year_classes(given: Recruitment) -> tuple[Array, Array]:
-    """Σ (r − ρ r before)² / (2 σR² (1 − ρ²)) + Σ b ln σR: for the early and main years, and for the later ones."""
+    """Σ (r − ρ r before)² / (2 σR² (1 − ρ²)) + Σ b ln σR: for the early and main years, and for the later ones.
+
+    With a ρ, Stock Synthesis counts the late years before the forecast twice: once without it, and once with.
+    """
     deviation, sigma, rho = given.deviation, given.sigma, given.autocorrelation
     squares = deviation**2 / (2 * sigma**2)
+    later = given.forecast_weight @ squares
     if rho is not None:
-        rho *= jnp.concatenate([jnp.zeros(1), (given.weight + given.forecast_weight)[:-1]]) > 0
+        rho *= jnp.concatenate([jnp.zeros(1), (given.weight + given.is_late)[:-1]]) > 0
         squares = (deviation - rho * jnp.roll(deviation, 1)) ** 2 / (2 * sigma**2 * (1 - rho**2))
-    return given.weight @ squares + given.sigma_weight * jnp.log(sigma), given.forecast_weight @ squares
+        later += given.is_late @ squares
+    return given.weight @ squares + given.sigma_weight * jnp.log(sigma), later
 
 
 def initial_regime(m: Array, given: Recruitment) -> Array:
@@ -92,14 +97,14 @@ def initial_regime(m: Array, given: Recruitment) -> Array:
     return given.regime_weight * (gap * (1 / m - 0.5) / given.sigma) ** 2 / 2
 
 
-def ballpark(past: History, m: Array, given: Ballpark, options: Options) -> Array:
+def ballpark(past: History, given: Ballpark, options: Options) -> Array:
     """ln(ballpark / F)² / 2. F is Z − M of the reported ages together, or the sum of the pulses."""
-    rates = past.years.rates.sum(axis=1)
+    years, steps = len(given.year), past.steps
+    rates = steps.rates.reshape(years, -1).sum(axis=1)
     if options.is_continuous:
-        numbers = past.years.numbers * given.ages
-        rates = jnp.log(
-            (numbers * jnp.exp(-m)).sum(axis=(1, 2)) / (numbers * jnp.exp(-past.years.z)).sum(axis=(1, 2))
-        )
+        numbers = steps.numbers[:: len(steps.z) // years] * given.ages
+        m, z = (own.reshape(years, -1, *own.shape[1:]).sum(axis=1) for own in (past.m + 0 * steps.z, steps.z))
+        rates = jnp.log((numbers * jnp.exp(-m)).sum(axis=(1, 2)) / (numbers * jnp.exp(-z)).sum(axis=(1, 2)))
     return given.weight * jnp.log((given.f + 1e-6) / (given.year @ rates + 1e-6)) ** 2 / 2
 
 
@@ -126,6 +131,11 @@ def _gamma(x: Array, prior: Priors) -> Array:
     return shape * jnp.log(scale) + gammaln(shape) - (shape - 1) * _log(x) + x / scale
 
 
+def _beyond_bounds(x: Array, prior: Priors) -> Array:
+    """Nothing within them, and so steep outside that it holds a value to them."""
+    return ((x - jnp.clip(x, prior.low, prior.high)) / prior.sd) ** 2 / 2
+
+
 PRIORS: dict[str, Callable[[Array, Priors], Array]] = {
     "normal": _normal,
     "lognormal": lambda x, prior: _normal(_log(x), prior),
@@ -134,19 +144,22 @@ PRIORS: dict[str, Callable[[Array, Priors], Array]] = {
     "symmetric-beta": _symmetric_beta,
     "beta": _beta,
     "gamma": _gamma,
+    "deviation": _normal,
+    "bounds": _beyond_bounds,
 }
 
 
-def priors(given: dict[str, Priors], floating_q: Array) -> Array:
-    each = (
-        some.weight @ PRIORS[kind](floated(some.of, floating_q, some.floats_with), some)
-        for kind, some in given.items()
-    )
-    return sum(each, jnp.zeros(()))
+def priors(given: dict[str, Priors], floating_q: Array) -> dict[str, Array]:
+    found = {"priors": jnp.zeros(())}
+    for kind, some in given.items():
+        part = {"deviation": "parameter_deviations", "bounds": "deviation_bounds"}.get(kind, "priors")
+        misfit = some.weight @ PRIORS[kind](floated(some.of, floating_q, some.floats_with), some)
+        found[part] = found.get(part, 0) + misfit
+    return found
 
 
 def of_stock(past: History, m: Array, floating_q: Array, model: Model, options: Options) -> dict[str, Array]:
-    """The parts that need no sample of the fish. `m` is by era."""
+    """The parts that need no sample of the fish. `m` is a year's, by era and season."""
     fishing, (main, later) = model.fishing, year_classes(model.recruitment)
     equilibrium = fishing.equilibrium_catch, fishing.equilibrium_se, fishing.equilibrium_weight
     found = {
@@ -156,7 +169,7 @@ def of_stock(past: History, m: Array, floating_q: Array, model: Model, options: 
         "equilibrium_catch": catches(past.equilibrium_catch, *equilibrium, fishing.softening),
         "recruitment": main,
         "forecast_recruitment": later,
-        "priors": priors(model.priors, floating_q),
+        **priors(model.priors, floating_q),
         "crash": past.penalty,
     }
     if model.soft_bounds is not None:
@@ -164,9 +177,7 @@ def of_stock(past: History, m: Array, floating_q: Array, model: Model, options: 
             model.soft_bounds.of, model.soft_bounds
         )
     if model.recruitment.regime_weight is not None:
-        found["initial_regime"] = initial_regime(m[0, 0, (m.shape[-1] - 1) // 2], model.recruitment)
+        found["initial_regime"] = initial_regime(m[0, 0, 0, (m.shape[-1] - 1) // 2], model.recruitment)
     if fishing.ballpark is not None:
-        found["ballpark"] = ballpark(
-            past, m[model.frame.era[: len(fishing.catch)]], fishing.ballpark, options
-        )
+        found["ballpark"] = ballpark(past, fishing.ballpark, options)
     return found

@@ -1,7 +1,10 @@
 """What the model is given, as arrays.
 
-Axes: y year, g sex (female, male), a age, l length class, f fishery, e era (a run of years with one biology),
-t time of year, v view, n any list.
+Axes: y year, s season, g kind of fish, a age, l length class, f fishery, e era (a run of years with one biology),
+t time of year, v view, n any list. A *step* is one season of one year, and the steps run along one axis.
+
+The first half of the kinds are the females and the second the males. Most models have one of each. Each time of
+settlement, and each platoon of fast or slow growers, is another.
 
 Whatever could be estimated is marked `Estimable`. A plan gives it as a *handle*, a place in the list of parameters,
 and `filled` puts the value there. So the model need not know what is fixed, tied or changes with the years.
@@ -12,6 +15,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
 from sexdyn_core.arrays import Array
+from sexdyn_core.population.types import SexChange
 
 Estimable = Annotated[Array, "estimable"]
 # The parts of what a gear takes. The first three are Stock Synthesis's partitions.
@@ -28,11 +32,16 @@ FEW_KEYS = 6
 class Options:
     """The choices of form. The defaults are the source's model. Each combination is compiled once."""
 
+    growth: Literal["von-bertalanffy", "richards", "cessation"] = "von-bertalanffy"
     spread: Literal["cv", "sd", "log-sd"] = "cv"
     spread_by_age: bool = False
     plus_group: Literal["by-m", "linear", "by-decay", "none"] = "by-m"
     growth_varies: bool = False
-    is_lorenzen: bool = False
+    # Lorenzen's M is scaled to one age in the first season, or in each season to the mean of a range of ages.
+    lorenzen: Literal["no", "at-age", "over-ages"] = "no"
+    sex_change: SexChange = "none"
+    # Whether the curve of sex change is the chance in one step, or the share that has changed.
+    change_as: Literal["chance", "share"] = "share"
     maturity: Literal["length", "age", "listed", "listed-eggs"] = "age"
     # Stock Synthesis's numbers for the forms of eggs at length.
     fecundity: int = 1
@@ -72,6 +81,57 @@ class Life(NamedTuple):
     maturity: Estimable
     fecundity: Estimable
     female_share: Estimable
+    # The rest are None in a model that has no use for them. Richards's power, or how sharply growth ceases, by sex.
+    shape: Estimable = None
+    # The middle, the spread and the top of its curve.
+    sex_change: Estimable = None
+    # The logarithm of each settlement's part of the recruits, in proportion.
+    settlements: Estimable = None
+    # The s.d. of length within a platoon over that between platoons.
+    platoon_ratio: Estimable = None
+
+
+class Calendar(NamedTuple):
+    """Each season's length in years; 1 for the season of spawning; and the part of that season before spawning."""
+
+    seasons: Array
+    spawns: Array
+    spawning_time: float
+
+
+class Kinds(NamedTuple):
+    """By kind of fish."""
+
+    # From 1 January of the year of spawning to settlement, from which a fish's real age counts.
+    born: Array
+    # 1 at the season and the age of settlement: (s, g, a). `spared` is the part of that season that comes before.
+    settles: Array
+    spared: Array
+    settlement: Array
+    # In s.d. between platoons, and that platoon's share of the recruits.
+    platoon: Array
+    platoon_share: Array
+
+
+class Change(NamedTuple):
+    """When fish change sex, and what males count for."""
+
+    # 1 in the seasons and at the ages in which they may: (s, a).
+    when: Array
+    # Takes the chances at age to those of the yearly loop, where they differ from an equilibrium's: (s, a, a).
+    in_years: Array
+    # What a male's weight adds to spawning output, and 1 if he does so whatever his age.
+    male_weight: float
+    are_all_mature: float
+
+
+class Listed(NamedTuple):
+    """Weights at the start of a step, and spawning output, that a file gives in place of those from growth."""
+
+    weight: Array
+    output: Array
+    # The era and season whose other values each step takes.
+    era: Array = None
 
 
 class Frame(NamedTuple):
@@ -79,9 +139,12 @@ class Frame(NamedTuple):
 
     ages: Array
     edges: Array
+    calendar: Calendar
+    kinds: Kinds
     young_age: float
     old_age: float
     linear_below: float
+    # Takes the values of `Life.m` to each season, kind and age: (n, s, g, a).
     m_at_age: Array
     mature_at_age: Array
     mature_at_length: Array
@@ -91,11 +154,13 @@ class Frame(NamedTuple):
     least_length: float
     added_sd: float = 0.0
     plus_decay: float = 0.2
-    m_reference_age: int = 0
-    spawning_time: float = 0.0
-    settling_time: float = 0.0
-    # The times at which lengths are worked out, the one of them that serves for spawning, and each year's era.
+    # Each age's weight in the mean to which Lorenzen's M is scaled.
+    m_reference: Array = None
+    change: Change | None = None
+    listed: Listed | None = None
+    # The times at which lengths are worked out: the seasons' starts, their middles, and then any others.
     times: Array = None
+    # The one of them that serves for spawning; and for each step, its era and season as one number.
     spawning_place: int = 0
     era: Array = None
 
@@ -128,6 +193,8 @@ class Views(NamedTuple):
     part: Array
     measure: Array
     span: Array
+    # The row of `Gears.weights` that it is multiplied by.
+    listed: Array
 
 
 class Gears(NamedTuple):
@@ -136,6 +203,8 @@ class Gears(NamedTuple):
     # Four values of retention and four of discard mortality.
     retention: Estimable
     views: Views
+    # Weights at age from a file, after a row of ones: (n, g, a).
+    weights: Array | None
 
 
 class Ballpark(NamedTuple):
@@ -148,7 +217,7 @@ class Ballpark(NamedTuple):
 
 
 class Fishing(NamedTuple):
-    """Catches are retained catches, in tonnes or thousands of fish. A weight multiplies a log-likelihood."""
+    """Retained catches by step, in tonnes or thousands of fish. A weight multiplies a log-likelihood."""
 
     catch: Array
     catch_se: Array
@@ -157,6 +226,7 @@ class Fishing(NamedTuple):
     catch_deviation: Estimable
     multiplier: Estimable
     in_numbers: Array
+    # These three are by season and fishery.
     initial_rate: Estimable
     equilibrium_catch: Array
     equilibrium_se: Array
@@ -166,7 +236,7 @@ class Fishing(NamedTuple):
     # The highest F, or the fished share above which a pulse is held back.
     most: float
     ballpark: Ballpark | None = None
-    # With axes y, f, the part (whole, discarded, retained, dead) and the measure (number, weight).
+    # By step, fishery, the part (whole, discarded, retained, dead) and the measure (number, weight).
     views: Array = None
 
 
@@ -186,6 +256,8 @@ class Recruitment(NamedTuple):
     bias_adjustment: Array
     weight: Array
     forecast_weight: Array
+    # 1 for those after the main ones. It is None without an autocorrelation.
+    is_late: Array = None
     # Multiplies ln σR.
     sigma_weight: float = 0.0
     # None where the first year's recruitment is R0.
@@ -194,17 +266,23 @@ class Recruitment(NamedTuple):
 
 
 class Events(NamedTuple):
-    """The moments at which the stock is sampled. A fishery's sample may be of the whole year's catch."""
+    """The moments at which the stock is sampled. `time` is a part of the season, unless the sample is of all of it."""
 
-    year: Array
+    step: Array
     time: Array
-    is_whole_year: Array
+    is_whole: Array
+    # 0 for the young that have yet to settle, or None if there are never such fish: (n, g, a).
+    settled: Array | None
 
 
 class Indices(NamedTuple):
     event: Array
     view: Array
-    year: Array
+    step: Array
+    # The season's length for a catch rate over a whole season, and otherwise 1.
+    exposure: Array
+    # Each row's share in each row, where some stand for several years.
+    blend: Array | None
     # 0 for the fish in its view; then the place in `SERIES`, and after those in the fisheries, for their F.
     follows: Array
     observed: Array
@@ -231,7 +309,8 @@ class Ratios(NamedTuple):
     event: Array
     view: Array
     over_view: Array
-    year: Array
+    step: Array
+    blend: Array | None
     fishery: Array
     is_ratio: Array
     observed: Array
@@ -312,17 +391,21 @@ class Model(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """What a year does to the fish of each sex and age, before any fishing."""
+    """What a season does to the fish of each kind and age, before any fishing."""
 
+    # Over the whole season, as are Z and the rates of fishing.
     m: Array
-    # At the start of the year, and at spawning for the mature fish.
+    # At its start, and at spawning for the mature fish.
     weight: Array
     mature: Array
     mature_weight: Array
-    # Of one female, in the model's unit.
+    # Of one fish, in the model's unit.
     spawning_output: Array
-    # Fish of each sex on 1 January for each recruit.
-    recruit_share: Array
+    # The fish that join at its start, for each recruit.
+    settling: Array
+    # The chance that a survivor of the first sex changes, by age alone: at equilibrium, and in the yearly loop.
+    changing: Array
+    changing_in_years: Array
 
 
 class State(NamedTuple):
@@ -330,20 +413,22 @@ class State(NamedTuple):
 
     floating_q: Array
     schedule: Schedule
-    # At the start of the year.
+    # At the start of the year, with their s.d.
     mean_length: Array
+    sd_of_length: Array
     linf: Array
     by_length: Array
     by_age: Array
     retained: Array
     seen: Array
     unfished: Array
+    # These four are by step, and the two after them by year.
     numbers: Array
     z: Array
     rates: Array
+    catch: Array
     spawning: Array
     recruits: Array
-    catch: Array
     expected: dict[str, Array]
     misfits: dict[str, Array]
 

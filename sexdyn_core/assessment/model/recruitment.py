@@ -41,7 +41,8 @@ def at_equilibrium(per_recruit: Array, curve: Curve, options: Options, xp: Any) 
         share = equilibrium_recruits(spr, curve.steepness, xp)
     else:
         scale, power = _exponent(curve, options, xp)
-        share = xp.maximum(1 + xp.log(spr) / scale, LEAST**2) ** (1 / power) / spr
+        surplus = 1 + xp.log(spr) / scale
+        share = (surplus > 0) * xp.maximum(surplus, LEAST**2) ** (1 / power) / spr
     return curve.r0 * xp.maximum(share, LEAST)
 
 

@@ -1,6 +1,6 @@
 """What each gear takes, keeps and kills. In the curves, x is length or age.
 
-Lengths never enter the loop over years. Each view is reduced here to a value for each sex and age.
+Lengths never enter the loop over years. Each view is reduced here to a value for each kind of fish and age.
 """
 
 from collections.abc import Callable
@@ -77,10 +77,9 @@ def double_normal(
     return curve * jnp.where(x < start, x / jnp.maximum(start, 1e-9), 1) ** 2
 
 
-def random_walk(x: Array, *steps: Array) -> Array:
-    """ln S is the sum of the steps up to each age, less the largest such sum."""
-    total = jnp.cumsum(jnp.concatenate(steps, axis=-1), axis=-1)
-    return jnp.exp(total - total.max(axis=-1, keepdims=True))
+def listed(x: Array, logarithms: Array) -> Array:
+    """ln S is given at each x, as by a random walk or a spline, and is scaled so that the largest S is 1."""
+    return jnp.exp(logarithms - logarithms.max(axis=-1, keepdims=True))
 
 
 SHAPES: dict[str, Callable[..., Array]] = {
@@ -88,7 +87,7 @@ SHAPES: dict[str, Callable[..., Array]] = {
     "double-normal": double_normal,
     "flat": flat,
     "logistic": logistic,
-    "random-walk": random_walk,
+    "listed": listed,
 }
 
 
@@ -96,7 +95,7 @@ def curves(x: Array, given: Curves) -> Array:
     """Every curve on one axis: (n, g, x). A dogleg scales one sex, and then both so that neither is above 1."""
     found = jnp.concatenate(
         [
-            SHAPES[shape](x, *jnp.split(own, own.shape[-1], axis=-1))
+            SHAPES[shape](x, *jnp.split(own, 1 if shape == "listed" else own.shape[-1], axis=-1))
             for shape, own in sorted(given.shapes.items())
         ]
     )

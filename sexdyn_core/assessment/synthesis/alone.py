@@ -1,18 +1,29 @@
 """A data file without the rest of its model: what the model for tables can fit of it."""
 
+import re
 from dataclasses import replace
 
 from sexdyn_core import text
 from sexdyn_core.assessment.model.records import DISCARDED, RETAINED
-from sexdyn_core.assessment.stock import StockData
+from sexdyn_core.assessment.stock import StockData, refuse
 from sexdyn_core.assessment.synthesis.data import DataFile
 from sexdyn_core.result import Check
 
+NOT_ALONE = "areas|12 months|bycatch|super-period"
 REMEDY = "Give the model's whole folder, with its starter, control and forecast files."
 
 
 def read(content: str, name: str) -> StockData:
     file = DataFile(content)
+    lacking = {what: where for what, where in file.values.met.obstacles.items() if re.search(NOT_ALONE, what)}
+    lacking |= {f"{len(file.seasons)} seasons": "The file"} if len(file.seasons) > 1 else {}
+    lacking |= {"a super-period (a negative month)": file.periods[0]["where"]} if file.periods else {}
+    if lacking:
+        listed = text.listed(
+            f"{what} ({where.lower()})".removesuffix(" (the file)") for what, where in lacking.items()
+        )
+        refuse(f"The file has {listed}, which a data file alone cannot represent. {REMEDY}")
+    file.unused["environmental values"] += sum(map(len, file.environment.values()))
     cells, indices = file.cells(), file.indices
     is_plain = indices["follows"].isin(("numbers", "biomass")) & (indices["errors"] != "normal")
     left_out = {
@@ -39,7 +50,7 @@ def read(content: str, name: str) -> StockData:
         doubts.append(Check("retained", "The compositions are of the whole catch", False, problem, REMEDY))
     return file.stock(
         name,
-        catch=file.catch.drop(columns="se"),
+        catch=file.catch.drop(columns=["se", "season"]),
         indices=indices[is_plain],
         cells=cells[cells["part"] != DISCARDED].reset_index(drop=True),
         rules=tuple(replace(rules, errors="multinomial", parameter=0) for rules in file.rules),
@@ -49,9 +60,7 @@ def read(content: str, name: str) -> StockData:
 
 
 def _idle(file: DataFile) -> list[str]:
-    notes = [
-        f"Not used: {what}." for what in dict.fromkeys(what for _, what in file.unbuilt) if what != "one sex"
-    ]
+    notes = [f"Not used: {what}." for what in file.values.met.obstacles if what != "one sex"]
     notes += [
         f"Not used: the catch multiplier of {fleet}."
         for fleet in file.fleets.query("has_multiplier")["fleet"]

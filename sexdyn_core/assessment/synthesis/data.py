@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.arrays import Array
+from sexdyn_core.assessment import calendar
 from sexdyn_core.assessment.model.records import RETAINED, SERIES, WHOLE
 from sexdyn_core.assessment.stock import (
     CATCH,
@@ -22,7 +23,7 @@ from sexdyn_core.assessment.stock import (
     StockData,
     refuse,
 )
-from sexdyn_core.assessment.synthesis.values import Values
+from sexdyn_core.assessment.synthesis.values import Met, Values
 
 EQUILIBRIUM = -999
 SEXES = {0: ("both",), 1: ("female",), 2: ("male",), 3: ("female", "male")}
@@ -59,18 +60,21 @@ class DataFile:
 
     Attributes:
         unused: The number of rows of each kind that the file itself leaves out of the fit.
-        unbuilt: The place and the name of each kind of data that we cannot fit.
+        periods: The rows that only give a super-period's other times, with the `where` of its observation.
+        equilibrium: The catch before the first year and its s.e., by season and fleet.
+        environment: By variable and year.
     """
 
-    def __init__(self, content: str, name: str = "", retrospective: int = 0) -> None:
+    def __init__(self, content: str, name: str = "", retrospective: int = 0, met: Met | None = None) -> None:
         if is_version_324(content):
             refuse(
                 f"{name or 'This'} is a data file of Stock Synthesis 3.24, and sexdyn reads 3.30. Convert the model "
                 "with Stock Synthesis's own converter, ss_trans."
             )
-        self.values = Values(content, name, "Is this a Stock Synthesis 3.30 data file?")
+        self.values = Values(content, name, "Is this a Stock Synthesis 3.30 data file?", met)
         self.unused: Counter[str] = Counter()
-        self.unbuilt: list[tuple[str, str]] = []
+        self.periods: list[dict[str, Any]] = []
+        self.environment: dict[int, dict[int, float]] = {}
         self.rules: list[Rules] = []
         self._cells: list[tuple[tuple[Any, ...], list[Array], str]] = []
         self._cell_count = 0
@@ -99,6 +103,7 @@ class DataFile:
             "ageing": self.ageing,
             "length_edges": tuple(self.population),
             "rules": tuple(self.rules) or (Rules(),),
+            "seasons": self.seasons,
         }
         return StockData(name, **fields | changes)
 
@@ -121,43 +126,36 @@ class DataFile:
             values.whole("the last year", 0, 3000),
         )
         self.last_sampled = min(retrospective, self.last) if retrospective > 0 else self.last + retrospective
-        self._only_one("seasons")
-        if abs(values.number("the months in a season") - 12) > 0.1:
-            refuse(
-                f"{values.where}: the year is not 12 months long, which this yearly model cannot represent."
-            )
+        months = values.numbers(values.whole("the number of seasons", 1, 12), "the months in a season")
+        if abs(months.sum() - 12) > 0.1 or months.min() <= 0:
+            values.unbuilt("a year that is not 12 months long")
+        self.seasons = tuple((months / months.sum()).tolist()) if months.min() > 0 else (1.0,)
+        values.uses("seasons", len(months) > 1)
         self.subseasons = max(values.whole("the number of subseasons"), 2)
         self.spawning_month = max(values.within("the spawning month", 0, 12.999), 1)
         self.sexes = abs(values.whole("the number of sexes", -1, 2)) or 1
         if self.sexes == 1:
-            self.unbuilt.append((values.where, "one sex"))
+            values.unbuilt("one sex")
         self.max_age = values.whole("the oldest age", 3, 120)
-        self._only_one("areas")
-
-    def _only_one(self, things: str) -> None:
-        if (count := self.values.whole(f"the number of {things}", 1)) != 1:
-            refuse(
-                f"{self.values.where} declares {count} {things}, and this model has only one. Merge the "
-                f"{things} first."
-            )
+        self.areas = values.whole("the number of areas", 1)
+        if self.areas > 1:
+            values.unbuilt(f"{self.areas} areas")
 
     def _fleets(self) -> pd.DataFrame:
-        rows: list[tuple[Any, ...]] = []
+        rows, bycatch = list[tuple[Any, ...]](), 0
         for _ in range(self.values.whole("the number of fleets", 1, MOST_FLEETS)):
             kind, timing, _, units, multiplier = self.values.numbers(5, "a fleet's definition")
             name = self.values.word("a fleet's name")
             if kind not in (1, 3):
-                refuse(
-                    f"{self.values.where}: {name} is a bycatch or predator fleet (type {kind:g}), which "
-                    "this model cannot represent."
-                )
+                self.values.unbuilt(f"a bycatch or predator fleet ({name}, of type {kind:g})")
+            bycatch += kind == 2
             if name in (row[0] for row in rows):
                 refuse(f"{self.values.where}: two fleets are named {name}. Rename one.")
-            rows.append(
-                (name, kind == 1, units == 2, 0.0, USUAL_CATCH_SE, kind == 1 and timing < 0, multiplier > 0)
-            )
-        self._names, self._all_year = [row[0] for row in rows], [row[5] for row in rows]
-        return pd.DataFrame(rows, columns=[*FLEET, "equilibrium_se", "all_year", "has_multiplier"])
+            rows.append((name, kind == 1, units == 2, 0.0, kind == 1 and timing < 0, multiplier > 0))
+        self.values.numbers(6 * bycatch, "a bycatch fleet's settings")
+        self._names, self._all_year = [row[0] for row in rows], [row[4] for row in rows]
+        self.equilibrium = np.multiply.outer([0, USUAL_CATCH_SE], np.ones((len(self.seasons), len(rows))))
+        return pd.DataFrame(rows, columns=[*FLEET, "all_year", "has_multiplier"])
 
     def _fleet(self, where: str, number: float) -> int:
         if not (1 <= abs(number) <= len(self.fleets) and number.is_integer()):
@@ -165,33 +163,75 @@ class DataFile:
         return int(abs(number)) - 1
 
     def _fitted(
-        self, width: int, what: str, part_at: int | None = None
+        self, width: int, what: str, part_at: int | None = None, share_at: int | None = None
     ) -> Iterator[tuple[str, Place, Array]]:
-        """The rows of a list that are to be fitted. Each starts with its year, month and fleet."""
+        """The rows of a list that are to be fitted. Each starts with its year, month and fleet.
+
+        A negative month opens a super-period, and the next closes it. Its one row with a positive fleet is the
+        observation. The others give its other times, each with a share of it in the column `share_at`.
+        """
+        periods: dict[int, list[tuple[str, Place, Array]]] = {}
         for where, row in self.values.rows(width, what):
             year, month, number = row[:3]
-            part = WHOLE if part_at is None else row[part_at]
-            if year > 0 and month < 0:
-                refuse(
-                    f"{where} starts a super-period (a negative month), which this model cannot represent."
-                )
-            if year < 0 or number < 0:
+            part, is_marked = WHOLE if part_at is None else row[part_at], year > 0 and month < 0
+            is_in_period = is_marked or (year > 0 and abs(number) in periods)
+            if year < 0 or (number < 0 and not is_in_period):
                 self.unused[f"{what} marked by a negative year or fleet"] += 1
-            elif not self.first <= year <= self.last_sampled:
-                self.unused[f"{what} outside the model's years"] += 1
-            elif part not in (0, 1, 2) or month % 1000 >= 13:
+                continue
+            if part not in (0, 1, 2) or abs(month) % 1000 >= 13:
                 refuse(f"{where}: the month must be below 13, and the partition 0, 1 or 2.")
+            is_within = self.first <= year <= self.last_sampled
+            self.unused[f"{what} outside the model's years"] += not is_within
+            rows = [(where, self._place(where, year, abs(month), number, part), row)] if is_within else []
+            if not is_in_period:
+                yield from rows
+            elif is_marked and abs(number) in periods:
+                yield from self._period([*periods.pop(abs(number)), *rows], what, share_at)
             else:
-                fleet = self._fleet(where, number)
-                # A month of 1000 or more overrides a fishery's whole-year timing.
-                whole_year = bool(self._all_year[fleet] and month < 1000)
-                time = 0.5 if whole_year else max(month % 1000 - 1, 0) / 12
-                yield where, Place(int(year), self._names[fleet], time, whole_year, int(part)), row
+                periods.setdefault(abs(number), []).extend(rows)
+        for rows in filter(None, periods.values()):
+            refuse(
+                f"{rows[0][0]} starts a super-period that never ends. Give its last row a negative month too."
+            )
+
+    def _place(self, where: str, year: float, month: float, number: float, part: float) -> Place:
+        fleet, time = self._fleet(where, number), max(month % 1000 - 1, 0) / 12
+        place = Place(int(year), self._names[fleet], time, False, int(part))
+        # A month of 1000 or more overrides a fishery's timing over the whole season.
+        return self.of_season(place) if self._all_year[fleet] and month < 1000 else place
+
+    def of_season(self, place: Place) -> Place:
+        """A sample of the catch of the whole season that holds this time."""
+        season = calendar.place(place.time, self.seasons)[0]
+        middle = calendar.starts(self.seasons)[season] + self.seasons[season] / 2
+        return place._replace(time=float(middle), whole_year=True)
+
+    def _period(
+        self, rows: list[tuple[str, Place, Array]], what: str, share_at: int | None
+    ) -> list[tuple[str, Place, Array]]:
+        observed = [own for own in rows if own[2][2] > 0]
+        if len(observed) > 1:
+            refuse(
+                f"{observed[1][0]}: a super-period has one observation. Give its other rows a negative fleet."
+            )
+        for where, _, _ in observed:
+            if share_at is None:
+                self.values.unbuilt(f"a super-period of {what}", where)
+                continue
+            self.values.uses(f"super-periods of {what}")
+            self.periods += [
+                (self.of_season(place) if what == "discards" else place)._asdict()
+                | {"what": what, "where": where, "share": max(row[share_at], 0)}
+                for _, place, row in rows
+                if row[2] < 0
+            ]
+        return observed
 
     def _catch(self) -> pd.DataFrame:
         rows, fishes = [], list(self.fleets["fishes"])
-        for where, (year, _, number, catch, se) in self.values.rows(5, "catches"):
+        for where, (year, season, number, catch, se) in self.values.rows(5, "catches"):
             fleet, se = self._fleet(where, number), se if se > 0 else USUAL_CATCH_SE
+            season = int(np.clip(season, 1, len(self.seasons))) - 1
             if (
                 not fishes[fleet]
                 or number < 0
@@ -202,11 +242,13 @@ class DataFile:
                 refuse(f"{where}: the catch must be zero or more.")
             elif year == EQUILIBRIUM:
                 self.fleets.loc[fleet, "equilibrium_catch"] += catch
-                self.fleets.loc[fleet, "equilibrium_se"] = se
+                self.equilibrium[:, season, fleet] = self.equilibrium[0, season, fleet] + catch, se
             else:
-                rows.append((int(year), self._names[fleet], catch, where, se))
-        # Stock Synthesis adds up a fleet's rows for one year.
-        table = pd.DataFrame(rows, columns=[*CATCH, "se"]).groupby(["year", "fleet"], as_index=False)
+                rows.append((int(year), self._names[fleet], catch, where, se, season))
+        # Stock Synthesis adds up a fleet's rows for one season.
+        table = pd.DataFrame(rows, columns=[*CATCH, "se", "season"]).groupby(
+            ["year", "season", "fleet"], as_index=False
+        )
         return table.agg({"catch": "sum", "where": "first", "se": "last"})
 
     def _indices(self) -> pd.DataFrame:
@@ -214,10 +256,10 @@ class DataFile:
         for fleet in self._names:
             _, units, errors, _ = self.values.numbers(4, "a fleet's index settings")
             kinds[fleet] = units, errors, self.values.where
-        for where, place, row in self._fitted(5, "index values"):
+        for where, place, row in self._fitted(5, "index values", share_at=4):
             units, errors, defined = kinds[place.fleet]
             if units not in INDEX_UNITS or errors < -1:
-                self.unbuilt.append((defined, f"an index of units {units:g} with errors {errors:g}"))
+                self.values.unbuilt(f"an index of units {units:g} with errors {errors:g}", defined)
                 continue
             form = {-1: "normal", 1: "lognormal-mean"}.get(errors, "lognormal")
             df = errors if errors > 1 else 0
@@ -233,11 +275,11 @@ class DataFile:
             number, units, errors = self.values.numbers(3, "the discard settings")
             fleet = self._fleet(self.values.where, number)
             if errors < -2:
-                self.unbuilt.append((self.values.where, "truncated normal errors for discards"))
+                self.values.unbuilt("truncated normal errors for discards")
             in_numbers = units == 3 or self.fleets["catch_in_numbers"][fleet]
             form = "lognormal" if errors == -2 else "normal"
             kinds[self._names[fleet]] = errors >= 0, form, max(errors, 0), in_numbers, units == 2
-        for where, place, row in self._fitted(5, "discards") if kinds else ():
+        for where, place, row in self._fitted(5, "discards", share_at=4) if kinds else ():
             if place.fleet not in kinds or not self.fleets["fishes"][self._names.index(place.fleet)]:
                 refuse(
                     f"{where}: {place.fleet} is not among the fisheries with discards, which are listed above it."
@@ -245,9 +287,7 @@ class DataFile:
             if row[3] < 0 or (row[3] == 0 and kinds[place.fleet][1] == "lognormal"):
                 self.unused["discards that are not above zero"] += 1
             else:
-                rows.append(
-                    (*place._replace(time=0.5, whole_year=True), *row[3:], *kinds[place.fleet], where)
-                )
+                rows.append((*self.of_season(place), *row[3:], *kinds[place.fleet], where))
         return pd.DataFrame(rows, columns=columns)
 
     def _mean_sizes(self) -> pd.DataFrame:
@@ -281,7 +321,7 @@ class DataFile:
     def _rule(self, row: Array) -> int:
         tail, added, sexes, top, errors, parameter, least = row
         if errors not in (0, 1, 2):
-            self.unbuilt.append((self.values.where, f"error distribution {errors:g} for compositions"))
+            self.values.unbuilt(f"error distribution {errors:g} for compositions")
         if not 0 <= added < 1 or (errors in (1, 2) and not 1 <= parameter <= 4 * MOST_FLEETS):
             self.values.fault(
                 "needs an added constant from 0 to 1, and a parameter's number for Dirichlet errors."
@@ -351,7 +391,9 @@ class DataFile:
         )
         edges = self._bins("length bins", 2, MOST_POPULATION_BINS)
         bins = [np.append(0, edges[1:]), np.append(edges[1:], np.inf), np.nan, -1]
-        for where, place, row in self._fitted(6 + self.sexes * len(edges), "length compositions", part_at=4):
+        for where, place, row in self._fitted(
+            6 + self.sexes * len(edges), "length compositions", 4, share_at=5
+        ):
             self._add(where, place, "lengths", rules, np.append(row[3], row[5:]), bins)
         return edges
 
@@ -383,13 +425,13 @@ class DataFile:
         for number in range(1, values.whole("the number of ageing errors") + 1):
             mean, sd = values.numbers(2 * (self.max_age + 1), "ageing error").reshape(2, -1)
             if sd[0] < 0:
-                self.unbuilt.append((values.where, "estimated ageing error"))
-            else:
+                self.values.unbuilt("estimated ageing error")
+            if sd[0] >= 0 or self.values.name:
                 self.ageing[number] = np.where(mean < 0, np.arange(len(mean)) + 0.5, mean), sd
         rules = self._rules_by_fleet("the options of the age compositions")
         method = values.whole("the method of length ranges", 1, 3)
         spans: dict[tuple[float, float], tuple[float, float]] = {}
-        for where, place, row in self._fitted(9 + self.sexes * len(ages), "age compositions", part_at=4):
+        for where, place, row in self._fitted(9 + self.sexes * len(ages), "age compositions", 4, share_at=8):
             span = spans[row[6], row[7]] = spans.get((row[6], row[7])) or self._span(
                 where, method, row[6], row[7]
             )
@@ -426,15 +468,23 @@ class DataFile:
         )
 
     def _rest(self) -> None:
-        """None of this is fitted. It is read to name it, and to find the mark that shows the file to be whole."""
+        """Only the environment is used. The rest is read to name it, and to find the mark of a whole file."""
         values = self.values
         if values.whole("the number of environmental variables"):
-            self.unused["environmental values"] += sum(1 for _ in values.rows(3, "environmental values"))
+            for _, (year, variable, value) in values.rows(3, "environmental values"):
+                self.environment.setdefault(int(variable), {})[int(year)] = value
         for what in ("generalised size compositions", "tags", "stock compositions", "priors on selectivity"):
             if (switch := values.number(f"the switch for {what}")) == 999:
                 return
             if switch:
-                self.unbuilt.append((values.where, what))
-                break
+                values.unbuilt(what)
+                if not (what.startswith("generalised") and 0 < switch < 100):
+                    break
+                self._skip_size_compositions(int(switch))
         while values.word("the closing 999") != "999":
             pass
+
+    def _skip_size_compositions(self, methods: int) -> None:
+        what = "the generalised size compositions"
+        bins, *_, rows = self.values.numbers(5 * methods, what).reshape(5, -1)
+        self.values.numbers(int(min(bins.sum() + rows @ (7 + self.sexes * bins), MOST_CELLS)), what)

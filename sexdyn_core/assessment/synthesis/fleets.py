@@ -13,6 +13,12 @@ from sexdyn_core.assessment.synthesis.lines import CATCHABILITY, INITIAL_F, Line
 
 PULSE, AS_PARAMETERS, HYBRID, BY_FLEET = 1, 2, 3, 4
 SIMPLE, MIRRORED, POWER, MIRRORED_WITH_OFFSET = 1, 2, 3, 4
+LINKS = {
+    SIMPLE: "a catchability",
+    MIRRORED: "a mirrored catchability",
+    POWER: "a catchability with a power",
+    MIRRORED_WITH_OFFSET: "a mirrored catchability with an offset",
+}
 HAS_DETAILS = -9998
 # Stock Synthesis adds a tenth of each catch to both sides of its comparison.
 SOFTENING = 0.1
@@ -24,25 +30,36 @@ def read_fishing(lines: Lines, stock: StockData, multiplier: Array) -> tuple[Fis
     ballpark, year = values.number("the F ballpark"), values.number("the year of the F ballpark")
     method = values.whole("the method of F", 1, 4)
     most = values.within("the highest F", 0.01, 100)
-    catch, se = stock.yearly_catch(), stock.yearly_catch("se", 1.0)
+    catch, se = stock.catch_by_step(), stock.catch_by_step("se", 1.0)
     tunings, phases = _tunings(lines, method, stock.fisheries, se)
+
+    def in_season(step: int) -> str:
+        return f", season {step % len(data.seasons) + 1}" * (len(data.seasons) > 1)
+
     # Where F is a parameter, we search for the catch that it takes. The best fit is the same, and easier to find.
     deviation = np.full(catch.shape, ZERO)
     for at, place in np.argwhere((catch > 0) & (phases > 0)):
-        label, caught_in = f"{stock.fisheries[place]} F in {data.first + at}", int(data.first + at)
+        caught_in = int(data.first + at // len(data.seasons))
+        label = f"{stock.fisheries[place]} F in {caught_in}{in_season(at)}"
         deviation[at, place] = lines.ledger.add(Parameter(label, 0.0, int(phases[at, place]), year=caught_in))
-    initial = [
-        lines.short(INITIAL_F, f"{fleet.fleet} equilibrium fishing") if fleet.equilibrium_catch > 0 else ZERO
-        for fleet in fisheries.itertuples()
-    ]
+    before, before_se = data.equilibrium[..., data.fleets["fishes"]]
+    initial = np.full(before.shape, ZERO)
+    if values.is_refused:
+        lines.skip()
+    for season, place in () if values.is_refused else np.argwhere(before > 0):
+        label = f"{stock.fisheries[place]} equilibrium fishing{in_season(season)}"
+        initial[season, place] = lines.short(INITIAL_F, label)
     has_ballpark = data.first <= year <= data.last
     for is_used, feature in (
         (method == PULSE, "the mid-year pulse"),
+        (method != PULSE and not phases.all(), "hybrid F"),
         (phases.any(), "F as parameters"),
+        (before.any(), "an initial F"),
+        (fisheries["catch_in_numbers"].any(), "catches in numbers"),
         (has_ballpark, "the F ballpark"),
         ((multiplier != ONE).any(), "a catch multiplier"),
     ):
-        lines.unconfirmed += [feature] * bool(is_used)
+        values.uses(feature, is_used)
     ages = np.arange(data.max_age + 1)
     low, high = lines.starter.f_ages if lines.starter.f_unit.startswith("ages") else (data.max_age // 2,) * 2
     reported = 1.0 * ((min(low, data.max_age) <= ages) & (ages <= high))
@@ -54,9 +71,9 @@ def read_fishing(lines: Lines, stock: StockData, multiplier: Array) -> tuple[Fis
         catch_deviation=deviation,
         multiplier=multiplier,
         in_numbers=fisheries["catch_in_numbers"].to_numpy(dtype=bool),
-        initial_rate=np.array(initial),
-        equilibrium_catch=fisheries["equilibrium_catch"].to_numpy(dtype=float),
-        equilibrium_se=fisheries["equilibrium_se"].to_numpy(dtype=float),
+        initial_rate=initial,
+        equilibrium_catch=before,
+        equilibrium_se=before_se,
         equilibrium_weight=np.ones(len(fisheries)),
         softening=SOFTENING,
         most=min(most, 0.95) if method == PULSE else most,
@@ -72,6 +89,8 @@ def _tunings(lines: Lines, method: int, fisheries: list[str], se: Array) -> tupl
 
     def place_of(where: str, number: float, phase: float) -> int:
         if not 1 <= number <= len(fleets) or fleets[int(number) - 1] not in fisheries:
+            if values.is_refused:
+                return 0
             values.fault(f"gives an F to fleet {number:g}, which is no fishery.", where)
         if phase <= 0:
             values.unbuilt("an F that is fixed, whatever the catch", where)
@@ -94,11 +113,12 @@ def _tunings(lines: Lines, method: int, fisheries: list[str], se: Array) -> tupl
         tunings = values.whole("the number of tunings of F", 1, 30)
     if method == BY_FLEET and values.last_mark == HAS_DETAILS:
         details = list(values.rows(6, "the details of F"))
-    for where, (number, year, _, _, own_se, phase) in details:
+    for where, (number, year, season, _, own_se, phase) in details:
         # A negative year stands for itself and all later ones.
-        at = max(int(abs(year)) - lines.data.first, 0)
+        count = len(lines.data.seasons)
+        at = max(int(abs(year)) - lines.data.first, 0) * count + int(np.clip(season, 1, count)) - 1
         cells = (
-            slice(at, None if year < 0 else at + 1),
+            slice(at, None if year < 0 else at + 1, count),
             place_of(where, number, 1 if phase == -999 else phase),
         )
         se[cells] = own_se if own_se > 0 else se[cells]
@@ -118,6 +138,9 @@ class Setup(NamedTuple):
 def read_catchability(lines: Lines) -> tuple[dict[str, Catchability], int]:
     """Each index's catchability, and the number of phases that an index of depletion adds."""
     values, setups = lines.values, _setups(lines)
+    if values.is_refused:
+        lines.skip()
+        return {}, 0
     own: dict[str, tuple[Line, Line | None, Line | None]] = {}
     for fleet, setup in setups.items():
         # Without an index value to fit, and none that mirrors it, nothing bears on a catchability.
@@ -135,7 +158,7 @@ def read_catchability(lines: Lines) -> tuple[dict[str, Catchability], int]:
             if setup.has_extra_se
             else None,
         )
-    lines.read_blocks(CATCHABILITY)
+    lines.read_changes(CATCHABILITY)
 
     def yearly(line: Line | None) -> list[int]:
         return [line.at(year) if line else ZERO for year in lines.years]
@@ -183,8 +206,19 @@ def _setups(lines: Lines) -> dict[str, Setup]:
             values.unbuilt("a floating or power catchability with normal errors", where)
         if is_floating and link == POWER:
             values.unbuilt("a floating catchability with a power", where)
-        if (own["follows"] == "f").any() and not lines.data.fleets["fishes"][int(number) - 1]:
+        if (
+            (own["follows"] == "f").any()
+            and not values.is_refused
+            and not lines.data.fleets["fishes"][int(number) - 1]
+        ):
             values.fault(f"is for an index of F, but {fleet} is no fishery.", where)
+        for option, is_used in {
+            LINKS.get(int(link), ""): link in LINKS,
+            "a floating catchability": is_floating,
+            "a floating catchability, corrected for bias": is_floating and bias > 0,
+            "an index's extra s.d.": extra_se > 0,
+        }.items():
+            values.uses(option, is_used and len(own))
         found[fleet] = Setup(int(link), int(other), extra_se > 0, bias > 0, is_floating, where)
     if missing := [fleet for fleet in indices["fleet"].unique() if fleet not in found]:
         values.fault(f"ends the catchabilities without {missing[0]}, which has an index in the data file.")

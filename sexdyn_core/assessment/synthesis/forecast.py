@@ -15,6 +15,13 @@ MOST_YEARS = 200
 NEW_FORM = -12345
 MSY_AS = {0: "peak", 1: "spr", 2: "peak", 3: "target", 4: "last", 5: "economic"}
 LEVELS = {-1: "none", 0: "one year", 1: "spr", 2: "msy", 3: "target", 4: "recent", 5: "given"}
+MSY_NAMES = {
+    "peak": "the peak of yield",
+    "spr": "the SPR target",
+    "target": "the biomass target",
+    "last": "the last F",
+}
+LEVEL_NAMES = MSY_NAMES | {"msy": "MSY", "recent": "the recent F", "given": "a given F"}
 COUNTED_AS = {2: (DEAD, WEIGHT), 3: (RETAINED, WEIGHT), 5: (DEAD, NUMBER), 6: (RETAINED, NUMBER)}
 CONTROL_RULES = {
     0: None,
@@ -41,7 +48,25 @@ class ForecastFile(NamedTuple):
 
 
 def read(content: str, name: str, data: DataFile, starter: Starter) -> ForecastFile:
-    return _Reader(Values(content, name, "Is this the forecast file of this model?"), data).read(starter)
+    return _Reader(
+        Values(content, name, "Is this the forecast file of this model?", data.values.met), data
+    ).read(starter)
+
+
+def _note_uses(values: Values, outlook: Outlook) -> None:
+    values.uses(f"MSY as {MSY_NAMES[outlook.msy_as]}")
+    if (own := outlook.forecast) is None:
+        return
+    values.uses(f"a forecast at {LEVEL_NAMES[own.level]}")
+    number = next(number for number, rule in CONTROL_RULES.items() if rule == own.rule)
+    for option, is_used in {
+        f"control rule {number}": number,
+        "given catches in the forecast": own.given,
+        "limits or shares in the forecast": own.fleet_limits or own.groups or np.isfinite(own.total_limit),
+        "a listed relative F": own.mix,
+        "forecast recruits from the past or from R0": own.recruits != "curve",
+    }.items():
+        values.uses(option, is_used)
 
 
 class _Reader:
@@ -94,6 +119,7 @@ class _Reader:
             warnings.append(
                 "MSY is the peak of yield here, where the model takes F0.1 or the economic optimum for it."
             )
+        _note_uses(values, outlook)
         return ForecastFile(outlook, forecast.years if forecast else 0, warnings)
 
     def _span(self, *ends: float) -> Years:
@@ -111,6 +137,9 @@ class _Reader:
                 f"names fleet {number:g}, but the data file defines {len(self.data.fleets)}.", where
             )
         return self.data.fleets["fleet"][int(number) - 1]
+
+    def _season(self, number: float) -> int:
+        return int(np.clip(number, 1, len(self.data.seasons))) - 1
 
     def _averaged_years(self) -> dict[int, Years]:
         values, first = self.values, self.values.number("the forecast's ranges of years")
@@ -156,7 +185,10 @@ class _Reader:
         is_mix_listed = values.whole("the source of the fleets' relative F", 0, 2) == 2
         counted_as = values.option("the basis of limits and shares", COUNTED_AS | {0: COUNTED_AS[2]})
         mix = (
-            {self._fleet(where, row[1]): row[2] for where, row in values.rows(3, "relative F")}
+            {
+                (self._season(row[0]), self._fleet(where, row[1])): row[2]
+                for where, row in values.rows(3, "relative F")
+            }
             if is_mix_listed
             else None
         )
@@ -196,12 +228,15 @@ class _Reader:
         shares = {int(row[0]): tuple(row[1:]) for _, row in rows}
         return {"fleet_limits": fleets, "total_limit": total, "groups": groups, "shares": shares}
 
-    def _given(self) -> dict[tuple[int, str], Any]:
+    def _given(self) -> dict[tuple[int, int, str], Any]:
         values, found = self.values, {}
         basis = values.number("the basis of the given catches")
         for where, row in values.rows(5 if basis == -1 else 4, "given catches"):
             if (own := row[4] if basis == -1 else basis) not in GIVEN_AS:
                 values.fault(f"has a catch of basis {own:g}, which must be 2, 3 or 99.", where)
-            found[int(row[0]), self._fleet(where, row[2])] = max(row[3], 0), GIVEN_AS[own]
+            found[int(row[0]), self._season(row[1]), self._fleet(where, row[2])] = (
+                max(row[3], 0),
+                GIVEN_AS[own],
+            )
         values.whole("the closing 999", 999, 999)
         return found

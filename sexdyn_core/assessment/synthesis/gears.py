@@ -1,20 +1,23 @@
 """The control file's selectivity and retention: first each fleet's choices, then the parameters that they ask for."""
 
 from collections.abc import Callable
+from functools import cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from sexdyn_core.assessment.parameters import ONE, ZERO
 from sexdyn_core.assessment.plan import Curve, Gear
-from sexdyn_core.assessment.synthesis.lines import CHANGED, SELECTIVITY, Line, Lines
+from sexdyn_core.assessment.synthesis.lines import SELECTIVITY, Line, Lines
 
 # The patterns that are built, by their numbers.
 PATTERNS = {
     "length": {0: "flat", 1: "logistic", 2: "double normal", 5: "part of mirror", 11: "range", 15: "mirror"}
-    | {24: "double normal"},
+    | {24: "double normal", 27: "spline"},
     "age": {0: "flat", 10: "from age 1", 11: "range", 12: "logistic", 15: "mirror", 17: "random walk"}
-    | {20: "double normal"},
+    | {20: "double normal", 27: "spline"},
 }
 DOUBLE_NORMAL = ("peak", "plateau", "rise", "fall", "first level", "last level")
 SEX_OFFSETS = {
@@ -62,6 +65,9 @@ def read(lines: Lines) -> tuple[dict[str, list[Gear]], tuple[int, ...]]:
     choices = {
         axis: [_choice(lines, fleet, axis, place) for place, fleet in enumerate(fleets)] for axis in PATTERNS
     }
+    if lines.values.is_refused:
+        lines.skip()
+        return {}, ()
     curves: dict[str, list[Yearly]] = {axis: [] for axis in PATTERNS}
     retentions: list[list[Line]] = []
     for axis, own in choices.items():
@@ -74,8 +80,7 @@ def read(lines: Lines) -> tuple[dict[str, list[Gear]], tuple[int, ...]]:
     dirichlet = [
         lines.full(SELECTIVITY, f"Dirichlet parameter {n + 1}", may_vary=False).handle for n in range(count)
     ]
-    lines.unconfirmed += ["Dirichlet-multinomial errors"] * bool(count)
-    lines.read_blocks(SELECTIVITY)
+    lines.read_changes(SELECTIVITY)
 
     def kept(retention: list[Line], year: int) -> tuple[int, ...] | None:
         # Without parameters for it, every discarded fish dies.
@@ -99,6 +104,13 @@ def _choice(lines: Lines, fleet: str, axis: str, place: int) -> Choice:
     choice = Choice(fleet, axis, number, youngest, discards, sexes, special, values.where)
     if number not in PATTERNS[axis]:
         values.unbuilt(f"pattern {number} for {what}")
+        return choice
+    values.uses(f"selectivity by {axis}, pattern {number}")
+    values.uses(f"selectivity by sex, option {sexes}", sexes)
+    values.uses("a youngest age selected", youngest)
+    values.uses(
+        {1: "retention", 2: "retention with discard mortality"}.get(discards, "mirrored retention"), discards
+    )
     if discards in UNBUILT_DISCARDS or (discards and axis == "age"):
         values.unbuilt("retention by age" if axis == "age" else UNBUILT_DISCARDS[discards])
     if "mirror" in choice.pattern and not 1 <= special <= place:
@@ -128,6 +140,8 @@ def _curve(lines: Lines, choice: Choice, earlier: list[Yearly]) -> Yearly:
         half, width = (lines.full(SELECTIVITY, choice.label(trait)) for trait in ("position", "width"))
         window = choice.youngest, Curve().window[1]
         return lambda year: Curve.shared("logistic", (half.at(year), width.at(year), ONE), window=window)
+    if pattern == "spline":
+        return _spline(lines, choice)
     return _random_walk(lines, choice) if pattern == "random walk" else _double_normal(lines, choice)
 
 
@@ -147,8 +161,8 @@ def _double_normal(lines: Lines, choice: Choice) -> Yearly:
     if first < BIN_CODE:
         start, window = 0, (int(BIN_CODE - first) - origin, window[1])
     end = min(int(BIN_CODE - last) - origin, len(x) - 1) if last < BIN_CODE else -1
-    if min(first, last) < BIN_CODE or first > FREE_LIMB:
-        lines.unconfirmed.append("a double normal with a set level at its start")
+    lines.values.uses("a double normal that starts or ends at a given bin", min(first, last) < BIN_CODE)
+    lines.values.uses("a double normal with a set level at its start", first > FREE_LIMB)
     fixed = ONE, ONE, *(lines.ledger.constant(value) for value in (x[start], x[end], step))
     return lambda year: Curve.shared(
         "double-normal", (*(line.at(year) for line in own), *fixed), window=window, floor=NEAR_ZERO
@@ -161,17 +175,58 @@ def _random_walk(lines: Lines, choice: Choice) -> Yearly:
     count = min(abs(choice.special) + 1, ages) if choice.special else ages
     own = [lines.full(SELECTIVITY, choice.label(f"step at age {age}")) for age in range(count)]
     youngest = next((age for age, line in enumerate(own) if line.start != BIN_CODE), count)
-    lines.unconfirmed.append("a random walk in selectivity by age")
 
     def curve(year: int) -> Curve:
         steps = [ZERO]
         for line in own[1:]:
             steps.append(line.at(year) if line.start > FREE_LIMB else steps[-1])
-        return Curve.shared("random-walk", (*steps, *[ZERO] * (ages - count)), window=(youngest, ages))
+        totals = list(accumulate(steps, lines.ledger.plus))
+        return Curve.shared("listed", (*totals, *totals[-1:] * (ages - count)), window=(youngest, ages))
 
     if choice.special < 0:
         lines.values.unbuilt("a random walk that falls to zero after its last age", choice.where)
     return curve
+
+
+def _spline(lines: Lines, choice: Choice) -> Yearly:
+    """ln S is a cubic spline through its values at the knots, with a given slope at each end.
+
+    It is level from the first age or length past the last knot.
+    """
+    ledger, data, count = lines.ledger, lines.data, choice.special
+    if not 3 <= count <= 50:
+        lines.values.fault(f"gives a spline {count} knots, where it needs 3 to 50.", choice.where)
+    if lines.setting(SELECTIVITY, choice.label("spline code")) % 10:
+        lines.values.unbuilt(
+            "a spline whose knots Stock Synthesis is to make up (copy them from control.ss_new)"
+        )
+    slopes = [lines.full(SELECTIVITY, choice.label(f"{end} slope")) for end in ("first", "last")]
+    knots = np.array([lines.setting(SELECTIVITY, choice.label(f"knot {n + 1}")) for n in range(count)])
+    heights = [lines.full(SELECTIVITY, choice.label(f"at knot {n + 1}")) for n in range(count)]
+    if (np.diff(knots) <= 0).any() and not lines.values.is_refused:
+        lines.values.fault("has a spline whose knots do not rise.", choice.where)
+    widths = np.diff(data.population, append=2 * data.population[-1] - data.population[-2])
+    x = np.arange(data.max_age + 1.0) if choice.axis == "age" else data.population + widths / 2
+    x = np.minimum(x, x[x > knots[-1]].min(initial=x[-1]))
+    # A spline is a weighted sum of its heights and slopes. A slope of 1e30 leaves that end free.
+    units = np.eye(count + 2)
+    ends = [
+        (2, 0 * unit) if line.start > 1e29 else (1, unit)
+        for line, unit in zip(slopes, units[count:], strict=True)
+    ]
+    weights = CubicSpline(np.sort(knots) + 1e-12 * np.arange(count), units[:count], bc_type=ends)(x)
+
+    @cache
+    def curve(handles: tuple[int, ...]) -> Curve:
+        logarithms = [ZERO] * len(x)
+        for handle, column in zip(handles, weights.T, strict=True):
+            logarithms = [
+                ledger.times(handle, ledger.constant(w), so_far)
+                for w, so_far in zip(column, logarithms, strict=True)
+            ]
+        return Curve.shared("listed", tuple(logarithms))
+
+    return lambda year: curve(tuple(line.at(year) for line in (*heights, *slopes)))
 
 
 def _retention(lines: Lines, choice: Choice, earlier: list[list[Line]]) -> list[Line]:
@@ -186,7 +241,6 @@ def _by_sex(lines: Lines, choice: Choice, shared: Yearly) -> Yearly:
         return shared
     sex, ledger = "male" if choice.sexes % 2 else "female", lines.ledger
     if choice.sexes <= 2:
-        lines.unconfirmed.append("selectivity by sex with a dogleg")
         bend = lines.setting(SELECTIVITY, choice.label(f"{sex} dogleg"))
         own = [
             lines.full(SELECTIVITY, choice.label(f"{sex} factor at the {at}"))
@@ -202,8 +256,10 @@ def _by_sex(lines: Lines, choice: Choice, shared: Yearly) -> Yearly:
         return bent
     own = [lines.full(SELECTIVITY, choice.label(f"{sex} {trait}")) for trait in SEX_OFFSETS[choice.pattern]]
 
-    if choice.number == 24 and lines.values.version < 19 and (own[-1].start != 1 or own[-1].parameter.phase):
-        lines.unconfirmed.append(f"a height by sex in pattern 24{CHANGED}")
+    has_height = choice.number == 24 and (own[-1].start != 1 or own[-1].parameter.phase)
+    lines.values.uses(
+        "a height by sex in pattern 24, written before 3.30.19", has_height and lines.values.version < 19
+    )
 
     def offset(year: int) -> Curve:
         curve, (*shifts, height) = shared(year), (line.at(year) for line in own)

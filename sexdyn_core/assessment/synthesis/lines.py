@@ -1,10 +1,14 @@
-"""The control file's parameter lines, and their blocks of years."""
+"""The control file's parameter lines, and those that say how each changes with the years."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from statistics import fmean, pstdev
+from typing import NamedTuple
 
 from sexdyn_core.assessment.parameters import Ledger, Parameter, Prior
+from sexdyn_core.assessment.synthesis import varying
 from sexdyn_core.assessment.synthesis.data import DataFile
 from sexdyn_core.assessment.synthesis.starter import Starter
 from sexdyn_core.assessment.synthesis.values import Values
@@ -14,24 +18,40 @@ PRIORS = {0: "", 1: "symmetric-beta", 2: "beta", 3: "lognormal", 4: "lognormal-m
 # have Stock Synthesis make up the lines of blocks.
 BIOLOGY, RECRUITMENT, CATCHABILITY, SELECTIVITY, INITIAL_F = "MGparm", "SRparm", "Q_parm", "selparm", "init_F"
 SWITCHES = {BIOLOGY: 0, RECRUITMENT: 1, CATCHABILITY: 2, SELECTIVITY: 4}
-MULTIPLIED, ADDED, REPLACED, WALKED = range(4)
+# Added to the form of a parameter's deviations, it keeps their last value in later years.
+CONTINUED = 20
+DEVIATION_BOUND = 10.0
 MADE_UP = -12345
-CHANGED = " (whose meaning has changed since the version that wrote this file)"
+
+
+class Change(NamedTuple):
+    """The last seven values of a full line. `pattern` is that of its blocks or, below 0, the form of its trend."""
+
+    environment: int
+    deviations: int
+    first: int
+    last: int
+    phase: int
+    pattern: int
+    form: int
+
+    @property
+    def is_any(self) -> bool:
+        return bool(self.environment or self.deviations or self.pattern)
 
 
 @dataclass
 class Line:
-    """A full parameter line. `blocks` has its handle in each year in which a block changes it."""
+    """A full parameter line. `yearly` has its handle in each year, if it changes."""
 
     handle: int
     parameter: Parameter
     where: str
-    pattern: int
-    form: int
-    blocks: dict[int, int] = field(default_factory=dict)
+    change: Change
+    yearly: dict[int, int] = field(default_factory=dict)
 
     def at(self, year: int) -> int:
-        return self.blocks.get(year, self.handle)
+        return self.yearly.get(year, self.handle)
 
     @property
     def start(self) -> float:
@@ -43,9 +63,6 @@ class Lines:
 
     Args:
         starts: Each section's values from the parameter file, which replace the control file's.
-
-    Attributes:
-        unconfirmed: The features in use that have not been compared with Stock Synthesis's own output.
     """
 
     def __init__(
@@ -58,7 +75,7 @@ class Lines:
     ) -> None:
         self.values, self.data, self.starter, self.starts = values, data, starter, starts
         self.years = range(data.first, data.last + years_ahead + 1)
-        self.ledger, self.unconfirmed = Ledger(), list[str]()
+        self.ledger = Ledger()
         self.has_direct_males = False
         self.patterns: list[list[tuple[int, int]]] = []
         self.taken: Counter[str] = Counter()
@@ -112,63 +129,139 @@ class Lines:
             label, start, phase, "sine", low, high, year, is_choice=is_idle or is_code, alias=values.comment
         )
         handle = self.ledger.add(parameter)
-        if kind and (phase or (self.starter.counts_fixed_priors and sd > 0)) and low < high:
+        if (
+            kind
+            and (phase or (self.starter.counts_fixed_priors and sd > 0))
+            and (low < high or "beta" not in kind)
+        ):
             if sd <= 0 and kind != "symmetric-beta":
                 values.fault(f"gives {label} a prior with an s.d. of {sd:g}, which must be above zero.")
             self.ledger.priors.append(Prior(kind, handle, mean, sd, low, high))
-            if phase and kind in ("beta", "gamma", "lognormal-mean"):
-                self.unconfirmed.append(f"a {kind} prior")
+            values.uses(f"a {kind} prior")
         if section == SELECTIVITY and phase and self.starter.has_soft_bounds:
             self.ledger.softly_bounded.append(handle)
         return handle
 
     def full(self, section: str, label: str, may_vary: bool = True, is_idle: bool = False) -> Line:
         values, handle = self.values, self.short(section, label, is_idle=is_idle)
-        link, deviations, _, _, _, pattern, form = values.numbers(7, f"the parameter line of {label}")
-        if not (
-            pattern.is_integer() and pattern <= len(self.patterns) and (pattern <= 0 or form in range(4))
+        numbers = values.numbers(7, f"the parameter line of {label}")
+        if (numbers[[0, 1, 5, 6]] % 1).any():
+            values.fault(f"has no parameter line of 14 values, as {label} needs.")
+        change = Change(*map(int, numbers.clip(-9999, 9999)))
+        if not -3 <= change.pattern <= len(self.patterns) or (
+            change.pattern > 0 and change.form not in varying.BLOCKS
         ):
             values.fault(
-                f"gives {label} the block pattern {pattern:g} of form {form:g}, which does not exist."
+                f"gives {label} the block pattern {change.pattern} of form {change.form}, which does not exist."
             )
-        if not (link.is_integer() and deviations.is_integer()):
-            values.fault(f"has no parameter line of 14 values, as {label} needs.")
+        self._note_unbuilt(change, label)
         for is_used, feature in (
-            (link, "an environmental link"),
-            (deviations, "yearly deviations"),
-            (pattern < 0, "a trend"),
-            (pattern and self._has_logistic_bounds, "a logistic bound on blocks"),
-            (pattern and not may_vary, "blocks"),
-            (
-                pattern and self._switches[SWITCHES[section]] == 0,
-                "made-up block lines (copy them from control.ss_new)",
-            ),
+            (change.pattern > 0 and self._has_logistic_bounds, "a logistic bound on blocks"),
+            (not may_vary, "a change with the years"),
+            (self._switches[SWITCHES[section]] == 0, "made-up lines (copy them from control.ss_new)"),
         ):
-            if is_used:
+            if is_used and change.is_any:
                 values.unbuilt(f"{feature} for {label}")
         parameter = self.ledger.entries[handle]
         assert isinstance(parameter, Parameter)
-        line = Line(handle, parameter, values.where, int(pattern), int(form))
-        if pattern:
-            self._waiting.append(line)
+        line = Line(handle, parameter, values.where, change)
+        self._waiting += [line] * change.is_any
         return line
+
+    def _note_unbuilt(self, change: Change, label: str) -> None:
+        if change.environment and change.environment // 100 not in varying.ENVIRONMENT:
+            link = (
+                "density dependence" if change.environment < 0 else f"environmental link {change.environment}"
+            )
+            self.values.unbuilt(f"{link} for {label}")
+        if change.deviations and (
+            change.deviations < 0 or change.deviations % CONTINUED not in varying.DEVIATIONS
+        ):
+            self.values.unbuilt(f"deviations of form {change.deviations} for {label}")
+
+    def skip(self) -> None:
+        """Past a section's parameter lines, in a model that cannot be run."""
+        for words in self.values.skip_parameter_lines():
+            with suppress(ValueError, OverflowError):
+                if len(words) == 14:
+                    self._note_unbuilt(Change(*(int(float(word)) for word in words[7:])), "a parameter")
+        self._waiting = []
 
     def setting(self, section: str, label: str) -> float:
         """A parameter line that only holds a choice, such as the first age selected."""
         return self.full(section, label, may_vary=False, is_idle=True).start
 
-    def read_blocks(self, section: str) -> None:
-        """The short lines that follow a section: one for each block of each parameter that has blocks."""
-        ledger = self.ledger
+    def read_changes(self, section: str) -> None:
+        """The short lines that follow a section, for each of its parameters that changes with the years."""
+        if self.values.is_refused:
+            return self.skip()
+        # The year before the first stands for the stock's initial state.
+        every = range(self.years[0] - 1, self.years[-1] + 1)
         for line in self._waiting:
-            handle = line.handle
-            for first, last in self.patterns[line.pattern - 1]:
-                own = self.short(section, f"{line.parameter.label} from {first}", first)
-                if line.form == REPLACED:
-                    handle = own
-                elif line.form == MULTIPLIED:
-                    handle = ledger.times_exp(line.handle, own)
-                else:
-                    handle = ledger.plus(handle if line.form == WALKED else line.handle, own)
-                line.blocks |= dict.fromkeys(range(first, min(last, self.years[-1]) + 1), handle)
+            line.yearly = dict.fromkeys(every, line.handle) | self._blocks_or_trend(section, line)
+            line.yearly = self._with_environment(section, line) if line.change.environment else line.yearly
+            line.yearly = self._with_deviations(section, line) if line.change.deviations else line.yearly
         self._waiting = []
+        return None
+
+    def _blocks_or_trend(self, section: str, line: Line) -> varying.Yearly:
+        change, label = line.change, line.parameter.label
+        if change.pattern < 0:
+            self.values.uses(f"a trend given {(form := varying.TRENDS[change.pattern])}")
+            own = [self.short(section, f"{label} trend's {part}") for part in ("end", "year", "width")]
+            fitted, ahead = (
+                range(self.data.first, self.data.last + 1),
+                range(self.data.last + 1, self.years[-1] + 1),
+            )
+            return varying.in_a_trend(self.ledger, line.handle, form, own, fitted, ahead)
+        if not change.pattern:
+            return {}
+        self.values.uses(f"blocks that are {(form := varying.BLOCKS[change.form])}")
+        blocks = [
+            (range(first, min(last, self.years[-1]) + 1), self.short(section, f"{label} from {first}", first))
+            for first, last in self.patterns[change.pattern - 1]
+        ]
+        return varying.in_blocks(self.ledger, line.handle, form, blocks)
+
+    def _with_environment(self, section: str, line: Line) -> varying.Yearly:
+        number, variable = divmod(line.change.environment, 100)
+        form, given = varying.ENVIRONMENT[number], self.data.environment.get(variable, {})
+        if not (series := {year: value for year, value in given.items() if year > 0}):
+            self.values.fault(
+                f"links to environmental variable {variable}, which the data file lacks.", line.where
+            )
+        # A row for the year −1 asks for z-scores, and one for −2 for a mean of zero.
+        mean = fmean(series.values()) if {-1, -2} & given.keys() else 0
+        sd = pstdev(series.values()) or 1 if -1 in given else 1
+        self.values.uses("an environmental link")
+        parts = ("centre", "slope")[form != "logistic" :]
+        own = [self.short(section, f"{line.parameter.label} environmental {part}") for part in parts]
+        scaled = {year: (value - mean) / sd for year, value in series.items()}
+        return varying.with_environment(self.ledger, line.yearly, form, own, scaled, line.parameter)
+
+    def _with_deviations(self, section: str, line: Line) -> varying.Yearly:
+        change, label = line.change, line.parameter.label
+        form = varying.DEVIATIONS[change.deviations % CONTINUED]
+        sd = self.short(section, f"{label} deviations' s.d.")
+        rho = self.short(section, f"{label} deviations' autocorrelation")
+        years = range(max(change.first, self.data.first), min(change.last, self.years[-1]) + 1)
+        if not years:
+            self.values.fault(f"gives the deviations of {label} no years within the model's.", line.where)
+        own = {
+            year: self.ledger.add(
+                Parameter(
+                    f"{label} deviation in {year}",
+                    self.start("parm_dev", 0.0),
+                    self.phase(change.phase),
+                    low=-DEVIATION_BOUND,
+                    high=DEVIATION_BOUND,
+                    year=year,
+                )
+            )
+            for year in years
+        }
+        is_idle = not self.phase(change.phase) and not any(map(self.ledger.start, own.values()))
+        self.values.uses(f"yearly deviations that are {form}", not is_idle)
+        found = varying.with_deviations(self.ledger, line.yearly, form, own, sd, rho, line.parameter)
+        later = range(years[-1] + 1, self.years[-1] + 1) if change.deviations > CONTINUED else ()
+        return found | dict.fromkeys(later, found[years[-1]])

@@ -1,6 +1,8 @@
-"""What Stock Synthesis wrote: its parameter file, and its spawning output."""
+"""What Stock Synthesis wrote: its parameter file, and its main results."""
 
 import re
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import pandas as pd
@@ -8,6 +10,14 @@ import pandas as pd
 from sexdyn_core.assessment.synthesis.values import Values
 
 SECTIONS = {"SR_parm": "SRparm", "recdev1": "recdev", "recdev2": "recdev"}
+# Our name for a reference point, and the names that it has had in Stock Synthesis.
+POINTS = {
+    "f_spr": "(?:ann|)F(?:std|)_SPR",
+    "ssb_spr": "SSB_SPR",
+    "f_target": "(?:ann|)F(?:std|)_Btgt",
+    "ssb_msy": "SSB_MSY",
+    "msy": "(?:Dead_Catch|TotYield)_MSY",
+}
 _NUMBER = r"([-+]?\d+\.?\d*(?:[eE][-+]?\d+)?)"
 
 
@@ -17,6 +27,8 @@ class Theirs(NamedTuple):
     by_year: pd.DataFrame
     unfished: float | None
     misfit: float | None
+    # Those of `POINTS` that it gives.
+    points: Mapping[str, float] = MappingProxyType({})
 
 
 def parameters(content: str, name: str) -> dict[str, list[float]]:
@@ -43,4 +55,5 @@ def spawning_output(content: str) -> Theirs | None:
     if table.empty:
         return None
     table = table.set_axis(["year", "ssb_female", "se"], axis=1).drop_duplicates("year")
-    return Theirs(table, first("S[SP]B_Virgin"), first("TOTAL(?:_LogL)?"))
+    points = {name: value for name, theirs in POINTS.items() if (value := first(theirs)) is not None}
+    return Theirs(table, first("S[SP]B_Virgin"), first("TOTAL(?:_LogL)?"), points)

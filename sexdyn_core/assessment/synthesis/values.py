@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import NoReturn, TypeVar
 
 import numpy as np
@@ -18,6 +19,14 @@ def decoded(content: bytes) -> str:
     return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
 
 
+@dataclass
+class Met:
+    """What the files of one model hold: the options that we build, and where each that we do not is first met."""
+
+    uses: list[str] = field(default_factory=list)
+    obstacles: dict[str, str] = field(default_factory=dict)
+
+
 class Values:
     """Each method takes `what` is expected next, for its messages.
 
@@ -26,10 +35,11 @@ class Values:
         doubt: What a value out of place suggests.
     """
 
-    def __init__(self, content: str, name: str = "", doubt: str = "") -> None:
-        self.name, self.doubt, self.line = name, doubt, 0
+    def __init__(self, content: str, name: str = "", doubt: str = "", met: Met | None = None) -> None:
+        self.name, self.doubt, self.line, self.met = name, doubt, 0, met or Met()
         # What ended the latest list.
         self.last_mark = 0.0
+        self.last_option = 0
         self._lines = re.split("\r\n|\r|\n", content)
         self._words = (
             (number, word)
@@ -55,12 +65,27 @@ class Values:
     def fault(self, problem: str, where: str = "") -> NoReturn:
         raise InputError(f"{where or self.where} {problem} {self.doubt}".strip(), "data")
 
-    def unbuilt(self, feature: str, where: str = "") -> NoReturn:
-        raise InputError(
-            f"{where or self.where} uses {feature}, which sexdyn does not have. It would change the fit, so the "
-            "model is not run. Take it out, or run this model in Stock Synthesis.",
-            "data",
-        )
+    def unbuilt(self, feature: str, where: str = "") -> None:
+        """Reading goes on, so that the refusal can list all that stands in the way."""
+        self.met.obstacles.setdefault(feature, where or self.where)
+
+    def uses(self, option: str, when: object = True) -> None:
+        """`option` is its name in `checked`."""
+        self.met.uses += [option] * bool(when)
+
+    @property
+    def is_refused(self) -> bool:
+        return bool(self.met.obstacles)
+
+    def skip_parameter_lines(self) -> Iterator[list[str]]:
+        """An option that we lack has an unknown number of them. They are known by their 14 or 7 values."""
+        for number, line in enumerate(self._lines[self.line :], self.line + 1):
+            if len(words := line.partition("#")[0].split()) not in (0, 7, 14):
+                return
+            for _ in words:
+                self.word("a parameter line")
+            self.line = number
+            yield from [words] * bool(words)
 
     def word(self, what: str) -> str:
         found = next(self._words, None)
@@ -100,10 +125,12 @@ class Values:
     def option(
         self, what: str, built: Mapping[int, Meaning], unbuilt: Mapping[int, str] | None = None
     ) -> Meaning:
-        """What a numbered option means. One that Stock Synthesis has and we have not is refused by its name."""
+        """What a numbered option means. One that Stock Synthesis has and we have not is noted by its name."""
         number = self.number(what)
+        self.last_option = int(number)
         if unbuilt and number in unbuilt:
             self.unbuilt(f"{unbuilt[int(number)]} (option {number:g} for {what})")
+            return next(iter(built.values()))
         if number not in built:
             self.fault(f"gives {number:g} for {what}, which is not one of its options.")
         return built[int(number)]

@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.arrays import Array
+from sexdyn_core.assessment import calendar
 from sexdyn_core.assessment.plan import Observed
 from sexdyn_core.assessment.stock import StockData, first_fault
+from sexdyn_core.assessment.synthesis.data import DataFile
 from sexdyn_core.assessment.synthesis.lines import Lines
 
 # Stock Synthesis's numbers for the variance adjustments, and for the parts of the likelihood.
 INDEX, DISCARDS, MEAN_SIZES, LENGTHS, AGES, ADJUSTED_SIZES_AT_AGE = range(1, 7)
-SIZES_AT_AGE, CATCH, EQUILIBRIUM_CATCH, YEAR_CLASSES, PRIORS = range(7, 12)
+SIZES_AT_AGE, CATCH, EQUILIBRIUM_CATCH, YEAR_CLASSES, PRIORS, DEVIATIONS = range(7, 13)
 SIZE_COMPOSITIONS, BALLPARK, REGIME = 6, 17, 18
 LEAST_DISCARD_SD = 0.001
 
@@ -59,13 +61,20 @@ def read(lines: Lines, final_phase: int) -> Weighting:
     return Weighting(adjustments, lambdas, counts_sd)
 
 
-def observed(stock: StockData, weighting: Weighting, subseasons: int, dirichlet: tuple[int, ...]) -> Observed:
+def observed(stock: StockData, weighting: Weighting, data: DataFile, dirichlet: tuple[int, ...]) -> Observed:
     def adjustment(table: pd.DataFrame, kind: int, usual: float) -> pd.Series:
         return table["fleet"].map(lambda fleet: weighting.adjustments.get((kind, fleet), usual)).astype(float)
 
+    def of_lengths(table: pd.DataFrame) -> Array:
+        return calendar.subseason(table["time"].to_numpy(dtype=float), data.seasons, data.subseasons)
+
+    def periods(*kinds: str) -> pd.DataFrame:
+        table = pd.DataFrame([row for row in data.periods if row["what"] in kinds])
+        return table.assign(length_time=of_lengths) if len(table) else table
+
     def weighted(table: pd.DataFrame, part: int) -> pd.DataFrame:
         weight = table["fleet"].map(lambda fleet: weighting.lambdas.get((part, fleet), 1.0)).astype(float)
-        return table.assign(weight=weight, length_time=subseason(table["time"].astype(float), subseasons))
+        return table.assign(weight=weight, length_time=of_lengths(table))
 
     indices = weighted(stock.indices, INDEX).assign(
         se=lambda table: table["se"] + adjustment(table, INDEX, 0)
@@ -86,9 +95,23 @@ def observed(stock: StockData, weighting: Weighting, subseasons: int, dirichlet:
     if (table := stock.others.get("sizes_at_age")) is not None:
         fish = table["fish"] * adjustment(table, ADJUSTED_SIZES_AT_AGE, 1)
         others["sizes_at_age"] = weighted(table, SIZES_AT_AGE).assign(fish=fish)
-    return Observed(indices, cells, **others, counts_sd=weighting.counts_sd, dirichlet=dirichlet)
+    if "discards" in others:
+        others["discards"] = _with_periods(others["discards"], periods("discards"))
+    if len(of_cells := periods("length compositions", "age compositions")):
+        factors = adjustment(of_cells, LENGTHS, 1), adjustment(of_cells, AGES, 1)
+        of_cells["share"] *= np.where(of_cells["what"] == "length compositions", *factors)
+    indices = _with_periods(indices, periods("index values"))
+    return Observed(
+        indices, cells, **others, counts_sd=weighting.counts_sd, dirichlet=dirichlet, periods=of_cells
+    )
 
 
-def subseason(time: Array, subseasons: int) -> Array:
-    """The start of the subseason that holds a time. Lengths at age are worked out only for those."""
-    return np.floor(time * subseasons + 1e-9) / subseasons
+def _with_periods(table: pd.DataFrame, periods: pd.DataFrame) -> pd.DataFrame:
+    """A super-period's other times become rows that are not fitted, but have a share in the one that is."""
+    if periods.empty:
+        return table
+    own = periods[["where", "year", "time", "whole_year", "length_time", "share"]]
+    others = own.merge(table.drop(columns=own.columns[1:-1]), on="where").assign(
+        weight=0.0, is_observed=False
+    )
+    return pd.concat([table.assign(share=1.0, is_observed=True), others], ignore_index=True)

@@ -12,13 +12,14 @@ from typing import ClassVar
 from sexdyn_core import text
 from sexdyn_core.assessment.plan import Plan
 from sexdyn_core.assessment.stock import StockData, refuse
-from sexdyn_core.assessment.synthesis import control, forecast, results, starter
+from sexdyn_core.assessment.synthesis import control, forecast, results, starter, weights
 from sexdyn_core.assessment.synthesis.data import DataFile
-from sexdyn_core.assessment.synthesis.values import Values, decoded
+from sexdyn_core.assessment.synthesis.values import Met, Values, decoded
 from sexdyn_core.result import Check
 
 STARTER, FORECAST = "starter.ss", "forecast.ss"
 PARAMETER_FILES, RESULT_FILES = ("ss3.par", "ss.par"), ("ss_summary.sso", "Report.sso")
+MOST_LISTED = 40
 MOST_INPUT_BYTES = 20 << 20
 _OF_A_MODEL = re.compile(r"\.(ss|ctl|ss_new|sso)$", re.IGNORECASE)
 INCOMPLETE = (
@@ -85,13 +86,29 @@ class Folder:
 
     def read(self, name: str, from_parameter_file: bool | None = None) -> WholeModel:
         """The starter file says where the starting values come from, unless `from_parameter_file` does."""
+        met, stopped = Met(), ""
+        try:
+            model = self._model(name, from_parameter_file, met)
+        except (ValueError, LookupError):
+            # After an option that we lack, what follows may be misread.
+            if not met.obstacles:
+                raise
+            model, stopped = None, " There may be more, since the files could not be read to their end."
+        if model is not None and not met.obstacles:
+            return model
+        listed = [f"{feature} ({where})" for feature, where in met.obstacles.items()]
+        more = f"; and {len(listed) - MOST_LISTED} more" * (len(listed) > MOST_LISTED)
+        return refuse(
+            f"The model uses what sexdyn does not have: {'; '.join(listed[:MOST_LISTED])}{more}.{stopped} That "
+            "would change the fit, so the model is not run. Take it out, or run this model in Stock Synthesis."
+        )
+
+    def _model(self, name: str, from_parameter_file: bool | None, met: Met) -> WholeModel | None:
         chosen = self.starter
         contents = [
             self.text(*file) for file in ((chosen.data, "data file"), (chosen.control, "control file"))
         ]
-        data = DataFile(contents[0], chosen.data[:80], chosen.retrospective)
-        for where, feature in data.unbuilt:
-            data.values.unbuilt(feature, where)
+        data = DataFile(contents[0], chosen.data[:80], chosen.retrospective, met)
         if len(data.population) < 2:
             refuse(f"{chosen.data[:80]} has no length bins, and growth needs them. Give the population's.")
         ahead = forecast.read(self.text(FORECAST, "forecast file"), FORECAST, data, chosen)
@@ -100,8 +117,15 @@ class Folder:
         starts, doubts = self._starts(
             chosen.uses_parameter_file if from_parameter_file is None else from_parameter_file
         )
-        values = Values(contents[1], chosen.control[:80], f"Does it fit the data file, {chosen.data[:80]}?")
-        plan = control.read(values, stock, data, chosen, ahead, starts)
+        values = Values(
+            contents[1], chosen.control[:80], f"Does it fit the data file, {chosen.data[:80]}?", met
+        )
+
+        def weights_file() -> Values:
+            return Values(self.text(weights.NAME, "file of weights at age"), weights.NAME)
+
+        if (plan := control.read(values, stock, data, chosen, ahead, starts, weights_file)) is None:
+            return None
         found = self.find(*RESULT_FILES)
         theirs = results.spawning_output(decoded(self._opener(found))) if found else None
         stock = replace(stock, warnings=tuple(data.notes()), doubts=doubts)

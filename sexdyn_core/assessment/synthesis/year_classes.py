@@ -6,10 +6,14 @@ import numpy as np
 
 from sexdyn_core.arrays import Array
 from sexdyn_core.assessment.model.records import Recruitment
-from sexdyn_core.assessment.parameters import ONE, ZERO, Parameter
+from sexdyn_core.assessment.parameters import ONE, ZERO, Parameter, Prior
 from sexdyn_core.assessment.synthesis.lines import RECRUITMENT, Lines
 
 CURVES = {2: "ricker", 3: "beverton-holt", 4: "constant", 7: "survival"}
+CURVE_NAMES = {own: f"{own} recruitment" for own in ("constant", "survival")} | {
+    "ricker": "Ricker recruitment",
+    "beverton-holt": "Beverton–Holt recruitment",
+}
 UNBUILT_CURVES = {5: "a hockey stick", 6: "a flat top", 8: "Shepherd's curve", 9: "Ricker's power curve"} | {
     10: "Beverton–Holt by alpha and beta"
 }
@@ -18,6 +22,13 @@ UNBUILT_DEVIATIONS = dict.fromkeys((3, 4), "deviations from R0 rather than from 
 LAST_PHASE = 1000
 # Stock Synthesis adds this before it reads the curve. It counts where spawning output is in large units.
 ADDED_SPAWNING = 0.1
+# How far beyond a bound a year class is when that costs half a unit of log-likelihood.
+GIVE = 0.003
+ERAS = {
+    "recdev_early": "early year classes",
+    "recdev": "main year classes",
+    "Fcast_recruitments": "late year classes",
+}
 
 
 class Advanced(NamedTuple):
@@ -47,11 +58,16 @@ class YearClasses(NamedTuple):
     has_late: bool
 
 
-def read(lines: Lines) -> YearClasses:
+def read(lines: Lines) -> YearClasses | None:
+    """None for a model that cannot be run."""
     values, ledger, before = lines.values, lines.ledger, lines.data.first - 1
     curve = values.option("the curve of recruitment", CURVES, UNBUILT_CURVES)
     steepness_at_start = values.whole("the switch for steepness in the first year", 0, 1) == 1
     values.number("the placeholder after recruitment")
+    if values.is_refused:
+        lines.skip()
+        _deviations(lines)
+        return None
     r0 = lines.full(RECRUITMENT, "stock size")
     steepness = lines.full(RECRUITMENT, "steepness", is_idle=curve == "constant")
     power = lines.full(RECRUITMENT, "power of recruitment") if curve == "survival" else None
@@ -60,18 +76,16 @@ def read(lines: Lines) -> YearClasses:
         values.fault("should hold the recruitment s.d., above zero.")
     regime = lines.full(RECRUITMENT, "regime")
     autocorrelation = lines.full(RECRUITMENT, "autocorrelation of recruitment", may_vary=False)
-    lines.read_blocks(RECRUITMENT)
+    lines.read_changes(RECRUITMENT)
     is_correlated = bool(autocorrelation.start or autocorrelation.parameter.phase)
-    deviation, bias, weight, late_weight = _deviations(lines)
-    for is_used, feature in (
-        (curve != "beverton-holt", f"the {curve} curve of recruitment"),
-        (
-            r0.blocks or steepness.blocks or regime.blocks or regime.start,
-            "recruitment that shifts with the years",
-        ),
-        (is_correlated, "autocorrelated recruitment"),
-    ):
-        lines.unconfirmed += [feature] * bool(is_used)
+    deviation, bias, weight, late_weight, is_late = _deviations(lines)
+    values.uses(CURVE_NAMES[curve])
+    values.uses(
+        "recruitment that shifts with the years",
+        r0.yearly or steepness.yearly or regime.yearly or regime.start,
+    )
+    values.uses("autocorrelated recruitment", is_correlated)
+    values.uses("steepness in the initial state", steepness_at_start and lines.data.equilibrium[0].any())
     bias *= curve != "constant"
     recruitment = Recruitment(
         unfished_log_r0=r0.handle,
@@ -85,10 +99,11 @@ def read(lines: Lines) -> YearClasses:
         deviation=deviation,
         bias_adjustment=bias,
         weight=weight,
-        forecast_weight=late_weight,
+        forecast_weight=late_weight * (_cohorts(lines) <= lines.data.last if is_correlated else 1),
+        is_late=is_late if is_correlated else None,
         sigma_weight=float(bias.sum()),
         added_spawning=ADDED_SPAWNING,
-        regime_weight=1.0 if regime.blocks or regime.start or regime.parameter.phase else None,
+        regime_weight=1.0 if regime.yearly or regime.start or regime.parameter.phase else None,
     )
     options = {
         "recruitment": "beverton-holt" if curve == "constant" else curve,
@@ -98,10 +113,14 @@ def read(lines: Lines) -> YearClasses:
     return YearClasses(recruitment, options, r0.handle, has_late)
 
 
-def _deviations(lines: Lines) -> tuple[Array, Array, Array, Array]:
-    """For each year class: its handle, its bias adjustment, and its weight among the main or the late ones."""
+def _cohorts(lines: Lines) -> Array:
+    return np.arange(lines.data.first - lines.data.max_age, lines.years[-1] + 1)
+
+
+def _deviations(lines: Lines) -> tuple[Array, ...]:
+    """For each year class: its handle, its bias adjustment, its weight as a main and as a late one, and 1 if late."""
     values, data = lines.values, lines.data
-    cohorts = np.arange(data.first - data.max_age, lines.years[-1] + 1)
+    cohorts = _cohorts(lines)
     method = values.option("the kind of recruitment deviations", {0: 0, 1: 1, 2: 2}, UNBUILT_DEVIATIONS)
     first = max(values.whole("the first main year class", -9999, 9999), cohorts[0])
     last = min(values.whole("the last main year class", -9999, 9999), data.last_sampled)
@@ -111,6 +130,7 @@ def _deviations(lines: Lines) -> tuple[Array, Array, Array, Array]:
         given = Advanced(*values.numbers(13, "the advanced options of recruitment"))
     if given.cycle > 0:
         values.unbuilt("a cycle in recruitment")
+        lines.skip()
     listed = dict(
         values.numbers(2 * int(min(max(given.listed, 0), 3000)), "listed deviations").reshape(-1, 2)
     )
@@ -140,12 +160,17 @@ def _deviations(lines: Lines) -> tuple[Array, Array, Array, Array]:
                 is_centred=era is is_main and method == 1,
             )
             handles[place] = lines.ledger.add(parameter)
+            if given.low < given.high and parameter.phase:
+                lines.ledger.priors.append(Prior("bounds", handles[place], 0.0, GIVE, given.low, given.high))
+        values.uses(ERAS[section], era.any() and (is_last or lines.phase(phase)))
+    values.uses("year classes that sum to zero", method == 1 and lines.phase(main_phase))
     late_weight = is_late * np.where(cohorts <= data.last, given.late_weight, 1)
     return (
         handles,
         is_adjusted * _bias_ramp(cohorts, given, data.last),
         1.0 * (is_early | is_main),
         late_weight,
+        1.0 * is_late,
     )
 
 
