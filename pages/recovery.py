@@ -8,7 +8,7 @@ from sexdyn_app.web import life_history, offers, rules
 from sexdyn_app.web.layout import register_page
 from sexdyn_app.web.page import Page, Tweak, View
 from sexdyn_core import per_recruit, recovery, status
-from sexdyn_core.per_recruit.analysis import TABLE_SETTINGS
+from sexdyn_core.per_recruit.analysis import OF_ASSESSED, TABLE_SETTINGS
 from sexdyn_core.per_recruit.settings import GROWTH
 from sexdyn_core.recovery.analysis import glance
 from sexdyn_core.recovery.settings import OF_LENGTHS
@@ -30,6 +30,9 @@ def is_by_lengths(view: View) -> bool:
 def unused(view: View) -> set[str]:
     """The settings that do nothing for this kind of stock."""
     query, values = view.job.query, view.values
+    if view.job.is_of_assessment:
+        idle = specs(per_recruit.Settings).keys() - {*OF_ASSESSED, "proposed.upper_size_limit"}
+        return {"preset", "rests_on", *OF_LENGTHS, *idle} - {"recruitment_sd"}
     if "schedules" in view.holds:
         kept = (*TABLE_SETTINGS, "release_mortality", "confidence", "proposed.f")
         return {"preset", "rests_on", *OF_LENGTHS, "proposed.upper_size_limit"} | (
@@ -45,8 +48,13 @@ def unused(view: View) -> set[str]:
 
 
 def tweaks(view: View) -> dict[str, Tweak]:
-    values, found = view.values, life_history.of_m(view, (0.02, 1, 0.001))
-    found |= life_history.fitted(view) if life_history.has_own_fish(view) and not is_by_lengths(view) else {}
+    values, is_assessed = view.values, view.job.is_of_assessment
+    found = {} if is_assessed else life_history.of_m(view, (0.02, 1, 0.001))
+    if life_history.has_own_fish(view) and not (is_assessed or is_by_lengths(view)):
+        found |= life_history.fitted(view)
+    for name in ("steepness", "fertilisation_steepness"):
+        if values[name] is None:
+            found[name] = Tweak(suggested=(1, ""), badge=("No effect", "At 1, nothing is lost to it."))
     if isfinite(longest := view.units.get("longest") or float("nan")):
         top = ceiling(1.1 * longest)
         found |= dict.fromkeys(LENGTHS, Tweak((0, top, top / 200)))
@@ -62,7 +70,7 @@ def tweaks(view: View) -> dict[str, Tweak]:
                 as_now = {"suggested": (value, ""), "badge": ("Now", "As it is today.")}
                 found[key] = replace(found.get(key, Tweak()), **as_now)  # type: ignore[arg-type]
         if values["current_f"] is None:
-            reason = f"From the {values['rests_on']}."
+            reason = f"From the {values['rests_on'] or 'assessment'}."
             found["current_f"] = Tweak(suggested=(round(now, 3), reason), badge=("Fitted", reason))
     at_fault = view.error.setting if view.error else None
     return found | dict.fromkeys({"pinned", *unused(view)} - {at_fault}, Tweak(hidden=True))

@@ -129,8 +129,9 @@ ANALYSES = {
             "Are we fishing too hard for the males, and what size limit would do?",
             keys=("safe_size_limit", "current_f", "spr_current_*male", "f_spr_*male", "fmax", "f01"),
             starts_from_growth=True,
+            starts_from_assessment=True,
             files={"data": "Aged fish, or schedules at age"},
-            bring="Start from Gag grouper, a growth fit, or your own schedules at age.",
+            bring="Start from Gag grouper, a growth fit, an assessment, or your own schedules at age.",
             needs={"ages": ("age", "schedules"), "lengths": ("length", "schedules")},
             wants_fish=lambda settings: (
                 settings.m is None or (settings.f_from_ages and settings.current_f is None)
@@ -236,7 +237,7 @@ ANALYSES = {
             "Two-sex assessment",
             "I have catches, surveys and compositions. How large is each sex's spawning stock, and does "
             "pooling hide it?",
-            keys=("ssb_female", "ssb_male", "depletion", "msy", "ssb_unfished"),
+            keys=("depletion_*male", "spawners_male_share", "ssb_female", "ssb_male", "depletion", "msy"),
             files={"data": "Assessment data"},
             bring="Bring a Stock Synthesis model, or fill in the template.",
             needs={"catches and surveys in an assessment's layout": ("assessment",)},
@@ -245,6 +246,7 @@ ANALYSES = {
             menu={"assess": ("Advice", "Assessment")},
             in_report="once run",
             example_is_shipped=True,
+            shipped_presets=("sex-changer",),
         ),
         Analysis(
             "recovery",
@@ -254,8 +256,9 @@ ANALYSES = {
             starts_from_growth=True,
             can_do_without_growth=True,
             wants_fish=lambda settings: True,
+            starts_from_assessment=True,
             files={"data": "Your fish, or schedules at age"},
-            bring="Start from Gag grouper, aged or measured fish, or your own schedules at age.",
+            bring="Start from Gag grouper, aged or measured fish, an assessment, or schedules at age.",
             needs={"lengths": ("length", "schedules")},
             menu={"recovery": ("Advice", "Recovery")},
             in_report="always",

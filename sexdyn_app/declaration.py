@@ -49,6 +49,8 @@ class Analysis:
     # Whether it rests on the stock's growth fit, and whether it can also do without one.
     starts_from_growth: bool = False
     can_do_without_growth: bool = False
+    # Whether it can go on from a finished assessment.
+    starts_from_assessment: bool = False
     # Whether these settings need the fish behind a growth fit, as well as the fit.
     wants_fish: Callable[[Any], bool] = lambda settings: False
     # For each of its pages: the menu's group, and the label there.
@@ -68,6 +70,8 @@ class Analysis:
     with_fish: Mapping[str, str] = field(default_factory=dict)
     # Whether the result of its example is too slow to make on the spot, so that `make examples` stores it.
     example_is_shipped: bool = False
+    # The presets that have an example of their own, which is stored too.
+    shipped_presets: tuple[str, ...] = ()
 
     @property
     def module_name(self) -> str:

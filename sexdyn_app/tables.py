@@ -12,7 +12,7 @@ from sexdyn_core.data.dataset import MILLIMETRES
 from sexdyn_core.settings import Spec, applies, escaped, named, specs
 
 # These are stored only so that another analysis can start from the result.
-OF_RECORDS = ("conversion", "sampled_ages", "von_bertalanffy")
+OF_RECORDS = ("conversion", "sampled_ages", "von_bertalanffy", "today", "today_covariance")
 SHARES = ("of today's", "of the unfished")
 # Column headings that are not just the column's name with spaces.
 HEADINGS = {
@@ -49,6 +49,17 @@ HEADINGS = {
     "passed": "Result",
     "spr": "SPR",
     "scatter": "Scatter over stated errors",
+    "by_count": "Status, by which fish count as spawners",
+    "depletion": "Share of unfished",
+    "depletion_lower": "95% from",
+    "depletion_upper": "to",
+    "f_at_target": "F at the target SPR",
+    "f_at_target_lower": "95% from",
+    "f_at_target_upper": "to",
+    "f_over_target": "Last F over that",
+    "target": "Target SPR",
+    "starts": "The fit from each start",
+    "ssb_female": "Female spawners",
     "phi0": "Unfished eggs per recruit",
 }
 

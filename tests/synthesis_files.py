@@ -76,17 +76,17 @@ DATA = """# Simulated.
 -1 1e-7 0 0 0 0 0.01  -1 1e-7 0 0 0 0 0.01  -1 1e-7 0 0 0 0 0.01
 3
 {keys}-9999 {age_zeros}
-0 0 0 {tags} 0 0
+0 {environment} 0 {tags} 0 0
 999
 """
 CONTROL = """0 {morphs} 1 4 1 1 0
-1 {settling_month} 1 0
+1 {settling_month} 1 {settling_age}
 1 2  1990 1994  1995 -2
 1 1 1 1 1 1
 {m_form}
 {growth_form} 0 14 {decay} 0 0 {spread}
-{maturity} 1 {fecundity} 0 {offsets}
-{female_m}{female_growth}{weight}{mature}{eggs}{male_m}{male_growth}{weight}{one}{multiplier_line}{half}
+{maturity} 1 {fecundity} {sex_change} {offsets}
+{female_m}{female_growth}{weight}{mature}{eggs}{male_m}{male_growth}{weight}{sex_change_lines}{one}{multiplier_line}{half}
 {biology_blocks}0 0 0 0 0 0 0 0 0 0
 {curve} 0 0
 {r0}{steepness}{sigma}{regime}{autocorrelation}{recruitment_blocks}
@@ -114,9 +114,9 @@ USUAL = {
     "msy": 2, "forecast": 1, "averaged": "0 0 0 0 -999 0  0", "rule": 0, "buffer": 1,
     "fleet_limits": "", "total_limit": "", "groups": "-9999 -1", "given": "",
     "spawning_month": 1, "sexes": 2, "areas": 1, "multiplier": 0, "trawl_units": "1 0", "survey_units": "1 0",
-    "more_indices": "", "length_rules": "-1 1e-7 0 0 0 0 0.01", "tags": 0,
+    "more_indices": "", "length_rules": "-1 1e-7 0 0 0 0 0.01", "tags": 0, "environment": 0,
     "morphs": 1, "settling_month": 1, "m_form": 0, "growth_form": 1, "decay": 0.3, "spread": 0, "maturity": 2,
-    "fecundity": 1, "offsets": 1,
+    "fecundity": 1, "offsets": 1, "settling_age": 0, "sex_change": 0, "sex_change_lines": "",
     "female_m": line(0.05, 0.8, 0.3, name="NatM_Fem"), "male_m": line(0.05, 0.8, 0.3, name="NatM_Mal"),
     "female_growth": growth("female"), "male_growth": growth("male"),
     "weight": fixed(6e-6, 3.05), "mature": fixed(4, -1.5), "eggs": fixed(1, 0), "one": fixed(1), "half": fixed(0.5),

@@ -23,5 +23,5 @@ if __name__ == "__main__":
     of_status.simulate().to_csv(LANDINGS, index=False, lineterminator="\n")
     with tempfile.TemporaryDirectory() as folder:
         os.environ["SEXDYN_DATA_DIR"] = folder
-        for name in shipped.NAMES:
-            shipped.path(name).write_bytes(gzip.compress(results.to_json(Job.of(name, {}).run()), mtime=0))
+        for name, question in shipped.EXAMPLES.items():
+            shipped.path(name).write_bytes(gzip.compress(results.to_json(Job.of(*question).run()), mtime=0))

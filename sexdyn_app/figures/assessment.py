@@ -10,6 +10,7 @@ from sexdyn_app.figures.assessment_fits import coverage, fits
 from sexdyn_app.figures.style import (
     BOTH,
     FEMALE,
+    MALE,
     QUIET,
     SERIES,
     SEXES,
@@ -79,7 +80,8 @@ def _spawning_axis(result: Result) -> Trace:
 def _beside(result: Result) -> list[Trace]:
     """The other fits of the females' spawning output."""
     tables, looks = result.tables, {"pooled": QUIET, "base": replace(BOTH, dash="longdash")}
-    names = {"pooled": "Females, if the sexes are pooled", "base": "Females, as the model stands"}
+    who = _counted(result).title()
+    names = {"pooled": f"{who}, if the sexes are pooled", "base": f"{who}, as the model stands"}
     found = [
         line(tables[key]["year"], tables[key]["ssb_female"], name, looks[key], 1.8)
         for key, name in names.items()
@@ -99,6 +101,26 @@ def _beside(result: Result) -> list[Trace]:
     return found
 
 
+def _counted(result: Result) -> str:
+    """A model may count males among its spawners."""
+    return "females" if result.estimates["ssb_female"].label.startswith("Female") else "spawners"
+
+
+def _by_count(table: pd.DataFrame) -> list[Figure]:
+    if "depletion_both" not in table:
+        return []
+    traces = [
+        *(
+            trace
+            for sex, look in SEXES.items()
+            for trace in _banded(table, "year", f"depletion_{sex}", f"{sex.title()}s", look)
+        ),
+        line(table["year"], table["depletion_both"], "Both together", QUIET, 1.8),
+    ]
+    y = axis("Mature biomass over unfished", rangemode="tozero", tickformat=".0%")
+    return [figure("status", "What is left of each sex, with 95% bands", traces, years(), y)]
+
+
 def _stock(result: Result) -> list[Figure]:
     table, value = (
         result.tables["by_year"],
@@ -107,11 +129,13 @@ def _stock(result: Result) -> list[Figure]:
     females, males = (
         _banded(table, "year", f"ssb_{sex}", f"{sex.title()}s", look) for sex, look in SEXES.items()
     )
-    labels = {"ssb_unfished": "Unfished females", "ssb_msy": "At MSY"}
+    counted = _counted(result)
+    labels = {"ssb_unfished": f"Unfished {counted}", "ssb_msy": "At MSY"}
     levels = [rule(y=value[name], label=label) for name, label in labels.items() if value[name]]
     if "mature_biomass_female" in table:
         by_sex = [*_banded(table, "year", "mature_biomass_female", "Females", FEMALE), *males]
-        title, traces = "Spawning output, with its 95% band", [*females, *_beside(result)]
+        spawners = females if counted == "females" else _banded(table, "year", "ssb_female", "Spawners", BOTH)
+        title, traces = "Spawning output, with its 95% band", [*spawners, *_beside(result)]
         more = [
             figure(
                 "mature",
@@ -127,7 +151,11 @@ def _stock(result: Result) -> list[Figure]:
             [*females, *males, *_beside(result)],
             [],
         )
-    if "spawners_female_share" in table:
+    if "spawners_male_share" in table:
+        share = _banded(table, "year", "spawners_male_share", look=MALE)
+        y = axis("Share by number", rangemode="tozero", tickformat=".0%")
+        more.append(figure("spawners", "Males among the mature fish", share, years(), y))
+    elif "spawners_female_share" in table:
         share = _banded(table, "year", "spawners_female_share", look=FEMALE)
         more.append(
             figure(
@@ -144,6 +172,7 @@ def _stock(result: Result) -> list[Figure]:
     words = result.estimates["f"].label.rpartition(" in ")[0] if "f" in table else "Fished share a year"
     at_msy = [rule(y=value[f"{pressure}_msy"], label="At MSY")] if value[f"{pressure}_msy"] else []
     return [
+        *_by_count(table),
         figure("biomass", title, traces, years(), _spawning_axis(result), levels),
         *more,
         figure(
@@ -168,14 +197,23 @@ def _forecast(result: Result) -> list[Figure]:
     if len(table := result.tables.get("forecast", pd.DataFrame())) < 2:
         return []
     recent = result.tables["by_year"].tail(2 * len(table))
-    spawning = _banded(pd.concat([recent, table]), "year", "ssb_female", look=FEMALE)
+    joined, counted = pd.concat([recent, table]), _counted(result)
+    spawning = _banded(joined, "year", "ssb_female", look=FEMALE if counted == "females" else BOTH)
     catch = [
         *_banded(table, "year", "catch", "By the rule"),
         line(table["year"], table["limit"], "Before the rule", QUIET),
     ]
     start = [rule(x=recent["year"].max() + 0.5, label="Forecast")]
+    males = []
+    if "ssb_male" in table:
+        y, traces = (
+            axis("Mature biomass", "t", rangemode="tozero"),
+            _banded(joined, "year", "ssb_male", look=MALE),
+        )
+        males = [figure("forecast-males", "Forecast: the males", traces, years(), y, start)]
     return [
-        figure("forecast", "Forecast: the females", spawning, years(), _spawning_axis(result), start),
+        figure("forecast", f"Forecast: the {counted}", spawning, years(), _spawning_axis(result), start),
+        *males,
         figure(
             "forecast-catch",
             "Forecast: the catch, with dead discards",
@@ -198,7 +236,7 @@ def _refits(result: Result) -> list[Figure]:
         found.append(
             figure(
                 "retrospective",
-                "Retrospective: the spawning females",
+                f"Retrospective: the {_counted(result)}",
                 traces,
                 years(),
                 _spawning_axis(result),

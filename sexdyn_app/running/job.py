@@ -1,6 +1,7 @@
 """One question: an analysis, its settings and its data, exactly as a page's address holds them."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pprint import pformat
 from typing import Any
@@ -57,16 +58,23 @@ class Job:
         }
 
     def fit(self, key: str = "fit") -> runs.Run | None:
-        """The growth fit that this question starts from."""
+        """The growth fit or the assessment that this question starts from."""
         if key not in self.query:
             return None
         try:
             run = runs.get(self.query[key])
         except InputError as error:
             raise InputError(error.message, "fit") from None
-        if run.analysis != "growth" or run.state != "done":
-            raise InputError("This link does not lead to a finished growth fit. Fit the fish again.", "fit")
+        takes_assessment = self.analysis.starts_from_assessment or key != "fit"
+        if run.analysis not in ("growth", *["assess"] * takes_assessment) or run.state != "done":
+            raise InputError("This link does not lead to a finished fit. Fit the fish again.", "fit")
         return run
+
+    @property
+    def is_of_assessment(self) -> bool:
+        with suppress(InputError):
+            return (fit := self.fit()) is not None and fit.analysis == "assess"
+        return False
 
     def _growth(self) -> "Job | None":
         """How the growth is or was fitted, where the stock says more of that than the file alone."""
@@ -105,7 +113,7 @@ class Job:
                 raise InputError(f"{upload.name}: {error.message}", slot) from None
             if "assessment" in upload.holds and self.analysis.name != "assess":
                 raise InputError(
-                    f"{upload.name} holds an assessment. Open it on the assessment's page.", slot
+                    f"{upload.name} holds an assessment. Fit it on the assessment's page first.", slot
                 )
         if len(self.analysis.files) > 1:
             return tuple(found.get(slot) for slot in self.analysis.files) if found else None
@@ -121,13 +129,16 @@ class Job:
         return (fit.result(), growth._files()) if self._takes_fish_of(growth) else fit.result()
 
     def _takes_fish_of(self, growth: "Job") -> bool:
-        return "data" in growth.query and self.analysis.wants_fish(self.settings())
+        has_fish = growth.analysis.name == "growth" and "data" in growth.query
+        return has_fish and self.analysis.wants_fish(self.settings())
 
     def run(
         self, progress: Progress = no_progress, partial: Callable[[Result], None] | None = None
     ) -> Result:
         if not self.by:
             return self.analysis.run(self.settings(), self.data(), progress, partial)
+        if self.is_of_assessment:
+            raise InputError("An assessment has no groups to compare.", "by")
         growth = self._growth()
         fitting = growth.settings().changed({"method": "ml"}) if growth else None
         return asking.by_group(

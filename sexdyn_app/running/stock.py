@@ -68,7 +68,8 @@ class Stock:
     def _from_its_fit(self) -> "Stock":
         """A link may name only the fit."""
         with suppress(InputError):
-            fitted = Stock.of("growth", own(runs.get(self.fit).query) | {"fit": ""})
+            run = runs.get(self.fit)
+            fitted = Stock.of(run.analysis, own(run.query) | {"fit": ""})
             return Stock(
                 fitted.data, self.fit, {**fitted.shared, **self.shared}, {**self.pages, **fitted.pages}
             )
@@ -83,7 +84,14 @@ class Stock:
     def goes_to(self, page: str) -> bool:
         """Whether this page can take the file. If not, it shows its example and only carries the stock along."""
         analysis = ANALYSES.get(page)
+        if analysis and analysis.starts_from_assessment and self.fitted_by == "assess":
+            return self.has_current_fit
         return bool(self.upload and analysis and analysis.files and not analysis.lacks(self.holds))
+
+    @property
+    def fitted_by(self) -> str:
+        """The analysis whose result the advice goes on from."""
+        return "assess" if "assessment" in self.holds else "growth"
 
     @property
     def holds(self) -> set[str]:
@@ -95,12 +103,12 @@ class Stock:
     @cached_property
     def has_current_fit(self) -> bool:
         """A fit belongs to the stock only as long as the file and the settings are those that it was made with."""
-        growth = ANALYSES["growth"]
+        analysis = ANALYSES[self.fitted_by]
         with suppress(InputError):
             if self.fit and self.upload and (run := runs.get(self.fit)).state == "done":
                 made, wanted = (
-                    (query.get("data"), growth.settings_in(query).chosen())
-                    for query in (run.query, self.values_for("growth"))
+                    (query.get("data"), analysis.settings_in(query).chosen())
+                    for query in (run.query, self.values_for(analysis.name))
                 )
                 return made == wanted
         return False

@@ -117,13 +117,13 @@ def start(analysis: str, query: Mapping[str, str], visitor: str = "") -> str:
     return id
 
 
-def of_example(analysis: str) -> str | None:
-    """A finished run that holds the result shipped for an analysis's example, if it has one."""
-    if (content := shipped.content(analysis)) is None:
+def of_example(analysis: str, question: Mapping[str, str]) -> str | None:
+    """A finished run that holds the result shipped for this question, if there is one."""
+    if (content := shipped.content(analysis, question)) is None:
         return None
     with database.connect(write=True) as db:
-        id = insert(db, analysis, {}, files.put(db, content))
-        db.execute("UPDATE runs SET digest = ? WHERE id = ?", (digest(analysis, {}), id))
+        id = insert(db, analysis, question, files.put(db, content))
+        db.execute("UPDATE runs SET digest = ? WHERE id = ?", (digest(analysis, question), id))
     return id
 
 

@@ -102,10 +102,10 @@ def _run_for(page: Page, view: View, ask: Ask, visitor: Visitor) -> runs.Run | N
     id = runs.finished(page.analysis.name, question) or runs.under_way(
         page.analysis.name, question, visitor.name
     )
-    if id is None and not question:
+    if id is None:
         # On a full disk the page still has its first look to show.
         with suppress(InputError):
-            id = runs.of_example(page.analysis.name)
+            id = runs.of_example(page.analysis.name, question)
     if id is None and (ask.action == "start" or (ask.is_waiting and _starts_itself(page, view))):
         # What can be refused at once is, beside its control.
         if page.preview:
@@ -223,13 +223,8 @@ def stock_of(page: Page, view: View) -> Stock:
     found = Stock.of(
         page.name, {name: value for name, value in view.job.query.items() if name not in page.fixed}
     )
-    if (
-        page.name == "growth"
-        and view.run
-        and view.result
-        and "draws" in view.result.tables
-        and not view.job.by
-    ):
+    is_fit = view.result is not None and {"draws", "at_age"} & view.result.tables.keys()
+    if page.name == found.fitted_by and view.run and is_fit and not view.job.by:
         return found.with_fit(view.run.id) if "data" in view.job.query or not found.data else found
     return found
 

@@ -99,7 +99,7 @@ def states(page: Page, view: View, visitor: str) -> Iterator[controls.Update]:
         chosen, words, damage = query.get(slot, EXAMPLE), page.hint or HINT, ""
         upload = None
         if FIT in query and slot not in query:
-            chosen, options[FIT] = FIT, "A growth fit"
+            chosen, options[FIT] = FIT, "An assessment" if view.job.is_of_assessment else "A growth fit"
         elif slot in query:
             options.setdefault(chosen, "A file that is not on this server")
             try:

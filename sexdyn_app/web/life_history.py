@@ -1,14 +1,16 @@
 """The controls of the stock's life history, which are alike on every page that has them."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from math import isfinite
 from statistics import fmean
 
 from sexdyn_app.web.page import Tweak, View
-from sexdyn_core import InputError, Result
+from sexdyn_core import InputError, Result, text
 from sexdyn_core.growth.naming import LIFE
 from sexdyn_core.growth.record import GrowthFit
 from sexdyn_core.result import FITTED
+from sexdyn_core.settings import specs
 
 BY_SEX = ("female.m", "male.m")
 OGIVES = (*LIFE, "female.age_at_maturity", "male.age_at_maturity")
@@ -16,6 +18,17 @@ OGIVES = (*LIFE, "female.age_at_maturity", "male.age_at_maturity")
 
 def has_own_fish(view: View) -> bool:
     return bool({"data", "fit"} & view.job.query.keys())
+
+
+def of_assessed(view: View, used: Collection[str]) -> dict[str, Tweak]:
+    """An assessment brings the fish's life and the gear, so only a few controls have a say."""
+    names = ["preset", *specs(view.job.analysis.settings)]
+    found = {name: Tweak(hidden=name not in used) for name in names}
+    now = view.result.estimates.get("current_f") if view.result else None
+    if now and view.values["current_f"] is None:
+        reason = f"The assessment's last year, at the age that is fished most: {text.with_interval(now)}."
+        found["current_f"] = Tweak(suggested=(round(now.value or 0, 3), reason), badge=("Fitted", reason))
+    return found
 
 
 def _usual_k(view: View) -> float | None:

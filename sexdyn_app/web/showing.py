@@ -88,6 +88,10 @@ def bar(page: Page, view: View, found: Stock) -> Iterator[Update]:
                 if lacks
                 else "This is the page's example."
             )
+            if page.analysis.starts_from_assessment and found.fitted_by == "assess":
+                aside = (
+                    f"This is the page's example. Fit {name} under Assessment, and this page goes on from it."
+                )
         name = name or (f"Example: {page.example}" if page.example else "")
     saved = f"Saved as “{view.run.title}”" if view.run and view.run.title else ""
     yield "stock-name", {"children": " · ".join(filter(None, [name, saved]))}

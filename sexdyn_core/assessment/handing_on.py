@@ -63,10 +63,12 @@ def tables(fit: "Fit", found: Quantities) -> dict[str, pd.DataFrame]:
         )
     )
     weaker = min(SEXES, key=lambda sex: np.nan_to_num(found.values[f"depletion_{sex}"][-1], nan=np.inf))
+    state = {f"spr_{sex}": own for sex, own in zip(SEXES, spr, strict=True)}
+    state |= {f"depletion_{sex}": found.values[f"depletion_{sex}"][-1] for sex in SEXES}
     doubts = found.log_covariance(["rate", f"depletion_{weaker}", "m"])
     return {
         "at_age": pd.DataFrame(by_age | {name: own.ravel() for name, own in columns.items()}),
-        "today": pd.DataFrame([_today(fit, present) | {"spr_female": spr[0], "spr_male": spr[1]}]),
+        "today": pd.DataFrame([_today(fit, present) | state]),
         "today_covariance": pd.DataFrame(doubts, columns=["f", "numbers", "m"]),
     }
 

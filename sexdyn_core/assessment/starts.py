@@ -1,5 +1,6 @@
 """Further starts, for a likelihood that may have more than one optimum."""
 
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -21,6 +22,8 @@ UNASKED = 4
 JITTER = 0.2
 # Optima nearer than this in −log L are one. Those within RIVAL fit about as well.
 SAME, RIVAL = 0.05, 2.0
+# The parameters that say where a selectivity curve rises, and how many of them make a second optimum likely.
+PLACES_A_CURVE, MANY_PLACES = re.compile(r"selectivity.* (peak|position|rise)( from \d+)?$"), 12
 
 
 class Searched(NamedTuple):
@@ -36,7 +39,27 @@ def is_doubtful(fit: "Fit", theirs: Theirs | None) -> bool:
         return True
     if theirs and theirs.misfit is not None:
         return False
-    return bool(checks.on_bounds(fit) or checks.unsupplied(fit) or checks.absurdity(fit))
+    return bool(
+        checks.on_bounds(fit) or checks.unsupplied(fit) or checks.absurdity(fit) or _has_stray_curve(fit)
+    )
+
+
+def _has_stray_curve(fit: "Fit") -> bool:
+    """A selectivity curve that has wandered off the lengths no longer feels them, and so cannot come back."""
+    errors = np.sqrt(np.diag(fit.covariance))
+    return any(
+        error > 1 and PLACES_A_CURVE.search(label)
+        for label, error in zip(fit.problem.space.labels, errors, strict=True)
+    )
+
+
+def _if_tried_once(fit: "Fit", theirs: Theirs | None) -> list[str]:
+    curves = sum(bool(PLACES_A_CURVE.search(label)) for label in fit.problem.space.labels)
+    words = (
+        "One start was tried. A model with so many selectivity curves can have a second optimum, so this may "
+        "not be the best fit: try some “Further starts” before you quote it."
+    )
+    return [words] * (curves >= MANY_PLACES and not (theirs and theirs.misfit is not None))
 
 
 def scattered(plan: Plan, seed: int) -> Plan:
@@ -67,7 +90,9 @@ def search(first: "Fit", asked: int, theirs: Theirs | None, progress: Progress) 
         fits.append(fitting.fit(scattered(first.plan, number)))
         if not asked and len(_at_best(fits)) > 1 and checks.misfit_over(_at_best(fits)[0], theirs) <= 0:
             break
-    if len(fits) == 1 or not (at_best := _at_best(fits)):
+    if len(fits) == 1:
+        return Searched(first, {}, [], _if_tried_once(first, theirs))
+    if not (at_best := _at_best(fits)):
         return Searched(first, {}, [], [])
     best, warnings = at_best[0], []
     if best is not first:

@@ -160,7 +160,16 @@ def _from_assessment(settings: Settings, assessment: Result, is_glance: bool) ->
         tables["by_age"] = _of_schedules(found.stock)
         tables |= _over_limits(fishery, found.longest, tables["by_f"]["f"].to_numpy()[::4])
     warnings = [*idle(settings, OF_ASSESSED, "assessment"), *result.warnings, *found.warnings]
-    return replace(result, tables=tables, warnings=warnings, checks=[*result.checks, *found.checks])
+    finding = f"{result.finding} {assessed.as_it_is(found.tables['today'].iloc[0])}"
+    checks = [*result.checks, *found.checks]
+    return replace(
+        result,
+        finding=finding,
+        estimates=assessed.with_real_intervals(result.estimates),
+        tables=tables,
+        warnings=warnings,
+        checks=checks,
+    )
 
 
 def idle(settings: Settings, used: Collection[str], source: str) -> list[str]:

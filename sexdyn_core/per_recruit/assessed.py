@@ -1,5 +1,6 @@
 """Schedules at age from a finished assessment."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Generic
 
@@ -14,7 +15,7 @@ from sexdyn_core.population import equilibrium
 from sexdyn_core.population.rule import Rule, by_draw
 from sexdyn_core.population.schedules import Schedules, Sizes
 from sexdyn_core.population.types import SEXES, Floats
-from sexdyn_core.result import Check, Housekeeping, Result, Suggestions
+from sexdyn_core.result import Check, Estimate, Housekeeping, Result, Suggestions
 from sexdyn_core.settings import settled, specs
 from sexdyn_core.species import records
 
@@ -22,7 +23,10 @@ DRAWS, SEED = 1000, 0
 # How far a sex's SPR may be from the assessment's own.
 AGREEMENT = 0.02
 GROUNDS = "The assessment's."
-NOTE = "The gear is the assessed one, with whatever limit is in force today. A size limit here comes on top of it."
+NOTE = (
+    "The gear is the assessed one, with whatever limit is in force today, and a size limit here comes on top of it. "
+    "Intervals allow for the assessment's F, stock size and M, and take its growth and gear as known."
+)
 
 
 @dataclass(frozen=True)
@@ -135,3 +139,20 @@ def _agrees(stock: Schedules, today: pd.Series) -> Check:
         f"{text.percent(theirs + gaps[sex])}, where the assessment has {text.percent(theirs)}.",
         "Take this as a guide, and try the chosen rule in the assessment itself.",
     )
+
+
+def as_it_is(today: pd.Series) -> str:
+    """An SPR says where an F leads, which need not be where the stock is."""
+    sex = min(SEXES, key=lambda name: np.nan_to_num(today[f"depletion_{name}"], nan=np.inf))
+    left = text.percent(today[f"depletion_{sex}"])
+    return f"That is the long run: in {today['year']} the assessment has {sex}s at {left} of unfished."
+
+
+def with_real_intervals(estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    """What rests only on values that are taken as known has no interval, and not one of no width."""
+    return {
+        name: replace(own, lower=None, upper=None)
+        if own.upper and np.isclose(own.lower or 0, own.upper)
+        else own
+        for name, own in estimates.items()
+    }

@@ -125,7 +125,9 @@ def finding(found: Mapping[str, Estimate], settings: Settings, unit: str, has_dr
     if weaker.lower is not None and weaker.upper is not None:
         span = f" (95% interval {text.percent(weaker.lower)} to {text.percent(weaker.upper)})"
     rate, left = f"{f:.3g}" if now.lower is None else text.value(now), text.percent(sprs[sex])
-    words = f"At the present F of {rate}, {who} are at {left} of their unfished biomass{span}."
+    # Where recruits fall with the spawners, less is left of the stock than of each recruit's share.
+    each = " per recruit" * bool(settings.steepness)
+    words = f"At the present F of {rate}, {who} are at {left} of their unfished biomass{each}{span}."
     if f >= (found.get("f_collapse", Estimate(None)).value or np.inf):
         return words
     if "safe_size_limit" not in found:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core.errors import InputError
-from sexdyn_core.per_recruit import unknowns
+from sexdyn_core.per_recruit import assessed, unknowns
 from sexdyn_core.per_recruit.start import Data
 from sexdyn_core.population.types import Floats
 from sexdyn_core.recovery import inputs, options, report, rules
@@ -63,6 +63,7 @@ def _run(settings: Settings, data: Data, is_glance: bool) -> Result:
     has_draws = not is_glance and (today.drawn is not None or question.strength is not None)
     drawn = question.path(proposed, length, today.drawn or today.stock) if has_draws else None
     estimates = report.estimates(path, drawn, today) | today.estimates
+    estimates = assessed.with_real_intervals(estimates) if "today" in today.tables else estimates
     finding = report.finding(path, estimates, rules.in_words(proposed, today), today, cannot)
     if "m" in suggested and settings.rests_on != "lengths":
         finding += unknowns.turning_point(estimates, "ssb_now_", "Today ")

@@ -143,13 +143,16 @@ def _of_catch(catch: Floats) -> str:
         return ""
     if catch.max() < 0.0005:
         return "Nothing is landed."
+    end = f"{'settles' if abs(catch[-1] - catch[-2]) < SETTLED else 'ends'} at {catch[-1]:.0%}"
+    if abs(catch[0] - 1) < 0.005:
+        return f"The catch {end} of today's."
     first = catch.min() if catch[0] < 1 else catch[0]
     start = f"The catch {'falls' if catch[0] < 1 else 'rises'} to {first:.0%}"
     if np.ptp(catch) < 0.01:
         return f"{start}, and stays there."
     if abs(catch[-1] - first) < 0.005:
         return f"{start} in the end."
-    return f"{start} at first, and {'settles' if abs(catch[-1] - catch[-2]) < SETTLED else 'ends'} at {catch[-1]:.0%}."
+    return f"{start} at first, and {end}."
 
 
 def table_of(found: Sequence[Option], today: Today) -> pd.DataFrame:

@@ -152,7 +152,7 @@ def test_an_unknown_page_of_the_manual_shows_its_contents(client):
 @pytest.fixture(scope="module")
 def examples():
     return [
-        results.from_json(shipped.content(name)) if analysis.example_is_shipped else analysis.core.run()
+        results.from_json(shipped.content(name, {})) if analysis.example_is_shipped else analysis.core.run()
         for name, analysis in ANALYSES.items()
     ]
 

@@ -54,11 +54,14 @@ def without_numbers(words):
     return re.sub(r"[−+]?\d[\d.,]*", "#", words)
 
 
-@pytest.mark.parametrize("name", shipped.NAMES)
+@pytest.mark.parametrize("name", shipped.EXAMPLES)
 def test_a_shipped_example_is_what_the_code_gives(name):
     kept, now = (
         results.from_json(content)
-        for content in (shipped.content(name), results.to_json(Job.of(name, {}).run()))
+        for content in (
+            shipped.content(*shipped.EXAMPLES[name]),
+            results.to_json(Job.of(*shipped.EXAMPLES[name]).run()),
+        )
     )
     # Random draws take another path on a processor that rounds differently.
     is_random = name in ("cohort-growth", "evolve")
@@ -99,7 +102,7 @@ def test_a_shipped_example_is_what_the_code_gives(name):
 
 
 def test_opening_an_example_adds_nothing_to_the_library():
-    assert runs.of_example("growth")
+    assert runs.of_example("growth", {})
     assert catalogue.of("someone").recent == []
 
 

@@ -76,7 +76,7 @@ def test_msy_is_the_largest_catch_that_a_long_projection_sustains():
         for _ in range(400):
             numbers *= half**2 * (1 - np.tensordot(share * mix, state.seen[views[:, WHOLE, NUMBER]], 1))
             numbers = np.column_stack([np.zeros(2), numbers[:, :-2], numbers[:, -2:].sum(axis=1)])
-            spawners = numbers[0] @ state.schedule.spawning_output[0]
+            spawners = numbers[0] @ state.schedule.spawning_output[0, 0]
             numbers[:, 0] = 1.5 * found["r0"] * spawners / (0.25 * state.unfished + 2.75 * spawners)
         return share * mix @ np.tensordot(state.seen[views[:, WHOLE, WEIGHT]], numbers * half, 2)
 

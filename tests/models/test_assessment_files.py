@@ -111,9 +111,9 @@ def test_a_data_file_reads_however_it_was_saved(encoding, ending):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("2004  1", "2004  4", "Line 2 declares 4 seasons"),
-        ("1 # areas", "2", "Line 3 declares 2 areas"),
-        ("1 -1 1 2 0", "2 -1 1 2 0", "bycatch"),
+        ("2004  1  12", "2004  2  6 6", "2 seasons"),
+        ("1 # areas", "2", r"2 areas \(line 3\)"),
+        ("1 -1 1 2 0", "4 -1 1 2 0", "bycatch or predator"),
         ("2001 4 2 100", "2001 -4 2 100", "Line 14 starts a super-period"),
         ("2002 4 -2 90", "2002 -4 -2 90", "Line 15 starts a super-period"),
         ("2 4\n1 # areas\n2\n", "1 1\nNets%Survey\n", "Stock Synthesis 3.24"),
@@ -156,7 +156,8 @@ def test_the_files_own_options_for_compositions():
 
     first = fitted("1" + "  -1 0.001 -1 0 0 0 1" * 2, weight={"lengths": 0.01})
     assert (set(first["added"]), first["count"].sum()) == ({0.001}, pytest.approx(1))
-    assert list(fitted("1" + "  0 0.001 0 0 0 0 1" * 2)["active"]) == [True, True, False, True, False, False]
+    # The males are all in one bin, and such a sex is not compressed.
+    assert list(fitted("1" + "  0 0.001 0 0 0 0 1" * 2)["active"]) == [True, True, False, True, True, True]
     second_form = fitted("2  -1 0 -1 0.001 -1 0 0 0 1  -9999 0 0 0 0 0 0 0 0", weight={"lengths": 0.01})
     assert list(second_form["robust"]) == list(first["robust"])
 

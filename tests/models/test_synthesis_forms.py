@@ -1,10 +1,13 @@
 """The forms that the real models do not use: against closed forms, SciPy, and other ways to say the same."""
 
+from dataclasses import replace
+
 import jax
 import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
+from scipy.signal import lfilter
 from scipy.special import expit
 
 from sexdyn_core import InputError
@@ -21,8 +24,8 @@ HYBRID = {"f_method": "3 4 5"}
 class Start:
     """A model at its starting values."""
 
-    def __init__(self, **changes):
-        self.design = design = Design(model(**changes).plan)
+    def __init__(self, plan=None, **changes):
+        self.design = design = Design(plan or model(**changes).plan)
         values = design.space.values(np.zeros(len(design.space.labels)))[0]
         given = jax.device_put(filled(design.model, lambda handles: values[handles]))
         self.cost, self.state = jax.device_get(whole.objective(given, design.plan.options))
@@ -95,10 +98,9 @@ def test_the_four_forms_of_blocks(form, values):
 def test_m_by_breakpoints_and_by_lorenzen():
     found = Start(m_form="1 2 2 6", female_m=fixed(0.5, 0.3), male_m=fixed(0.5, 0.4))
     assert found.state.schedule.m[0, 1] == approx(np.interp(AGES, [2, 6], [0.5, 0.4]))
-    m = Start(m_form="2 5").state.schedule.m[0, 0]
-    inverse = [
-        np.mean(1 / length_at("female", age + np.linspace(0.00005, 0.99995, 10_000))) for age in AGES[:-1]
-    ]
+    # Stock Synthesis averages 1 / L over the year that starts at mid-year.
+    m, year = Start(m_form="2 5").state.schedule.m[0, 0], 0.5 + np.linspace(0.00005, 0.99995, 10_000)
+    inverse = [np.mean(1 / length_at("female", age + year)) for age in AGES[:-1]]
     assert m[:-1] == approx(0.3 * np.array(inverse) / inverse[5], rel=1e-6)
 
 
@@ -151,11 +153,72 @@ def test_continuous_f_solves_baranovs_equation_and_a_multiplier_scales_the_catch
     assert state.z == approx(0.3 + np.einsum("yf,fga->yga", state.rates, state.seen[views[:, 3, 0]]))
 
 
-def test_spawning_later_in_the_year_counts_the_survivors():
-    state = Start(**HYBRID, spawning_month=7, settling_month=7).state
+def test_late_spawning_counts_the_survivors_and_settles_in_the_next_january():
+    state = Start(**HYBRID, spawning_month=7, settling_month=1, settling_age=1).state
     alive = state.numbers[:, 0] * np.exp(-state.z[:, 0] / 2)
-    assert state.spawning == approx(alive @ state.schedule.spawning_output[0])
-    assert state.numbers[:, :, 0].sum(axis=1) * np.exp(-0.15) == approx(state.recruits)
+    assert state.spawning == approx(alive @ state.schedule.spawning_output[0, 0])
+    assert state.numbers[1:, :, 1].sum(axis=1) == approx(state.recruits[:-1], rel=0.01)
+    with pytest.raises(InputError, match="Stock Synthesis forbids that"):
+        model(spawning_month=7, settling_month=7)
+
+
+def test_richards_growth_is_von_bertalanffys_in_a_power_of_length():
+    def with_shape(sex):
+        return without_spread(sex) + fixed(1.5, 0.12, 0.09)
+
+    found = Start(growth_form=2, female_growth=with_shape("female"), male_growth=with_shape("male"))
+    young, old = length_at("female", np.array([0, 14])) ** 1.5
+    powers = young + (old - young) * np.expm1(-0.14 * AGES) / np.expm1(-0.14 * 14)
+    assert found.state.mean_length[0, 0, :-1] == approx(powers[:-1] ** (1 / 1.5))
+
+
+@pytest.mark.parametrize(("form", "of"), [(1, lambda x: 38 * np.exp(0.1 * x)), (2, lambda x: 38 + 0.1 * x)])
+def test_a_link_to_the_environment(form, of):
+    found = Start(
+        environment="1  1990 1 2  1991 1 -3  -9999 0 0",
+        trawl=f"10 100 38 0 1 0 -1 {form}01 0 0 0 0 0 0\n" + fixed(3 * np.log(19)),
+        selectivity_blocks=short(-1, 1, 0.1),
+    )
+    for year, x in ((1989, 0), (1990, 2), (1991, -3)):
+        assert found.by_length("Trawl", year)[0] == approx(expit((MIDDLES - of(x)) / 3))
+
+
+@pytest.mark.parametrize(
+    ("form", "of"),
+    [
+        (1, lambda d: 38 * np.exp(d)),
+        (2, lambda d: 38 + d),
+        (3, lambda d: 38 + d.cumsum()),
+        (4, lambda d: 38 + lfilter([1], [1, -0.5], d)),
+    ],
+)
+def test_yearly_deviations_of_a_parameter(form, of):
+    plan = model(
+        trawl=f"10 100 38 0 1 0 -1 0 {form} 1990 1993 3 0 0\n" + fixed(3 * np.log(19)),
+        selectivity_blocks=short(0, 1, 0.2) + short(-1, 1, 0.5),
+    ).plan
+    own = np.array([1.0, -0.5, 0.3, 0.8])
+    handles = [handle for handle, found in plan.ledger.parameters.items() if "deviation in" in found.label]
+    ledger = plan.ledger.changed({handle: {"start": d} for handle, d in zip(handles, own, strict=True)})
+    found = Start(replace(plan, ledger=ledger))
+    for year, half in zip(range(1990, 1994), of(0.2 * own), strict=True):
+        assert found.by_length("Trawl", year)[0] == approx(expit((MIDDLES - half) / 3))
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_survivors_change_sex_with_the_manuals_chance(direction):
+    first = int(direction < 0)
+    state = Start(
+        **HYBRID,
+        sex_change=f"{direction} -1.2 0",
+        sex_change_lines=fixed(7, 2, 0.6),
+        half=fixed(0.999 if direction > 0 else 0.001),
+    ).state
+    risen = stats.norm.cdf(AGES, 7, 2) - stats.norm.cdf(0, 7, 2)
+    chance = (0.6 * risen / risen[-1] * (AGES >= 2))[:-2]
+    survivors = (state.numbers[5] * np.exp(-state.z[5]))[:, :-2]
+    assert state.numbers[6, first, 1:-1] == approx(survivors[first] * (1 - chance))
+    assert state.numbers[6, 1 - first, 1:-1] == approx(survivors[1 - first] + survivors[first] * chance)
 
 
 @pytest.mark.parametrize("curve", [2, 7])
@@ -226,9 +289,14 @@ def test_the_ballpark_a_regime_and_autocorrelation():
     given = found.design.plan.recruitment._replace(
         sigma=0.4, autocorrelation=0.6, sigma_weight=0, deviation=deviations
     )
-    ours = misfit.year_classes(given._replace(weight=np.ones(8), forecast_weight=np.zeros(8)))[0]
+    given = given._replace(weight=np.ones(8), forecast_weight=np.zeros(8), is_late=np.zeros(8))
+    ours = misfit.year_classes(given)[0]
     series = stats.multivariate_normal(cov=0.16 * 0.6 ** abs(np.arange(8) - np.arange(8)[:, None]))
     assert ours == approx(series.logpdf(0 * deviations) - series.logpdf(deviations))
+    # Stock Synthesis penalises a late year once with the correlation, and once without.
+    is_late = 1.0 * (np.arange(8) > 5)
+    late = misfit.year_classes(given._replace(weight=1 - is_late, forecast_weight=is_late, is_late=is_late))
+    assert sum(late) == approx(ours + is_late @ deviations**2 / (2 * 0.16))
 
 
 @pytest.mark.parametrize(

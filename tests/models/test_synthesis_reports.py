@@ -1,6 +1,8 @@
-"""Four real models against Stock Synthesis's own Report.sso and ss_summary.sso."""
+"""Fourteen real models against Stock Synthesis's own Report.sso and ss_summary.sso."""
 
+import gzip
 import re
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -10,12 +12,16 @@ from pytest import approx
 from sexdyn_core import assessment
 from sexdyn_core.assessment import files, fitting
 from sexdyn_core.assessment.model.records import DEAD, NUMBER
+from sexdyn_core.assessment.synthesis import checked
 from simulators.assessment_recovery import ONLY_THE_FIT
+from simulators.synthesis_models import folder_of, without_results
 from tests.documented import assert_result_names
 from tests.support import assert_presentable
 
 # Stock Synthesis prints six figures.
 PRINTED = {"rel": 5e-5, "abs": 1e-9}
+# With one season and one kind of fish of each sex, a report's rows are ours.
+WITH_PLAIN_TABLES = ("simple", "simple-with-discard", "petrale", "flathead-sole")
 PARTS = {
     "Catch": "catch",
     "Equil_catch": "equilibrium_catch",
@@ -29,6 +35,7 @@ PARTS = {
     "Forecast_Recruitment": "forecast_recruitment",
     "Parm_priors": "priors",
     "Parm_softbounds": "soft_bounds",
+    "Parm_devs": "parameter_deviations",
 }
 
 
@@ -36,7 +43,8 @@ class Run:
     """One model at Stock Synthesis's own parameter values."""
 
     def __init__(self, folder):
-        self.folder, self.report = folder, (folder / "Report.sso").read_text()
+        self.folder, file = folder, next(folder.glob("Report.sso*"))
+        self.report = (gzip.decompress if file.suffix == ".gz" else bytes)(file.read_bytes()).decode()
         self.plan = files.model_folder([folder]).read(folder.name, from_parameter_file=True).plan
         problem = fitting.Problem(self.plan)
         self.design, (self.values, self.state) = (
@@ -62,20 +70,26 @@ class Run:
         return pd.DataFrame([dict(zip(header, row, strict=False)) for row in rows])
 
 
-@pytest.fixture(
-    params=[f"stock-synthesis/{name}" for name in ("simple", "simple-with-discard", "petrale")]
-    + ["flathead-sole"],
-    scope="module",
-)
+@cache
+def run_of(public_data, name):
+    return Run(folder_of(public_data, name))
+
+
+@pytest.fixture(params=WITH_PLAIN_TABLES)
 def run(request, public_data):
-    return Run(public_data / request.param)
+    return run_of(public_data, request.param)
+
+
+@pytest.fixture(params=checked.CHECKED)
+def any_run(request, public_data):
+    return run_of(public_data, request.param)
 
 
 def test_growth_weight_mortality_and_eggs_at_age(run):
     theirs, ours = run.table("Biology_at_age_in_endyr", "Seas"), run.state.schedule
     for name, found in (("Len_Beg", run.state.mean_length), ("Wt_Beg", ours.weight), ("M", ours.m)):
         assert found[0].ravel() == approx(theirs[name].to_numpy(dtype=float), **PRINTED)
-    assert ours.spawning_output[0] == approx(
+    assert ours.spawning_output[0, 0] == approx(
         theirs["Mat*Fecund"].to_numpy(dtype=float)[: len(run.plan.ages)], **PRINTED
     )
 
@@ -114,8 +128,20 @@ def test_numbers_at_age_in_every_year(run):
     theirs = np.array([row[12:] for row in rows], dtype=float).reshape(2, len(run.plan.years), -1)
     # After decades of heavy fishing, the oldest fish magnify any rounding in the parameter file.
     assert run.state.numbers.swapaxes(0, 1) == approx(theirs, rel=1e-3)
-    assert run.state.spawning == approx([run.summary[f"SSB_{year}"] for year in run.plan.years], **PRINTED)
-    assert run.state.unfished == approx(run.summary["SSB_Virgin"], **PRINTED)
+
+
+def test_spawning_output_in_every_year(any_run):
+    state, theirs = any_run.state, any_run.summary
+    assert state.spawning == approx([theirs[f"SSB_{year}"] for year in any_run.plan.years], **PRINTED)
+    assert state.unfished == approx(theirs["SSB_Virgin"], **PRINTED)
+
+
+def test_an_option_counts_as_checked_only_if_one_of_these_models_uses_it(public_data):
+    seen = set()
+    for name, listed in checked.CHECKED.items():
+        own = set(files.model_folder([folder_of(public_data, name)]).read(name).plan.uses) - seen
+        assert own == set(listed.split("; ")), name
+        seen |= own
 
 
 def test_expected_indices_discards_and_mean_sizes(run):
@@ -142,17 +168,18 @@ def test_each_composition(run):
         assert sorted(ours) == approx(sorted(theirs), rel=1e-3, abs=1e-4)
 
 
-def test_each_part_of_the_likelihood(run):
+def test_each_part_of_the_likelihood(any_run):
+    run = any_run
     theirs = {ours: run.summary.get(name, 0) for name, ours in PARTS.items()}
     assert {name: run.state.misfits.get(name, 0) for name in theirs} == approx(theirs, rel=1e-5, abs=2e-3)
     assert sum(run.state.misfits.values()) == approx(run.summary["TOTAL_LogL"], rel=5e-6)
 
 
-def test_a_fit_from_the_control_files_values(run, tmp_path):
-    for file in run.folder.iterdir():
-        if file.suffix not in (".par", ".sso"):
-            (tmp_path / file.name).write_bytes(file.read_bytes())
-    result = assessment.run(ONLY_THE_FIT, tmp_path)
+# `benchmarks/synthesis.py` fits the others too.
+@pytest.mark.parametrize("name", [*WITH_PLAIN_TABLES, "female-first"])
+def test_a_fit_from_the_control_files_values(name, public_data, tmp_path):
+    run = run_of(public_data, name)
+    result = assessment.run(ONLY_THE_FIT, without_results(run.folder, tmp_path))
     table, ahead, theirs = result.tables["by_year"], result.tables["forecast"], run.summary
     assert list(table["ssb_female"]) == approx([theirs[f"SSB_{year}"] for year in table["year"]], rel=1e-3)
     assert list(table["ssb_female_se"]) == approx(
@@ -173,5 +200,6 @@ def test_a_fit_from_the_control_files_values(run, tmp_path):
     in_eggs = run.folder.name == "petrale"
     assert ("eggs" in result.estimates["ssb_female"].unit, "eggs" in result.finding) == (in_eggs, in_eggs)
     assert result.verdict == "supported"
+    assert any("One start was tried" in warning for warning in result.warnings) == (name == "petrale")
     assert_result_names(result)
     assert_presentable(result)

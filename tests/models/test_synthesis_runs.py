@@ -36,16 +36,25 @@ def test_without_noise_the_pulse_recovers_a_truth_simulated_by_other_code():
     assert spawning(run(read(texts(noise=False)))) == approx(list(truth), rel=0.02)
 
 
-def test_a_feature_that_was_never_compared_is_a_caution_until_the_models_own_results_agree(base):
-    assert (base.verdict, "mid-year pulse" in base.finding) == ("caution", True)
+def test_a_feature_that_was_never_compared_is_a_caution_until_the_models_own_results_agree():
+    ricker = {"curve": 2, "steepness": fixed(1.2)}
+    alone = run(model(**ricker))
+    assert (alone.verdict, "Ricker" in alone.finding) == ("caution", True)
+    misfit, msy = alone.tables["likelihood"]["negative_log_likelihood"][0], alone.estimates["msy"].value
 
-    def with_results(factor):
-        rows = (f"SSB_{r.year} {factor * r.ssb_female} 10\n" for r in base.tables["by_year"].itertuples())
-        return run(read(texts() | {"ss_summary.sso": "".join(rows)}))
+    def with_results(factor=1.0, more=""):
+        rows = (f"SSB_{r.year} {factor * r.ssb_female} 10\n" for r in alone.tables["by_year"].itertuples())
+        return run(read(texts(**ricker) | {"ss_summary.sso": "".join(rows) + more}))
 
-    assert with_results(1.01).verdict == "supported"
-    differing = with_results(1.25)
-    assert "differs from Stock Synthesis's results beside it, by -20%" in differing.finding
+    def summary(misfit, msy):
+        return f"TOTAL_LogL {misfit}\nDead_Catch_MSY {msy} 1\n"
+
+    assert with_results(1.01, summary(misfit, msy)).verdict == "supported"
+    assert with_results(1.01).verdict == "caution"
+    assert "MSY by -7%" in with_results(1, summary(misfit, 1.08 * msy)).finding
+    assert "−log L by -2.00" in with_results(1, summary(misfit + 2, msy)).finding
+    differing = with_results(1.25, summary(misfit, msy))
+    assert "spawning output by -20%" in differing.finding
     assert_presentable(differing)
 
 
@@ -128,10 +137,42 @@ def test_a_listed_mix_is_the_f_of_a_forecast_at_recent_f():
     assert list(run(read(contents)).tables["forecast"]["f"]) == approx([0.05] * 5)
 
 
-def test_deviations_beyond_their_bounds_are_named():
+def test_deviations_are_held_within_their_bounds(base):
     contents = texts()
     result = run(read(contents | {"hake.ctl": contents["hake.ctl"].replace("-5 5 0", "-0.2 0.2 0")}))
-    assert any("would hold year class" in warning for warning in result.warnings)
+    free, held = (
+        own.tables["parameters"].query("parameter.str.startswith('year class')")["value"].abs().max()
+        for own in (base, result)
+    )
+    assert (free > 0.4, held) == (True, approx(0.2, abs=0.005))
+
+
+def test_further_starts_find_the_fit_again_and_mend_a_poor_one(base):
+    jittered = run(jitter=2)
+    assert len(jittered.tables["starts"]) == 3
+    assert next(check.passed for check in jittered.checks if check.key == "one_optimum")
+    assert spawning(jittered) == approx(spawning(base), rel=1e-3)
+    # This gear starts where it takes no fish of any length that was seen.
+    poor = run(model(survey=line(10, 200, 199.9, 2) + line(1, 40, 1.001, 3)))
+    assert spawning(poor) == approx(spawning(base), rel=0.01)
+
+
+def test_an_absurd_fit_gives_no_number(public_data):
+    result = run(public_data / "stock-synthesis/simple", **{"male.m": 0.5})
+    assert result.verdict == "unsupported"
+    assert not next(check.passed for check in result.checks if check.key == "size_determined")
+
+
+def test_a_value_that_is_given_twice_is_refused():
+    with pytest.raises(InputError, match="male M is given twice"):
+        look(ONLY_THE_FIT.changed({"male.m": 0.4, "fix": "NatM_Mal=0.35"}), model())
+
+
+def test_a_refusal_lists_all_that_stands_in_the_way():
+    with pytest.raises(
+        InputError, match=r"tags .*, several growth morphs .*Shepherd.* and dome-shaped retention"
+    ):
+        model(tags=1, morphs=2, curve=8, trawl_form="1 4 0 0")
 
 
 def test_a_catchability_with_no_index_to_fit_is_not_searched_for():
@@ -161,26 +202,22 @@ def test_the_parameter_file_counts_only_if_the_starter_says_so():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"areas": 2}, "hake.dat, line 2 declares 2 areas"),
+        ({"areas": 2}, r"2 areas \(hake.dat, line 2\)"),
         ({"sexes": 1}, "hake.dat, line"),
-        ({"tags": 1}, r"hake.dat, line \d+ uses tags"),
-        ({"survey_units": "35 0"}, "uses an index of units 35"),
-        ({"morphs": 2}, "hake.ctl, line 1 uses several growth morphs"),
-        ({"growth_form": 2}, "hake.ctl, line 6 uses Richards growth"),
-        (
-            {"female_m": "0 1 0.3 0 1 0 -1 201 0 0 0 0 0 0\n"},
-            "line 8 uses an environmental link for female M",
-        ),
-        ({"female_m": "0 1 0.3 0 1 0 -1 0 2 1990 1995 3 0 0\n"}, "yearly deviations for female M"),
-        ({"female_m": line(0, 1, 0.3, block="-1 0")}, "a trend for female M"),
+        ({"tags": 1}, r"tags \(hake.dat, line \d+\)"),
+        ({"survey_units": "35 0"}, "an index of units 35"),
+        ({"morphs": 2}, r"several growth morphs \(hake.ctl, line 1\)"),
+        ({"growth_form": 3, "decay": "0.3 0 0"}, "a k for each age"),
+        ({"female_m": "0 1 0.3 0 1 0 -1 201 0 0 0 0 0 0\n"}, "variable 1, which the data file lacks"),
+        ({"female_m": "0 1 0.3 0 1 0 -1 0 6 1990 1995 3 0 0\n"}, "deviations of form 6 for female M"),
         (
             {"male_m": line(0, 1, 0, block="1 2"), "biology_blocks": short(0, 1, 0.4) * 2},
-            "blocks on a male M of 0",
+            "a change in a male M of 0",
         ),
         ({"decay": -996}, "-996 for the decay"),
         ({"curve": 8}, "Shepherd's curve"),
         ({"deviations": 3}, "deviations from R0"),
-        ({"trawl_form": "27 0 0 3"}, "pattern 27 for Trawl's selectivity by length"),
+        ({"trawl_form": "8 0 0 0"}, "pattern 8 for Trawl's selectivity by length"),
         ({"trawl_form": "1 4 0 0"}, "dome-shaped retention"),
         ({"f_method": "2 4 0.1 -1 0"}, "an F that is fixed"),
         ({"q_setup": ""}, "without Survey, which has an index"),

@@ -1,6 +1,6 @@
 """The methods of yield and spawning biomass per recruit."""
 
-from sexdyn_app.reports.methods.phrases import SEX_CHANGE, Values, length
+from sexdyn_app.reports.methods.phrases import SEX_CHANGE, Values, length, of_assessment
 from sexdyn_core import Result, text
 from sexdyn_core.growth.naming import in_words
 
@@ -10,7 +10,10 @@ def sentences(result: Result, s: Values) -> list[str]:
         "Yield and each sex's spawning biomass per recruit were computed (Matthias, dissertation), with a "
         f"target of {s['spr_target']:.0%} of the unfished level."
     ]
-    if s["model"] is None:
+    is_assessed = "today" in result.tables
+    if is_assessed:
+        said.append(of_assessment(result))
+    elif s["model"] is None:
         said.append("The schedules at age were given in a table.")
     else:
         rates = {"females": s["female.m"] or s["m"], "males": s["male.m"] or s["m"]}
@@ -33,7 +36,7 @@ def sentences(result: Result, s: Values) -> list[str]:
                 else "."
             ),
         ]
-    if now := result.estimates.get("current_f"):
+    if (now := result.estimates.get("current_f")) and (s["current_f"] is not None or not is_assessed):
         source = (
             "given"
             if s["current_f"] is not None
@@ -47,7 +50,9 @@ def sentences(result: Result, s: Values) -> list[str]:
             else ""
         )
         said.append(f"Beverton–Holt recruitment had a steepness of {s['steepness']}{sperm}.")
-    if "chance_male" in result.tables["by_f"]:
+    if is_assessed:
+        said.append("Intervals are from 1,000 draws of the assessment's F, stock size and M.")
+    elif "chance_male" in result.tables["by_f"]:
         said.append(
             "Intervals are from 1,000 draws of the growth fit"
             + (f", with a log s.d. of {s['m_cv']} on M." if s["m_cv"] else ", with M taken as known.")

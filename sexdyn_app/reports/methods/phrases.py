@@ -31,3 +31,11 @@ def life_history(s: Values) -> str:
     )
     gear = f"Selectivity was logistic, with an L50 of {s['selectivity.l50']:.3g}."
     return f"Juveniles had {stage('juvenile')}; {adults}. {gear}"
+
+
+def of_assessment(result: Result) -> str:
+    """For advice that goes on from one."""
+    return (
+        "The numbers at age, the life history, the gear and the present F were those of the assessment's last "
+        f"year, {result.tables['today']['year'][0]}, with its seasons and fleets added up."
+    )

@@ -1,6 +1,6 @@
 """The methods of a recovery."""
 
-from sexdyn_app.reports.methods.phrases import Values
+from sexdyn_app.reports.methods.phrases import Values, of_assessment
 from sexdyn_core import Result, text
 
 SOURCES = {
@@ -17,16 +17,21 @@ def sentences(result: Result, s: Values) -> list[str]:
         recruits = f"Beverton–Holt recruitment had a steepness of {s['steepness']:g}"
         kappa = s["fertilisation_steepness"]
         recruits += f", and fertilisation one of {kappa:g} (Brooks et al. 2008)." if kappa else "."
+    is_assessed, f = "today" in result.tables, text.value(result.estimates["current_f"])
+    source = SOURCES.get(s["rests_on"], "The life history was that of Gag grouper (Matthias, dissertation).")
     doubts = [
+        *["the assessment's F, stock size and M"] * is_assessed,
         *["the life history and the present F"] * bool(s["rests_on"]),
         *[f"year classes with a log s.d. of {s['recruitment_sd']:g}"] * bool(s["recruitment_sd"]),
     ]
     return [
-        f"The stock was taken to be at equilibrium under an F of {text.value(result.estimates['current_f'])}, "
+        f"The stock {'started as assessed,' if is_assessed else 'was taken to be at equilibrium'} under an F of {f}, "
         f"and was projected by age and sex for {len(result.tables['by_year']) - 1} years under the proposed rule.",
-        "The schedules at age were given in a table."
+        of_assessment(result)
+        if is_assessed
+        else "The schedules at age were given in a table."
         if is_table
-        else SOURCES.get(s["rests_on"], "The life history was that of Gag grouper (Matthias, dissertation)."),
+        else source,
         recruits,
         f"Earlier sex change restored {s['compensation']:.0%} of the second sex's lost share of the spawners."
         if s["compensation"] and s["sex_change"] != "none"

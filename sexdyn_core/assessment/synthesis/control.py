@@ -50,9 +50,9 @@ def read(
     )
     catchability, added_phases = fleets.read_catchability(lines)
     yearly_gears, dirichlet = gears.read(lines)
-    if values.number("the switch for yearly deviations in selectivity"):
+    if values.whole("the switch for yearly deviations in selectivity", 0, 1):
         values.unbuilt("two-dimensional autoregressive selectivity")
-    elif values.number("the switch for tags"):
+    elif values.whole("the switch for tags", 0, 1):
         values.unbuilt("tags")
     if life is None or classes is None or values.is_refused:
         return None

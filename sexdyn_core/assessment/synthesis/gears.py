@@ -198,7 +198,7 @@ def _spline(lines: Lines, choice: Choice) -> Yearly:
         lines.values.fault(f"gives a spline {count} knots, where it needs 3 to 50.", choice.where)
     if lines.setting(SELECTIVITY, choice.label("spline code")) % 10:
         lines.values.unbuilt(
-            "a spline whose knots Stock Synthesis is to make up (copy them from control.ss_new)"
+            "spline knots for Stock Synthesis to make up, which you can copy from control.ss_new"
         )
     slopes = [lines.full(SELECTIVITY, choice.label(f"{end} slope")) for end in ("first", "last")]
     knots = np.array([lines.setting(SELECTIVITY, choice.label(f"knot {n + 1}")) for n in range(count)])

@@ -115,7 +115,9 @@ class Lines:
             self.phase(values.whole(what, -9999, 9999)),
         )
         if low == MADE_UP:
-            values.unbuilt("a parameter line for Stock Synthesis to make up (copy it from control.ss_new)")
+            values.unbuilt(
+                "a parameter line for Stock Synthesis to make up, which you can copy from control.ss_new"
+            )
         phase, start = 0 if is_idle else phase, self.start(section, start)
         if phase and not low < high:
             values.fault(f"estimates {label} between {low:g} and {high:g}, which leaves it no room.")
