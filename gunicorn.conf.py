@@ -4,6 +4,7 @@ import os
 import sys
 from typing import Any
 
+from sexdyn_app.config import THREADS
 from sexdyn_app.config import config as _config
 
 # Before NumPy is imported: its own threads would fight the server's for the cores.
@@ -13,7 +14,7 @@ bind = (
     f"[{_config().host}]:{_config().port}" if ":" in _config().host else f"{_config().host}:{_config().port}"
 )
 workers = _config().workers
-threads = 4
+threads = THREADS
 timeout = 120
 control_socket_disable = True
 

@@ -41,6 +41,7 @@ window.sexdyn = (() => {
   function opened(config) {
     // Mail programs add their own tracking keys to a link.
     const query = Object.fromEntries([...new URLSearchParams(location.search)].filter(([name]) => !/^(utm_|fbclid|gclid)/.test(name)));
+    if (query.by) query.by = new URLSearchParams(location.search).getAll("by").join(" × ");
     page = {...config, config, query, path: location.pathname, version: 0, sent: {}, held: {}, inputs: {}, timers: {}, units: {}, last: {}};
     const mine = page;
     const answer = ({name, ...asked}) => post(`${config.base}_answer/${name}`, asked);

@@ -113,13 +113,16 @@
       event.preventDefault();
       if (link.ariaBusy) return;
       link.ariaBusy = "true";
-      const response = await fetch(link.href).catch(() => null);
-      link.ariaBusy = null;
       if (link.closest("#export")) link.closest("#export").open = false;
+      const ready = /report\.(html|docx)$/.test(link.pathname) ? await sexdynReports.written(link.href) : link.href;
+      const response = ready && await fetch(ready).catch(() => null);
+      link.ariaBusy = null;
+      if (!ready) return;
       if (response?.status === 401) return location.reload();
       if (!response?.ok) {
         link.closest("dialog")?.close();
         const problem = document.getElementById("problem");
+        if (!problem) return;
         problem.textContent = (await response?.json().catch(() => null))?.error ?? "The server did not answer.";
         return problem.scrollIntoView({block: "center"});
       }

@@ -1,8 +1,9 @@
-"""Whole Stock Synthesis models, fitted with their Hessian: from a cold start, warm, and where the time goes.
+"""`sexdyn assess` on whole Stock Synthesis models: from a cold start, again, and where the time goes.
 
 Stock Synthesis needs ADMB to be built, so its times are given ones, of CPU on two shared cores of another machine.
 """
 
+import atexit
 import json
 import os
 import resource
@@ -11,15 +12,16 @@ import sys
 import tempfile
 import time
 
-from benchmarks.measure import best_time, public_data, report
-from sexdyn_core import assessment
-from simulators.assessment_recovery import ONLY_THE_FIT
+from benchmarks.measure import public_data, report
+from simulators.synthesis_models import folder_of
 
+# Stock Synthesis's seconds with its Hessian, and the goals for its time over ours, cold and again.
 MODELS = {
-    "stock-synthesis/simple": 31,
-    "stock-synthesis/simple-with-discard": 40,
-    "flathead-sole": 70,
-    "stock-synthesis/petrale": None,
+    "simple": (34, 4, 15),
+    "simple-with-discard": (40, 4, 15),
+    "flathead-sole": (70, 4, 15),
+    "four-seasons": (178, 10, 15),
+    "petrale": (None, 4, 15),
 }
 STAGES = {
     "/jax/core/compile/jaxpr_trace_duration": "tracing",
@@ -28,8 +30,11 @@ STAGES = {
 }
 
 
-def in_a_new_process(folder: str, began: float) -> None:
+def the_command(folder: str) -> None:
+    """With its retrospective and its pooled fit, which Stock Synthesis's time does not include."""
     import jax
+
+    from sexdyn_app import cli
 
     found: dict[str, float] = {}
 
@@ -37,26 +42,29 @@ def in_a_new_process(folder: str, began: float) -> None:
         if event in STAGES:
             found[STAGES[event]] = max(found.get(STAGES[event], 0), seconds)
 
+    def at_the_end() -> None:
+        print(json.dumps(found | {"MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000}))
+
     jax.monitoring.register_event_duration_secs_listener(note)
-    assessment.run(ONLY_THE_FIT, folder)
-    found |= {"cold": time.time() - began, "cold CPU": time.process_time()}
-    found["warm"] = best_time(lambda: assessment.run(ONLY_THE_FIT, folder), repeats=2)
-    print(json.dumps(found | {"MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000}))
+    atexit.register(at_the_end)
+    sys.argv = ["sexdyn", "assess", folder]
+    cli.main()
 
 
 def main() -> None:
-    for name, theirs in MODELS.items():
+    for name, (theirs, *goals) in MODELS.items():
+        command = [sys.executable, "-m", __spec__.name, str(folder_of(public_data(), name))]
         with tempfile.TemporaryDirectory() as empty:
-            command = [sys.executable, "-m", __spec__.name, str(public_data() / name), str(time.time())]
-            ours = json.loads(subprocess.check_output(command, env=os.environ | {"XDG_CACHE_HOME": empty}))
-        print(
-            f"{name}, seconds:",
-            ", ".join(f"{what} {value:.1f}" for what, value in ours.items() if what != "MB"),
-        )
-        for start, least in (("cold", 3), ("warm", 10)) if theirs else ():
-            report(f"  Stock Synthesis's time over ours, {start}", theirs / ours[start], least=least)
-        report("  Peak memory, MB", ours["MB"], most=2000)
+            for start, goal in zip(("cold", "again"), goals, strict=True):
+                began = time.perf_counter()
+                printed = subprocess.check_output(command, env=os.environ | {"XDG_CACHE_HOME": empty})
+                seconds, ours = time.perf_counter() - began, json.loads(printed.splitlines()[-1])
+                stages = "".join(f", {what} {ours[what]:.1f}" for what in STAGES.values() if what in ours)
+                print(f"{name}, {start}: {seconds:.1f} s{stages}")
+                if theirs:
+                    report("  Stock Synthesis's time over ours", theirs / seconds, least=goal)
+                report("  Peak memory, MB", ours["MB"], most=1500)
 
 
 if __name__ == "__main__":
-    in_a_new_process(sys.argv[1], float(sys.argv[2]))
+    the_command(sys.argv[1])

@@ -16,6 +16,9 @@ from sexdyn_core import InputError
 
 # Within the data folder: the finished replicates of evolution runs.
 REPLICATES = "replicates"
+# A server process's requests: those at work, those that wait for a run, and some more for its health check.
+AT_WORK, WAITING = 4, 20
+THREADS = AT_WORK + WAITING + 8
 
 
 class Config(BaseSettings):

@@ -57,6 +57,11 @@ class Analysis:
     menu: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     # Its place in a stock's report. "once run" is for what takes too long to be run while a browser waits.
     in_report: Literal["never", "always", "once run"] = "never"
+    # For a caption: what its figures are drawn from.
+    model: str = ""
+    # The figures that carry its answer besides the first, and the estimates that only serve the work, as patterns.
+    main_figures: tuple[str, ...] = ()
+    working: tuple[str, ...] = ()
     for_separate_sexes: bool = False
     # The values that it shares with the rest of the stock: its own name for each, and the stock's.
     shared: Mapping[str, str] = field(default_factory=dict)
@@ -76,6 +81,10 @@ class Analysis:
     @property
     def module_name(self) -> str:
         return self.module or self.name.replace("-", "_")
+
+    @property
+    def is_theory(self) -> bool:
+        return all(group == "Theory" for group, _ in self.menu.values())
 
     @property
     def writes(self) -> list[str]:

@@ -13,6 +13,9 @@ from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.figures import captions, paper
 from sexdyn_app.figures.style import Figure
 from sexdyn_app.reports import document, web_page
+from sexdyn_app.reports.blocks import Document, Picture
+from sexdyn_app.reports.shape import Shape
+from sexdyn_app.running.everything import Answers
 from sexdyn_app.store import results
 from sexdyn_core import InputError, Result
 from sexdyn_core.result import with_nulls
@@ -21,10 +24,10 @@ REPORTS = ("html", "docx")
 
 
 def report(result: Result, title: str | None = None, note: str | None = None, kind: str = "html") -> bytes:
-    return written(document.of_result(result, title, note), kind)
+    return written(document.of_result(result, Shape(title or ""), note), kind)
 
 
-def written(report: document.Document, kind: str) -> bytes:
+def written(report: Document, kind: str) -> bytes:
     """As "html" or "docx"."""
     if kind == "html":
         return web_page.written(report)
@@ -63,6 +66,7 @@ def workbook(result: Result, title: str | None = None, note: str | None = None) 
         ("Verdict", result.verdict),
         ("Finding", result.finding),
         ("Data", tables.data_summary(result)),
+        ("Fitted", result.tables["data"].get("fitted", [""])[0] if "data" in result.tables else ""),
         *(("Warning", warning) for warning in verdicts.warnings(result)),
         ("Warning", verdicts.FOR_DIAGNOSIS if result.verdict == "unsupported" else None),
         ("Version", f"sexdyn {result.version}"),
@@ -87,13 +91,21 @@ def sheets(named: Mapping[str, pd.DataFrame]) -> bytes:
     return content.getvalue()
 
 
-def write_folder(result: Result, folder: Path, look: paper.Print) -> None:
-    named = {
-        "report.html": report(result),
-        "report.docx": report(result, kind="docx"),
-        "tables.xlsx": workbook(result),
-        "result.json": results.to_json(result),
-    }
+def write_stock(answers: Answers, folder: Path, look: paper.Print, shape: Shape) -> None:
+    """The report, and its figures under the numbers that they have there."""
+    whole = document.of_stock(answers, shape)
+    named = {f"stock-report.{kind}": written(whole, kind) for kind in REPORTS}
+    for number, own in enumerate((block for block in whole.blocks if isinstance(block, Picture)), 1):
+        found = figure_files(own.figure, answers.results[own.of], paper.FORMATS, look)
+        stem = f"stock-figure-{number}-{own.of}-{own.figure['key']}"
+        named |= {stem + ending: content for ending, content in found.items()}
+    write(folder, named)
+
+
+def write_folder(result: Result, folder: Path, look: paper.Print, shape: Shape) -> None:
+    whole = document.of_result(result, shape)
+    named = {f"report.{kind}": written(whole, kind) for kind in REPORTS}
+    named |= {"tables.xlsx": workbook(result, shape.title), "result.json": results.to_json(result)}
     for number, figure in enumerate(figures.of(result), 1):
         found = figure_files(figure, result, paper.FORMATS, look)
         named |= {f"figure-{number}-{figure['key']}{ending}": content for ending, content in found.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from sexdyn_app.analyses import ANALYSES
-from sexdyn_core import Dataset, text
+from sexdyn_core import Dataset, InputError, text
 from sexdyn_core.data import remembered, subsets
 from sexdyn_core.groups import MOST_GROUPS
 from sexdyn_core.population.types import SEXES
@@ -87,10 +87,14 @@ def comparable(data: Dataset, name: str) -> list[str]:
     ]
 
     def gives_answers(header: str) -> bool:
-        groups = fish.groupby(subsets.labels_of(data, header))
+        try:
+            groups = fish.groupby(subsets.labels_of(data, header))
+        except InputError:
+            return False
         can_answer = (groups["count"].sum() >= FEWEST_FISH) | (data.counted == "rates")
         for column, least in filter(None, wanted):
             can_answer &= groups[column].nunique() >= least
         return bool(can_answer.drop(subsets.EMPTY, errors="ignore").sum() >= 2)
 
-    return [header for header in subsets.columns(data, MOST_GROUPS) if gives_answers(header)]
+    offered = (*subsets.columns(data, MOST_GROUPS), *subsets.in_bands(data, MOST_GROUPS))
+    return [by for by in offered if gives_answers(by)]

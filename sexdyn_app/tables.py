@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sexdyn_app.analyses import ANALYSES
 from sexdyn_core import Estimate, Result, text
 from sexdyn_core.data.dataset import MILLIMETRES
+from sexdyn_core.result import with_nulls
 from sexdyn_core.settings import Spec, applies, escaped, named, specs
 
 # These are stored only so that another analysis can start from the result.
@@ -60,6 +62,12 @@ HEADINGS = {
     "target": "Target SPR",
     "starts": "The fit from each start",
     "ssb_female": "Female spawners",
+    "other_assumptions": "The advice under other reasonable assumptions",
+    "group_tests": "Whether the groups differ",
+    "held_in_groups": "Held the same in every group",
+    "gsi": "GSI (%)",
+    "gsi_by_month": "Gonadosomatic index by month",
+    "gsi_by_length": "Gonadosomatic index by length",
     "phi0": "Unfished eggs per recruit",
 }
 
@@ -93,6 +101,10 @@ def shown(table: pd.DataFrame, result: Result | None = None) -> tuple[list[str],
     """Headings and rows as text, with the one rounding. With their `result`, code names give way to labels."""
     if "severity" in table:
         table = table[["check", "passed", "advice"]]
+    if "changes_answer" in table:
+        return _shown_assumptions(table, result)
+    if "p_differ" in table:
+        return _shown_tests(table)
 
     def column(name: str) -> list[str]:
         if result and name in ("setting", "parameter"):
@@ -120,9 +132,39 @@ def shown(table: pd.DataFrame, result: Result | None = None) -> tuple[list[str],
     return [heading(name) for name in table], [list(row) for row in zip(*map(column, table), strict=True)]
 
 
-def estimates(result: Result) -> pd.DataFrame:
-    rows = [(name, e.label, e.value, e.lower, e.upper, e.unit) for name, e in result.estimates.items()]
-    return pd.DataFrame(rows, columns=["name", "quantity", "value", "lower", "upper", "unit"])
+def _shown_assumptions(table: pd.DataFrame, result: Result | None) -> tuple[list[str], list[list[str]]]:
+    def limit(length: float) -> str:
+        return (
+            "None is safe"
+            if pd.isna(length)
+            else text.number(text.rounded_up(length))
+            if length
+            else "None needed"
+        )
+
+    unit = result.estimates["safe_size_limit"].unit if result else ""
+    head = [
+        "Assumption",
+        "SPR of the weaker sex",
+        "The present rule",
+        f"Lowest safe limit ({unit})".removesuffix(" ()"),
+    ]
+    return head, [
+        [heading(words), text.percent(spr), "Safe" if is_safe else "Not safe", limit(length)]
+        for words, spr, length, is_safe, _ in table.itertuples(index=False)
+    ]
+
+
+def _shown_tests(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
+    def p(value: float) -> str:
+        return text.UNDEFINED if pd.isna(value) else text.p_value(value)
+
+    width = 4 if table["p_trend"].notna().any() else 3
+    rows = [
+        [row["label"], str(row["groups"]), p(row["p_differ"]), p(row["p_trend"])]
+        for row in table.to_dict("records")
+    ]
+    return ["Quantity", "Groups", "They differ", "There is a trend"][:width], [row[:width] for row in rows]
 
 
 def shown_groups(result: Result, rows: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
@@ -142,13 +184,15 @@ def shown_groups(result: Result, rows: pd.DataFrame) -> tuple[list[str], list[li
         ]
         for row in result.tables["by_group"].drop_duplicates("group").fillna({"reason": ""}).itertuples()
     ]
-    return ["Group", "Fish", *head, "Verdict"], body
+    return [compared_by(result) or "Group", "Fish", *head, "Verdict"], body
 
 
 def shown_value(name: str, found: Estimate) -> str:
     """A safe limit is rounded up, as in the finding, since the nearest round length may not be safe."""
     if name.replace(" ", "_").endswith("_size_limit") and found.value:
         return text.number(text.rounded_up(found.value))
+    if name.endswith(("_p", ".p")) and found.value is not None and found.value < 0.001:
+        return "under 0.001"
     return _own_way(found.value, found) or text.value(found)
 
 
@@ -171,6 +215,28 @@ def shown_interval(found: Estimate) -> str:
 def with_interval(name: str, found: Estimate) -> str:
     value, span = shown_value(name, found), shown_interval(found)
     return f"{value} ({span})" if span else value
+
+
+def key_numbers(result: Result) -> dict[str, Estimate]:
+    """The few that may be quoted."""
+    if result.verdict == "unsupported":
+        return {}
+    analysis, withheld = ANALYSES[result.analysis], result.withheld
+    known = {name: e for name, e in result.estimates.items() if e.value is not None and name not in withheld}
+    if analysis.keys_need_intervals:
+        known = {name: found for name, found in known.items() if found.lower is not None} or known
+    are_alike = len({known[name].value for name in ("spr_female", "spr_male") if name in known}) == 1
+    return {name: known[name] for name in analysis.key_numbers(known, are_alike)}
+
+
+def shown_key(name: str, found: Estimate) -> dict[str, str]:
+    is_needless = name.endswith("_size_limit") and not found.value
+    return {
+        "label": found.label,
+        "value": "None needed" if is_needless else shown_value(name, found),
+        "unit": "" if is_needless else found.unit,
+        "interval": shown_interval(found) if found.upper or not is_needless else "",
+    }
 
 
 def shown_estimates(result: Result, names: bool = False) -> tuple[list[str], list[list[str]]]:
@@ -227,7 +293,7 @@ def _length_unit(units: Mapping[str, Any]) -> str:
 
 def every(result: Result) -> dict[str, pd.DataFrame]:
     return {
-        "estimates": estimates(result),
+        "estimates": result.to_frame().reset_index(),
         **{name: table for name, table in result.tables.items() if len(table)},
     }
 
@@ -237,7 +303,7 @@ def short(result: Result) -> dict[str, pd.DataFrame]:
     own = {
         name: table
         for name, table in result.tables.items()
-        if name not in ("data", "units", "by_group", *OF_RECORDS)
+        if name not in ("data", "units", "by_group", "group_curves", "idle_settings", *OF_RECORDS)
     }
     return {
         name: table
@@ -247,17 +313,43 @@ def short(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def data_summary(result: Result) -> str:
-    def summary(row: Any) -> str:
-        fish = [
-            f"{row[name]:,.0f} {name}" for name in ("females", "males", "unsexed") if row.get(name, 0) >= 1
-        ]
-        return f"{row['name']}: {text.listed(fish) or text.counted(row['rows'], 'row')}"
-
-    return (
-        "; ".join(summary(row) for row in result.tables["data"].to_dict("records"))
-        if "data" in result.tables
-        else ""
+    """Each file with its filters, the rows that it leaves out, and the fish that remain."""
+    words = "; ".join(
+        f"{_source(row)}: {text.fish(_by_sex(row)) or text.counted(row['rows'], 'row')}"
+        for row in _files(result)
     )
+    return words + _compared(result)
+
+
+def fitted_summary(result: Result, fitted: str = "") -> str:
+    """As `data_summary`, with only the fish that were fitted, where the result says which."""
+    first, *others = _files(result) or [{}]
+    if not (fitted := fitted or first.get("fitted") or ""):
+        return data_summary(result)
+    return "; ".join([f"{fitted}, from {_source(first)}", *map(_source, others)]) + _compared(result)
+
+
+def _files(result: Result) -> list[dict[Any, Any]]:
+    return with_nulls(result.tables["data"]).to_dict("records") if "data" in result.tables else []
+
+
+def _by_sex(row: Mapping[str, Any]) -> dict[str, float]:
+    return {name: row.get(name) or 0 for name in ("females", "males", "unsexed")}
+
+
+def _source(row: Mapping[str, Any]) -> str:
+    words = row["name"] + (f", where {row['filters']}" if row.get("filters") else "")
+    lost = row.get("rows_left_out")
+    return words + (f" ({lost:,.0f} of {text.counted(lost + row['rows'], 'row')} left out)" if lost else "")
+
+
+def compared_by(result: Result) -> str:
+    """Empty in a result that is not of groups, or that is from before the column was kept."""
+    return str(next(iter(result.tables.get("by_group", {}).get("by", ())), ""))
+
+
+def _compared(result: Result) -> str:
+    return f", compared by {by}" if (by := compared_by(result)) else ""
 
 
 def to_csv(table: pd.DataFrame) -> bytes:

@@ -48,7 +48,4 @@ def housekeeping(result: Result) -> list[str]:
 
 def sentence_and_reason(result: Result) -> tuple[str, str]:
     """The finding, and apart from it the reason for caution that it ends with."""
-    reason = next((check.problem for check in result.checks if not check.passed), "")
-    if result.verdict == "caution" and result.finding.endswith(reason):
-        return result.finding.removesuffix(reason), reason
-    return result.finding, ""
+    return result.sentence, result.finding.removeprefix(result.sentence)

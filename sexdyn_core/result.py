@@ -1,8 +1,11 @@
 """What every analysis returns, and the one place where its verdict is decided."""
 
 import math
+import textwrap
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from importlib import import_module
+from types import ModuleType
 from typing import Any, Literal, Protocol, TypeVar
 
 import numpy as np
@@ -20,11 +23,17 @@ Progress = Callable[[float, str], None]
 Suggestions = dict[str, tuple[Any, str]]
 # The grounds of a value that was not guessed, but estimated.
 FITTED, FROM_THE_FISH = "From the growth fit.", "Fitted to these fish."
+LINF_IN_REACH = "linf_in_reach"
 AnySettings = TypeVar("AnySettings", bound=BaseSettings)
 
 
 def no_progress(share: float, doing: str) -> None:
     """The default `Progress`."""
+
+
+def presenter() -> ModuleType:
+    """The code that draws and writes. It is loaded only when a picture or a report is asked for."""
+    return import_module("sexdyn_app.notebook")
 
 
 class Housekeeping(str):
@@ -104,11 +113,14 @@ class Source(Protocol):
     def totals(self) -> dict[str, Any]:
         """The numbers of rows, females, males, unsexed and transitional fish."""
 
+    def scope(self) -> dict[str, Any]:
+        """Its filters in words, and the number of the file's rows that it leaves out."""
+
     def checks(self, using: Collection[str]) -> list[Check]:
         """The reader's doubts that bear on these columns."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """The answer of an analysis. Figures and reports are drawn from this alone.
 
@@ -128,12 +140,39 @@ class Result:
     verdict: Verdict | None = None
     record: object = field(default=None, repr=False, compare=False)
 
-    def of(self, data: Source, using: Collection[str], owner: str = "file") -> "Result":
-        """This result with a row in its `data` table, and the reader's doubts about the columns it is `using`."""
+    def __repr__(self) -> str:
+        lines = [
+            f"<Result of {self.analysis}: {self.verdict or 'not judged'}>",
+            *textwrap.wrap(self.finding, 100),
+            f"Estimates: {textwrap.shorten(', '.join(self.estimates) or 'none', 90, placeholder=' …')}",
+            f"Tables: {textwrap.shorten(', '.join(self.tables) or 'none', 90, placeholder=' …')}",
+        ]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows: the finding, the key numbers and the main figure."""
+        return presenter().as_html(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The estimates, a row for each by its name."""
+        rows = [(e.label, e.value, e.lower, e.upper, e.unit) for e in self.estimates.values()]
+        table = pd.DataFrame(rows, list(self.estimates), ["quantity", "value", "lower", "upper", "unit"])
+        return table.astype(dict.fromkeys(("value", "lower", "upper"), float)).rename_axis("name")
+
+    def figures(self) -> dict[str, Any]:
+        """Each figure by its key, the main one first. A figure shows itself in a notebook, and has `save`."""
+        return presenter().pictures(self)
+
+    def of(self, data: Source, using: Collection[str], owner: str = "file", fitted: str = "") -> "Result":
+        """This result with a row in its `data` table, and the reader's doubts about the columns it is `using`.
+
+        `fitted` says in words which of the fish the fit took.
+        """
         rows = self.tables["data"].to_dict("records") if "data" in self.tables else []
+        row = {"name": data.name, **data.totals(), **data.scope(), "fitted": fitted}
         return replace(
             self,
-            tables={**self.tables, "data": pd.DataFrame([*rows, {"name": data.name, **data.totals()}])},
+            tables={**self.tables, "data": pd.DataFrame([*rows, row])},
             warnings=[*self.warnings, *map(Housekeeping, data.warnings)],
             checks=[*self.checks, *(replace(c, key=f"{owner}.{c.key}") for c in data.checks(using))],
         )
@@ -163,6 +202,23 @@ class Result:
             tables={**self.tables, "checks": _checklist(checks)},
             warnings=list(dict.fromkeys([*(check.advice for check in failed), *self.warnings])),
         )
+
+    @property
+    def sentence(self) -> str:
+        """The finding without the reason for caution that it ends with."""
+        reason = next((check.problem for check in self.checks if not check.passed), "")
+        return self.finding.removesuffix(reason).rstrip() if self.verdict == "caution" else self.finding
+
+    @property
+    def withheld(self) -> dict[str, str]:
+        """The estimates that must not be quoted, each with why: an L∞ beyond the data, and the k that goes with it."""
+        return {
+            name: check.problem
+            for check in self.checks
+            if not check.passed and check.key.endswith(LINF_IN_REACH)
+            for own in ("linf", "k", "linf_second", "k_second")
+            if (name := check.key.removesuffix(LINF_IN_REACH) + own) in self.estimates
+        }
 
     def previewed(self) -> "Result":
         """A first look has no verdict, but already warns of the checks that have failed."""

@@ -61,6 +61,33 @@ class Section:
         return [name for row in self.rows for name in ((row,) if isinstance(row, str) else row)]
 
 
+@dataclass(frozen=True)
+class Curve:
+    """The columns of a result's table that draw a group's curve. Each of `ys` is one sex's, where there are two."""
+
+    table: str
+    x: str
+    ys: tuple[str, ...]
+    titles: tuple[str, str]
+    # Whether each curve is scaled to its own highest point, since the groups differ in their numbers of fish.
+    is_relative: bool = False
+    is_logarithmic: bool = False
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How an analysis compares groups. Names may be patterns, such as "*linf".
+
+    Attributes:
+        held: The settings that it may choose by itself. What it chose for all the fish then holds in each group.
+        tested: The estimates in which groups may differ, the most telling first.
+    """
+
+    held: tuple[str, ...] = ()
+    tested: tuple[str, ...] = ()
+    curve: Curve | None = None
+
+
 def setting(default: Any, label: str, help: str, **details: Any) -> Any:
     """Declare a field. `details` are the other attributes of `Spec`."""
     if "most" in details:
@@ -95,6 +122,7 @@ class BaseSettings(Group):
     presets: ClassVar[Mapping[str, Preset]] = {}
     # The main ones come first.
     sections: ClassVar[Sequence[Section]] = ()
+    comparison: ClassVar[Comparison] = Comparison()
 
     def __init__(self, **values: Any) -> None:
         try:

@@ -1,7 +1,7 @@
 """Numbers and lists as people read them, with one rounding everywhere."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from sexdyn_core.result import Estimate, is_number
 
@@ -81,3 +81,13 @@ def rounded_up(limit: float) -> float:
     """To a length that a rule could state, and that is still safe."""
     step = 1 if abs(limit) >= 30 else 0.1
     return round(float(math.ceil(limit / step - 1e-9) * step), 1)
+
+
+def fish(counts: Mapping[str, float], which: str = "") -> str:
+    """As in "12 females and 9 males with an age". The keys are plural nouns."""
+    parts = [f"{count:,.0f} {who}" for who, count in counts.items() if count >= 0.5]
+    return f"{listed(parts)} {which}".strip() if parts else ""
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.{1 if p < 0.01 else 2}g}"

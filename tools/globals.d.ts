@@ -2,6 +2,7 @@
 declare const Plotly: any;
 declare const sexdynFigures: any;
 declare const sexdynLineage: any;
+declare const sexdynReports: any;
 declare const sexdynNumbers: any;
 declare const sexdynSketch: any;
 
@@ -11,6 +12,7 @@ interface Window {
   sexdyn: any;
   sexdynFigures: any;
   sexdynLineage: any;
+  sexdynReports: any;
   sexdynNumbers: any;
   sexdynSketch: any;
 }

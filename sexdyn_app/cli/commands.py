@@ -122,8 +122,15 @@ def stock(
     ] = None,
     json: options.Json = False,
     out: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Write the report here, as HTML and as Word.")
+        Path | None,
+        Option(metavar="FOLDER", help="Write the report, as HTML and as Word, and its figures here."),
     ] = None,
+    title: options.Title = None,
+    species: options.Species = None,
+    sections: options.Sections = None,
+    figure_width: options.FigureWidth = None,
+    dpi: options.Dpi = None,
+    grey: options.Grey = False,
     column: options.Columns = None,
     sex_codes: options.SexCodes = None,
     maturity_codes: options.MaturityCodes = None,
@@ -139,19 +146,18 @@ def stock(
     """Run every analysis that a file can answer, for one report."""
     from sexdyn_app import exports
     from sexdyn_app.cli import inputs, output
-    from sexdyn_app.reports import document
+    from sexdyn_app.figures.paper import Print
+    from sexdyn_app.reports.shape import Shape
     from sexdyn_app.running import agreement, everything
 
+    look, shape = Print.of(width=figure_width, dpi=dpi, grey=grey), Shape.of(title, species, sections)
     data = inputs.of_stock(files, options.reading(context.params))
     if out:
         _make_folder(out)
     with output.progress_bar() as progress:
         answers = everything.of_file(data, dict(options.pairs(sets, "--set")), progress)
     if out:
-        report = document.of_stock(answers)
-        exports.write(
-            out, {f"stock-report.{kind}": exports.written(report, kind) for kind in exports.REPORTS}
-        )
+        exports.write_stock(answers, out, look, shape)
     both = agreement.of(answers.results)
     if json:
         output.as_json(
@@ -182,13 +188,18 @@ def analyse(
         Path | None, Option(metavar="FOLDER", help="Write the report, workbook and figures here.")
     ] = None,
     by: Annotated[
-        str | None, Option(metavar="HEADER", help="Also run it for each level of this column.")
+        list[str] | None,
+        Option(
+            metavar="HEADER",
+            help="Also run it for each level of this column, or for bands such as Depth:50,100. A second is crossed.",
+        ),
     ] = None,
-    figure_width: Annotated[
-        int | None, Option(metavar="85|175", help="In mm, for --out. Default: 175.")
-    ] = None,
-    dpi: Annotated[int | None, Option(metavar="300|600", help="Of the PNG figures. Default: 300.")] = None,
-    grey: Annotated[bool, Option("--grey", help="Draw the figures without colour.")] = False,
+    title: options.Title = None,
+    species: options.Species = None,
+    sections: options.Sections = None,
+    figure_width: options.FigureWidth = None,
+    dpi: options.Dpi = None,
+    grey: options.Grey = False,
     column: options.Columns = None,
     sex_codes: options.SexCodes = None,
     maturity_codes: options.MaturityCodes = None,
@@ -204,7 +215,9 @@ def analyse(
     from sexdyn_app import settings_file
     from sexdyn_app.cli import inputs, output
     from sexdyn_app.figures.paper import Print
+    from sexdyn_app.reports.shape import Shape
     from sexdyn_app.running import asking
+    from sexdyn_core.data.subsets import CROSSED
 
     analysis = ANALYSES[str(context.info_name)]
     values = {}
@@ -214,20 +227,20 @@ def analyse(
     chosen = analysis.settings.build(
         values | dict(options.pairs(sets, "--set")), preset or (in_file and str(in_file))
     )
-    look = Print.of(width=figure_width, dpi=dpi, grey=grey)
+    look, shape = Print.of(width=figure_width, dpi=dpi, grey=grey), Shape.of(title, species, sections)
     data = inputs.data(analysis, files or [], options.reading(context.params))
     if out:
         _make_folder(out)
     with output.progress_bar() as progress:
         result = (
-            asking.by_group(analysis, chosen, data, by, progress)
+            asking.by_group(analysis, chosen, data, CROSSED.join(by), progress)
             if by
             else analysis.run(chosen, data, progress)
         )
     if out:
         from sexdyn_app.exports import write_folder
 
-        write_folder(result, out, look)
+        write_folder(result, out, look, shape)
     if json:
         output.as_json(result.to_dict())
     else:

@@ -38,6 +38,18 @@ Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, o
 Decimal = Annotated[str | None, Option(metavar=".|,", help="The decimal mark, where it is in doubt.")]
 DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="The order of dates, where it is in doubt.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1252.")]
+Title = Annotated[str | None, Option(metavar="TEXT", help="The report's title, for --out.")]
+Species = Annotated[str | None, Option(metavar="TEXT", help="The species, under that title.")]
+Sections = Annotated[
+    str | None,
+    Option(
+        metavar="A,B",
+        help="The report's parts. Default: summary,methods,results,appendix. There are also diagnostics and theory.",
+    ),
+]
+FigureWidth = Annotated[int | None, Option(metavar="85|175", help="In mm, for --out. Default: 175.")]
+Dpi = Annotated[int | None, Option(metavar="300|600", help="Of the PNG figures. Default: 300.")]
+Grey = Annotated[bool, Option("--grey", help="Draw the figures without colour.")]
 
 
 def pairs(items: Iterable[str] | None, flag: str) -> list[tuple[str, str]]:

@@ -79,7 +79,7 @@ def result(found: Result, verbose: bool = False) -> None:
         elif name == "what_if":
             _table("If the fish answered otherwise", *recovery_options.what_if(found))
         else:
-            _table(tables.heading(name), *tables.shown(table))
+            _table(tables.heading(name), *tables.shown(table, found if name == "other_assumptions" else None))
     if not verbose and (passed := len(found.checks) - len(failed)):
         _say(f"{text.counted(passed, 'check')} passed. To list them, add --verbose.", "dim")
     printed = (*short, "estimates", "data", "units", "checks", *tables.OF_RECORDS)

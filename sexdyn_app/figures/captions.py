@@ -7,9 +7,23 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_app import tables
+from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.figures.style import SEXES, Figure, Trace
 from sexdyn_core import Result
 from sexdyn_core.settings import specs
+
+SYMBOLS = {
+    "SPR": "spawning potential ratio, the spawning biomass per recruit over that with no fishing",
+    "F": "fishing mortality",
+    "M": "natural mortality",
+    "Z": "total mortality",
+    "Fmax": "the F with the most yield per recruit",
+    "F0.1": "the F at which the slope of yield is down to a tenth",
+    "MSY": "maximum sustainable yield",
+    "L∞": "the length that growth tends to",
+    "k": "the growth rate",
+    "δ": "the mating advantage of large males",
+}
 
 
 def words(text: object) -> str:
@@ -53,25 +67,49 @@ def file_stem(result: Result) -> str:
 
 
 def caption(figure: Figure, result: Result) -> str:
-    traces = figure["data"]
-    has_bars = any("error_x" in trace or "error_y" in trace for trace in traces)
-    marks = ["Thin bars are 95% intervals."] if has_bars and "95%" not in figure["title"] else []
-    if any(kind(trace) == "band" and not trace["name"] for trace in traces) and "95%" not in figure["title"]:
-        marks += [] if result.analysis == "evolve" else ["Shading is the 95% interval of the line."]
-    data = tables.data_summary(result)
+    """A figure may name its own `fitted` fish and its own `model`, where they are not the result's."""
+    data, (stock, model) = tables.fitted_summary(result, figure.get("fitted", "")), subject(result)
+    model = figure.get("model") or "; ".join(filter(None, [ANALYSES[result.analysis].model, model]))
     doubt = {
         "caution": "The result's verdict is caution.",
         "unsupported": "For diagnosis only: the result is unsupported.",
     }
-    stock, model = subject(result)
-    source = f"Computed from the settings {f'for {stock}' if stock else 'alone'}."
     parts = [
         f"{figure['title']}.",
-        *marks,
-        f"Data: {data}." if data else source,
-        *[f"Model: {model}."] * bool(model),
+        *_marks(figure, result),
+        _symbols(figure),
+        f"Data: {data}." if data else f"Computed from the settings {f'for {stock}' if stock else 'alone'}.",
+        f"Model: {model}." * bool(model),
+        doubt.get(result.verdict or "", ""),
     ]
-    return " ".join([*parts, doubt.get(result.verdict or "", "")]).strip()
+    return " ".join(filter(None, parts))
+
+
+def _marks(figure: Figure, result: Result) -> list[str]:
+    traces, says_so = figure["data"], "95%" in figure["title"]
+    has_bars = any("error_x" in trace or "error_y" in trace for trace in traces)
+    has_band = any(kind(trace) == "band" and not trace["name"] for trace in traces)
+    return [
+        figure.get("marks", ""),
+        "Thin bars are 95% intervals." * (has_bars and not says_so),
+        "Shading is the 95% interval of the line."
+        * (has_band and not says_so and result.analysis != "evolve"),
+    ]
+
+
+def _symbols(figure: Figure) -> str:
+    layout = figure["layout"]
+    axes = (own for name, own in layout.items() if name[1:5] == "axis")
+    written = [
+        figure["title"],
+        *(trace.get("name", "") for trace in figure["data"]),
+        *(shape.get("label", {}).get("text", "") for shape in layout["shapes"]),
+        *(text for own in axes for text in (own.get("title", {}).get("text", ""), *own.get("ticktext", ()))),
+    ]
+    # The months' initials are no symbols.
+    used = {word for text in written if len(text) > 1 for word in re.findall(r"[\w∞]+(?:\.\d)?", words(text))}
+    found = [f"{symbol}, {meaning}" for symbol, meaning in SYMBOLS.items() if symbol in used]
+    return f"{'; '.join(found)}." if found else ""
 
 
 def data(figure: Figure) -> pd.DataFrame:

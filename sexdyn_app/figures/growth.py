@@ -18,7 +18,7 @@ from sexdyn_app.figures.style import (
     points,
     rule,
 )
-from sexdyn_core import Estimate, Result
+from sexdyn_core import Estimate, Result, text
 from sexdyn_core.fitting.intervals import Z95
 from sexdyn_core.growth import Settings
 from sexdyn_core.growth.naming import GAG, MODELS
@@ -28,6 +28,7 @@ MODEL_LOOKS = dict(
     zip(("triphasic", "biphasic", "von-bertalanffy", "gompertz", "logistic"), style.SERIES, strict=False)
 )
 POSTERIORS = ("linf", "k", "h", "g", "g_second", "age_at_maturity", "age_at_sex_change")
+READINGS = {"mature": "maturity reading", "changed": "sex"}
 SHARE = (-0.03, 1.03)
 AGE = axis("Age", "years", rangemode="tozero")
 
@@ -92,7 +93,8 @@ def _growth(result: Result, unit: str) -> Figure:
     title = "Length at age" + (", with the curve's 95% band" if fitted else "")
     # By the fish, since the band of a hopeless fit can run off to any length.
     top = style.ceiling(1.02 * result.tables["fish"]["length"].max())
-    return figure("growth", title, traces, AGE, axis("Length", unit, (0, top)))
+    marks = "Faint points are single fish, and solid points the mean at each age." * fitted
+    return figure("growth", title, traces, AGE, axis("Length", unit, (0, top))) | {"marks": marks}
 
 
 def _ogive(result: Result, trait: str, by: str, unit: str) -> list[Figure]:
@@ -112,11 +114,17 @@ def _ogive(result: Result, trait: str, by: str, unit: str) -> list[Figure]:
                 ]
     event, share = ("Maturity", "Share mature") if trait == "mature" else ("Sex change", f"Share {second}")
     along = AGE if by == "age" else axis("Length", unit)
-    return (
-        [figure(f"{trait}-{by}", f"{event} by {by}", traces, along, axis(share, span=SHARE))]
-        if traces
-        else []
-    )
+    if not traces:
+        return []
+    read = result.tables["shares"].query("trait == @trait and by == @by")
+    fitted = _counted(read, f"with {'an age' if by == 'age' else 'a length'} and a {READINGS[trait]}")
+    about = {"fitted": fitted, "model": "logistic", "marks": "Points are the observed shares."}
+    return [figure(f"{trait}-{by}", f"{event} by {by}", traces, along, axis(share, span=SHARE)) | about]
+
+
+def _counted(rows: pd.DataFrame, which: str) -> str:
+    by_sex = rows.groupby("sex")["fish"].sum()
+    return text.fish({f"{sex}s" if sex in SEXES else "fish": count for sex, count in by_sex.items()}, which)
 
 
 def _residuals(table: pd.DataFrame) -> Figure:
@@ -155,7 +163,13 @@ def _weights(result: Result, unit: str) -> Figure:
             line(length, a * length**b, name, look),
         ]
     weight = axis("Weight", result.tables["units"]["weight"].fillna("")[0], rangemode="tozero")
-    return figure("weights", "Weight at length", traces, axis("Length", unit), weight)
+    table = result.tables["weights"].drop_duplicates("sex")
+    about = {
+        "fitted": _counted(table, "with a length and a weight") if "fish" in table else "",
+        "model": "weight as a power of length",
+        "marks": "Points are a sample of the fish.",
+    }
+    return figure("weights", "Weight at length", traces, axis("Length", unit), weight) | about
 
 
 def _gonads(result: Result, unit: str) -> list[Figure]:
@@ -169,9 +183,15 @@ def _gonads(result: Result, unit: str) -> list[Figure]:
         rise = result.estimates.get("length_at_maturity_by_gsi") if by == "length" else None
         rules = [rule(x=rise.value, label="Half way up")] if rise else []
         index = axis("Gonadosomatic index", "%", rangemode="tozero")
-        found += [
-            figure(f"gsi-{by}", f"Gonads by {by}, with 95% intervals", traces, along, index, rules)
-        ] * bool(traces)
+        if traces:
+            about = {
+                "fitted": _counted(result.tables[f"gsi_by_{by}"], "with a gonad weight"),
+                "model": "plain means",
+            }
+            found.append(
+                figure(f"gsi-{by}", f"Gonads by {by}, with 95% intervals", traces, along, index, rules)
+                | about
+            )
     return found
 
 

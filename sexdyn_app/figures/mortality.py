@@ -52,7 +52,10 @@ def _catch_curve(result: Result) -> Figure:
         [rule(x=first - 0.5, label=f"First age: {', '.join(own) if differ else f'{first:g}'}")],
     )
     return style.settable(
-        drawn, "Drag in the figure to set the first age.", x=("first_age", 1), is_dragged=True
+        drawn | {"marks": "Points are the fish at each age, and the line is the fitted decline."},
+        "Drag in the figure to set the first age.",
+        x=("first_age", 1),
+        is_dragged=True,
     )
 
 

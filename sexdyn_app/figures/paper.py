@@ -3,6 +3,8 @@
 import io
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal
 
 from pydantic import BaseModel, ValidationError
@@ -11,6 +13,7 @@ from sexdyn_app.figures.style import Figure
 from sexdyn_core import InputError
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
     from matplotlib.typing import RcKeyType
 
 Format = Literal["svg", "pdf", "png"]
@@ -46,6 +49,17 @@ class Print(BaseModel, frozen=True):
 
 
 def files(figure: Figure, formats: tuple[Format, ...], look: Print) -> dict[Format, bytes]:
+    found = {}
+    with drawing_of(figure, look) as canvas:
+        for format in formats:
+            canvas.savefig(content := io.BytesIO(), format=format, dpi=look.dpi)
+            canvas.set_layout_engine("none")
+            found[format] = content.getvalue()
+    return found
+
+
+@contextmanager
+def drawing_of(figure: Figure, look: Print) -> Iterator["Canvas"]:
     import matplotlib
 
     from sexdyn_app.figures import drawing
@@ -62,13 +76,7 @@ def files(figure: Figure, formats: tuple[Format, ...], look: Print) -> dict[Form
         "axes.spines.top": False,
         "axes.spines.right": False,
     }
-    found = {}
     with _ONE_AT_A_TIME, matplotlib.rc_context(style), warnings.catch_warnings():
         # Such as for a letter that the font lacks, which the reader of an SVG supplies.
         warnings.simplefilter("ignore", UserWarning)
-        canvas = drawing.drawn(figure, look.width, look.grey)
-        for format in formats:
-            canvas.savefig(content := io.BytesIO(), format=format, dpi=look.dpi)
-            canvas.set_layout_engine("none")
-            found[format] = content.getvalue()
-    return found
+        yield drawing.drawn(figure, look.width, look.grey)

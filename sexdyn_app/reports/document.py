@@ -1,20 +1,27 @@
-"""A report as a list of plain blocks, so that HTML and Word say the same."""
+"""What goes into a report, and in which order."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date
+from fnmatch import fnmatchcase
 from itertools import count
 
 from sexdyn_app import figures, options, tables, verdicts
 from sexdyn_app.analyses import ANALYSES
 from sexdyn_app.figures import captions, groups
 from sexdyn_app.figures.style import Figure
-from sexdyn_app.reports import methods, references, summary
+from sexdyn_app.reports import appendix, methods, references, summary
+from sexdyn_app.reports.blocks import Block, Document, Finding, Heading, Items, Paragraph, Picture, Table
+from sexdyn_app.reports.shape import Shape
 from sexdyn_app.running import agreement
 from sexdyn_app.running.everything import Answers
 from sexdyn_core import Result, __version__
 
-# Tables that a figure shows already.
+# The report of one analysis has room for more of its figures.
+FIGURES_IF_ALONE = 4
+# The tables that are part of an answer.
+OF_THE_ANSWER = ("group_tests", "by_count", "other_assumptions", "rules")
+# Those that a figure or another part of the report shows already.
 DRAWN = (
     "at_length",
     "by_age",
@@ -24,117 +31,65 @@ DRAWN = (
     "shares",
     "frequency",
     "sensitivity",
-    "unknowns",
-    "options",
-    "what_if",
 )
+SHOWN = (*DRAWN, *OF_THE_ANSWER, "unknowns", "options", "what_if", "suggestions", "held_in_groups")
+Results = Mapping[str, Result]
 
 
-@dataclass(frozen=True)
-class Heading:
-    text: str
-    level: int
-    starts_page: bool = False
-
-
-@dataclass(frozen=True)
-class Paragraph:
-    text: str
-    is_quiet: bool = False
-
-
-@dataclass(frozen=True)
-class Finding:
-    """`of` names the analysis, where there are several."""
-
-    text: str
-    verdict: str
-    badge: str
-    of: str = ""
-
-
-@dataclass(frozen=True)
-class Items:
-    items: Sequence[str]
-    are_references: bool = False
-
-
-@dataclass(frozen=True)
-class Picture:
-    figure: Figure
-    label: str
-    caption: str
-
-
-@dataclass(frozen=True)
-class Table:
-    label: str
-    caption: str
-    head: list[str]
-    rows: list[list[str]]
-
-
-Block = Heading | Paragraph | Finding | Items | Picture | Table
-
-
-@dataclass(frozen=True)
-class Document:
-    title: str
-    blocks: list[Block]
-
-
-def of_result(result: Result, title: str | None = None, note: str | None = None) -> Document:
+def of_result(result: Result, shape: Shape, note: str | None = None) -> Document:
     name = ANALYSES[result.analysis].title
-    front = [
-        Paragraph(f"{name} · sexdyn {result.version} · report made {date.today()}", True),
-        *[Paragraph(note or "")] * bool(note),
+    front = [Paragraph(f"{name} · sexdyn {result.version} · report made {date.today()}", True)]
+    front += [Paragraph(note or "")] * bool(note)
+    return _numbered(shape.title or name, shape, [*front, *_body({result.analysis: result}, {}, shape)])
+
+
+def of_stock(answers: Answers, shape: Shape) -> Document:
+    wanted = {
+        name: result
+        for name, result in answers.results.items()
+        if ("theory" in shape.sections or not ANALYSES[name].is_theory)
+        and ("diagnostics" in shape.sections or name != "overview")
+    }
+    not_run = {name: why for name, why in answers.not_run.items() if not ANALYSES[name].is_theory}
+    front = Paragraph(f"sexdyn {__version__} · report made {date.today()}", True)
+    return _numbered(
+        shape.title or answers.name, shape, [front, *_body(wanted or answers.results, not_run, shape)]
+    )
+
+
+def _numbered(title: str, shape: Shape, blocks: list[Block]) -> Document:
+    numbers = {Picture: count(1), Table: count(1)}
+    blocks = [
+        replace(
+            block, label=f"{'Table' if isinstance(block, Table) else 'Figure'} {next(numbers[type(block)])}."
+        )
+        if isinstance(block, Picture | Table)
+        else block
+        for block in blocks
     ]
-    body = _section(result, 1, count(1), count(1))
-    return Document(title or name, [*front, _finding(result), *body, *_references([result])])
+    return Document(title, blocks, shape.species)
 
 
-def of_stock(answers: Answers) -> Document:
-    """A manager's page comes first, then the findings and verdicts of all. The options have the last word."""
-    figure_numbers, table_numbers = count(1), count(1)
-    blocks: list[Block] = [Paragraph(f"sexdyn {__version__} · report made {date.today()}", True)]
-    if page := summary.of(answers.results):
-        blocks += [
-            Heading("Summary for a manager", 1),
-            _finding(page.of),
-            Table(f"Table {next(table_numbers)}.", "How each sex stands today.", *page.state),
-            *(
-                [Table(f"Table {next(table_numbers)}.", f"{options.title(page.of)}.", *page.best)]
-                if page.best[1]
-                else []
-            ),
-            Heading("What this rests on", 2),
-            Items(page.rests_on),
-        ]
-    blocks.append(Heading("Findings", 1, starts_page=page is not None))
-    blocks += [_finding(result, ANALYSES[name].title) for name, result in answers.results.items()]
-    if both := agreement.of(answers.results):
-        rows = [
-            [label, *(tables.with_interval(label, found) for found in pair)]
-            for label, pair in both.rows.items()
-        ]
-        caption, head = "The two answers, with 95% intervals.", ["Quantity", "From lengths", "From ages"]
-        blocks += [
-            Heading("Lengths beside ages", 2),
-            Paragraph(both.words),
-            Table(f"Table {next(table_numbers)}.", caption, head, rows),
-        ]
-    if answers.not_run:
-        blocks += [
-            Heading("Not answered", 2),
-            Items([f"{ANALYSES[name].title}. {why}" for name, why in answers.not_run.items()]),
-        ]
-    for name, result in answers.results.items():
-        blocks += [
-            Heading(ANALYSES[name].title, 1),
-            _finding(result),
-            *_section(result, 2, figure_numbers, table_numbers),
-        ]
-    return Document(answers.name, [*blocks, *_references(list(answers.results.values()))])
+def _body(results: Results, not_run: Mapping[str, str], shape: Shape) -> Iterator[Block]:
+    sources = dict.fromkeys(filter(None, map(tables.data_summary, results.values())))
+    for source in sources or [""]:
+        yield Paragraph(f"Data: {source}." if source else "No data file: computed from the settings alone.")
+    page = summary.of(results) if "summary" in shape.sections and len(results) > 1 else None
+    if "summary" in shape.sections:
+        yield from _for_a_manager(page) if page else _findings(results)
+    if "methods" in shape.sections:
+        yield Heading("Methods", 1, starts_page=page is not None)
+        yield from _methods(results)
+    if "results" in shape.sections:
+        yield from _results(results, repeats_finding=len(results) > 1 or "summary" not in shape.sections)
+    if "methods" in shape.sections and (
+        cited := references.cited_in(" ".join(map(methods.paragraph, results.values())))
+    ):
+        yield from (Heading("References", 1), Items(cited, are_references=True))
+    if "appendix" in shape.sections:
+        yield from appendix.of(results, not_run)
+    if "diagnostics" in shape.sections:
+        yield from _diagnostics(results)
 
 
 def _finding(result: Result, of: str = "") -> Finding:
@@ -142,38 +97,92 @@ def _finding(result: Result, of: str = "") -> Finding:
     return Finding(result.finding, result.verdict or "", look.label if look else "", of)
 
 
-def _section(
-    result: Result, level: int, figure_numbers: Iterator[int], table_numbers: Iterator[int]
-) -> Iterator[Block]:
-    def table(caption: str, shown: tuple[list[str], list[list[str]]]) -> Table:
-        return Table(f"Table {next(table_numbers)}.", caption, *shown)
+def _findings(results: Results) -> Iterator[Block]:
+    yield Heading("Summary", 1)
+    yield from (
+        _finding(result, ANALYSES[name].title * (len(results) > 1)) for name, result in results.items()
+    )
 
-    if doubts := verdicts.doubts(result):
-        yield from (Heading("Warnings", level), Items(doubts))
-    data = tables.data_summary(result)
-    yield from (Heading("Methods", level), Paragraph(methods.paragraph(result)))
-    yield Paragraph(f"Data: {data}." if data else "No data file: computed from the settings alone.")
-    if notes := verdicts.housekeeping(result):
-        yield Items(notes)
-    yield Heading("Results", level)
-    if result.verdict == "unsupported":
-        yield Paragraph(verdicts.FOR_DIAGNOSIS)
+
+def _for_a_manager(page: summary.Summary) -> Iterator[Block]:
+    yield from (Heading("Summary for a manager", 1), _finding(page.of))
+    yield Table("How each sex stands today.", *page.state)
+    if page.best[1]:
+        yield Table(f"{options.title(page.of)}.", *page.best)
+    yield from (Heading("What this rests on", 2), Items(page.rests_on))
+
+
+def _methods(results: Results) -> Iterator[Block]:
+    for name, result in results.items():
+        yield Paragraph(methods.of_analysis(result), lead=f"{ANALYSES[name].title}." * (len(results) > 1))
+    yield from map(Paragraph, dict.fromkeys(map(methods.made_with, results.values())))
+
+
+def _results(results: Results, repeats_finding: bool) -> Iterator[Block]:
+    """The options, where there are any, have the last word."""
+    yield Heading("Results", 1)
+    keys = [
+        [*[ANALYSES[name].title] * (len(results) > 1), *tables.shown_key(*entry).values()]
+        for name, result in results.items()
+        for entry in tables.key_numbers(result).items()
+    ]
+    if keys:
+        head = [*["Analysis"] * (len(results) > 1), "Quantity", "Estimate", "Unit", "95% interval"]
+        yield Table("The key numbers.", head, appendix.without_repeats(keys) if len(results) > 1 else keys)
+    for name, result in results.items():
+        yield from [Heading(ANALYSES[name].title, 2)] * (len(results) > 1)
+        yield from [_finding(result)] * repeats_finding
+        yield from [Paragraph(verdicts.FOR_DIAGNOSIS)] * (result.verdict == "unsupported")
+        yield from (_picture(figure, result) for figure in _figures(result, len(results) == 1)[0])
+        yield from _tables_of_answer(result) if result.verdict != "unsupported" else ()
+        if name == "per-recruit" and (both := agreement.of(results)):
+            rows = [
+                [label, *(tables.with_interval(label, own) for own in pair)]
+                for label, pair in both.rows.items()
+            ]
+            yield from (Heading("Lengths beside ages", 2), Paragraph(both.words))
+            yield Table(
+                "The two answers, with 95% intervals.", ["Quantity", "From lengths", "From ages"], rows
+            )
+
+
+def _tables_of_answer(result: Result) -> Iterator[Table]:
     if "by_group" in result.tables:
-        yield table("The groups.", tables.shown_groups(result, groups.key_rows(result)))
-    if result.estimates:
-        yield table("Estimates.", tables.shown_estimates(result))
-    for figure in figures.of(result):
-        yield Picture(figure, f"Figure {next(figure_numbers)}.", captions.caption(figure, result))
-    for name, found in tables.short(result).items():
-        if name not in DRAWN:
-            yield table(f"{tables.heading(name)}.", tables.shown(found, result))
-    if len(settings := tables.settings(result, in_words=True)):
-        yield table("The settings that were used.", tables.shown(settings.drop(columns="name")))
+        yield Table("The groups, with 95% intervals.", *tables.shown_groups(result, groups.key_rows(result)))
+    for name in OF_THE_ANSWER:
+        table = result.tables.get(name, ())
+        if len(table) and not (
+            name == "rules" and result.tables[name]["present"].equals(result.tables[name]["proposed"])
+        ):
+            yield Table(f"{tables.heading(name)}.", *tables.shown(result.tables[name], result))
     if "options" in result.tables:
-        yield table("If the fish answered otherwise.", options.what_if(result))
-        yield table(f"{options.title(result)}.", options.shown(result))
+        yield Table("The best option under other reasonable assumptions.", *options.what_if(result))
+        yield Table(f"{options.title(result)}.", *options.shown(result))
 
 
-def _references(results: list[Result]) -> list[Block]:
-    cited = references.cited_in(" ".join(map(methods.paragraph, results)))
-    return [Heading("References", 1), Items(cited, are_references=True)] if cited else []
+def _figures(result: Result, is_alone: bool) -> tuple[list[Figure], list[Figure]]:
+    """Those that carry the answer, and the others."""
+    every, compared = figures.of(result), len(groups.figures(result))
+    first = max(FIGURES_IF_ALONE * is_alone, compared or 1)
+    patterns = () if compared else ANALYSES[result.analysis].main_figures
+    carries = [
+        at < first or any(fnmatchcase(own["key"], key) for key in patterns) for at, own in enumerate(every)
+    ]
+    main, others = (
+        [own for own, does in zip(every, carries, strict=True) if does == wanted] for wanted in (True, False)
+    )
+    return main, others
+
+
+def _picture(figure: Figure, result: Result) -> Picture:
+    return Picture(figure, captions.caption(figure, result), result.analysis)
+
+
+def _diagnostics(results: Results) -> Iterator[Block]:
+    yield Heading("Diagnostics", 1, starts_page=True)
+    for name, result in results.items():
+        yield from [Heading(ANALYSES[name].title, 2)] * (len(results) > 1)
+        yield from (_picture(figure, result) for figure in _figures(result, len(results) == 1)[1])
+        for title, table in tables.short(result).items():
+            if title not in SHOWN:
+                yield Table(f"{tables.heading(title)}.", *tables.shown(table, result))

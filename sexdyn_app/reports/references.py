@@ -6,10 +6,7 @@ REFERENCES = {
         "fish: evaluating measures of spawning biomass used to estimate biological reference points. Fishery "
         "Bulletin 106(1): 12–23."
     ),
-    "Cerviño 2014": (
-        "Cerviño 2014. A manuscript on growth from the sex ratio at length of European hake. It came without "
-        "a title page, so the attribution is not confirmed."
-    ),
+    "Cerviño 2014": "Cerviño 2014. Manuscript on growth from the sex ratio at length of European hake.",
     "Chapman and Robson 1960": (
         "Chapman, D.G. and Robson, D.S. 1960. The analysis of a catch curve. Biometrics 16: 354–368."
     ),
@@ -53,8 +50,9 @@ REFERENCES = {
         "Fisheries Research, pages 209–219. doi:10.1016/j.fishres.2017.08.018"
     ),
     "Matthias, dissertation": (
-        "Matthias, B.G. A dissertation on fish growth, sequential hermaphrodites and size-selective fishing. "
-        "It came without a title page, so the attribution is not confirmed."
+        "Matthias, B.G. Dissertation, with the chapters “Comparison of growth models for sequential hermaphrodites "
+        "by considering multi-phasic growth” and “Fishery induced changes to life history traits in sequential "
+        "hermaphrodites due to size selective fishing”."
     ),
     "Methot and Wetzel 2013": (
         "Methot, R.D. and Wetzel, C.R. 2013. Stock Synthesis: a biological and statistical framework for fish"

@@ -6,12 +6,12 @@ from jinja2 import Environment, PackageLoader
 
 from sexdyn_app.figures import paper
 from sexdyn_app.figures.style import Figure
-from sexdyn_app.reports.document import Document
+from sexdyn_app.reports.blocks import Document
 
 templates = Environment(loader=PackageLoader("sexdyn_app"), autoescape=True)
 
 
-def _image(figure: Figure) -> str:
+def image(figure: Figure) -> str:
     return (
         "data:image/svg+xml;base64,"
         + base64.b64encode(paper.files(figure, ("svg",), paper.Print())["svg"]).decode()
@@ -22,6 +22,6 @@ def written(document: Document) -> bytes:
     blocks = [(type(block).__name__, block) for block in document.blocks]
     return (
         templates.get_template("report.html")
-        .render(title=document.title, blocks=blocks, image=_image)
+        .render(title=document.title, species=document.species, blocks=blocks, image=image)
         .encode(errors="replace")
     )

@@ -4,14 +4,15 @@ import io
 from typing import Any
 
 import docx
+from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
 from sexdyn_app.figures import paper
-from sexdyn_app.reports.document import Document, Finding, Heading, Items, Paragraph, Picture, Table
+from sexdyn_app.reports.blocks import Document, Finding, Heading, Items, Paragraph, Picture, Table
 
-WIDTH = 175
+WIDTH, SHORT_TABLE = 175, 12
 INK = RGBColor(0x1F, 0x29, 0x33)
 
 
@@ -28,16 +29,22 @@ def written(document: Document) -> bytes:
     file.core_properties.comments = ""
     page = file.sections[0]
     page.page_width, page.page_height = Mm(210), Mm(297)
+    page.top_margin = page.bottom_margin = Mm(20)
     page.left_margin = page.right_margin = Mm((210 - WIDTH) / 2)
     file.styles["Normal"].font.name, file.styles["Normal"].font.size = "Calibri", Pt(10.5)
     for name in ("Title", "Heading 1", "Heading 2", "Caption"):
         file.styles[name].font.color.rgb = INK
     file.styles["Caption"].font.bold = False
     file.add_heading(_text(document.title), 0)
+    if document.species:
+        file.add_paragraph().add_run(_text(document.species)).font.size = Pt(14)
+    _number_pages(page)
     for block in document.blocks:
         match block:
             case Heading(text, level, starts_page):
                 file.add_heading(_text(text), level).paragraph_format.page_break_before = starts_page
+            case Paragraph(text, _, lead) if lead:
+                _labelled(file, lead, text)
             case Paragraph(text, is_quiet):
                 file.add_paragraph().add_run(_text(text)).italic = is_quiet
             case Finding(text, _, badge, of):
@@ -45,16 +52,22 @@ def written(document: Document) -> bytes:
             case Items(items, are_references):
                 for item in items:
                     file.add_paragraph(_text(item), None if are_references else "List Bullet")
-            case Picture(figure, label, caption):
+            case Picture(figure, caption, _, label):
                 file.add_picture(
                     io.BytesIO(paper.files(figure, ("png",), paper.Print())["png"]), width=Mm(WIDTH)
                 )
                 file.paragraphs[-1].paragraph_format.keep_with_next = True
-                _labelled(file, label, caption, "Caption")
+                _labelled(file, label, caption, "Caption").paragraph_format.keep_together = True
             case Table():
                 _table(file, block)
     file.save(content := io.BytesIO())
     return content.getvalue()
+
+
+def _number_pages(page: Any) -> None:
+    footer = page.footer.paragraphs[0]
+    footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
+    footer._p.append(OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"}))
 
 
 def _labelled(file: Any, label: str, text: str, style: str | None = None) -> Any:
@@ -72,13 +85,21 @@ def _table(file: Any, block: Table) -> None:
     look = table._tbl.tblPr.find(qn("w:tblLook"))
     look.set(qn("w:noHBand"), "1")
     look.set(qn("w:val"), "0620")
-    room = [min(max(map(len, column)), 60) + 4 for column in zip(block.head, *block.rows, strict=True)]
+    room = [_room(column) for column in zip(block.head, *block.rows, strict=True)]
     for column, share in zip(table.columns, room, strict=True):
         column.width = Mm(WIDTH * share / sum(room))
     for number, words in enumerate([block.head, *block.rows]):
         for cell, text in zip(table.add_row().cells, words, strict=True):
             run = cell.paragraphs[0].add_run(_text(text))
             run.font.size, run.bold = Pt(9), number == 0
+            # A short table stays on one page.
+            cell.paragraphs[0].paragraph_format.keep_with_next = number < len(block.rows) <= SHORT_TABLE
     # The heading is repeated on each page.
     table.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
     file.add_paragraph()
+
+
+def _room(cells: tuple[str, ...]) -> float:
+    """In letters. A sentence may be broken over lines, but never a number."""
+    longest_word = max((len(word) for cell in cells for word in cell.split()), default=0)
+    return max(1.3 * min(longest_word, 20), 4 * max(map(len, cells)) ** 0.5) + 3

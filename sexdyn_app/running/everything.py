@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from sexdyn_app import questions
@@ -34,10 +35,15 @@ def _answered(
 ) -> Answers:
     holds, found = datasets.columns_held(data), Answers(name, {}, {})
     names = [name for name in (*["overview"] * ("fish" in holds), *OF_A_FILE) if name in only or not only]
+    is_assessed = "assessment" in holds
+    names.sort(key=lambda name: is_assessed and name != "assess")
     for done, analysis in enumerate(names):
         progress(done / len(names), ANALYSES[analysis].title)
         try:
-            if analysis != "overview" and (
+            goes_on = is_assessed and ANALYSES[analysis].starts_from_assessment
+            if goes_on and "assess" not in found.results:
+                raise InputError("It goes on from the assessment, which has no result.")
+            if not (analysis == "overview" or goes_on) and (
                 why := questions.obstacle(analysis, data, holds, sex_change, has_covariates)
             ):
                 raise InputError(why)
@@ -51,7 +57,7 @@ def _answered(
     return found
 
 
-def of_stock(found: Stock, on_screen: Result | None = None) -> Answers:
+def of_stock(found: Stock, on_screen: Result | None = None, progress: Progress = no_progress) -> Answers:
     """As each of the stock's pages would show it. `on_screen` may be a saved result of one of them."""
     if found.upload is None:
         raise InputError("Upload a file first, or try the example stock on the home page.", "data")
@@ -59,11 +65,20 @@ def of_stock(found: Stock, on_screen: Result | None = None) -> Answers:
     def run(name: str) -> Result:
         if on_screen and on_screen.analysis == name:
             return on_screen
-        job = Job.of(name, found.query_for(name))
+        stock = found
+        if found.fitted_by == "assess" and name != "assess" and not found.has_current_fit:
+            stock = found.with_fit(
+                runs.finished("assess", Job.of("assess", found.query_for("assess")).question) or ""
+            )
+        if not stock.goes_to(name):
+            raise InputError(
+                "It goes on from the assessment. Fit that on its page, and make the report again."
+            )
+        job = Job.of(name, stock.query_for(name))
         settings = job.settings()
         if (
             id := found.fit
-            if name == "growth" and found.has_current_fit
+            if name == found.fitted_by and found.has_current_fit
             else runs.finished(name, job.question)
         ):
             return runs.get(id).result()
@@ -78,7 +93,7 @@ def of_stock(found: Stock, on_screen: Result | None = None) -> Answers:
         found.upload.title or found.upload.name,
         found.upload.dataset(),
         run,
-        no_progress,
+        progress,
         found.shared.get("sex_change"),
         has_covariates,
     )
@@ -94,7 +109,8 @@ def of_file(data: Any, values: Mapping[str, str], progress: Progress, only: Coll
             )
 
     def chosen(name: str) -> dict[str, str]:
-        shared = stock.shared_for(name, values, lambda: data) if isinstance(data, Dataset) else {}
+        takes_them = isinstance(data, Dataset) or ANALYSES[name].starts_from_assessment
+        shared = stock.shared_for(name, values, lambda: data) if takes_them else {}
         own = {
             key.partition(CARRIED)[2]: value
             for key, value in values.items()
@@ -106,7 +122,10 @@ def of_file(data: Any, values: Mapping[str, str], progress: Progress, only: Coll
     settings = {name: ANALYSES[name].settings.build(chosen(name)) for name in ("overview", *OF_A_FILE)}
     has_fish = "fish" in (holds := datasets.columns_held(data)) and "schedules" not in holds
 
+    @cache
     def run(name: str) -> Result:
+        if "assessment" in holds and ANALYSES[name].starts_from_assessment:
+            return ANALYSES[name].run(settings[name], run("assess"), no_progress)
         if name == "growth":
             return asking.growth_fit(data, settings[name], settings["mortality"])
         if ANALYSES[name].starts_from_growth and has_fish:

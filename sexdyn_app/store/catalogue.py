@@ -45,10 +45,11 @@ def of(visitor: str, search: str = "") -> Catalogue:
         )
         watched = db.execute("SELECT run, cancelled FROM watchers WHERE visitor = ?", (visitor,)).fetchall()
         rows = db.execute(
-            "SELECT * FROM runs WHERE digest != '' AND saved IS NULL "
+            "SELECT * FROM runs WHERE digest != '' AND saved IS NULL AND analysis != ? "
             # A shipped example is done, but nobody ran it.
             "AND (state != 'done' OR ended IS NOT NULL) "
-            "ORDER BY state != 'running', state != 'queued', ended DESC, created"
+            "ORDER BY state != 'running', state != 'queued', ended DESC, created",
+            (dispatch.REPORT,),
         ).fetchall()
     shared = {entry.id for entry in entries}
     own = {id: not cancelled for id, cancelled in watched}

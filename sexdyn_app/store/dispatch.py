@@ -12,13 +12,16 @@ from sexdyn_app.store import database
 from sexdyn_app.store.processes import spawn
 
 INTERRUPTED = "The run was interrupted before it finished."
+# In place of an analysis's name. Reports have a queue of their own, so that none waits behind a fit of an hour.
+REPORT = "report"
 # Visitors take turns: next is the run of whoever has gone longest without one of theirs starting, and does not
 # have as many running as one visitor may.
-_NEXT = """
-    WITH turns AS (
+_NEXT = f"""
+    WITH lane AS (SELECT * FROM runs WHERE (analysis = '{REPORT}') = ?),
+    turns AS (
         SELECT visitor, coalesce(max(started), 0) AS last, total(state = 'running' AND NOT cancelled) AS running
-        FROM watchers JOIN runs ON run = id GROUP BY visitor)
-    SELECT id FROM runs
+        FROM watchers JOIN lane ON run = id GROUP BY visitor)
+    SELECT id FROM lane
     JOIN watchers ON run = id AND NOT cancelled
     JOIN turns USING (visitor)
     WHERE state = 'queued' AND running < ? GROUP BY id ORDER BY min(last), created LIMIT 1
@@ -57,12 +60,12 @@ def end(db: database.Index, id: str, state: str, doing: str = "") -> None:
     )
 
 
-def count_running(db: database.Index) -> int:
-    """How many runs have a process. Those that have lost theirs are ended."""
+def count_running(db: database.Index, of_reports: bool = False) -> int:
+    """How many runs of one queue have a process. Those of either that have lost theirs are ended."""
     alive = 0
     for row in db.execute("SELECT * FROM runs WHERE state = 'running'").fetchall():
         if process(row):
-            alive += 1
+            alive += (row["analysis"] == REPORT) == of_reports
         else:
             end(db, row["id"], "failed", INTERRUPTED)
     return alive
@@ -72,16 +75,17 @@ def advance() -> None:
     """Start what can be started. Any process may call this at any time, and it is cheap when idle."""
     # On a full disk the queue stands still, but pages must still be able to read it.
     with suppress(database.StorageError):
-        if _has_work():
+        for of_reports in filter(_has_work, (False, True)):
             with database.connect(write=True) as db:
-                for _ in range(config().max_runs - count_running(db)):
-                    if row := db.execute(_NEXT, (max(config().max_runs - 1, 1),)).fetchone():
+                for _ in range(config().max_runs - count_running(db, of_reports)):
+                    if row := db.execute(_NEXT, (of_reports, max(config().max_runs - 1, 1))).fetchone():
                         _launch(db, row["id"])
 
 
-def _has_work() -> bool:
+def _has_work(of_reports: bool) -> bool:
+    active = "SELECT state, pid, born FROM runs WHERE state IN ('queued', 'running') AND (analysis = ?) = ?"
     with database.connect() as db:
-        rows = db.execute("SELECT state, pid, born FROM runs WHERE state IN ('queued', 'running')").fetchall()
+        rows = db.execute(active, (REPORT, of_reports)).fetchall()
     running = [row for row in rows if row["state"] == "running"]
     return len(running) < min(len(rows), config().max_runs) or not all(map(process, running))
 

@@ -50,7 +50,7 @@ def _let_go(child: "subprocess.Popen[bytes]") -> None:
 def _started(*words: str) -> "subprocess.Popen[bytes]":
     # Spawned, never forked: a fork hangs once JAX has run. Its own session lets it outlive the server.
     child = subprocess.Popen(
-        [sys.executable, "-P", "-m", "sexdyn_app.running.worker", *words],
+        [sys.executable, "-P", "-m", "sexdyn_app.worker", *words],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         bufsize=0,

@@ -83,6 +83,8 @@ def _code() -> str:
 
 def digest(analysis: str, query: Mapping[str, str]) -> str:
     """The same for equal questions, however their numbers are written and whichever preset set them."""
+    if analysis == dispatch.REPORT:
+        return hashlib.sha256(json.dumps(query, sort_keys=True).encode()).hexdigest()
     asked = analysis_named(analysis)
     others = {name: value for name, value in query.items() if name == "by" or CARRIED in name}
     question = [_code(), analysis, asked.settings_in(query).given(), asked.inputs_in(query), others]
@@ -115,6 +117,13 @@ def start(analysis: str, query: Mapping[str, str], visitor: str = "") -> str:
         db.execute("INSERT OR REPLACE INTO watchers VALUES (?, ?, 0)", (id, visitor))
     dispatch.advance()
     return id
+
+
+def holding(result: Result) -> str:
+    """A finished run that only hands a result to another process."""
+    content = results.to_json(result)
+    with database.connect(write=True) as db:
+        return insert(db, result.analysis, {}, files.put(db, content))
 
 
 def of_example(analysis: str, question: Mapping[str, str]) -> str | None:
@@ -238,7 +247,10 @@ def report(id: str, share: float, doing: str) -> None:
 
 
 def keep_result(id: str, result: Result, is_final: bool) -> None:
-    content = results.to_json(result)
+    keep(id, results.to_json(result), is_final)
+
+
+def keep(id: str, content: bytes, is_final: bool) -> None:
     with database.connect(write=True) as db:
         if db.execute("SELECT 1 FROM runs WHERE id = ? AND state = 'running'", (id,)).fetchone():
             db.execute("UPDATE runs SET result = ? WHERE id = ?", (files.put(db, content), id))

@@ -1,5 +1,6 @@
 """The control that chooses, uploads and sums up a page's data."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -76,7 +77,9 @@ def _groups(view: View) -> Iterator[controls.Update]:
     data = view.data
     is_of_fish = isinstance(data, Dataset) and data.kind != "table"
     offered = questions.comparable(data, view.job.analysis.name) if is_of_fish else []
-    options = {f"={header}": header for header in [*offered, *filter(None, [view.job.by])]}
+    options = {
+        f"={by}": re.sub(r":(\d+ bands)$", r", in \1", by) for by in [*offered, *filter(None, [view.job.by])]
+    }
     yield "control-by", {"hidden": not options}
     chosen = f"={view.job.by}" if view.job.by else NO_GROUPS
     yield (
@@ -141,4 +144,7 @@ def summary(upload: datasets.Upload) -> str:
         if data.doubts
         else ""
     )
-    return f"{doubts}{totals(data)}."
+    scope = data.scope()
+    kept = f" Only where {scope['filters']}." * bool(scope["filters"])
+    lost = f" {text.counted(scope['rows_left_out'], 'row')} left out." * bool(scope["rows_left_out"])
+    return f"{doubts}{totals(data)}.{kept}{lost}"

@@ -9,7 +9,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from sexdyn_app.config import address
-from sexdyn_app.web import controls, data_box, library, preview
+from sexdyn_app.web import controls, data_box, library, preview, reporting
 from sexdyn_app.web.page import PAGES, Page
 from sexdyn_app.web.parts import button, script_settings
 
@@ -41,6 +41,7 @@ def _frame(page: Page) -> Any:
             _controls(page),
             _results(page),
             library.naming_dialog(),
+            reporting.shaping_dialog(),
             *(preview.dialogs() if page.files else []),
         ],
         id="analysis",
@@ -137,6 +138,7 @@ def _results(page: Page) -> Any:
             html.Div(id="aside", className="aside", role="status"),
             html.Div(run_bar, id="run-bar", className="run-bar", hidden=True),
             html.Div(earlier_run, id="earlier-run", className="aside actions", hidden=True),
+            reporting.progress_bar(),
             html.Div([html.Div(finding, className="finding"), *_tabs(page)], id="answer"),
         ],
         className="results",

@@ -4,7 +4,6 @@ import io
 import json
 from collections.abc import Mapping
 from importlib import resources
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,12 +14,11 @@ from werkzeug.utils import secure_filename
 
 from sexdyn_app import exports, figures, log, settings_file, tables
 from sexdyn_app.figures import captions, paper
-from sexdyn_app.reports import document
-from sexdyn_app.running import everything, exchange
+from sexdyn_app.running import exchange
 from sexdyn_app.store import database, datasets
 from sexdyn_app.web import menu
 from sexdyn_app.web.access import visitor
-from sexdyn_app.web.answer import Ask, answer, resolve, stock_of
+from sexdyn_app.web.answer import Ask, answer, resolve
 from sexdyn_app.web.page import PAGES, Page
 from sexdyn_app.web.preview import with_answer
 from sexdyn_core import InputError, Result
@@ -28,6 +26,7 @@ from sexdyn_core.assessment.files import from_content
 from sexdyn_core.data import MAX_BYTES, Reading, to_reading
 from sexdyn_core.data.archive import together
 from sexdyn_core.data.loading import are_one_survey
+from sexdyn_core.data.subsets import CROSSED
 from sexdyn_core.overview import examples
 
 Body = TypeVar("Body", bound=BaseModel)
@@ -160,7 +159,7 @@ def read_again() -> Response:
 
 @routes.get("/download/<page>/<file>")
 def download(page: str, file: str) -> Response:
-    return _download(page_named(page), file, request.args.to_dict())
+    return _download(page_named(page), file, query_of_request())
 
 
 def _download(page: Page, file: str, query: dict[str, str]) -> Response:
@@ -173,19 +172,11 @@ def _download(page: Page, file: str, query: dict[str, str]) -> Response:
         return attachment(tables.to_csv(template), f"{name}-{file}.csv")
     options = {key.removeprefix(PRINT): query.pop(key) for key in list(query) if key.startswith(PRINT)}
     view, (stem, _, kind) = resolve(page, Ask(query=query)), file.rpartition(".")
-    if stem == "stock-report" and kind in exports.REPORTS:
-        is_shown = "data" in view.job.query and view.is_finished and not (view.error or page.fixed)
-        answers = everything.of_stock(stock_of(page, view), view.result if is_shown else None)
-        return attachment(
-            exports.written(document.of_stock(answers), kind), f"{Path(answers.name).stem}-{file}"
-        )
     if view.result is None:
         raise view.error or InputError("There is no result to download yet.")
     title, note = (view.run.title, view.run.note) if view.run else (None, None)
     table = tables.every(view.result).get(file.removesuffix(".csv"))
-    if stem == "report" and kind in exports.REPORTS:
-        content = exports.report(view.result, title, note, kind)
-    elif file == "tables.xlsx":
+    if file == "tables.xlsx":
         content = exports.workbook(view.result, title, note)
     elif file == "analysis.sexdyn":
         content = exchange.export(view.job, view.finished(), title, note)
@@ -193,8 +184,17 @@ def _download(page: Page, file: str, query: dict[str, str]) -> Response:
         content = _figure(view.result, stem, kind, options)
     else:
         content = abort(404) if table is None else tables.to_csv(table)
-    about = "-".join(filter(None, [title or captions.file_stem(view.result), name * (not title)]))
-    return attachment(content, f"{about}-{file}")
+    return attachment(content, file_name(page, view.result, title, file))
+
+
+def file_name(page: Page, result: Result, title: str | None, file: str) -> str:
+    return "-".join(filter(None, [title or captions.file_stem(result), page.name * (not title), file]))
+
+
+def query_of_request() -> dict[str, str]:
+    """A second column to compare by is crossed with the first."""
+    by = CROSSED.join(request.args.getlist("by"))
+    return request.args.to_dict() | ({"by": by} if by else {})
 
 
 def _figure(result: Result, stem: str, kind: str, options: dict[str, str]) -> bytes:

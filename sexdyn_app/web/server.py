@@ -13,11 +13,12 @@ from flask import request
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from sexdyn_app import log
-from sexdyn_app.config import address, bundled, config
+from sexdyn_app.config import THREADS, address, bundled, config
 from sexdyn_app.store import upkeep
-from sexdyn_app.web import access, shell
+from sexdyn_app.web import access, shell, turns
 from sexdyn_app.web.library import library_routes
 from sexdyn_app.web.manual import manual_routes
+from sexdyn_app.web.reporting import report_routes
 from sexdyn_app.web.routes import routes
 from sexdyn_core import InputError
 from sexdyn_core.data import MAX_BYTES
@@ -55,7 +56,9 @@ def create_app() -> dash.Dash:
     app.server.register_blueprint(routes)
     app.server.register_blueprint(library_routes)
     app.server.register_blueprint(manual_routes)
+    app.server.register_blueprint(report_routes)
     access.protect(app.server)
+    turns.take_turns(app.server)
     app.server.wsgi_app = _mounted(app.server.wsgi_app)
     # Flask's own record of a fault takes many lines.
     app.server.log_exception = lambda raised: log.fault(raised[1], path=request.path)
@@ -86,7 +89,7 @@ def serve() -> None:
     app = create_app()
     try:
         server = waitress.create_server(
-            app.server, host=host, port=port, threads=8, clear_untrusted_proxy_headers=False
+            app.server, host=host, port=port, threads=THREADS, clear_untrusted_proxy_headers=False
         )
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)

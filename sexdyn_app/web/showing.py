@@ -18,7 +18,6 @@ from sexdyn_app.web import manual, menu, parts
 from sexdyn_app.web.controls import Update
 from sexdyn_app.web.page import Page, View
 from sexdyn_core import InputError, Result, text
-from sexdyn_core.growth.checks import LINF_IN_REACH
 from sexdyn_core.settings import specs
 
 
@@ -26,33 +25,7 @@ def headline(result: Result) -> dict[str, Any]:
     """What follows a slider: the finding, the verdict and the key numbers."""
     look, (sentence, reason) = verdicts.look(result), verdicts.sentence_and_reason(result)
     badge = {"label": look.label, "meaning": look.meaning} if look else {"label": "", "meaning": ""}
-    # An L∞ beyond the data, and the k that goes with it, are not to be quoted.
-    loose = {
-        check.key.removesuffix(LINF_IN_REACH)
-        for check in result.checks
-        if not check.passed and check.key.endswith(LINF_IN_REACH)
-    }
-    unfit = {owner + name for owner in loose for name in ("linf", "k")}
-    known = {
-        name: found
-        for name, found in result.estimates.items()
-        if found.value is not None and name not in unfit
-    }
-    analysis = ANALYSES[result.analysis]
-    if analysis.keys_need_intervals:
-        known = {name: found for name, found in known.items() if found.lower is not None} or known
-    are_alike = len({known[name].value for name in ("spr_female", "spr_male") if name in known}) == 1
-    keys = [
-        {
-            "label": found.label,
-            "value": "None needed" if is_needless else tables.shown_value(name, found),
-            "unit": "" if is_needless else found.unit,
-            "interval": tables.shown_interval(found) if found.upper or not is_needless else "",
-        }
-        for name in analysis.key_numbers(known, are_alike)
-        for found, is_needless in [(known[name], name.endswith("_size_limit") and not known[name].value)]
-        if result.verdict != "unsupported"
-    ]
+    keys = [tables.shown_key(name, found) for name, found in tables.key_numbers(result).items()]
     return {
         "finding": result.finding,
         "parts": [sentence, reason],
@@ -94,7 +67,8 @@ def bar(page: Page, view: View, found: Stock) -> Iterator[Update]:
                 )
         name = name or (f"Example: {page.example}" if page.example else "")
     saved = f"Saved as “{view.run.title}”" if view.run and view.run.title else ""
-    yield "stock-name", {"children": " · ".join(filter(None, [name, saved]))}
+    filters = " and ".join(getattr(view.data, "filters", ()))
+    yield "stock-name", {"children": " · ".join(filter(None, [name, filters, saved]))}
     yield "aside", {"children": aside}
     yield "save", {"disabled": view.error is not None or view.result is None or not view.is_finished}
 
@@ -187,13 +161,20 @@ def result(
             "Report of the whole stock (HTML)": "stock-report.html",
             "Report of the whole stock (Word)": "stock-report.docx",
         }
-    yield "exports", {"children": [link(label, name, className="") for label, name in exports.items()]}
+    shape = html.A("Title and sections of reports…", href="#", **{"data-action": "shape-report"})
+    yield (
+        "exports",
+        {"children": [*(link(label, name, className="") for label, name in exports.items()), shape]},
+    )
 
 
 def _tables(page: Page, found: Result, cards: list[Any]) -> Iterator[Update]:
     shown: dict[bool, list[Any]] = {False: cards, True: []}
     if "by_group" in found.tables:
         shown[False].append(parts.table("The groups", *tables.shown_groups(found, groups.key_rows(found))))
+    for name in ("group_tests", "other_assumptions"):
+        if len(found.tables.get(name, ())):
+            shown[False].append(parts.table(tables.heading(name), *tables.shown(found.tables[name], found)))
     if len(found.tables.get("checks", ())):
         shown[True].append(parts.table("Checklist", *tables.shown(found.tables["checks"])))
     for is_aside, title in ((False, "Estimates"), (True, "About the fit")):

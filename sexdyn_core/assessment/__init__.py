@@ -23,4 +23,12 @@ RESULT_NAMES = (
         note="(none if the fit did not converge; a Stock Synthesis model adds f, f_msy, "
         "f_spr, ssb_spr, catch_spr and, with a forecast, ssb_female_next)",
     ),
+    Names(
+        estimates=(
+            *("age_at_sex_change", "spawners_male_share"),
+            *(f"{name}_{count}" for name in ("depletion", "f_spr") for count in ("female", "male", "both")),
+        ),
+        tables={"by_count": ("spawners", "depletion", "f_at_target"), "by_year": ("spawners_male_share",)},
+        when="sex_change=female-first",
+    ),
 )

@@ -164,6 +164,9 @@ class StockData:
         rows = len(self.catch) + len(self.indices) + self.cells["sample"].nunique()
         return {"rows": rows, "females": 0, "males": 0, "unsexed": 0, "transitional": 0}
 
+    def scope(self) -> dict[str, Any]:
+        return {}
+
     def describe(self) -> str:
         return (
             f"{self.kind} of {self.first_year} to {self.last_year}, for {text.listed(self.fleets['fleet'])}: "

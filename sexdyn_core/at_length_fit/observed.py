@@ -33,6 +33,10 @@ class Observed:
     is_open_below: bool = False
     is_open_above: bool = False
 
+    @property
+    def in_words(self) -> str:
+        return text.fish({sex: self.counts[sex].sum() for sex in ("females", "males")}, "with a length")
+
     def edges(self, centres: Array) -> Array:
         """The lower and the upper edge of these bins."""
         first, last = self.counts["length"].iloc[[0, -1]]

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, Self
 
 from sexdyn_core.at_length import settings as curve
 from sexdyn_core.population.types import SexChange
-from sexdyn_core.settings import Preset, Section, setting
+from sexdyn_core.settings import Comparison, Curve, Preset, Section, setting
 from sexdyn_core.sex_change import asked
 
 _TRAITS = {"lmat": "maturity", "linf": "L∞", "k": "k", "m": "M"}
@@ -30,6 +30,11 @@ _TIED = {"linf_tie": ("exact", "prior")}
 
 
 class Settings(curve.Settings):
+    comparison = Comparison(
+        held=("min_length",),
+        tested=("size_ratio", "male.linf"),
+        curve=Curve("at_length", "length", ("proportion_female",), ("Length", "Share female")),
+    )
     sections = (
         Section("", ["answer", "free"]),
         Section("", [*curve.ADULTS, "f", "min_length"]),

@@ -64,7 +64,9 @@ def look(settings: Settings, data: Dataset) -> Result:
     ]
     result = Result("at-length-fit", settings, words, {}, tables, seen.warnings, checks=listed)
     return result.of(
-        data, using=("sex", "length", "single_lengths", "open_classes", "every_length", "every_age")
+        data,
+        using=("sex", "length", "single_lengths", "open_classes", "every_length", "every_age"),
+        fitted=seen.in_words,
     )
 
 

@@ -86,7 +86,11 @@ def run(settings: Settings, data: Dataset | None, progress: Progress, fitting: b
         tables,
         [*warnings, *seen.warnings],
         checks=[separate_sexes(data, settings.sex_change), guessed, *fit_checks],
-    ).of(data, using=("sex", "length", "single_lengths", "open_classes", *["year"] * settings.by_year))
+    ).of(
+        data,
+        using=("sex", "length", "single_lengths", "open_classes", *["year"] * settings.by_year),
+        fitted=seen.in_words,
+    )
 
 
 def _notes(asked: Settings, f: float) -> list[str]:

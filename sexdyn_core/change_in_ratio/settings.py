@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from sexdyn_core.population.types import Sex, SexChange
-from sexdyn_core.settings import BaseSettings, Group, Section, setting
+from sexdyn_core.settings import BaseSettings, Comparison, Curve, Group, Section, setting
 from sexdyn_core.sex_change import asked
 
 METHODS = {
@@ -37,6 +37,10 @@ class Male(Group):
 
 
 class Settings(BaseSettings):
+    comparison = Comparison(
+        tested=("mortality_ratio", "z_*", "*male.z"),
+        curve=Curve("by_year", "year", ("fitted",), ("Year", "Fitted females per male")),
+    )
     sections = (
         Section(
             "",

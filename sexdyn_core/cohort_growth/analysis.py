@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from sexdyn_core import text
 from sexdyn_core.cohort_growth import checks, covariates, design, examples, fish, lineup, weights
 from sexdyn_core.cohort_growth.choices import Choices
 from sexdyn_core.cohort_growth.finding import finding
@@ -97,6 +98,14 @@ def prepare(settings: Settings, data: Data) -> tuple[Result, Model, Dataset]:
         {},
         tables,
         warnings,
-        checks=[*checks.of_choices(choices, bool(lined.terms)), *checks.of_sampling(sampled)],
-    ).of(sampled, USES)
+        checks=[
+            *checks.of_choices(choices, bool(lined.terms)),
+            *checks.of_sampling(sampled),
+            checks.most_used(choices, lined),
+        ],
+    ).of(
+        sampled,
+        USES,
+        fitted=text.fish({"fish": lined.fish["count"].sum()}, f"of {len(lined.cohorts)} cohorts"),
+    )
     return first.of(table, ("year", "month", "date"), "covariates") if table else first, model, sampled

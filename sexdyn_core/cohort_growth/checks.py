@@ -6,10 +6,13 @@ from scipy import special
 
 from sexdyn_core import stratification, text
 from sexdyn_core.cohort_growth.choices import Choices
+from sexdyn_core.cohort_growth.design import Design
 from sexdyn_core.cohort_growth.report import Report
 from sexdyn_core.data import Dataset
 from sexdyn_core.fitting.intervals import FARTHEST_LINF
 from sexdyn_core.result import Check
+
+MOST_LEFT_OUT = 0.1
 
 
 def of_fit(report: Report) -> list[Check]:
@@ -73,6 +76,19 @@ def of_choices(choices: Choices, has_terms: bool) -> list[Check]:
             "If they are not, the intervals are too narrow.",
         ),
     ]
+
+
+def most_used(choices: Choices, design: Design) -> Check:
+    """Fish with no age or length could never have been fitted. Those beyond the covariates could."""
+    lost = sum(fish for reason, fish in choices.left_out.items() if reason not in choices.unusable)
+    share = lost / (lost + design.fish["count"].sum())
+    return Check(
+        "most_fish_used",
+        "The covariates cover nearly all the fish",
+        share <= MOST_LEFT_OUT,
+        f"{text.percent(share)} of the aged fish are left out, since the covariates do not cover their lives.",
+        "The answer is of the other cohorts alone. Extend the covariates, or leave out the one that is short.",
+    )
 
 
 def of_sampling(data: Dataset) -> list[Check]:

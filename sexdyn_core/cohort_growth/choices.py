@@ -15,6 +15,8 @@ class Choices:
     warnings: list[str] = field(default_factory=list)
     # The number of fish, by the reason for leaving them out.
     left_out: dict[str, float] = field(default_factory=dict)
+    # Those of the reasons that lie in the fish's own records.
+    unusable: set[str] = field(default_factory=set)
 
     def settle(self, name: str, value: Any, reason: str = "") -> None:
         """Fill in a setting. With a `reason`, it is marked as a suggestion."""

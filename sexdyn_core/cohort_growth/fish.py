@@ -32,6 +32,7 @@ def place(data: Dataset, choices: Choices) -> pd.DataFrame:
         (fish["year"].notna(), "with no date or year"),
     ):
         choices.leave_out(fish["count"][~usable].sum(), reason)
+        choices.unusable.add(reason)
         fish = fish[usable[fish.index]]
     if fish.empty:
         raise InputError(

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import field_validator
 
 from sexdyn_core import times
-from sexdyn_core.settings import BaseSettings, Section, setting
+from sexdyn_core.settings import BaseSettings, Comparison, Section, setting
 
 MOST_COVARIATES = 100
 
@@ -15,6 +15,7 @@ OF_THE_FIT = ("cohort_spread", "year_spread", "sample_spread", "draws", "seed")
 
 
 class Settings(BaseSettings):
+    comparison = Comparison(held=("use", "cohort_values", "at_age"), tested=("growth_change.*", "linf"))
     sections = (
         Section("", [("birthday", "sampling_day"), "use", "squared"]),
         Section("Kinds of covariate", ["survey_index", "cohort_values", "remove_seasons"], folded=True),

@@ -182,6 +182,8 @@ class Dataset:
     length_class: float | None = None
     counted: Counted = "fish"
     left_out: tuple[LeftOut, ...] = ()
+    # What the kept rows have in common, as in "Year is 2001 to 2010".
+    filters: tuple[str, ...] = ()
     # What was understood, in sentences. Every analysis repeats the `warnings`, such as rows left out.
     # Those that could change an answer are also among the `doubts`, which reach its verdict.
     notes: tuple[str, ...] = ()
@@ -245,6 +247,12 @@ class Dataset:
 
     def totals(self) -> dict[str, Any]:
         return dict(_totals(self))
+
+    def scope(self) -> dict[str, Any]:
+        return {
+            "filters": " and ".join(self.filters),
+            "rows_left_out": sum(own.rows for own in self.left_out),
+        }
 
     def _count(self) -> dict[str, Any]:
         count, sex = self.table["count"], self.table["sex"]

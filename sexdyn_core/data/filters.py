@@ -62,8 +62,15 @@ def apply(
             problem = f"No row has {listed(each_quoted(absent), 'or')} in {quoted(column.header)}."
             log.doubt(Doubt("filter_unmatched", problem, "Check its spelling."))
         reason = f"{column.header} is not {listed(wanted, 'or')} {unit}".strip()
+        kept_values = (_in_words(value) if value in ranges else value or "empty" for value in wanted)
+        log.filters.append(f"{column.header} is {listed(kept_values, 'or')} {unit}".strip())
         cells = drop(cells, ~kept, reason, log, warn=False)
     return cells
+
+
+def _in_words(span: str) -> str:
+    low, _, high = (end.strip() for end in span.partition(".."))
+    return f"{low} to {high}" if low and high else f"{low} or more" if low else f"{high} or less"
 
 
 def cut_off(

@@ -92,6 +92,7 @@ def interpret(sheet: Sheet, reading: Reading) -> Dataset:
         length_class=fields.length_class,
         counted=nature,
         left_out=tuple(log.left_out),
+        filters=tuple(dict.fromkeys(log.filters)),
         notes=tuple(dict.fromkeys(log.notes)),
         warnings=tuple(dict.fromkeys(log.warnings)),
         notation=notation,

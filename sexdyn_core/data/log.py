@@ -54,12 +54,15 @@ class Log:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
+    filters: list[str] = field(default_factory=list)
     doubts: dict[str, Doubt] = field(default_factory=dict)
     # Headers that have no role, but helped to read one that has.
     used: set[str] = field(default_factory=set)
 
     def copy(self) -> "Log":
-        return Log([*self.notes], [*self.warnings], [*self.left_out], {**self.doubts}, {*self.used})
+        return Log(
+            [*self.notes], [*self.warnings], [*self.left_out], [*self.filters], {**self.doubts}, {*self.used}
+        )
 
     def doubt(self, doubt: Doubt, share: float = 1.0) -> None:
         """A warning that could change an answer, unless it touches only a small `share` of the values."""

@@ -9,7 +9,7 @@ from sexdyn_core import sex_ratio, text
 from sexdyn_core.data import Dataset, Table, as_dataset
 from sexdyn_core.errors import InputError
 from sexdyn_core.fitting import ogives
-from sexdyn_core.growth import ageing, checks, finding, fits, gonads, marks, naming, sample
+from sexdyn_core.growth import ageing, checks, finding, fits, gonads, marks, naming, sample, sexes
 from sexdyn_core.growth.design import Design
 from sexdyn_core.growth.examples import example
 from sexdyn_core.growth.likelihood import Sums
@@ -99,6 +99,7 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
         estimates = report.estimates | ratio
         words = finding.of_fit(estimates, tables.get("ranking"), report.checks, design.corrections)
         words = words or finding.of_description(estimates, gonads.spawning_months(data))
+        words = f"{words} {report.of_sexes}".strip()
     if hauls := fish["haul"][fish["age"].notna()].nunique():
         notes.append(
             Housekeeping(f"The intervals allow for the fish having come in {text.counted(hauls, 'haul')}.")
@@ -107,7 +108,7 @@ def _run(settings: Settings, data: Dataset | None, progress: Progress, fitting: 
     found += report.checks
     return Result(
         "growth", settings, words, estimates, report.tables | tables, warnings, checks=found, record=record
-    ).of(data, USES)
+    ).of(data, USES, fitted=report.fitted)
 
 
 def _fit(
@@ -155,6 +156,9 @@ def _fit(
     )
     if len(sums) == 2:
         tables["sex_differences"] = fits.sex_differences(fitted[model]["female"], fitted[model]["male"])
+        report.between_sexes(sexes.compared(fitted[model], aged))
+    elif model in naming.BENDING and "triphasic" in fitted and "biphasic" in fitted:
+        report.between_sexes(sexes.at_sex_change(fitted["triphasic"][""], fitted["biphasic"][""]))
     summary = sample.Summary.of(fish, data, model, float(np.mean([fit.cv for fit in fitted[model].values()])))
     reported = fitted[model] if len(sums) == len(groups) else {}
     return tables, GrowthFit.of_fits(

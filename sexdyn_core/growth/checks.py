@@ -15,7 +15,7 @@ from sexdyn_core.growth.fits import Fit
 from sexdyn_core.growth.lengths import Misread
 from sexdyn_core.growth.likelihood import LINEAR
 from sexdyn_core.population.growth import last_linf
-from sexdyn_core.result import Check
+from sexdyn_core.result import LINF_IN_REACH, Check
 from sexdyn_core.sex_change import SEX_CHANGE, Evidence
 
 TRAITS = {"mature": "maturity", "changed": "sex change"}
@@ -24,7 +24,6 @@ FEWEST, SMALL_SAMPLE = 20, 50
 CLEAR_RISE = 3
 # A lead in AIC that chance would hardly give.
 DECISIVE = 10
-LINF_IN_REACH = "linf_in_reach"
 
 
 def residuals(fit: Fit, fish: pd.DataFrame) -> pd.DataFrame:

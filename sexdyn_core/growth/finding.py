@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from sexdyn_core import sex_ratio, text
-from sexdyn_core.growth import checks, naming
-from sexdyn_core.result import Check, Estimate
+from sexdyn_core.growth import naming
+from sexdyn_core.result import LINF_IN_REACH, Check, Estimate
 
 _WHO = (("", "fish"), ("female.", "females"), ("male.", "males"))
 
@@ -52,7 +52,7 @@ def of_fit(
     asymptotes = [
         said(f"{prefix}linf") + (f" in {who}" if prefix else "")
         for prefix, who in _WHO
-        if f"{prefix}linf" in estimates and prefix + checks.LINF_IN_REACH not in failed
+        if f"{prefix}linf" in estimates and prefix + LINF_IN_REACH not in failed
     ]
     if asymptotes and estimates.get("linf_second", Estimate(None)).value:
         # The drawn curve levels off at the second one.

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -25,11 +25,18 @@ class Fit:
     """One model on one group of fish."""
 
     maximum: maximum.Maximum
-    # Vectors: the posterior's, or the normal approximation's.
-    vectors: Array
-    bayesian: bool = False
+    seed: list[int]
+    posterior: Array | None = None
     checks: list[Check] = field(default_factory=list)
     diagnostics: pd.DataFrame | None = None
+
+    @property
+    def bayesian(self) -> bool:
+        return self.posterior is not None
+
+    @cached_property
+    def vectors(self) -> Array:
+        return self.maximum.draws(KEPT_DRAWS, self.seed) if self.posterior is None else self.posterior
 
     @property
     def likelihood(self) -> Likelihood:
@@ -98,10 +105,7 @@ def fit_all(
             group: maximum.fit(Likelihood(found, model, settings.error)).widened(groups[group])
             for group, found in sums.items()
         }
-        fits[model] = {
-            group: Fit(found, found.draws(KEPT_DRAWS, [settings.seed, len(group)]))
-            for group, found in maxima.items()
-        }
+        fits[model] = {group: Fit(found, [settings.seed, len(group)]) for group, found in maxima.items()}
     rows = [
         (
             model,
@@ -168,7 +172,7 @@ def _sample(
             )
         )
         fits[model][group] = Fit(
-            found.maximum, _by_haul(posterior.pooled, found.maximum), True, checks, table
+            found.maximum, found.seed, _by_haul(posterior.pooled, found.maximum), checks, table
         )
 
     looic = {model: sum(score.looic for score in found) for model, found in scores.items()}
@@ -188,8 +192,9 @@ def _by_haul(draws: Array, found: maximum.Maximum) -> Array:
     """The posterior takes the fish as independent, so it is stretched as the jackknife stretched the maximum's."""
     if found.by_haul is None:
         return draws
-    centre, tails = np.median(draws, axis=0), intervals.student(found.df) / intervals.Z95
-    return np.clip(centre + tails * (draws - centre) @ found.by_haul.stretch.T, *found.likelihood.bounds())
+    straight, tails = found.ridge.straightened(draws), intervals.student(found.df) / intervals.Z95
+    centre = np.median(straight, axis=0)
+    return found.ridge.bent(centre + tails * (straight - centre) @ found.by_haul.stretch.T)
 
 
 def sex_differences(female: Fit, male: Fit) -> pd.DataFrame:

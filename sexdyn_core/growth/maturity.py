@@ -35,7 +35,7 @@ def told_apart(fit: Fit, fish: pd.DataFrame) -> Apart | None:
         ogives={trait: sums.ogives[trait] for trait in OGIVE_NAMES.keys() - {"mature"} & sums.ogives.keys()},
     )
     alone = maximum.fit(Likelihood(without, joint.model, joint.error)).widened(fish)
-    bend = Fit(alone, np.empty(0)).interval("age_at_maturity")
+    bend = Fit(alone, fit.seed).interval("age_at_maturity")
     gain = 2 * (fit.maximum.value - alone.value) - gonads.deviance(*sums.ogives["mature"])
     if gain < CLEAR_GAIN * fit.maximum.design_effect or abs(np.log(bend[0] / gonads.half)) < np.log(
         CLEAR_RATIO
@@ -49,7 +49,8 @@ def told_apart(fit: Fit, fish: pd.DataFrame) -> Apart | None:
         "The gonads and the curve's bend agree on the age at maturity",
         False,
         f"The gonads put maturity at {text.number(gonads.half)} years, but growth slows at {text.number(bend[0])}.",
-        "The joint estimate lies between them. Quote the gonads' for maturity, and consider the von Bertalanffy curve.",
+        f"The curve uses one age for both, {text.number(fit.interval('age_at_maturity')[0])}. Quote the gonads' for "
+        "maturity, and consider the von Bertalanffy curve.",
     )
     return Apart(
         {"age_at_maturity_by_gonads": (gonads.half, *gonads.limits()), "age_at_maturity_by_bend": bend}, check

@@ -12,6 +12,7 @@ from sexdyn_core.fitting import curvature, hauls, intervals, optimiser
 from sexdyn_core.fitting.convergence import Convergence
 from sexdyn_core.growth.likelihood import Likelihood
 from sexdyn_core.growth.naming import BENDING, LEVEL_NAMES, OGIVE_NAMES, S_SHAPED, SMOOTH
+from sexdyn_core.growth.ridge import Ridge
 
 # An s.d. of a logarithm beyond this means that the data say nothing about that parameter.
 WIDEST = 30.0
@@ -58,7 +59,11 @@ class Maximum:
 
     def draws(self, count: int, seed: list[int]) -> Array:
         found = intervals.student_draws(self.theta, self.covariance, self.df, count, seed)
-        return np.clip(found, *self.likelihood.bounds())
+        return self.ridge.bent(found)
+
+    @property
+    def ridge(self) -> Ridge:
+        return Ridge(self.likelihood, self.theta, self.covariance)
 
 
 def fit(likelihood: Likelihood, with_prior: bool = False) -> Maximum:

@@ -15,7 +15,7 @@ from sexdyn_core.growth.sample import Summary
 from sexdyn_core.growth.settings import Settings
 from sexdyn_core.population.growth import VonBertalanffy
 from sexdyn_core.population.types import SEXES, Floats, SexChange
-from sexdyn_core.result import Result
+from sexdyn_core.result import LINF_IN_REACH, Result
 from sexdyn_core.settings import settled
 
 
@@ -127,4 +127,4 @@ def _is_linf_firm(fit: Result, longest: float) -> bool:
         # A fit from before checks had keys.
         asymptotes = [found.value or 0 for name, found in fit.estimates.items() if "linf" in name]
         return max(asymptotes) <= FARTHEST_LINF * longest
-    return all(check.passed for check in fit.checks if check.key.endswith(checks.LINF_IN_REACH))
+    return all(check.passed for check in fit.checks if check.key.endswith(LINF_IN_REACH))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sexdyn_core import text
 from sexdyn_core.arrays import Array
 from sexdyn_core.data import Dataset
 from sexdyn_core.fitting import ogives
@@ -13,6 +14,7 @@ from sexdyn_core.fitting.ogives import yes_and_no
 from sexdyn_core.growth import checks, gonads, maturity, naming, weights
 from sexdyn_core.growth.design import Design
 from sexdyn_core.growth.fits import Fit
+from sexdyn_core.growth.sexes import Compared
 from sexdyn_core.result import Check, Estimate, Housekeeping
 from sexdyn_core.settings import settled
 
@@ -40,6 +42,7 @@ LABELS = {
     "sex_change_spread": ("Spread of sex change", "years"),
     "cv": ("Spread of length at age (cv)", ""),
     "sd": ("Spread of length at age (s.d.)", "L"),
+    "growth_p": ("p-value that the sexes grow alike", ""),
     "weight_a": ("Weight coefficient a", ""),
     "weight_b": ("Weight exponent b", ""),
     "weight_ratio": ("Weight of males over females, at the median length", ""),
@@ -75,7 +78,8 @@ def fish_to_draw(fish: pd.DataFrame) -> pd.DataFrame:
 class Report:
     def __init__(self, unit: str, design: Design | None = None) -> None:
         self.unit, self._design = unit, design
-        self.weight_unit = ""
+        self.weight_unit, self.of_sexes = "", ""
+        self._on_curves: dict[str, float] = {}
         self.warnings: list[str] = []
         self._estimates: dict[tuple[int, str], tuple[str, Estimate]] = {}
         self._parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
@@ -155,7 +159,7 @@ class Report:
             dots = weighed.sample(min(len(weighed), MOST_DOTS // 3), random_state=0).sort_values(
                 "length", kind="stable"
             )
-            self._add("weights", group, dots[["length", "weight"]])
+            self._add("weights", group, dots[["length", "weight"]].assign(fish=len(weighed)))
 
     def weight_by_sex(self, fish: pd.DataFrame) -> None:
         if found := weights.by_sex(fish):
@@ -189,6 +193,7 @@ class Report:
 
     def curve(self, group: str, fish: pd.DataFrame, fit: Fit, others: dict[str, Fit]) -> None:
         point, draws = fit.point, fit.draws
+        self._on_curves[f"{group}s" if group else "fish"] = fit.likelihood.fish
         for name in naming.named(point):
             self.estimate(group, name, *fit.interval(name), model=fit.likelihood.model)
         if apart := maturity.told_apart(fit, fish):
@@ -222,6 +227,15 @@ class Report:
         ]
         if fit.diagnostics is not None:
             self._add("diagnostics", group, fit.diagnostics)
+
+    def between_sexes(self, found: Compared | None) -> None:
+        if found:
+            self.estimate("", "growth_p", found.p)
+            self.of_sexes = found.words
+
+    @property
+    def fitted(self) -> str:
+        return text.fish(self._on_curves, "with an age and a length")
 
     @property
     def estimates(self) -> dict[str, Estimate]:

@@ -8,7 +8,7 @@ from pydantic import field_validator
 from sexdyn_core import times
 from sexdyn_core.growth.naming import GAG, MODELS, Model
 from sexdyn_core.population.types import SexChange
-from sexdyn_core.settings import BaseSettings, Group, Preset, Section, setting
+from sexdyn_core.settings import BaseSettings, Comparison, Curve, Group, Preset, Section, setting
 from sexdyn_core.sex_change import SEX_CHANGE
 
 _FITTING = {"published": (False,)}
@@ -46,6 +46,11 @@ class Selectivity(Group):
 
 
 class Settings(BaseSettings):
+    comparison = Comparison(
+        held=("ageing_cv",),
+        tested=("age_at_sex_change", "*linf", "*age_at_maturity", "*length_at_*"),
+        curve=Curve("curve", "age", ("length",), ("Age (years)", "Length")),
+    )
     sections = (
         Section("", ["sex_change", "model", "method"]),
         Section(

@@ -105,7 +105,7 @@ def _run(settings: Settings, data: Dataset, fit: Result | None, only: Collection
 
     if guess := groups[""].natural.suggested:
         suggested["m"] = (guess.m, guess.reason)
-    if settings.first_age is None:
+    if settings.first_age is None or groups[""].first_age != settings.first_age:
         suggested["first_age"] = (groups[""].first_age, _first_ages(groups))
 
     def rates_of(group: Group) -> dict[str, np.ndarray]:
@@ -144,9 +144,8 @@ def _run(settings: Settings, data: Dataset, fit: Result | None, only: Collection
     ]
     # Lengths only sort the fish into classes, unless they must say which ages are over a limit.
     uses = USES if limit else (*USES, "open_classes", "ages_alone")
-    return Result("mortality", settings, words, estimates, tables, warnings, checks=listed, record=record).of(
-        data, uses
-    )
+    result = Result("mortality", settings, words, estimates, tables, warnings, checks=listed, record=record)
+    return result.of(data, uses, fitted=report.fitted(groups))
 
 
 @remembered

@@ -92,7 +92,14 @@ def summary(group: Group) -> dict[str, Array]:
         "aged_fish": [found.aged[group.first_age :].sum() if found.is_sample else np.nan],
         "survival": [np.exp(-curve.z) if curve else np.nan],
         "overdispersion": [curve.overdispersion if curve else np.nan],
+        "partly_under_limit": [group.is_solved],
     }
+
+
+def fitted(groups: Mapping[str, Group]) -> str:
+    drawn = {f"{sex}s": group for sex, group in groups.items() if sex} or {"fish": groups[""]}
+    counts = {who: summary(group)["aged_fish"][0] for who, group in drawn.items()}
+    return text.fish(counts, "of the ages on the catch curve")
 
 
 def by_sex(groups: Mapping[str, Group], columns_of: Callable[[Group], Mapping[str, Array]]) -> pd.DataFrame:

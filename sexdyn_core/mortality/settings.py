@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from sexdyn_core.growth.settings import SAMPLING, Sampling
 from sexdyn_core.population.types import SexChange
-from sexdyn_core.settings import BaseSettings, Group, Section, setting
+from sexdyn_core.settings import BaseSettings, Comparison, Curve, Group, Section, setting
 from sexdyn_core.sex_change import SEX_CHANGE
 
 SEPARATE = {"sex_change": ("none",)}
@@ -58,6 +58,18 @@ class Male(Group):
 
 
 class Settings(BaseSettings):
+    comparison = Comparison(
+        held=("first_age", "m", "m_cv"),
+        tested=("*male.z", "z"),
+        curve=Curve(
+            "by_age",
+            "age",
+            ("fitted",),
+            ("Age (years)", "Share of the first age, on a log scale"),
+            is_relative=True,
+            is_logarithmic=True,
+        ),
+    )
     sections = (
         Section("", ["first_age", "size_limit", "m", ("female.m", "male.m")]),
         Section("The sample", ["sex_change", "sampling"]),

@@ -11,7 +11,7 @@ from sexdyn_core.errors import InputError
 from sexdyn_core.growth.report import fish_to_draw
 from sexdyn_core.overview.examples import example
 from sexdyn_core.result import Estimate, Progress, Result, no_progress
-from sexdyn_core.settings import BaseSettings
+from sexdyn_core.settings import BaseSettings, Comparison, Curve
 from sexdyn_core.sex_change import evidence
 from sexdyn_core.stratification import Classes, is_stratified
 
@@ -29,6 +29,11 @@ CLASSES = 45
 
 class Settings(BaseSettings):
     """An overview has none."""
+
+    comparison = Comparison(
+        tested=("share_female",),
+        curve=Curve("sex_ratio", "length", ("proportion_female",), ("Length", "Share female")),
+    )
 
 
 def run(

@@ -22,7 +22,7 @@ from sexdyn_core.population.schedules import Schedules
 from sexdyn_core.population.types import Floats
 from sexdyn_core.result import Estimate, Progress, Result, no_progress, suggestions
 from sexdyn_core.settings import settled
-from sexdyn_core.species import Species
+from sexdyn_core.species import Species, otherwise
 from sexdyn_core.species.building import GROWTH
 
 # The settings that still act when the schedules come from a table.
@@ -142,6 +142,10 @@ def _advice(begun: Start[Settings], others: Mapping[str, LifeHistory], is_glance
         tables["sensitivity"] = sensitivity.table(found, present)
         tables |= _over_limits(fishery, found.life.longest, levels[::4])
         tables |= _by_model(found, others, levels) if others else {}
+    if present and not is_glance:
+        tables["other_assumptions"] = sensitivity.other_assumptions(found, present)
+        words = otherwise.in_words(tables["other_assumptions"], found.length_unit)
+        result = replace(result, finding=result.finding + words)
     warnings, listed = [*begun.warnings, *result.warnings], [*result.checks, *begun.checks]
     return replace(result, tables=tables, warnings=warnings, checks=listed)
 
@@ -158,6 +162,10 @@ def _from_assessment(settings: Settings, assessment: Result, is_glance: bool) ->
     tables["units"] = pd.DataFrame({"length": ["cm"], "weight": ["kg"], "k": [np.nan]})
     if not is_glance:
         tables["by_age"] = _of_schedules(found.stock)
+        tables["other_assumptions"] = _with_other_deaths(fishery, found.present)
+        result = replace(
+            result, finding=result.finding + otherwise.in_words(tables["other_assumptions"], "cm")
+        )
         tables |= _over_limits(fishery, found.longest, tables["by_f"]["f"].to_numpy()[::4])
     warnings = [*idle(settings, OF_ASSESSED, "assessment"), *result.warnings, *found.warnings]
     finding = f"{result.finding} {assessed.as_it_is(found.tables['today'].iloc[0])}"
@@ -170,6 +178,20 @@ def _from_assessment(settings: Settings, assessment: Result, is_glance: bool) ->
         warnings=warnings,
         checks=checks,
     )
+
+
+def _with_other_deaths(fishery: Fishery, present: Present) -> pd.DataFrame:
+    """All else is the assessment's to change."""
+    stock, target = fishery.stock, fishery.settings.spr_target
+    words, share = otherwise.other_release_deaths(fishery.settings.release_mortality)
+    stocks = {
+        otherwise.AS_USED: stock,
+        words: replace(stock, rule=replace(stock.rule, release_mortality=share)),
+    }
+    cases = [
+        sensitivity.case_of(words, own, present.f, fishery.highest, target) for words, own in stocks.items()
+    ]
+    return otherwise.table(cases, target)
 
 
 def idle(settings: Settings, used: Collection[str], source: str) -> list[str]:

@@ -142,7 +142,12 @@ def finding(found: Mapping[str, Estimate], settings: Settings, unit: str, has_dr
         and (risk := found.get(f"chance_below_{sex}"))
         and (risk.value or 0) >= DOUBTFUL
     ):
-        return f"{words} That is above the target of {target}, but with a {risk.value:.0%} chance of being below it."
+        side = (
+            f"above the target of {target}, but"
+            if (risk.value or 0) < 0.5
+            else f"about at the target of {target},"
+        )
+        return f"{words} That is {side} with a {risk.value:.0%} chance of being below it."
     if safe == 0:
         return f"{words} Both sexes would stay above {target} even with no size limit{sure}."
     length = f"{text.rounded_up(safe):,g} {unit}".strip()

@@ -17,7 +17,7 @@ from sexdyn_core.population.life_history import LifeHistory
 from sexdyn_core.population.rule import Rule
 from sexdyn_core.population.schedules import Schedules
 from sexdyn_core.population.types import Floats, Value
-from sexdyn_core.result import Check, Result
+from sexdyn_core.result import Check, Result, Suggestions
 from sexdyn_core.species import Species
 from sexdyn_core.species.fitting import KnownFit
 
@@ -52,6 +52,7 @@ class Found:
     present: Present | None
     checks: list[Check] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    suggested: Suggestions = field(default_factory=dict)
 
 
 def agreeing(settings: Own, ages: Table | Result | None) -> Own:
@@ -107,7 +108,10 @@ def of(species: Species[Own], ages: Table | Result | None, fit: Result | None) -
     if not checks[0].passed:
         return Found(None, checks)
     draws = _from_z(total, total.draws, species.draws, species.rule) if species.draws else None
-    return Found(Present(f, draws, total), checks, [*_later_start(total, settings), *_beside_one_m(f, curve)])
+    warnings, first = [*_later_start(total, settings), *_beside_one_m(f, curve)], total.sampled.first
+    chosen: Suggestions = {"catch_curve.first_age": (first, "As the mortality analysis chooses it.")}
+    is_own = not isinstance(ages, Result) and first != settings.catch_curve.first_age
+    return Found(Present(f, draws, total), checks, warnings, chosen if is_own else {})
 
 
 def _from_z(total: TotalMortality, z: Value, life: LifeHistory, rule: Rule) -> Floats:

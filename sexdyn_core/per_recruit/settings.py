@@ -6,7 +6,7 @@ from typing import ClassVar, TypeVar
 from sexdyn_core.growth.settings import Sampling
 from sexdyn_core.mortality import settings as of_mortality
 from sexdyn_core.mortality.settings import Method
-from sexdyn_core.settings import Group, Section, setting
+from sexdyn_core.settings import Comparison, Curve, Group, Section, setting
 from sexdyn_core.species import settings as of_species
 from sexdyn_core.species.settings import length_setting, rate_setting, share_setting
 
@@ -36,6 +36,11 @@ GROWTH = Section("Growth", [("linf", "linf_second"), ("h", "t1"), ("k", "t0"), "
 
 
 class Settings(of_species.Settings):
+    comparison = Comparison(
+        held=("m", "m_cv", "catch_curve.first_age", "*age_at_*", "*_spread"),
+        tested=("spr_current_*male", "f_spr_*male"),
+        curve=Curve("by_f", "f", ("spr_female", "spr_male"), ("F (per year)", "SPR")),
+    )
     sections: ClassVar[Sequence[Section]] = (
         Section("", ["m", ("female.m", "male.m"), "size_limit", "current_f", "f_from_ages", "spr_target"]),
         Section(

@@ -65,6 +65,7 @@ def of(
             raise InputError(words, "upper_size_limit")
         stock = Schedules.of(found.life, found.rule)
         of_f = present_f.of(found, known if settings.f_from_ages else ages, fit)
+    found = replace(found, suggestions=found.suggestions | of_f.suggested)
     listed = [checks.limit_below_linf(found), *of_f.checks, *found.checks, *checks.of_ages(found, stock)]
     is_void = any(not check.passed and check.severity == "unsupported" for check in listed)
     return Start(

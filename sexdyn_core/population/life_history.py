@@ -91,7 +91,7 @@ class LifeHistory:
     weight_b: float = 3.0
     spawning: Spawning = Spawning()  # noqa: RUF009
     plus_group: bool = False
-    last_growth_age: float = np.inf
+    last_growth_age: Value = np.inf
     min_age_at_sex_change: float = 0.0
     female_exponent: float | None = None
     male_exponent: float | None = None
@@ -182,8 +182,8 @@ class LifeHistory:
     @property
     def asymptote(self) -> Floats:
         """For each draw, the greatest mean length that any kind would reach."""
-        if np.isfinite(self.last_growth_age):
-            ends = [kind.curve.length(np.array([self.last_growth_age])) for kind in self.kinds]
+        if np.isfinite(self.last_growth_age).all():
+            ends = [kind.curve.length(np.atleast_1d(self.last_growth_age)) for kind in self.kinds]
         else:
             ends = [last_linf(kind.curve) for kind in self.kinds]
         return np.ravel(np.max(np.broadcast_arrays(*ends), axis=0))

@@ -80,6 +80,7 @@ def _run(settings: Settings, data: Data, is_glance: bool) -> Result:
     if not is_glance:
         tables["options"] = report.table_of(found, today)
         tables["what_if"], warnings = report.what_if(question, found)
+        finding += " Other reasonable assumptions change the best option." * bool(warnings)
         warnings += [report.hope(question, proposed, length)] if settings.steepness is None else []
     return Result(
         "recovery", settings, finding, estimates, tables, [*warnings, *today.warnings], checks=today.checks

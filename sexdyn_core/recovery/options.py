@@ -42,7 +42,8 @@ class Question:
         spawning = self.today.stock.spawning._replace(
             steepness=settings.steepness, fertilisation=settings.fertilisation_steepness or 1.0
         )
-        stock = replace(self.today.stock, spawning=spawning)
+        rule = replace(self.today.stock.rule, release_mortality=settings.release_mortality)
+        stock = replace(self.today.stock.under(rule), spawning=spawning)
         return Question(replace(self.today, settings=settings, stock=stock, drawn=None), None)
 
 

@@ -15,6 +15,7 @@ from sexdyn_core.recovery.inputs import Today
 from sexdyn_core.recovery.options import Option, Question, years_to_target
 from sexdyn_core.recovery.settings import Proposed, Settings
 from sexdyn_core.result import Estimate
+from sexdyn_core.species import otherwise
 
 MEASURES = {
     "none": "No change",
@@ -202,6 +203,8 @@ def _cases(settings: Settings, changes_sex: bool) -> Iterator[tuple[str, dict[st
         yield "fish change sex as early as they must", {"compensation": 1.0}, {}
     elif changes_sex:
         yield "fish never change sex earlier", {"compensation": 0.0}, {}
+    words, share = otherwise.other_release_deaths(settings.release_mortality)
+    yield words, {"release_mortality": share}, {}
     usual = {} if settings.steepness else {"steepness": USUAL_STEEPNESS}
     if usual:
         yield f"recruits fall with the eggs (steepness {USUAL_STEEPNESS})", usual, {}

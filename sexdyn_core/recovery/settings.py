@@ -3,7 +3,7 @@
 from typing import Literal
 
 from sexdyn_core import per_recruit, status
-from sexdyn_core.settings import Section, setting, specs
+from sexdyn_core.settings import Comparison, Curve, Section, setting, specs
 from sexdyn_core.species import settings as of_species
 from sexdyn_core.species.settings import length_setting, rate_setting, share_setting
 
@@ -66,6 +66,13 @@ def _rest(section: Section) -> Section:
 
 
 class Settings(per_recruit.Settings, status.Settings):
+    comparison = Comparison(
+        held=(*per_recruit.Settings.comparison.held, *status.Settings.comparison.held, "proposed.*"),
+        tested=("ssb_now_*male",),
+        curve=Curve(
+            "by_year", "year", ("ssb_female", "ssb_male"), ("Years from now", "Spawners, over the unfished")
+        ),
+    )
     sections = (
         Section(
             "The proposed rule",

@@ -59,7 +59,7 @@ def run(
         # A multiple is of the fit's own k, and not of the recast curve's.
         values = {name: value for name, (value, _) in suggested.items()} | {"m": from_fit.m_of(found)}
         settings = settings.changed(values)
-        result = _compare(settings, found.length_unit)
+        result = _compare(settings, found.length_unit, has_fishery=suggested.keys().isdisjoint(gear))
     guessed = Check(
         "nothing_guessed",
         "No setting that moves the answer was only suggested",
@@ -76,7 +76,7 @@ def run(
     ).judged()
 
 
-def _compare(settings: Settings, unit: str) -> Result:
+def _compare(settings: Settings, unit: str, has_fishery: bool = True) -> Result:
     average = model.world(settings, None)
     comparison = _equilibria(settings, average)
     first = model.world(settings, np.random.default_rng([settings.seed, 0]))
@@ -117,7 +117,7 @@ def _compare(settings: Settings, unit: str) -> Result:
         "shortcuts": comparison,
         "units": pd.DataFrame({"length": [unit], "k": [settings.k]}),
     }
-    return Result("single-sex", settings, _finding(settings, comparison), estimates, tables)
+    return Result("single-sex", settings, _finding(settings, comparison, has_fishery), estimates, tables)
 
 
 def _domes(w: model.World, average: model.World) -> Array:
@@ -180,7 +180,7 @@ def _dome_by_length(settings: Settings, average: model.World) -> pd.DataFrame:
     return _dome(np.nan, length, mature, female).drop(columns="age")
 
 
-def _finding(settings: Settings, comparison: pd.DataFrame) -> str:
+def _finding(settings: Settings, comparison: pd.DataFrame, has_fishery: bool) -> str:
     exact, fixed, _, ignored = (row for _, row in comparison.iterrows())
     if not settings.noise.shared:
         ratio = exact["mean_catch_ratio"]
@@ -198,6 +198,8 @@ def _finding(settings: Settings, comparison: pd.DataFrame) -> str:
             match += (
                 f" (or to within {text.percent(fixed['largest_difference'])} if the dome is fixed by age)"
             )
+    if not has_fishery:
+        return f"{match}. Give the present F and the size limit to see what ignoring sex change does to SPR."
     return (
         f"{match}; ignoring sex change would put SPR at {text.number(ignored['spr'])} instead of "
         f"{text.number(exact['spr'])}."

@@ -5,7 +5,16 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from sexdyn_core.errors import InputError
-from sexdyn_core.settings import BaseSettings, Group, Preset, Section, setting, split_multiple
+from sexdyn_core.settings import (
+    BaseSettings,
+    Comparison,
+    Curve,
+    Group,
+    Preset,
+    Section,
+    setting,
+    split_multiple,
+)
 from sexdyn_core.species.settings import same_as as of_species
 
 LENGTHS = (0.01, 1e5)
@@ -100,6 +109,9 @@ class Noise(Group):
 
 
 class Settings(BaseSettings):
+    comparison = Comparison(
+        held=("m",), curve=Curve("dome", "age", ("dome",), ("Age (years)", "Share mature and female"))
+    )
     sections = (
         Section(
             "",

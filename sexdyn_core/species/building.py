@@ -199,6 +199,10 @@ def _fitted(settings: Own, fit: GrowthFit, total: Total | None) -> Species[Own]:
         suggested |= (life := suggest.whole_life(settings, fit, point, float(np.quantile(m_factor, 0.1))))
         settings = settings.changed(suggest.values(life))
     draws = records.life_history(settings, point | _replaced(fit.draws, fixed))
+    if "last_growth_age" in suggested:
+        # The fish cannot say whether growth stops at the oldest of them, so in every other draw it goes on.
+        ends = np.resize([draws.last_growth_age, draws.ages[-1]], count)
+        draws = replace(draws, last_growth_age=as_column(ends))
     return Species(
         settings=settings,
         life=records.life_history(settings, point),

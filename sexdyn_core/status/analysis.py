@@ -1,7 +1,9 @@
 """From measured fish to each sex's SPR, and the size limits that would keep it at the target."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +16,10 @@ from sexdyn_core.population.natural_mortality import hamel_cope
 from sexdyn_core.population.types import SEXES, Floats
 from sexdyn_core.result import Check, Estimate, Housekeeping, Progress, Result, no_progress, suggestions
 from sexdyn_core.settings import named
-from sexdyn_core.species import unknown_m
+from sexdyn_core.species import otherwise, unknown_m
 from sexdyn_core.species.building import inherited
 from sexdyn_core.species.fitting import are_landings, with_sex_change
+from sexdyn_core.species.otherwise import Case
 from sexdyn_core.status import checks, doubt, examples, fitting, inputs, report
 from sexdyn_core.status.doubt import Noise, Refits
 from sexdyn_core.status.inputs import Inputs
@@ -39,6 +42,8 @@ Data = Table | tuple[Result, Table] | None
 # The plane of L∞ and M/k reaches at least this far, as logarithms, and the draws stop at this many s.d.
 PLANE_REACH, FARTHEST_DRAW = (0.2, 0.6), 2.8
 DRAWS_A_YEAR = 120
+# A mild dome: where the gear starts to take fewer, and the width of that fall, as shares of L∞.
+DOME = (0.7, 0.45)
 
 
 def run(settings: Settings | None = None, data: Data = None, progress: Progress = no_progress) -> Result:
@@ -72,12 +77,12 @@ def _run(settings: Settings, given: Data, is_glance: bool) -> Result:
         )
     seen = seen.over(limit) if is_cut else seen
     rates = inputs.rates_of(values, grown)
-    model = Model(
-        inputs.life_history(values, rates),
-        inputs.rule(values),
-        seen,
-        is_cut or (not limit and values["sample"] != "survey"),
-    )
+
+    def model_of(own: dict[str, Any]) -> Model:
+        hides_gear = is_cut or (not limit and values["sample"] != "survey")
+        return Model(inputs.life_history(own, rates), inputs.rule(own), seen, hides_gear)
+
+    model = model_of(values)
     x = fitting.best(model, seen.pooled[None])[0]
 
     shares = model.shares(x[None])[0]
@@ -98,6 +103,7 @@ def _run(settings: Settings, given: Data, is_glance: bool) -> Result:
     else:
         estimates, more, of_noise = _with_doubt(model, x, found, rates, unit)
         tables |= more | {"schedules": report.schedules(model, x)}
+        tables["other_assumptions"] = _other_assumptions(model_of, model, values, estimates)
         listed += of_noise
     known_m = {f"m_{sex}".rstrip("_"): [inputs.known_m(values, sex, grown)] for sex in rates}
     tables |= {
@@ -108,8 +114,38 @@ def _run(settings: Settings, given: Data, is_glance: bool) -> Result:
     }
     used = settings.changed({name: value for name, (value, _) in found.suggested.items()})
     finding = report.finding(estimates, values["spr_target"])
+    finding += "" if is_glance else otherwise.in_words(tables["other_assumptions"], unit)
+    fitted = dict(zip(("females", "males", "unsexed"), seen.pooled.sum(axis=1), strict=True))
     warnings = [*_notes(settings, model, found), *seen.notes]
-    return Result("status", used, finding, estimates, tables, warnings, checks=listed).of(data, USES).judged()
+    result = Result("status", used, finding, estimates, tables, warnings, checks=listed)
+    return result.of(data, USES, fitted=text.fish(fitted, "with a length")).judged()
+
+
+def _other_assumptions(
+    model_of: Callable[[dict[str, Any]], Model],
+    model: Model,
+    values: dict[str, Any],
+    found: dict[str, Estimate],
+) -> pd.DataFrame:
+    """The lengths are fitted anew under each. They can hardly tell a dome from fishing."""
+
+    def case(words: str, estimates: dict[str, Estimate]) -> Case:
+        sprs = [spr for sex in SEXES if (spr := estimates[f"spr_{sex}"].value) is not None]
+        limit = estimates["safe_size_limit"].value
+        return Case(words, min(sprs, default=np.nan), np.inf if limit is None else limit)
+
+    words, share = otherwise.other_release_deaths(values["release_mortality"])
+    changes = {words: {"release_mortality": share}}
+    if values["dome_length"] is None:
+        linf = max(float(np.max(kind.curve.linf)) for kind in model.life.kinds)
+        dome = {"dome_length": DOME[0] * linf, "dome_width": DOME[1] * linf}
+        changes["the gear misses a fifth of the fish at L∞"] = dome
+    cases = [case(otherwise.AS_USED, found)]
+    for words, changed in changes.items():
+        other = model_of(values | changed)
+        x = fitting.best(other, other.sample.pooled[None])[0]
+        cases.append(case(words, _estimates(other, x, None, values["spr_target"], "")))
+    return otherwise.table(cases, values["spr_target"])
 
 
 def _all_measured(data: Dataset) -> Dataset:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, Literal
 
 from sexdyn_core.population.types import SexChange
-from sexdyn_core.settings import BaseSettings, Group, Section, setting
+from sexdyn_core.settings import BaseSettings, Comparison, Curve, Group, Section, setting
 from sexdyn_core.sex_change import SEX_CHANGE
 from sexdyn_core.species.settings import same_as
 
@@ -57,6 +57,17 @@ def _pair(name: str) -> tuple[str, str]:
 
 
 class Settings(BaseSettings):
+    comparison = Comparison(
+        held=("*linf", "*m_over_k", "*_cv", "*length_at_*", "*_width", "length_marks"),
+        tested=("spr_*male",),
+        curve=Curve(
+            "at_length",
+            "length",
+            ("fitted",),
+            ("Length", "Fitted fish, over the most common length"),
+            is_relative=True,
+        ),
+    )
     sections: ClassVar[Sequence[Section]] = (
         Section(
             "",

@@ -32,6 +32,15 @@ def test_exact_tables_give_back_the_age_at_sex_change_and_the_biomass(direction)
     assert list(result.tables["by_year"]["ssb_female"]) == approx(list(truth), rel=0.02)
 
 
+def test_parrotfish_is_fitted_as_stock_synthesis_fitted_it(parrotfish):
+    ours, theirs = (
+        parrotfish.tables[name].set_index("year")["ssb_female"] for name in ("by_year", "synthesis")
+    )
+    assert list(ours) == approx(list(theirs[ours.index]), rel=1e-3)
+    assert parrotfish.tables["likelihood"]["negative_log_likelihood"][0] == approx(20.8081, abs=0.01)
+    assert values(parrotfish, "ssb_unfished") == approx([98.7452], rel=1e-3)
+
+
 def test_the_second_sex_is_the_first_to_run_short(grouper, parrotfish):
     for result in (grouper, parrotfish):
         left = result.tables["by_count"].set_index("spawners")

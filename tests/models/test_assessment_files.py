@@ -113,7 +113,7 @@ def test_a_data_file_reads_however_it_was_saved(encoding, ending):
     [
         ("2004  1  12", "2004  2  6 6", "2 seasons"),
         ("1 # areas", "2", r"2 areas \(line 3\)"),
-        ("1 -1 1 2 0", "4 -1 1 2 0", "bycatch or predator"),
+        ("3 1 1 1 0 Survey", "4 1 1 1 0 Survey", "bycatch or predator"),
         ("2001 4 2 100", "2001 -4 2 100", "Line 14 starts a super-period"),
         ("2002 4 -2 90", "2002 -4 -2 90", "Line 15 starts a super-period"),
         ("2 4\n1 # areas\n2\n", "1 1\nNets%Survey\n", "Stock Synthesis 3.24"),

@@ -80,7 +80,8 @@ def run(request, public_data):
     return run_of(public_data, request.param)
 
 
-@pytest.fixture(params=checked.CHECKED)
+# A search cannot start from parrotfish's values of F, nor on sablefish's bounds. Those two are compared once fitted.
+@pytest.fixture(params=[name for name in checked.CHECKED if name not in ("parrotfish", "sablefish")])
 def any_run(request, public_data):
     return run_of(public_data, request.param)
 
@@ -195,8 +196,8 @@ def test_a_fit_from_the_control_files_values(name, public_data, tmp_path):
     assert {name: result.estimates[name].value for name in names} == approx(
         {n: theirs[their] for n, their in names.items()}, rel=1e-3
     )
-    for column, name in (("ssb_female", "SSB"), ("catch", "ForeCatch"), ("limit", "OFLCatch")):
-        assert list(ahead[column]) == approx([theirs[f"{name}_{year}"] for year in ahead["year"]], rel=2e-3)
+    for column, their in (("ssb_female", "SSB"), ("catch", "ForeCatch"), ("limit", "OFLCatch")):
+        assert list(ahead[column]) == approx([theirs[f"{their}_{year}"] for year in ahead["year"]], rel=2e-3)
     in_eggs = run.folder.name == "petrale"
     assert ("eggs" in result.estimates["ssb_female"].unit, "eggs" in result.finding) == (in_eggs, in_eggs)
     assert result.verdict == "supported"

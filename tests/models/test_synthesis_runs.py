@@ -170,7 +170,7 @@ def test_a_value_that_is_given_twice_is_refused():
 
 def test_a_refusal_lists_all_that_stands_in_the_way():
     with pytest.raises(
-        InputError, match=r"tags .*, several growth morphs .*Shepherd.* and dome-shaped retention"
+        InputError, match=r"tags .*; several growth morphs .*; Shepherd.*; dome-shaped retention"
     ):
         model(tags=1, morphs=2, curve=8, trawl_form="1 4 0 0")
 

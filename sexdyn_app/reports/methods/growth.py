@@ -1,8 +1,10 @@
 """The methods of a growth fit."""
 
+import pandas as pd
+
 from sexdyn_app.reports.methods.phrases import SEX_CHANGE, Values, is_checked, length
 from sexdyn_core import Result, text
-from sexdyn_core.growth.naming import BENDING, in_words
+from sexdyn_core.growth.naming import BENDING, S_SHAPED, in_words
 
 
 def sentences(result: Result, s: Values) -> list[str]:
@@ -40,7 +42,7 @@ def sentences(result: Result, s: Values) -> list[str]:
         f"The {in_words(model)} growth curve{source} was fitted to length at age, together with logistic ogives "
         "of whatever maturity and sex change were recorded, by "
         f"{'NUTS in four chains of ' + format(s['draws'], ',') + ' draws' if is_bayes else 'maximum likelihood'}.",
-        f"It was chosen by {'PSIS-LOO' if is_bayes else 'AIC'}." if s["model"] == "best" else "",
+        _how_chosen(result.tables["ranking"], s["model"]),
         f"Length at age was normal, with a constant {'CV' if s['error'] == 'cv' else 'standard deviation'}.",
         sexes,
         f"The fit allowed for {text.listed(filter(None, allowed))}." if any(allowed) else "",
@@ -50,8 +52,35 @@ def sentences(result: Result, s: Values) -> list[str]:
     ]
 
 
+def _how_chosen(ranking: pd.DataFrame, asked: str) -> str:
+    model, rivals = ranking.query("reported").iloc[0], ranking[~ranking["model"].isin(S_SHAPED)]
+    if asked == model["model"]:
+        lead = "It was chosen beforehand"
+        return (
+            f"{lead}, and lies {model['delta_aic']:.1f} behind the best by AIC."
+            if model["delta_aic"]
+            else f"{lead}."
+        )
+    score = "PSIS-LOO" if "looic" in rivals and rivals["looic"].count() > 1 else "AIC"
+    said = [f"The {in_words(asked)} curve was asked for, but these fish cannot carry it."] * (asked != "best")
+    if len(rivals) > 1:
+        said.append(
+            f"Of the {text.listed(map(in_words, rivals['model']))} curves, it ranked first by {score}."
+        )
+    better = ranking[ranking["model"].isin(S_SHAPED) & (ranking["aic"] < model["aic"])]
+    if len(better):
+        said.append(
+            f"The {text.listed(map(in_words, better['model']))} curve{'s' * (len(better) > 1)} had a lower AIC, by up "
+            f"to {model['delta_aic']:.1f}, but an S-shaped curve is reported only if it is asked for."
+        )
+    return " ".join(said)
+
+
 def _described(result: Result) -> list[str]:
     said = {
+        "growth_p": "The sexes' curves were compared by Wald's test of their lengths at three ages."
+        if "sex_differences" in result.tables
+        else "A change of growth with the sex was tested by the triphasic and biphasic curves' likelihood ratio.",
         "sex_ratio_p": "The sex ratio was tested against 1:1 by the exact binomial test.",
         "weight_p": "Weight at length was fitted to each sex's logarithms, and the sexes compared by Wald's test.",
         "gsi_by_length": "The gonadosomatic index is the weight of the gonads as a percentage of the whole fish's.",

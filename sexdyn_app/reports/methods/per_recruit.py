@@ -1,6 +1,6 @@
 """The methods of yield and spawning biomass per recruit."""
 
-from sexdyn_app.reports.methods.phrases import SEX_CHANGE, Values, length, of_assessment
+from sexdyn_app.reports.methods.phrases import SEX_CHANGE, Values, has_failed, length, of_assessment
 from sexdyn_core import Result, text
 from sexdyn_core.growth.naming import in_words
 
@@ -29,7 +29,9 @@ def sentences(result: Result, s: Values) -> list[str]:
         said += [
             f"Growth followed the {in_words(s['model'])} curve up to age {s['max_age']}, and the fish were "
             f"taken {SEX_CHANGE[s['sex_change']]}.",
-            f"M was {m} {shape}. The size limit was {length(result, s['size_limit'])}"
+            f"Size was held from age {s['last_growth_age']:g}." if s["last_growth_age"] else "",
+            f"M was {m}{' (only guessed)' * has_failed(result, 'm_known')} {shape}.",
+            f"The size limit was {length(result, s['size_limit'])}"
             + (
                 f", and {s['release_mortality']:.0%} of released fish died."
                 if s["release_mortality"]

@@ -22,6 +22,10 @@ def is_checked(result: Result, key: str) -> bool:
     return any(check.key == key for check in result.checks)
 
 
+def has_failed(result: Result, key: str) -> bool:
+    return any(check.key == key and not check.passed for check in result.checks)
+
+
 def life_history(s: Values) -> str:
     def stage(who: str) -> str:
         return f"L∞ {s[f'{who}.linf']:.4g}, k {s[f'{who}.k']:.3g} and M {s[f'{who}.m']:.3g}"

@@ -21,7 +21,7 @@ def sentences(result: Result, s: Values) -> list[str]:
     source = SOURCES.get(s["rests_on"], "The life history was that of Gag grouper (Matthias, dissertation).")
     doubts = [
         *["the assessment's F, stock size and M"] * is_assessed,
-        *["the life history and the present F"] * bool(s["rests_on"]),
+        *["the life history", "the present F"] * bool(s["rests_on"]),
         *[f"year classes with a log s.d. of {s['recruitment_sd']:g}"] * bool(s["recruitment_sd"]),
     ]
     return [

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from sexdyn_core.assessment.parameters import ONE, ZERO
 from sexdyn_core.assessment.plan import Curve, Gear
@@ -214,7 +214,9 @@ def _spline(lines: Lines, choice: Choice) -> Yearly:
         (2, 0 * unit) if line.start > 1e29 else (1, unit)
         for line, unit in zip(slopes, units[count:], strict=True)
     ]
-    weights = CubicSpline(np.sort(knots) + 1e-12 * np.arange(count), units[:count], bc_type=ends)(x)
+    weights = scipy.interpolate.CubicSpline(
+        np.sort(knots) + 1e-12 * np.arange(count), units[:count], bc_type=ends
+    )(x)
 
     @cache
     def curve(handles: tuple[int, ...]) -> Curve:

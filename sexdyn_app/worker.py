@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 
 from sexdyn_app import log
+from sexdyn_app.ordering import Order
 from sexdyn_app.running.job import Job
 from sexdyn_app.store import database, dispatch, runs, sweeping
 from sexdyn_core import InputError, Result
@@ -19,6 +20,8 @@ NICENESS = 10
 SLOW_IMPORTS = (
     "scipy.stats",
     "sexdyn_core.at_length_fit",
+    "sexdyn_core.recovery",
+    "sexdyn_app.figures.drawing",
     "sexdyn_core.assessment.fitting",
     "sexdyn_core.growth.bayes",
 )
@@ -44,7 +47,10 @@ def work(id: str) -> None:
         return
     run = runs.Run.from_row(row)
     try:
-        runs.keep_result(id, Job.of(run.analysis, run.query).run(progress, partial), is_final=True)
+        if run.analysis == dispatch.REPORT:
+            runs.keep(id, Order.of_query(run.query).written(progress), is_final=True)
+        else:
+            runs.keep_result(id, Job.of(run.analysis, run.query).run(progress, partial), is_final=True)
         return
     except InputError as error:
         state, why = "failed" if isinstance(error, database.StorageError) else "refused", error.message
