@@ -1,18 +1,19 @@
-"""Twenty users dragging and uploading at once on loopback, with a fit running, beside one user."""
+"""Twenty users dragging and uploading at once on loopback, with a fit running, beside one user; then eight reports."""
 
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import requests
 
-from benchmarks.measure import report
+from benchmarks.measure import public_data, report
 from sexdyn_core import at_length
 from tests.support import serving, until
 
-USERS, ROUNDS, STEPS = 20, 3, 20
+USERS, ROUNDS, STEPS, REPORTS = 20, 3, 20, 8
 
 
 def user(url: str, number: int) -> tuple[list[float], list[float]]:
@@ -52,7 +53,45 @@ def crowd(url: str, users: int) -> list[np.ndarray]:
     return [1000 * np.quantile(np.concatenate(kind), [0.5, 0.95]) for kind in zip(*times, strict=True)]
 
 
+def with_reports(url: str) -> None:
+    """Each is another stock's, asked for by a plain link, which waits for its file."""
+    with (public_data() / "black-sea-bass/BSB.csv").open("rb") as file:
+        data = requests.post(f"{url}/_upload", files={"files": file}).json()["id"]
+    session = requests.Session()
+
+    def seconds(ask: Callable[[], requests.Response]) -> float:
+        time.sleep(0.05)
+        began = time.perf_counter()
+        ask().raise_for_status()
+        return time.perf_counter() - began
+
+    def probe() -> tuple[float, float]:
+        step = {"query": {"male.linf": "60"}, "quick": True}
+        return (
+            seconds(lambda: session.get(f"{url}/health")),
+            seconds(lambda: session.post(f"{url}/_answer/at-length", json=step)),
+        )
+
+    usual, busy, began = np.array([probe() for _ in range(60)])[20:], [], time.perf_counter()
+    with ThreadPoolExecutor(REPORTS) as pool:
+        link = f"{url}/download/overview/stock-report.docx"
+        asked = [
+            pool.submit(requests.get, link, {"data": data, "stock:m": 0.3 + n / 100}) for n in range(REPORTS)
+        ]
+        while not all(future.done() for future in asked):
+            busy.append(probe())
+    assert all(future.result().content.startswith(b"PK") for future in asked)
+    health, steps = np.transpose(busy)
+    print(f"{REPORTS} reports took {time.perf_counter() - began:.0f} s.")
+    report("The slowest health check meanwhile, s", health.max(), most=1)
+    for label, share in (("median", 0.5), ("95th percentile", 0.95)):
+        a, b = (1000 * np.quantile(own, share) for own in (usual[:, 1], steps))
+        report(f"Slider step, {label}, over its usual time", b / a, most=3, detail=f"{b:.0f} ms, {a:.0f} ms")
+
+
 def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as server:
+        with_reports(server.url)
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as server:
         browser = requests.Session()
 

@@ -171,7 +171,9 @@ def shown_groups(result: Result, rows: pd.DataFrame) -> tuple[list[str], list[li
     """A row for each group, and a column for each estimate in `rows`."""
     labels = rows.groupby("name", sort=False)[["label", "unit"]].first().fillna("")
     cells = {
-        (row.group, row.name): with_interval(row.name, Estimate(row.value, row.lower, row.upper))
+        (row.group, row.name): with_interval(
+            row.name, Estimate(row.value, row.lower, row.upper, unit=row.unit or "")
+        )
         for row in rows.itertuples()
     }
     head = [f"{row.label} ({row.unit})" if row.unit else row.label for row in labels.itertuples()]

@@ -81,11 +81,14 @@ class Comparison:
     Attributes:
         held: The settings that it may choose by itself. What it chose for all the fish then holds in each group.
         tested: The estimates in which groups may differ, the most telling first.
+        shared_doubts: The settings that widen every group's interval alike. They would hide a difference, so the
+            groups are tested without them.
     """
 
     held: tuple[str, ...] = ()
     tested: tuple[str, ...] = ()
     curve: Curve | None = None
+    shared_doubts: tuple[str, ...] = ()
 
 
 def setting(default: Any, label: str, help: str, **details: Any) -> Any:

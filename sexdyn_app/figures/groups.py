@@ -17,7 +17,7 @@ from sexdyn_core.data.subsets import EMPTY
 from sexdyn_core.groups.testing import are_years
 from sexdyn_core.settings import settled
 
-LONGEST_LABEL, MOST_NAMED = 24, 8
+LONGEST_LABEL, MOST_NAMED = 34, 8
 SEX = re.compile(r"^(female|male)\.|_(female|male)$")
 
 
@@ -50,7 +50,8 @@ def _estimates(result: Result) -> Figure:
     axes: dict[str, Any] = {f"{along}axis": axis("")}
     for index, (_, panel) in enumerate(panels):
         nth, (label, unit) = str(index + 1) if index else "", panel[["label", "unit"]].fillna("").iloc[0]
-        for name, own in panel.groupby("name", sort=False):
+        is_of_a_sex = panel["name"].map(lambda name: bool(SEX.search(name)))
+        for name, own in (panel[is_of_a_sex] if is_of_a_sex.any() else panel).groupby("name", sort=False):
             sex = "".join(found.groups("")) if (found := SEX.search(str(name))) else ""
             look, shift = SEXES.get(sex, Look(BOTH.colour)), {"female": -0.13, "male": 0.13}.get(sex, 0)
             is_new = sex and all(trace["name"] != f"{sex.title()}s" for trace in traces)
@@ -63,10 +64,14 @@ def _estimates(result: Result) -> Figure:
             traces.append(points(at["x"], at["y"], legend, look, limits, 8, across=not is_in_time, **extra))
         place = len(panels) - 1 - index if is_in_time else index
         domain = [0, 1] if len(panels) == 1 else [0.54 * place, 0.46 + 0.54 * place]
-        title = re.sub(r",? (of )?(fe)?males?\b", "", label) if panel["name"].nunique() > 1 else label
+        either = re.sub(r"^(Fem|M)ales\b", "Spawners", re.sub(r",? (of )?(fe)?males?\b", "", label))
+        title = either if panel["name"].nunique() > 1 else label
         axes[f"{along}axis{nth}"] = drawn = axis(title, unit, domain=domain, anchor=other, automargin=True)
         drawn["title"]["text"] = "<br>".join(
-            wrap(drawn["title"]["text"], (44 if is_in_time else 60) // len(panels))
+            wrap(
+                re.sub(r"(?<=\(per) ", "\N{NO-BREAK SPACE}", drawn["title"]["text"]),
+                (44 if is_in_time else 60) // len(panels),
+            )
         )
     title = f"By {by[:40]}" if by else "The groups"
     if is_in_time:

@@ -60,14 +60,14 @@ def _state(found: Result, name: str) -> Shown:
 
 def _rests_on(found: Result, results: Mapping[str, Result]) -> list[str]:
     values, both = found.settings.flat(), agreement.of(results)
+    confidence = values.get("confidence", 0.5)
     doubts = [
         check.problem for check in found.checks if not check.passed and check.problem not in found.finding
     ]
     return [
         *_of_the_stock(found),
         f"{text.percent(values['release_mortality'])} of released fish die, and every rule is obeyed.",
-        *[f"Each rule keeps the target with a chance of {values['confidence']:.0%}."]
-        * (values.get("confidence", 0.5) != 0.5),
+        *[f"Each rule keeps the target with a chance of {confidence:.0%}."] * (confidence != 0.5),
         *([both.words] if both and not both.agree else []),
         *doubts[:MOST_DOUBTS],
         *[f"The appendix has {text.counted(len(doubts) - MOST_DOUBTS, 'more doubt')}."]

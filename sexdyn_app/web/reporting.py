@@ -20,13 +20,13 @@ from sexdyn_app.web.access import visitor
 from sexdyn_app.web.answer import Ask, resolve, stock_of
 from sexdyn_app.web.page import Page, View
 from sexdyn_app.web.parts import button, dialog
-from sexdyn_app.web.routes import attachment, file_name, page_named, query_of_request, refuse, reply
+from sexdyn_app.web.routes import attachment, file_name, refuse, reply
 from sexdyn_core import InputError, Result
 from sexdyn_core.result import no_progress
 
 report_routes = Blueprint("reports", __name__)
 report_routes.register_error_handler(Exception, refuse)
-FILES = '<any("report.html", "report.docx", "stock-report.html", "stock-report.docx"):file>'
+FILES = ("report.html", "report.docx", "stock-report.html", "stock-report.docx")
 POLL_SECONDS = 0.25
 
 
@@ -56,10 +56,9 @@ def progress_bar() -> Any:
     return html.Div(parts, id="report-bar", className="aside actions", hidden=True)
 
 
-@report_routes.route(f"/download/<page>/{FILES}", methods=["GET", "POST"])
-def order(page: str, file: str) -> Response:
+def order(page: Page, file: str, query: dict[str, str]) -> Response:
     """The page posts its order, and follows the run. A plain link waits for the file."""
-    wanted, result = _wanted(page_named(page), file, query_of_request())
+    wanted, result = _wanted(page, file, query)
     try:
         wanted = replace(wanted, of=runs.holding(result)) if result else wanted
         id = runs.start(dispatch.REPORT, wanted.as_query(), visitor().name)

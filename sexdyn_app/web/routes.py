@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Mapping
+from contextlib import nullcontext
 from importlib import resources
 from typing import Any, TypeVar
 
@@ -12,13 +12,12 @@ from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from werkzeug.utils import secure_filename
 
-from sexdyn_app import exports, figures, log, settings_file, tables
-from sexdyn_app.figures import captions, paper
-from sexdyn_app.running import exchange
+from sexdyn_app import log, settings_file, tables
+from sexdyn_app.figures import captions
 from sexdyn_app.store import database, datasets
-from sexdyn_app.web import menu
+from sexdyn_app.web import menu, turns
 from sexdyn_app.web.access import visitor
-from sexdyn_app.web.answer import Ask, answer, resolve
+from sexdyn_app.web.answer import Ask, answer
 from sexdyn_app.web.page import PAGES, Page
 from sexdyn_app.web.preview import with_answer
 from sexdyn_core import InputError, Result
@@ -26,13 +25,10 @@ from sexdyn_core.assessment.files import from_content
 from sexdyn_core.data import MAX_BYTES, Reading, to_reading
 from sexdyn_core.data.archive import together
 from sexdyn_core.data.loading import are_one_survey
-from sexdyn_core.data.subsets import CROSSED
 from sexdyn_core.overview import examples
 
 Body = TypeVar("Body", bound=BaseModel)
 routes = Blueprint("sexdyn", __name__)
-# Before the options of a figure in a download's address.
-PRINT = "figure:"
 TOO_LARGE = f"The file is over the limit of {MAX_BYTES >> 20} MB. Remove unused columns or rows, or zip it."
 
 
@@ -48,6 +44,10 @@ def attachment(content: bytes, name: str) -> Response:
     return send_file(
         io.BytesIO(content), as_attachment=True, download_name=secure_filename(name[-100:]).lstrip("-")
     )
+
+
+def file_name(page: Page, result: Result, title: str | None, file: str) -> str:
+    return "-".join(filter(None, [title or captions.file_stem(result), page.name * (not title), file]))
 
 
 @routes.errorhandler(Exception)
@@ -86,7 +86,9 @@ def parsed(model: type[Body]) -> Body:
 
 @routes.post("/_answer/<name>")
 def answer_page(name: str) -> Response:
-    return reply(answer(page_named(name), parsed(Ask), visitor()))
+    ask = parsed(Ask)
+    with nullcontext() if ask.quick else turns.working():
+        return reply(answer(page_named(name), ask, visitor()))
 
 
 @routes.post("/_menu/<any(home, library):name>")
@@ -155,59 +157,6 @@ def read_again() -> Response:
     kept = datasets.get(given.id)
     reading = to_reading(with_answer(kept.reading.model_dump(), given.options))
     return reply({"id": datasets.add(kept.content(), kept.name, reading, visitor().name).id})
-
-
-@routes.get("/download/<page>/<file>")
-def download(page: str, file: str) -> Response:
-    return _download(page_named(page), file, query_of_request())
-
-
-def _download(page: Page, file: str, query: dict[str, str]) -> Response:
-    name = page.name
-    if file.startswith("template-") and page.template:
-        known = {name: value for name, value in query.items() if name in page.keeps}
-        template = page.template(page.analysis.settings.build(known), file.removeprefix("template-"))
-        if isinstance(template, Mapping):
-            return attachment(exports.sheets(template), f"{name}-template.xlsx")
-        return attachment(tables.to_csv(template), f"{name}-{file}.csv")
-    options = {key.removeprefix(PRINT): query.pop(key) for key in list(query) if key.startswith(PRINT)}
-    view, (stem, _, kind) = resolve(page, Ask(query=query)), file.rpartition(".")
-    if view.result is None:
-        raise view.error or InputError("There is no result to download yet.")
-    title, note = (view.run.title, view.run.note) if view.run else (None, None)
-    table = tables.every(view.result).get(file.removesuffix(".csv"))
-    if file == "tables.xlsx":
-        content = exports.workbook(view.result, title, note)
-    elif file == "analysis.sexdyn":
-        content = exchange.export(view.job, view.finished(), title, note)
-    elif stem.startswith("figure-"):
-        content = _figure(view.result, stem, kind, options)
-    else:
-        content = abort(404) if table is None else tables.to_csv(table)
-    return attachment(content, file_name(page, view.result, title, file))
-
-
-def file_name(page: Page, result: Result, title: str | None, file: str) -> str:
-    return "-".join(filter(None, [title or captions.file_stem(result), page.name * (not title), file]))
-
-
-def query_of_request() -> dict[str, str]:
-    """A second column to compare by is crossed with the first."""
-    by = CROSSED.join(request.args.getlist("by"))
-    return request.args.to_dict() | ({"by": by} if by else {})
-
-
-def _figure(result: Result, stem: str, kind: str, options: dict[str, str]) -> bytes:
-    """One of a figure's files; or a zip of it in the chosen format, with its data and its caption."""
-    figure = next((found for found in figures.of(result) if f"figure-{found['key']}" == stem), None) or abort(
-        404
-    )
-    wanted = options.pop("format", "pdf") if kind == "zip" else kind
-    formats = tuple(format for format in paper.FORMATS if format == wanted)
-    named = exports.figure_files(figure, result, formats, paper.Print.of(**options))
-    if kind == "zip" and formats:
-        return exports.zipped({stem + ending: content for ending, content in named.items()})
-    return named.get(f".{kind}") or abort(404)
 
 
 @routes.get("/_plotly.js")

@@ -16,6 +16,7 @@ from sexdyn_app import log
 from sexdyn_app.config import THREADS, address, bundled, config
 from sexdyn_app.store import upkeep
 from sexdyn_app.web import access, shell, turns
+from sexdyn_app.web.downloads import download_routes
 from sexdyn_app.web.library import library_routes
 from sexdyn_app.web.manual import manual_routes
 from sexdyn_app.web.reporting import report_routes
@@ -57,6 +58,7 @@ def create_app() -> dash.Dash:
     app.server.register_blueprint(library_routes)
     app.server.register_blueprint(manual_routes)
     app.server.register_blueprint(report_routes)
+    app.server.register_blueprint(download_routes)
     access.protect(app.server)
     turns.take_turns(app.server)
     app.server.wsgi_app = _mounted(app.server.wsgi_app)

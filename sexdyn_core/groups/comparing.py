@@ -59,8 +59,13 @@ def compared(
             answered |= {} if last.verdict == "unsupported" else {level: last}
         except InputError as refusal:
             rows.append(_failed(level, refusal.message, fish))
-    table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(("value", "lower", "upper"), float))
-    tests = testing.table(table, settings.comparison.tested)
+    table, apart = _table(rows), []
+    for level, result in answered.items():
+        used = result.settings.flat()
+        if shared := {name: 0 for name in settings.comparison.shared_doubts if used[name]}:
+            result = run(settings.changed(held | shared), groups[level])
+        apart += _rows(level, result, groups[level])
+    tests = testing.table(_table(apart), settings.comparison.tested)
     tables = {
         "by_group": table.assign(by=column),
         "group_tests": tests,
@@ -82,6 +87,10 @@ def compared(
     )
     result = Result(last.analysis, settings, words, {}, tables, notes, checks=[together, *checks])
     return result.of(data, ()).judged()
+
+
+def _table(rows: list[tuple[Any, ...]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(("value", "lower", "upper"), float))
 
 
 def _with_checks(result: Result, doubts: list[Check]) -> Result:

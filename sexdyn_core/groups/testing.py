@@ -1,7 +1,6 @@
 """Whether the groups differ in an estimate, and whether it has a trend where they are years.
 
-Each group counts as one measurement, with the standard error that its interval implies. What the groups share, such
-as doubt about M, is in every interval, so these tests err toward finding no difference.
+Each group counts as one measurement, with the standard error that its interval implies.
 """
 
 from collections.abc import Collection, Sequence
@@ -78,12 +77,12 @@ def _differ(y: Array, variance: Array, is_logarithm: bool) -> dict[str, float]:
 
 
 def _trend(years: Array, y: Array, variance: Array, is_logarithm: bool) -> dict[str, float]:
-    """A weighted line, whose error also allows for the years' own scatter about it."""
+    """A weighted line, whose error comes from the years' own scatter about it."""
     design, df = np.vander(years - years.mean(), 2), len(y) - 2
     weights = 1 / (variance + _scatter(design, y, variance)[1])
     covariance = np.linalg.inv(design.T * weights @ design)
     line = covariance @ (design.T * weights @ y)
-    error = np.sqrt(covariance[0, 0] * max(weights @ (y - design @ line) ** 2 / df, 1))
+    error = np.sqrt(covariance[0, 0] * max(weights @ (y - design @ line) ** 2 / df, 1e-12))
     ends = line[0] + student(df) * error * np.array([0, -1, 1])
     found = dict(zip(COLUMNS[5:8], np.expm1(ends) if is_logarithm else ends, strict=True))
     return found | {"p_trend": 2 * special.stdtr(df, -abs(line[0]) / error)}
@@ -101,6 +100,7 @@ def in_words(tests: pd.DataFrame, rows: pd.DataFrame, column: str) -> str:
 
 def _subject(label: str) -> str:
     label = label.replace(", females", " of females").replace(", males", " of males")
+    label = f"The state of {label.lower()}" if label.startswith(("Females", "Males")) else label
     return label[0].lower() + label[1:] if label[1:2].islower() else label
 
 

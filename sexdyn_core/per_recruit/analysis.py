@@ -88,9 +88,17 @@ def _run(settings: Settings, given: Data, is_glance: bool) -> Result:
 
 
 def _decided(
-    fishery: Fishery, present: Present | None, is_glance: bool, on_m: Mapping[str, Estimate], turns: bool
+    fishery: Fishery,
+    present: Present | None,
+    is_glance: bool,
+    on_m: Mapping[str, Estimate],
+    turns: bool,
+    others: pd.DataFrame | None,
 ) -> Result:
-    """Reference points, the safe limit and the proposed rule. `on_m` is the M at which the answer `turns`."""
+    """Reference points, the safe limit and the proposed rule.
+
+    `on_m` is the M at which the answer `turns`, and `others` the advice under other assumptions.
+    """
     settings, stock, drawn = fishery.settings, fishery.stock, fishery.drawn
     if is_glance and present and settings.steepness is None:
         result = report.standing_only(settings, stock, present)
@@ -103,6 +111,9 @@ def _decided(
             advice["best_size_limit"] = decision.best_limit(fishery, present, advice["safe_size_limit"])
         estimates = advice | estimates | dict(on_m)
         finding = decision.finding(estimates, settings, fishery.length_unit, drawn is not None)
+        if others is not None:
+            tables["other_assumptions"] = others
+            finding += otherwise.in_words(others, fishery.length_unit)
         finding += unknowns.turning_point(estimates) if turns else ""
         limit, f = decision.proposal(settings, present, estimates)
         proposed = limit, present.moved_to(f)
@@ -131,7 +142,8 @@ def _advice(begun: Start[Settings], others: Mapping[str, LifeHistory], is_glance
     """`others` are other growth models to set beside this one."""
     found, present, fishery = begun.species, begun.present, Fishery.of(begun.species, begun.stock)
     on_m = unknowns.m_at_target(found, present) if present and not is_glance else {}
-    result = _decided(fishery, present, is_glance, on_m, "m" in found.suggestions)
+    assumptions = sensitivity.other_assumptions(found, present) if present and not is_glance else None
+    result = _decided(fishery, present, is_glance, on_m, "m" in found.suggestions, assumptions)
     # What a multiple of k is counted in.
     k = np.mean([kind.curve.k for kind in found.life.kinds])
     units = pd.DataFrame({"length": [found.length_unit], "weight": [found.weight_unit], "k": [k]})
@@ -142,10 +154,6 @@ def _advice(begun: Start[Settings], others: Mapping[str, LifeHistory], is_glance
         tables["sensitivity"] = sensitivity.table(found, present)
         tables |= _over_limits(fishery, found.life.longest, levels[::4])
         tables |= _by_model(found, others, levels) if others else {}
-    if present and not is_glance:
-        tables["other_assumptions"] = sensitivity.other_assumptions(found, present)
-        words = otherwise.in_words(tables["other_assumptions"], found.length_unit)
-        result = replace(result, finding=result.finding + words)
     warnings, listed = [*begun.warnings, *result.warnings], [*result.checks, *begun.checks]
     return replace(result, tables=tables, warnings=warnings, checks=listed)
 
@@ -157,15 +165,12 @@ def _from_assessment(settings: Settings, assessment: Result, is_glance: bool) ->
         np.array([found.longest]),
     )
     fishery = Fishery(found.settings, found.stock, drawn, longest, longest, "cm")
-    result = _decided(fishery, found.present, is_glance, {}, False)
+    others = None if is_glance else _with_other_deaths(fishery, found.present)
+    result = _decided(fishery, found.present, is_glance, {}, False, others)
     tables = {**result.tables, **found.tables, "suggestions": suggestions(found.suggested)}
     tables["units"] = pd.DataFrame({"length": ["cm"], "weight": ["kg"], "k": [np.nan]})
     if not is_glance:
         tables["by_age"] = _of_schedules(found.stock)
-        tables["other_assumptions"] = _with_other_deaths(fishery, found.present)
-        result = replace(
-            result, finding=result.finding + otherwise.in_words(tables["other_assumptions"], "cm")
-        )
         tables |= _over_limits(fishery, found.longest, tables["by_f"]["f"].to_numpy()[::4])
     warnings = [*idle(settings, OF_ASSESSED, "assessment"), *result.warnings, *found.warnings]
     finding = f"{result.finding} {assessed.as_it_is(found.tables['today'].iloc[0])}"

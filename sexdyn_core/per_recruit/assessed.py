@@ -145,7 +145,7 @@ def as_it_is(today: pd.Series) -> str:
     """An SPR says where an F leads, which need not be where the stock is."""
     sex = min(SEXES, key=lambda name: np.nan_to_num(today[f"depletion_{name}"], nan=np.inf))
     left = text.percent(today[f"depletion_{sex}"])
-    return f"That is the long run: in {today['year']} the assessment has {sex}s at {left} of unfished."
+    return f"In {today['year']} itself, the assessment has {sex}s at {left} of unfished."
 
 
 def with_real_intervals(estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:

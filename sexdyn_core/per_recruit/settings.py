@@ -38,6 +38,7 @@ GROWTH = Section("Growth", [("linf", "linf_second"), ("h", "t1"), ("k", "t0"), "
 class Settings(of_species.Settings):
     comparison = Comparison(
         held=("m", "m_cv", "catch_curve.first_age", "*age_at_*", "*_spread"),
+        shared_doubts=("m_cv",),
         tested=("spr_current_*male", "f_spr_*male"),
         curve=Curve("by_f", "f", ("spr_female", "spr_male"), ("F (per year)", "SPR")),
     )

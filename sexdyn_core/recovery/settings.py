@@ -68,6 +68,7 @@ def _rest(section: Section) -> Section:
 class Settings(per_recruit.Settings, status.Settings):
     comparison = Comparison(
         held=(*per_recruit.Settings.comparison.held, *status.Settings.comparison.held, "proposed.*"),
+        shared_doubts=("m_cv", "linf_cv", "m_over_k_cv"),
         tested=("ssb_now_*male",),
         curve=Curve(
             "by_year", "year", ("ssb_female", "ssb_male"), ("Years from now", "Spawners, over the unfished")

@@ -175,7 +175,9 @@ def test_a_figures_caption_and_data_name_what_they_show(examples):
         for figure in figures.of(result):
             assert not captions.data(figure)["series"].str.fullmatch(r"(Series \d+)?").any(), figure["key"]
     gag = per_recruit.run(per_recruit.Settings(model="biphasic"))
-    assert "Gag grouper. Model: Biphasic growth." in captions.caption(figures.of(gag)[0], gag)
+    assert "Gag grouper. Model: a steady stock, per recruit; Biphasic growth." in captions.caption(
+        figures.of(gag)[0], gag
+    )
     assert captions.file_stem(gag) == "Gag grouper-Biphasic"
     assert gag.tables["yield_by_model"]["biphasic"].to_numpy() == approx(gag.tables["by_f"]["ypr"].to_numpy())
 

@@ -22,9 +22,18 @@ def test_commands_and_flags():
         for name, command in commands.items()
     }
     assert all(flags[name] == documented.first_column("Flags") for name in ANALYSES)
-    of_one_analysis = {"--preset", "--settings", "--by", "--figure-width", "--dpi", "--grey", "--verbose"}
+    of_one_analysis = {"--preset", "--settings", "--by", "--verbose"}
     assert flags["stock"] == documented.first_column("Flags") - of_one_analysis
-    assert flags["read"] == flags["stock"] - {"--set", "--out"}
+    assert flags["read"] == flags["stock"] - {
+        "--set",
+        "--out",
+        "--title",
+        "--species",
+        "--sections",
+        "--figure-width",
+        "--dpi",
+        "--grey",
+    }
     assert flags["serve"] == {"--host", "--port"}
 
 

@@ -107,7 +107,7 @@ def test_opening_an_example_adds_nothing_to_the_library():
 
 
 def test_an_example_page_is_drawn_though_its_result_cannot_be_stored(client, monkeypatch):
-    def full(analysis):
+    def full(analysis, question):
         raise InputError("The disk is full.")
 
     monkeypatch.setattr(runs, "of_example", full)

@@ -171,7 +171,8 @@ def test_the_commands_write_groups_figures_and_the_stocks_report(tmp_path):
     report = (tmp_path / "all/stock-report.html").read_text()
     numbers = [int(number) for number in re.findall(r"<b>Figure (\d+)", report)]
     assert numbers == list(range(1, len(numbers) + 1))
-    assert report.index("At the present F") < report.index("Not answered") < report.index("<figure")
+    assert report.index("Summary for a manager") < report.index("<figure") < report.index("Not answered")
+    assert len(list((tmp_path / "all").glob("stock-figure-*.pdf"))) == len(numbers)
     assert "no value “mm”" in command("stock", file, "--set", "mm=1", check=False).stderr
 
 
@@ -193,7 +194,7 @@ def test_a_figures_download_refuses_what_it_cannot_draw(client):
 def test_the_methods_follow_the_settings_and_cite_their_sources():
     words = methods.paragraph(mortality.run(mortality.Settings(method="regression", first_age=6, m=0.25)))
     assert all(
-        part in words for part in ("regressing ln count", "6 for males", "M of 0.250, which was given")
+        part in words for part in ("regressing ln count", "6 for males", "M was 0.250, which was given")
     )
     assert [work[:5] for work in references.cited_in(words)] == ["Hamel", "Jense", "Then,"]
     assert "from 1985 to 1994" in methods.paragraph(change_in_ratio.run())

@@ -29,9 +29,11 @@ def test_perch_and_its_temperatures_unedited_to_a_finished_fit(page, public_data
     settle(page)
     expect(page.locator("#finding")).to_contain_text("associations")
     expect(page.locator("#tables")).to_contain_text("weight exponent (α): temp")
-    expect(page.locator("#diagnostics")).not_to_contain_text("FAILED")
+    expect(page.locator("#finding")).to_contain_text("30% of the aged fish are left out")
+    assert page.text_content("#diagnostics").count("FAILED") == 1
     assert len(traces(page, "effects-growth")[0]["x"]) == 1
-    assert "Matthias" in exported(page, "Report (HTML)").read_text("utf-8")
+    report = exported(page, "Report (HTML)").read_text("utf-8")
+    assert ("Matthias" in report, "gam_predicted_temps.csv, where area is FB" in report) == (True, True)
 
 
 def test_a_refusal_keeps_both_files_and_is_mended_by_unticking(page):

@@ -93,7 +93,8 @@ def test_lingcod_to_growth_compared_between_groups(page, public_data):
     pick(page, "Compare by", "Year")
     expect(page.locator("#figure-groups")).to_be_visible(timeout=180_000)
     settle(page)
-    assert len(traces(page, "groups")[0]["x"]) >= 15
+    assert len(traces(page, "group-curves")) >= 2 * 15
+    assert (years := traces(page, "groups")[0]["x"]) == sorted(years)
     expect(page.locator("#figure-residuals")).to_have_count(0)
     page.get_by_role("tab", name="Diagnostics").click()
     expect(page.locator("#figure-residuals .main-svg").first).to_be_visible()
@@ -117,8 +118,14 @@ def test_the_example_stock_and_two_tabs(page, public_data):
     page.mouse.move(area["x"] + area["width"] / 3, area["y"] + 100, steps=6)
     page.mouse.up()
     expect(page).to_have_url(re.compile(r"first_age=[5-9]"))
+    page.get_by_text("Export", exact=True).click()
+    page.get_by_text("Title and sections of reports…").click()
+    page.get_by_label("Title", exact=True).fill("Our <survey>")
+    page.get_by_label("Appendix").uncheck()
+    page.get_by_role("button", name="Done").click()
     report = exported(page, "Report of the whole stock (HTML)").read_text()
-    assert report.index("Males grow to about") < report.index("<figure")
+    assert ("<h1>Our &lt;survey&gt;" in report, "Males grow to about" in report) == (True, True)
+    assert ">Appendix<" not in report
 
 
 def test_whether_the_fish_change_sex_is_asked_once(page):

@@ -141,7 +141,9 @@ def test_numeric_codes_are_asked_about_and_rows_can_be_filtered(page):
     pick(page, "Role of Count", "Not used")
     expect(page.locator(".totals")).to_contain_text("4 females, 4 males")
     page.get_by_role("button", name="Done").click()
-    expect(page.locator("#source")).to_contain_text("Pasted cells: 4 females")
+    expect(page.locator("#source")).to_contain_text(
+        "Pasted cells, where Area is B (8 of 16 rows left out): 4 females"
+    )
 
 
 def test_the_dome_downloads_and_the_shortcut_can_be_broken(page):

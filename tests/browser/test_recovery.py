@@ -26,3 +26,13 @@ def test_an_option_sets_the_sliders_and_pins_outlive_a_reload(page):
     expect(page.locator("#pins")).to_contain_text("1: F cut to")
     type_in(page, "proposed.reserve", 1)
     expect(page.locator("#error-proposed-reserve")).to_contain_text("nowhere to fish")
+
+
+def test_an_assessed_sex_changer_goes_on_to_a_size_limit_and_its_recovery(page):
+    page.goto("/assess?preset=sex-changer")
+    expect(page.locator("#figure-status .main-svg").first).to_be_visible()
+    page.get_by_text("Try a size limit").click()
+    expect(page.locator("#finding")).to_contain_text("A limit of 72 cm")
+    expect(page.locator('input[name="m"]')).to_be_hidden()
+    page.get_by_text("How soon, and at what cost?").click()
+    expect(page.locator("#finding")).to_contain_text("With a size limit of 72 cm, males are back")

@@ -1,5 +1,6 @@
 """Safe defaults for a user's own fish, and the decision. The long study is `benchmarks.advice`."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -80,7 +81,8 @@ def test_the_safe_limit_just_keeps_the_target():
     )
     assert result.finding == (
         "At the present F of 0.2, males are at 9% of their unfished biomass. "
-        "A limit of 996 mm would keep both sexes above 35%."
+        "A limit of 996 mm would keep both sexes above 35%. "
+        "If 10% of released fish die, it takes a limit of 1,071 mm."
     )
     assert best >= safe
     assert_presentable(result)
@@ -105,7 +107,7 @@ def test_the_finding_adds_what_a_proposed_rule_would_do(proposed):
     )
     assert finding.startswith(run(current_f=0.2).finding)
     assert finding.endswith(f"misses the target: its best estimate for the weaker sex is {left[0]:.0%}.")
-    assert glance(settings, None).finding == finding
+    assert glance(settings, None).finding == re.sub(r" If 10%.*? mm\.", "", finding)
 
 
 def test_a_proposal_of_the_safe_limit_meets_the_target():

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,8 @@ from sexdyn_core import InputError, growth, read
 from sexdyn_core.growth import maximum, sample
 from sexdyn_core.growth.examples import TRUTH, simulate
 from sexdyn_core.growth.likelihood import Likelihood, Sums
+from simulators import fish as simulated_fish
+from simulators import loose_asymptote
 from tests.support import assert_presentable, covers, failed, values
 
 SMALL = simulate(3000, gonads=0.5)
@@ -220,3 +224,35 @@ def test_an_ogive_that_is_a_clean_step_gets_no_interval():
     assert result.estimates["age_at_maturity"].lower is None
     assert (result.verdict, "enough_fish" in failed(result)) == ("caution", True)
     assert "not determined" in result.finding
+
+
+def test_the_band_follows_the_ridge_where_linf_is_loose(public_data):
+    fish = read(public_data / "black-sea-bass/BSB.csv", where={"Year": ["2001..2010"]})
+    curve = growth.run(growth.Settings(model="triphasic"), fish).tables["curve"]
+    lower, middle, upper = (np.interp(3, curve["age"], curve[name]) for name in ("lower", "length", "upper"))
+    error = fish.table.query("age == 3")["length"].sem()
+    assert upper - lower < 2 * 1.96 * error
+    assert middle == approx((lower + upper) / 2, abs=0.2 * error)
+
+
+def test_bands_and_spr_cover_where_linf_is_loose():
+    found = np.array([loose_asymptote.one("300 fish", seed) for seed in range(12)])
+    assert found[:, :3].mean(axis=0).min() > 0.8
+    assert found[:, -1].all()
+
+
+def test_a_sentence_says_whether_the_sexes_differ():
+    def fit(ratio, seed):
+        fish = simulated_fish.caught(
+            simulated_fish.TrueStock(size_ratio=ratio), 400, np.random.default_rng(seed)
+        )
+        return growth.run(
+            growth.Settings(model="von-bertalanffy", sex_change="none"), fish.drop(columns="maturity")
+        )
+
+    assert re.search(
+        r"The sexes differ in growth \(p < 0.001\): at age \d+, females are 2\d% longer", fit(0.8, 0).finding
+    )
+    alike = [fit(1, seed) for seed in range(12)]
+    assert sum("do not clearly differ in growth" in result.finding for result in alike) >= 10
+    assert stats.kstest([result.estimates["growth_p"].value for result in alike], "uniform").pvalue > 0.01

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from sexdyn_app.reports import document
+from sexdyn_app.reports.blocks import Heading, Table
+from sexdyn_app.reports.shape import Shape
 from sexdyn_app.running import everything
 from sexdyn_app.store import results
 from sexdyn_core import InputError, per_recruit, read, recovery, status
@@ -213,9 +215,9 @@ def test_a_stocks_report_opens_for_a_manager_and_ends_with_the_options():
     answers = everything.of_file(
         example(), {"m": "0.2", "size_limit": "40"}, no_progress, ("per-recruit", "recovery")
     )
-    blocks = document.of_stock(answers).blocks
-    headings = [block.text for block in blocks if isinstance(block, document.Heading)]
-    tables = [block for block in blocks if isinstance(block, document.Table)]
-    assert headings[:3] == ["Summary for a manager", "What this rests on", "Findings"]
+    blocks = document.of_stock(answers, Shape.of(sections="summary,methods,results")).blocks
+    headings = [block.text for block in blocks if isinstance(block, Heading)]
+    tables = [block for block in blocks if isinstance(block, Table)]
+    assert headings[:3] == ["Summary for a manager", "What this rests on", "Methods"]
     assert tables[0].rows[0] == ["Females", "24%", "19% to 30%", "Below"]
     assert tables[-1].rows[:3] == tables[1].rows
