@@ -14,17 +14,19 @@ window.sexdynReports = (() => {
   async function written(href) {
     const [url, {base}] = [new URL(href), current()];
     for (const [name, value] of Object.entries(shape())) url.searchParams.set(`report:${name}`, String(value));
+    const order = {};
+    following.add(order);
     show({share: 0, doing: "Starting"});
     const {id, error, directly} = await post(url, {});
     let state = {is_active: Boolean(id), share: 0, doing: "", error};
-    following.add(id);
-    while (state.is_active && following.has(id)) {
+    while (state.is_active && following.has(order)) {
       await new Promise((resolve) => setTimeout(resolve, POLL_MS));
       state = await post(`${base}_report/${id}`, {});
-      if (state.is_active && following.has(id)) show(state);
+      if (state.is_active && following.has(order)) show(state);
     }
-    const isWanted = following.delete(id);
-    set("report-bar", {hidden: true});
+    const isWanted = following.delete(order);
+    if (id && !isWanted) post(`${base}_report/${id}/cancel`, {});
+    if (!following.size) set("report-bar", {hidden: true});
     const problem = document.getElementById("problem");
     if (state.error && problem) problem.textContent = state.error;
     return isWanted && !state.error && (directly ? url.href : `${base}_report/${id}`);
@@ -61,7 +63,6 @@ window.sexdynReports = (() => {
       set("shaping", {opened: false});
     },
     "cancel-report": () => {
-      for (const id of following) post(`${current().base}_report/${id}/cancel`, {});
       following.clear();
       set("report-bar", {hidden: true});
     },

@@ -21,6 +21,8 @@ from sexdyn_core import InputError, Result
 from sexdyn_core.result import with_nulls
 
 REPORTS = ("html", "docx")
+# In letters, of a cell in a workbook.
+LONGEST_LINE = 100
 
 
 def report(result: Result, title: str | None = None, note: str | None = None, kind: str = "html") -> bytes:
@@ -78,7 +80,7 @@ def workbook(result: Result, title: str | None = None, note: str | None = None) 
 def sheets(named: Mapping[str, pd.DataFrame]) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        bold = book.add_format({"bold": True})
+        bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
         for name, table in named.items():
             sheet = book.add_worksheet(name[:31])
             # Or text that looks like a formula or a link would become one.
@@ -88,6 +90,11 @@ def sheets(named: Mapping[str, pd.DataFrame]) -> bytes:
                 sheet.write_row(row, 0, cells)
             sheet.freeze_panes(1, 0)
             sheet.autofit(700)
+            for column, cells in enumerate(table.to_numpy().T):
+                if any(isinstance(cell, str) and len(cell) > LONGEST_LINE for cell in cells):
+                    sheet.set_column(column, column, LONGEST_LINE, wrapped)
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
     return content.getvalue()
 
 

@@ -72,7 +72,9 @@ def _numbered(title: str, shape: Shape, blocks: list[Block]) -> Document:
 
 def _body(results: Results, not_run: Mapping[str, str], shape: Shape) -> Iterator[Block]:
     sources = dict.fromkeys(filter(None, map(tables.data_summary, results.values())))
-    for source in sources or [""]:
+    # One that only adds how it was compared is the same file again.
+    files = [own for own in sources if not any(own != other and own.startswith(other) for other in sources)]
+    for source in files or [""]:
         yield Paragraph(f"Data: {source}." if source else "No data file: computed from the settings alone.")
     page = summary.of(results) if "summary" in shape.sections and len(results) > 1 else None
     if "summary" in shape.sections:

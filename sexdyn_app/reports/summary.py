@@ -61,9 +61,8 @@ def _state(found: Result, name: str) -> Shown:
 def _rests_on(found: Result, results: Mapping[str, Result]) -> list[str]:
     values, both = found.settings.flat(), agreement.of(results)
     confidence = values.get("confidence", 0.5)
-    doubts = [
-        check.problem for check in found.checks if not check.passed and check.problem not in found.finding
-    ]
+    failed = (check for check in found.checks if not check.passed and check.key != "m_known")
+    doubts = [check.problem for check in failed if check.problem not in found.finding]
     return [
         *_of_the_stock(found),
         f"{text.percent(values['release_mortality'])} of released fish die, and every rule is obeyed.",

@@ -12,7 +12,9 @@ from docx.shared import Mm, Pt, RGBColor
 from sexdyn_app.figures import paper
 from sexdyn_app.reports.blocks import Document, Finding, Heading, Items, Paragraph, Picture, Table
 
-WIDTH, SHORT_TABLE = 175, 12
+# In mm: the text, a table's letter in the widest font that may stand in, and a cell's margins.
+WIDTH, LETTER, PADDING = 175, 2.1, 4.2
+SHORT_TABLE = 12
 INK = RGBColor(0x1F, 0x29, 0x33)
 
 
@@ -85,21 +87,34 @@ def _table(file: Any, block: Table) -> None:
     look = table._tbl.tblPr.find(qn("w:tblLook"))
     look.set(qn("w:noHBand"), "1")
     look.set(qn("w:val"), "0620")
-    room = [_room(column) for column in zip(block.head, *block.rows, strict=True)]
-    for column, share in zip(table.columns, room, strict=True):
-        column.width = Mm(WIDTH * share / sum(room))
+    for column, width in zip(
+        table.columns, _widths(list(zip(block.head, *block.rows, strict=True))), strict=True
+    ):
+        column.width = Mm(width)
     for number, words in enumerate([block.head, *block.rows]):
         for cell, text in zip(table.add_row().cells, words, strict=True):
             run = cell.paragraphs[0].add_run(_text(text))
             run.font.size, run.bold = Pt(9), number == 0
             # A short table stays on one page.
             cell.paragraphs[0].paragraph_format.keep_with_next = number < len(block.rows) <= SHORT_TABLE
+    for row in table.rows:
+        row._tr.get_or_add_trPr().append(OxmlElement("w:cantSplit"))
     # The heading is repeated on each page.
     table.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
     file.add_paragraph()
 
 
-def _room(cells: tuple[str, ...]) -> float:
-    """In letters. A sentence may be broken over lines, but never a number."""
-    longest_word = max((len(word) for cell in cells for word in cell.split()), default=0)
-    return max(1.3 * min(longest_word, 20), 4 * max(map(len, cells)) ** 0.5) + 3
+def _widths(columns: list[tuple[str, ...]]) -> list[float]:
+    """In mm. Each has room for its longest word, and the rest goes to those with the most to say."""
+    least = [
+        LETTER * min(max(map(len, " ".join(cells).split()), default=0), 14) + PADDING for cells in columns
+    ]
+    wish = [
+        max(LETTER * min(max(map(len, cells[1:] or cells)), 70) + PADDING - own, 1)
+        for cells, own in zip(columns, least, strict=True)
+    ]
+    spare = max(WIDTH - sum(least), 0)
+    return [
+        own * min(WIDTH / sum(least), 1) + spare * more / sum(wish)
+        for own, more in zip(least, wish, strict=True)
+    ]

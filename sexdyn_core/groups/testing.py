@@ -120,8 +120,8 @@ def _said(test: dict[Any, Any], rows: pd.DataFrame) -> str:
         return f"does not clearly differ ({p})"
     low, high = (rows.sort_values("value").iloc[at] for at in (0, -1))
     return (
-        f"differs ({p}), from {text.number(low['value'])} in {low['group']} to "
-        f"{' '.join(filter(None, [text.number(high['value']), high['unit']]))} in {high['group']}"
+        f"differs ({p}), from {text.number(low['value'])} in “{low['group']}” to "
+        f"{' '.join(filter(None, [text.number(high['value']), high['unit']]))} in “{high['group']}”"
     )
 
 
