@@ -146,11 +146,11 @@ def _shown_assumptions(table: pd.DataFrame, result: Result | None) -> tuple[list
     head = [
         "Assumption",
         "SPR of the weaker sex",
-        "The present rule",
+        "The present rule, at best estimates",
         f"Lowest safe limit ({unit})".removesuffix(" ()"),
     ]
     return head, [
-        [heading(words), text.percent(spr), "Safe" if is_safe else "Not safe", limit(length)]
+        [heading(words), text.percent(spr), f"{'Meets' if is_safe else 'Misses'} the target", limit(length)]
         for words, spr, length, is_safe, _ in table.itertuples(index=False)
     ]
 
@@ -174,6 +174,7 @@ def shown_groups(result: Result, rows: pd.DataFrame) -> tuple[list[str], list[li
         (row.group, row.name): with_interval(
             row.name, Estimate(row.value, row.lower, row.upper, unit=row.unit or "")
         )
+        + f", as “{row.label}”" * (row.label != labels["label"][row.name])
         for row in rows.itertuples()
     }
     head = [f"{row.label} ({row.unit})" if row.unit else row.label for row in labels.itertuples()]
@@ -186,7 +187,7 @@ def shown_groups(result: Result, rows: pd.DataFrame) -> tuple[list[str], list[li
         ]
         for row in result.tables["by_group"].drop_duplicates("group").fillna({"reason": ""}).itertuples()
     ]
-    return [compared_by(result) or "Group", "Fish", *head, "Verdict"], body
+    return [compared_by(result) or "Group", "Fish in the file", *head, "Verdict"], body
 
 
 def shown_value(name: str, found: Estimate) -> str:

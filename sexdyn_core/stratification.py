@@ -196,8 +196,11 @@ def is_stratified(data: Dataset) -> bool:
 
 
 def to_correct_by(data: Dataset, sampling: str) -> Survey | None:
-    """The survey, if this setting of `sampling` calls for a correction and some fish were left unaged."""
-    is_wanted = sampling == "length-stratified" or (sampling == "auto" and is_stratified(data))
+    """The survey, if this setting of `sampling` calls for a correction and some fish were left unaged.
+
+    A group is corrected if the whole file is, so that groups are fitted alike.
+    """
+    is_wanted = sampling == "length-stratified" or (sampling == "auto" and is_stratified(data.whole or data))
     found = survey(data) if is_wanted else None
     return found if found and found.aged["count"].sum() < found.measured["count"].sum() else None
 

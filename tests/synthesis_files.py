@@ -4,9 +4,14 @@ import io
 import zipfile
 from functools import cache
 
+import jax
 import numpy as np
 
 from sexdyn_core.assessment import examples, files
+from sexdyn_core.assessment.design import Design
+from sexdyn_core.assessment.model import whole
+from sexdyn_core.assessment.model.records import filled
+from sexdyn_core.fitting.compiling import COMPILER_OPTIONS
 
 YEARS, LAST = 16, 2000
 FLEETS = list(examples.FLEETS)
@@ -184,3 +189,16 @@ def read(contents):
 
 def model(**changes):
     return read(texts(**changes))
+
+
+# For code that runs only a few times, optimising it takes longer than it saves.
+HASTY = COMPILER_OPTIONS | {"xla_backend_optimization_level": 0}
+_objective = jax.jit(whole.objective, static_argnums=1, compiler_options=HASTY)
+
+
+def at_its_start(plan):
+    """The design, the cost and the state at a plan's starting values, with no gradient to compile."""
+    design = Design(plan)
+    values = design.space.values(np.zeros(len(design.space.labels)))[0]
+    given = jax.device_put(filled(design.model, lambda handles: values[handles]))
+    return design, *jax.device_get(_objective(given, plan.options))

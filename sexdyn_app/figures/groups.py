@@ -17,7 +17,7 @@ from sexdyn_core.data.subsets import EMPTY
 from sexdyn_core.groups.testing import are_years
 from sexdyn_core.settings import settled
 
-LONGEST_LABEL, MOST_NAMED = 34, 8
+LONGEST_LABEL, MOST_NAMED = 34, 12
 SEX = re.compile(r"^(female|male)\.|_(female|male)$")
 
 

@@ -110,7 +110,10 @@ def _for_a_manager(page: summary.Summary) -> Iterator[Block]:
     yield from (Heading("Summary for a manager", 1), _finding(page.of))
     yield Table("How each sex stands today.", *page.state)
     if page.best[1]:
-        yield Table(f"{options.title(page.of)}.", *page.best)
+        is_part = len(page.best[1]) < len(page.of.tables["options"])
+        yield Table(
+            f"{options.title(page.of)}{': the options that keep the most catch' * is_part}.", *page.best
+        )
     yield from (Heading("What this rests on", 2), Items(page.rests_on))
 
 
@@ -127,6 +130,8 @@ def _results(results: Results, repeats_finding: bool) -> Iterator[Block]:
         [*[ANALYSES[name].title] * (len(results) > 1), *tables.shown_key(*entry).values()]
         for name, result in results.items()
         for entry in tables.key_numbers(result).items()
+        # What the lengths give only roughly, the ages give better.
+        if not (name == "at-length-fit" and "growth" in results and entry[0] in results["growth"].estimates)
     ]
     if keys:
         head = [*["Analysis"] * (len(results) > 1), "Quantity", "Estimate", "Unit", "95% interval"]

@@ -46,7 +46,7 @@ def _answered(
             if not (analysis == "overview" or goes_on) and (
                 why := questions.obstacle(analysis, data, holds, sex_change, has_covariates)
             ):
-                raise InputError(why)
+                raise InputError("It needs a file of fish, and not an assessment." if is_assessed else why)
             found.results[analysis] = run(analysis)
         except InputError as refusal:
             found.not_run[analysis] = refusal.message

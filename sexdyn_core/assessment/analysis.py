@@ -124,7 +124,7 @@ def run(settings: Settings | None = None, data: Data = None, progress: Progress 
     tables = {**first.tables, **report.tables(fit, found), **residuals.tables(fit.problem.design, *fit.best)}
     tables |= searched.tables | handing_on.tables(fit, found)
     warnings = [*first.warnings, *searched.warnings, *_about_msy(estimates["msy"], found.is_msy_capped)]
-    warnings += _about_targets(plan, estimates)
+    warnings += [*_about_targets(plan, estimates), *_about_given_catches(plan, found)]
     parts = _comparisons(fit, settings, progress)
     parts += [comparisons.base(base)] if changed else []
     parts += [comparisons.synthesis(base, theirs)] if theirs else []
@@ -185,6 +185,22 @@ def _about_targets(plan: Plan, estimates: dict[str, Estimate]) -> list[str]:
             "unfished level uses the first year's, so compare them with care."
         )
     return warnings
+
+
+def _about_given_catches(plan: Plan, found: Quantities) -> list[str]:
+    if plan.outlook.forecast is None or (taken := found.values.get("forecast.by_fleet")) is None:
+        return []
+    in_tonnes = [
+        fleet for fleet, counts in zip(plan.fisheries, plan.fishing.in_numbers, strict=True) if not counts
+    ]
+    years = {
+        year
+        for (year, season, fleet), (amount, kind) in plan.outlook.forecast.given.items()
+        if kind != "f" and fleet in in_tonnes and 0 <= (at := year - plan.stock.last_year - 1) < len(taken)
+        if taken[at, season, plan.fisheries.index(fleet)] < (1 - checks.SHORTFALL) * amount
+    }
+    words = f"The stock cannot supply the catch that is given for {text.listed(sorted(years))}, so the forecast takes less."
+    return [words] * bool(years)
 
 
 def _about_msy(msy: Estimate, is_capped: bool) -> list[str]:

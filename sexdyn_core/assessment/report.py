@@ -69,7 +69,11 @@ def estimates(plan: Plan, found: Quantities) -> dict[str, Estimate]:
     made = {}
     for name, (quantity, at, label, unit) in wanted.items():
         value, lower, upper = found.limits(quantity)[:, at]
-        is_share = "share" in name or (name == "steepness" and plan.options.recruitment != "ricker")
+        is_share = (
+            "share" in name
+            or name == "spr_msy"
+            or (name == "steepness" and plan.options.recruitment != "ricker")
+        )
         made[name] = Estimate(value, lower, min(upper, 1) if is_share else upper, label, unit)
     value, lower, upper = _share(found.limits("spawner_odds"))[:, -1]
     if plan.changes_sex:

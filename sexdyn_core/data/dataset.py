@@ -147,7 +147,7 @@ class Notation:
     typed: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     """A checked table of fish.
 
@@ -195,7 +195,12 @@ class Dataset:
     # The roles, of "length" and "age", that a filter has cut off at the top.
     cut_off: tuple[str, ...] = ()
     read_measured: "Callable[[], Dataset | None] | None" = field(default=None, repr=False)
+    # For one of several groups: the data set that it is a part of.
+    whole: "Dataset | None" = None
     _memory: dict[Any, Any] | None = field(default=None, init=False, repr=False)
+
+    def __repr__(self) -> str:
+        return f"<Dataset {self.name!r}: {self.rows:,} rows, with {', '.join(self.columns) or 'no roles'}>"
 
     @property
     def raised(self) -> bool:

@@ -52,6 +52,8 @@ def in_bands(data: Dataset, most: int) -> list[str]:
 
 def levels(data: Dataset, by: str, most: int) -> dict[str, Dataset]:
     """In the order of their numbers, or else of their names."""
+    if len(set(parts := by.lower().split(CROSSED))) < len(parts):
+        raise InputError("That is the same column twice. Compare by it once.", "by")
     if (labels := labels_of(data, by)) is None:
         absent = next(part for part in by.split(CROSSED) if labels_of(data, part) is None)
         raise InputError(
@@ -165,6 +167,7 @@ def _part(data: Dataset, labels: pd.Series, column: str, level: str) -> Dataset:
     return replace(
         data,
         table=table,
+        whole=data,
         source=data.source[kept],
         doubts=tuple(
             doubt for doubt in data.doubts if not (doubt.key == "several_species" and is_one_species)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from types import ModuleType
 from typing import Any
 
@@ -49,12 +50,13 @@ def compared(
     except InputError as refusal:
         whole = refusal
     held = holding.of(whole, settings) if isinstance(whole, Result) else {}
-    doubts = holding.doubts_of(whole, settings) if isinstance(whole, Result) else []
+    doubts = holding.checks_of(whole, settings, held) if isinstance(whole, Result) else []
     rows, answered, last = [], dict[str, Result](), None
     for done, (level, fish) in enumerate(groups.items(), 1):
         progress(done / (len(groups) + 1), f"{column} {level}")
         try:
             last = _with_checks(run(settings.changed(held), fish), doubts)
+            _refuse_if_beside_the_point(last, whole)
             rows += _rows(level, last, fish)
             answered |= {} if last.verdict == "unsupported" else {level: last}
         except InputError as refusal:
@@ -65,7 +67,9 @@ def compared(
         if shared := {name: 0 for name in settings.comparison.shared_doubts if used[name]}:
             result = run(settings.changed(held | shared), groups[level])
         apart += _rows(level, result, groups[level])
-    tests = testing.table(_table(apart), settings.comparison.tested)
+    alike = _table(apart)
+    alike = alike[~alike["name"].isin(holding.unlike(table))]
+    tests = testing.table(alike, settings.comparison.tested)
     tables = {
         "by_group": table.assign(by=column),
         "group_tests": tests,
@@ -74,11 +78,16 @@ def compared(
     }
     failed = [level for level in groups if level not in answered]
     notes = [f"By {column}, there is no answer for {text.listed(failed, most=6)}."] if failed else []
-    words, checks = testing.in_words(tests, table, column), [holding.kept(held, answered)]
+    words, checks = testing.in_words(tests, table, column), [holding.kept(held, answered, table)]
     if isinstance(whole, Result):
         finding = f"{words} All together: {whole.sentence}"
         whole = replace(whole, finding=finding, tables=tables | dict(whole.tables))
-        checks = [*checks, testing.agree(tests), *whole.checks]
+        # The answer for all the fish keeps the sexes apart itself.
+        is_by_sex = (
+            all(part.table["sex"].nunique() == 1 for part in groups.values())
+            and data.table["sex"].nunique() > 1
+        )
+        checks = [*checks, *[testing.agree(tests)] * (not is_by_sex), *whole.checks]
         return replace(whole, checks=checks, warnings=[*whole.warnings, *notes]).judged()
     if last is None:
         raise whole
@@ -87,6 +96,19 @@ def compared(
     )
     result = Result(last.analysis, settings, words, {}, tables, notes, checks=[together, *checks])
     return result.of(data, ()).judged()
+
+
+def _refuse_if_beside_the_point(result: Result, whole: Result | InputError) -> None:
+    """A group with no ages may still have a sex ratio, which is no answer to a question of growth."""
+    estimates = whole.estimates if isinstance(whole, Result) and result.verdict != "unsupported" else {}
+    wanted = [
+        name
+        for pattern in result.settings.comparison.tested
+        for name in estimates
+        if fnmatchcase(name, pattern)
+    ]
+    if wanted and result.estimates.keys().isdisjoint(wanted):
+        raise InputError(f"These fish do not give “{estimates[wanted[0]].label}”.")
 
 
 def _table(rows: list[tuple[Any, ...]]) -> pd.DataFrame:

@@ -5,17 +5,22 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sexdyn_core import text
 from sexdyn_core.fitting.intervals import Z95
-from sexdyn_core.result import FITTED, FROM_THE_FISH, Check, Result
+from sexdyn_core.result import Check, Result
 from sexdyn_core.settings import BaseSettings, named, specs
 
 # These say which analysis it is at all.
 METHODS = ("sex_change", "method", "answer", "model", "rests_on")
-# A guess that is held passes for a known value in a group, so these checks are taken over from all the fish.
-OF_GUESSES = ("sex_change_fits", "m_known", "nothing_guessed", "linf_known", "m_over_k_known", "clock_known")
-LEVELS = {"maturity_levels_off": "maturity_ceiling", "primary_second_sex": "primary_share"}
+# A value that is held passes for a known one in a group, so these checks are taken over from all the fish.
+OF_GUESSES = ("m_known", "nothing_guessed", "linf_known", "m_over_k_known", "clock_known", "values_agree")
+# By setting: the estimate that it adds, and the ogive that it bears on.
+LEVELS = {
+    "maturity_levels_off": ("maturity_ceiling", "_at_maturity"),
+    "primary_second_sex": ("primary_share", "_at_sex_change"),
+}
 
 
 def of(whole: Result, asked: BaseSettings) -> dict[str, Any]:
@@ -23,8 +28,8 @@ def of(whole: Result, asked: BaseSettings) -> dict[str, Any]:
     held: dict[str, Any] = {name: used[name] for name in METHODS if used.get(name)}
     if "ranking" in whole.tables:
         held["model"] = whole.tables["ranking"].query("reported")["model"].item()
-    for name, level in LEVELS.items():
-        if used.get(name) == "auto":
+    for name, (level, ogive) in LEVELS.items():
+        if used.get(name) == "auto" and any(own.endswith(ogive) for own in whole.estimates):
             held[name] = "yes" if any(own.endswith(level) for own in whole.estimates) else "no"
     held |= chosen_in(whole)
     guess = whole.estimates.get("m")
@@ -34,28 +39,34 @@ def of(whole: Result, asked: BaseSettings) -> dict[str, Any]:
 
 
 def chosen_in(result: Result) -> dict[str, str]:
-    """What is fitted to a group's own fish is an estimate, and no choice."""
     kind, table = type(result.settings), result.tables.get("suggestions")
     return {
         row["setting"]: row["value"]
         for row in ([] if table is None else table.to_dict("records"))
-        if row["reason"] not in (FITTED, FROM_THE_FISH)
-        and row["setting"] in specs(kind)
+        if row["setting"] in specs(kind)
         and any(fnmatchcase(row["setting"], pattern) for pattern in kind.comparison.held)
     }
 
 
-def doubts_of(whole: Result, asked: BaseSettings) -> list[Check]:
-    is_told = bool(asked.flat().get("sex_change"))
+def checks_of(whole: Result, asked: BaseSettings, held: Mapping[str, Any]) -> list[Check]:
+    """Those that bear on what is held, and so on every group."""
+    is_told, holds_growth = bool(asked.flat().get("sex_change")), any(name.endswith("linf") for name in held)
     return [
         check
         for check in whole.checks
-        if not check.passed and (key := check.key.rpartition(".")[2]) in OF_GUESSES
-        if not (is_told and key == "sex_change_fits")
+        if check.key.rpartition(".")[2] in OF_GUESSES
+        or (check.key == "sex_change_fits" and not (check.passed or is_told))
+        or (check.key.startswith("growth.") and holds_growth)
     ]
 
 
-def kept(held: Mapping[str, Any], results: Mapping[str, Result]) -> Check:
+def unlike(rows: pd.DataFrame) -> list[str]:
+    """The estimates that mean one thing in one group and another in the next, such as a change over other years."""
+    labels = rows.groupby("name", sort=False)["label"].nunique()
+    return list(labels.index[labels > 1])
+
+
+def kept(held: Mapping[str, Any], results: Mapping[str, Result], rows: pd.DataFrame) -> Check:
     """A group may still have had to choose for itself, as a catch curve must start over the size limit."""
     strays: dict[str, list[str]] = {}
     for group, result in results.items():
@@ -65,6 +76,10 @@ def kept(held: Mapping[str, Any], results: Mapping[str, Result]) -> Check:
         for name, value in own.items():
             if value != str(held.get(name)):
                 strays.setdefault(named(type(result.settings), name), []).append(f"{value} in {group}")
+    for _, own_rows in rows[rows["name"].isin(unlike(rows)[:1])].groupby("name"):
+        strays["the estimate"] = [
+            f"“{row.label}” in {row.group}" for row in own_rows.drop_duplicates("label").itertuples()
+        ]
     words = "; ".join(f"{name} is {text.listed(values, most=3)}" for name, values in list(strays.items())[:3])
     return Check(
         "groups_alike",

@@ -61,6 +61,11 @@ def of(settings: Own, result: Result) -> Assessed[Own]:
     settings = settings.changed({name: value for name, (value, _) in suggested.items()} | fixed)
 
     stock = _schedules(result.tables["at_age"], settings)
+    longest = float(settled(stock.sizes).length.max())
+    if (settings.proposed.size_limit or 0) > 3 * longest:
+        raise InputError(
+            f"These fish grow to about {longest:.0f} cm. Give the limit in cm.", "proposed.size_limit"
+        )
     as_assessed = replace(stock, spawning=stock.spawning._replace(time=float(today["spawning_time"])))
     checks = [check.of("assessment", "The assessment") for check in result.checks if not check.passed]
     checks.append(_agrees(as_assessed, today))
@@ -74,7 +79,7 @@ def of(settings: Own, result: Result) -> Assessed[Own]:
         stock,
         drawn,
         Present(float(stock.rule.f), np.asarray(rule.f)),
-        float(settled(stock.sizes).length.max()),
+        longest,
         suggested,
         checks,
         [Housekeeping(NOTE)],

@@ -61,6 +61,7 @@ def _yearly_steps(species: Species[Own]) -> Check:
 def below_collapse(found: Mapping[str, Estimate]) -> list[Check]:
     if "current_f" not in found or (collapse := found.get("f_collapse", Estimate(None)).value) is None:
         return []
+    at_target = [f for sex in ("female", "male") if (f := found.get(f"f_spr_{sex}", Estimate(None)).value)]
     return [
         Check(
             "below_collapse",
@@ -68,5 +69,13 @@ def below_collapse(found: Mapping[str, Estimate]) -> list[Check]:
             (found["current_f"].value or 0) < collapse,
             f"With this steepness the stock collapses above an F of {text.number(collapse, 2)}, whatever the target.",
             "Raise the SPR target, or lower F.",
-        )
+        ),
+        Check(
+            "target_bearable",
+            "The stock could replace itself at the target",
+            not at_target or min(at_target) < collapse,
+            "With this steepness the stock would collapse before it fell to the target SPR, so that target is no "
+            "safeguard.",
+            "Raise the SPR target.",
+        ),
     ]

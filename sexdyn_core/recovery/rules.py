@@ -53,9 +53,8 @@ def refuse_if_impossible(proposed: Proposed, today: Today) -> None:
         )
     for name in ("size_limit", "upper_size_limit"):
         if today.longest and (getattr(proposed, name) or 0) > 3 * today.longest:
-            refuse(
-                f"These fish grow to about {text.number(today.longest)}. Give the limit in their unit.", name
-            )
+            longest = f"{text.number(today.longest)} {today.length_unit}".strip()
+            refuse(f"These fish grow to about {longest}. Give the limit in their unit.", name)
 
 
 def in_words(proposed: Proposed, today: Today) -> str:

@@ -19,6 +19,7 @@ TINY_LIMIT = 15
 # Ages are followed until M alone has left exp(−this) of the adults.
 NEGLIGIBLE = 10
 # For each age that a fit may lack: its spread, and the share of L∞ at which it usually falls.
+FROM_THE_SAMPLE = "A tenth of the sample is shorter."
 RULES_OF_THUMB = {
     "age_at_maturity": ("maturity_spread", 0.66),
     "age_at_sex_change": ("sex_change_spread", 0.79),
@@ -39,7 +40,7 @@ def _from_the_fish(fit: GrowthFit, m: Suggested) -> Suggestions:
     found: Suggestions = {
         "m": (m.m, m.reason),
         "max_age": (max(2, int(np.ceil(sample.oldest_age))), "The oldest fish in the sample."),
-        "size_limit": (float(f"{sample.short_length:.3g}"), "A tenth of the sample is shorter."),
+        "size_limit": (float(f"{sample.short_length:.3g}"), FROM_THE_SAMPLE),
         "weight_a": (
             float(f"{sample.longest**-3:.3g}"),
             "No weights: yield is in units of the longest fish.",

@@ -34,6 +34,7 @@ USUAL_M_OVER_K = 1.5
 # Without M or k, this only says how many year classes the catch holds.
 USUAL_M = 0.3
 # The s.d. of the logarithm of a guess.
+M_OVER_K = "Your M over k."
 WIDE = {"linf_cv": 0.15, "m_over_k_cv": 0.4}
 GUESSED_OGIVE = 0.12
 FISH_A_YEAR = 100
@@ -260,7 +261,7 @@ def _m_over_k(found: Inputs, sex: str, plain: Plain | None, grown: GrowthFit | N
         rate = number * grown.k(sex) if grown and plain and not found.values["k"] else np.nan
         found.fill(name, rate / k if k and np.isfinite(rate) else number, "From the M that you gave.")
     elif m and k:
-        found.fill(name, number / k, "Your M over k.")
+        found.fill(name, number / k, M_OVER_K)
     elif k and found.guessed_m:
         found.fill(name, found.guessed_m / k, "A guess at M from the ages, over k.", is_guess=True)
     else:

@@ -58,7 +58,7 @@ def _pair(name: str) -> tuple[str, str]:
 
 class Settings(BaseSettings):
     comparison = Comparison(
-        held=("*linf", "*m_over_k", "*_cv", "*length_at_*", "*_width", "length_marks"),
+        held=("*linf", "*m_over_k", "*cv", "*length_at_*", "*_width", "length_marks"),
         shared_doubts=("linf_cv", "m_over_k_cv"),
         tested=("spr_*male",),
         curve=Curve(

@@ -49,6 +49,7 @@ def test_the_second_sex_is_the_first_to_run_short(grouper, parrotfish):
         years = result.tables["by_year"]
         assert list(years["spawners_male_share"] + years["spawners_female_share"]) == approx([1] * len(years))
         assert_presentable(result)
+    assert parrotfish.tables["at_age"].query("age == 0")["mature"].max() < 0.01
     assert parrotfish.tables["retrospective"]["last_year"].nunique() == 2
     assert values(parrotfish, "f_spr_female") == approx(values(parrotfish, "f_spr"), rel=0.02)
 
@@ -86,3 +87,13 @@ def test_no_advice_rests_on_an_unsupported_assessment():
     guessed = assessment.analysis.look(assessment.Settings(), examples.example())
     with pytest.raises(InputError, match="assessment"):
         per_recruit.run(None, guessed)
+
+
+def test_a_target_that_the_stock_could_not_bear_is_no_safeguard(grouper):
+    result = per_recruit.run(per_recruit.Settings(steepness=0.21, current_f=0.001), grouper)
+    assert (result.verdict, "no safeguard" in result.finding) == ("caution", True)
+
+
+def test_a_limit_in_the_wrong_unit_is_refused(grouper):
+    with pytest.raises(InputError, match="Give the limit in cm"):
+        per_recruit.run(per_recruit.Settings.build({"proposed.size_limit": 720}), grouper)

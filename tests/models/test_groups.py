@@ -8,7 +8,17 @@ from statsmodels.stats.meta_analysis import combine_effects
 
 from sexdyn_app import figures
 from sexdyn_app.reports import methods
-from sexdyn_core import InputError, by_group, growth, mortality, read, recovery
+from sexdyn_core import (
+    InputError,
+    by_group,
+    change_in_ratio,
+    growth,
+    mortality,
+    read,
+    recovery,
+    status,
+    stratification,
+)
 from sexdyn_core.data import subsets
 from sexdyn_core.groups import testing
 from simulators.fish import TrueStock, caught
@@ -89,7 +99,7 @@ def test_lingcods_years_share_one_first_age_and_one_m(public_data):
     assert rows["value"]["female.z", "2003"] == approx(alone.estimates["female.z"].value)
     assert rows["value"]["m"].nunique() == 1
     assert set(rows["verdict"]) == {"caution"}
-    assert f"first age ({held['first_age']})" in methods.paragraph(result)
+    assert f"first age = {held['first_age']};" in methods.paragraph(result)
 
 
 def test_a_choice_that_cannot_be_held_is_named():
@@ -168,3 +178,36 @@ def test_a_second_column_is_crossed(deep):
 def test_what_cannot_be_compared_is_refused(deep, by, words):
     with pytest.raises(InputError, match=words):
         by_group(mortality, None, deep, by)
+
+
+def test_a_status_holds_the_whole_life_history_so_that_only_the_lengths_differ():
+    fish = fished("area", {"N": 0.1, "S": 0.4})
+    result = by_group(status, status.Settings.build(KNOWN), fish, "area")
+    held = dict(result.tables["held_in_groups"].to_numpy())
+    south = status.run(status.Settings.build(KNOWN | held), fish.query("area == 'S'"))
+    assert {"female.linf", "female.m_over_k"} <= set(held)
+    row = result.tables["by_group"].query("group == 'S' and name == 'spr_female'")
+    assert row["value"].item() == approx(south.estimates["spr_female"].value)
+
+
+def test_every_group_is_corrected_for_stratified_ageing_if_the_whole_file_is(public_data):
+    where = {"Year": ["2010..2013"], "Latitude_dd": ["42.."]}
+    parts = subsets.levels(
+        read(public_data / "lingcod/bio_nwfsc_combo.csv", where=where), "Year", 30
+    ).values()
+    assert not all(map(stratification.is_stratified, parts))
+    assert all(stratification.to_correct_by(part, "auto") for part in parts)
+
+
+def test_changes_over_different_years_are_not_compared():
+    counts = pd.DataFrame({"year": range(2000, 2020), "females": 200 + np.arange(20) % 3 * 9, "males": 200})
+    result = by_group(change_in_ratio, None, counts, "year:2010")
+    assert (len(result.tables["group_tests"]), check(result, "groups_alike").passed) == (0, False)
+
+
+def test_a_group_with_no_ages_has_no_growth():
+    fish = fished("area", {"N": 0.2, "S": 0.2}, 300).drop(columns="maturity")
+    table = by_group(growth, None, fish.assign(age=fish["age"].where(fish["area"] == "N")), "area").tables[
+        "by_group"
+    ]
+    assert list(table.query("group == 'S'")["verdict"]) == ["unsupported"]

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import jax
 import numpy as np
 import pytest
 from pytest import approx
@@ -12,10 +11,9 @@ from scipy.special import expit
 
 from sexdyn_core import InputError
 from sexdyn_core.assessment import fitting, variants
-from sexdyn_core.assessment.design import Design
-from sexdyn_core.assessment.model import misfit, whole
-from sexdyn_core.assessment.model.records import Priors, filled
-from tests.synthesis_files import fixed, growth, length_at, line, logistic, model, short
+from sexdyn_core.assessment.model import misfit
+from sexdyn_core.assessment.model.records import Priors
+from tests.synthesis_files import at_its_start, fixed, growth, length_at, line, logistic, model, short
 
 AGES, MIDDLES = np.arange(15.0), np.arange(1.0, 140, 2)
 HYBRID = {"f_method": "3 4 5"}
@@ -25,10 +23,7 @@ class Start:
     """A model at its starting values."""
 
     def __init__(self, plan=None, **changes):
-        self.design = design = Design(plan or model(**changes).plan)
-        values = design.space.values(np.zeros(len(design.space.labels)))[0]
-        given = jax.device_put(filled(design.model, lambda handles: values[handles]))
-        self.cost, self.state = jax.device_get(whole.objective(given, design.plan.options))
+        self.design, self.cost, self.state = at_its_start(plan or model(**changes).plan)
         self.data_cost = self.cost - self.state.misfits["soft_bounds"]
 
     def by_length(self, fleet, year=1985):

@@ -10,13 +10,14 @@ import pytest
 from pytest import approx
 
 from sexdyn_core import assessment
-from sexdyn_core.assessment import files, fitting
+from sexdyn_core.assessment import files
 from sexdyn_core.assessment.model.records import DEAD, NUMBER
 from sexdyn_core.assessment.synthesis import checked
 from simulators.assessment_recovery import ONLY_THE_FIT
 from simulators.synthesis_models import folder_of, without_results
 from tests.documented import assert_result_names
 from tests.support import assert_presentable
+from tests.synthesis_files import at_its_start
 
 # Stock Synthesis prints six figures.
 PRINTED = {"rel": 5e-5, "abs": 1e-9}
@@ -46,11 +47,7 @@ class Run:
         self.folder, file = folder, next(folder.glob("Report.sso*"))
         self.report = (gzip.decompress if file.suffix == ".gz" else bytes)(file.read_bytes()).decode()
         self.plan = files.model_folder([folder]).read(folder.name, from_parameter_file=True).plan
-        problem = fitting.Problem(self.plan)
-        self.design, (self.values, self.state) = (
-            problem.design,
-            problem.state(np.zeros(len(problem.space.labels))),
-        )
+        self.design, _, self.state = at_its_start(self.plan)
         found = re.findall(r"(?m)^(\w\S*) (-?\d\S*) ?(\S*)", (folder / "ss_summary.sso").read_text())
         self.summary = {name: float(value) for name, value, _ in found}
         self.errors = {name: float(se) for name, _, se in found if se[:1].isdigit()}
@@ -204,3 +201,15 @@ def test_a_fit_from_the_control_files_values(name, public_data, tmp_path):
     assert any("One start was tried" in warning for warning in result.warnings) == (name == "petrale")
     assert_result_names(result)
     assert_presentable(result)
+
+
+def test_an_absurd_fit_gives_no_number(public_data):
+    result = assessment.run(ONLY_THE_FIT.changed({"male.m": 0.5}), public_data / "stock-synthesis/simple")
+    assert result.verdict == "unsupported"
+    assert not next(check.passed for check in result.checks if check.key == "size_determined")
+
+
+def test_a_forecast_catch_near_the_rules_cut_off_has_limits_that_the_stock_could_bear(public_data):
+    settings = assessment.Settings.build({"m": 0.14, "retrospective": 0, "compare_pooled": False})
+    first = assessment.run(settings, public_data / "stock-synthesis/simple").tables["forecast"].iloc[0]
+    assert first["catch_lower"] == 0 < first["catch"] < first["catch_upper"] < first["limit_upper"]

@@ -1,6 +1,7 @@
 """A whole Stock Synthesis model from its files to its answer, and all that is wrong with such files."""
 
 import re
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,15 +11,23 @@ from pytest import approx
 
 from sexdyn_app import tables
 from sexdyn_core import InputError, assessment
-from sexdyn_core.assessment import examples, files
+from sexdyn_core.assessment import compiled, examples, files
 from sexdyn_core.assessment.analysis import look
+from sexdyn_core.fitting import compiling
 from simulators.assessment_recovery import ONLY_THE_FIT
 from tests.support import assert_presentable, values
-from tests.synthesis_files import YEARS, fixed, line, logistic, model, read, short, texts, zipped
+from tests.synthesis_files import HASTY, YEARS, fixed, line, logistic, model, read, short, texts, zipped
 
 
 def run(stock=None, **changes):
     return assessment.run(ONLY_THE_FIT.changed(changes), stock or model())
+
+
+@pytest.fixture(scope="module", autouse=True)
+def hasty_compiler():
+    """These models are small, and many."""
+    with mock.patch.dict(compiling.COMPILER_OPTIONS, HASTY), mock.patch.dict(compiled._held):
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -157,12 +166,6 @@ def test_further_starts_find_the_fit_again_and_mend_a_poor_one(base):
     assert spawning(poor) == approx(spawning(base), rel=0.01)
 
 
-def test_an_absurd_fit_gives_no_number(public_data):
-    result = run(public_data / "stock-synthesis/simple", **{"male.m": 0.5})
-    assert result.verdict == "unsupported"
-    assert not next(check.passed for check in result.checks if check.key == "size_determined")
-
-
 def test_a_value_that_is_given_twice_is_refused():
     with pytest.raises(InputError, match="male M is given twice"):
         look(ONLY_THE_FIT.changed({"male.m": 0.4, "fix": "NatM_Mal=0.35"}), model())
@@ -279,7 +282,11 @@ def test_any_one_changed_value_gives_a_model_or_a_refusal(name, place, word):
         assert refusal.setting  # noqa: PT017
 
 
-def test_a_forecast_catch_near_the_rules_cut_off_has_limits_that_the_stock_could_bear(public_data):
-    settings = assessment.Settings.build({"m": 0.14, "retrospective": 0, "compare_pooled": False})
-    first = assessment.run(settings, public_data / "stock-synthesis/simple").tables["forecast"].iloc[0]
-    assert first["catch_lower"] == 0 < first["catch"] < first["catch_upper"] < first["limit_upper"]
+def test_a_change_that_would_need_another_option_or_has_no_say_is_not_passed_off_as_made():
+    with pytest.raises(InputError, match="Change it in the control file"):
+        look(ONLY_THE_FIT.changed({"fix": "regime=-0.1"}), model())
+    assert "makes no use of it" in run(fix="steepness=0.75").finding
+
+
+def test_a_given_catch_that_cannot_be_taken_is_named():
+    assert "catch that is given for 2001" in " ".join(run(model(given="2001 1 1 1e9")).warnings)

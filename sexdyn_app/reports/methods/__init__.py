@@ -4,7 +4,7 @@ from importlib import import_module
 
 from sexdyn_app import tables
 from sexdyn_app.analyses import ANALYSES
-from sexdyn_core import Result, text
+from sexdyn_core import Result
 from sexdyn_core.settings import specs
 
 
@@ -29,13 +29,13 @@ def _of_groups(result: Result) -> list[str]:
         return [f"The analysis was run for each of {count} groups."]
     known, tests = specs(type(result.settings)), result.tables["group_tests"]
     held = [
-        f"{tables.label(result, row['setting'])} ({known[row['setting']].options.get(row['value'], row['value'])})"
+        f"{tables.label(result, row['setting'])} = {known[row['setting']].options.get(row['value'], row['value'])}"
         for row in result.tables["held_in_groups"].to_dict("records")
     ]
     alike = next(check for check in result.checks if check.key == "groups_alike")
     return [
         f"The analysis was also run for each of {count} groups, by {by}.",
-        f"These were held in each group as for all the fish: {text.listed(held, most=30)}." * bool(held),
+        f"Each group was given what was chosen for all the fish: {'; '.join(held)}." * bool(held),
         alike.problem * (not alike.passed),
         "The groups' estimates were compared by Cochran's Q test." * bool(len(tests)),
         "Trends are weighted lines that allow for the years' own scatter."

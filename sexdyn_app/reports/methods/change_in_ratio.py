@@ -2,13 +2,18 @@
 
 from sexdyn_app.reports.methods.phrases import Values
 from sexdyn_core import Result
+from sexdyn_core.change_in_ratio.counts import RUNS_SEEN
 
 
 def sentences(result: Result, s: Values) -> list[str]:
     years = f" from {s['first_year']} to {s['last_year']}" if s["first_year"] and s["last_year"] else ""
     runs = "Years were taken as independent."
     if s["year_errors"] == "auto" and result.verdict:
-        runs = "If residuals came in runs, the intervals were widened for first-order autocorrelation."
+        runs = "The residuals showed no runs, so years were taken as independent."
+        if RUNS_SEEN in result.warnings:
+            runs = (
+                "The residuals came in runs, so the intervals were widened for first-order autocorrelation."
+            )
     return {
         "trend": [
             f"The change in {s['fished_sex']} mortality was estimated from the least-squares trend of ln(females "

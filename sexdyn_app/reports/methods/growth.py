@@ -32,6 +32,14 @@ def sentences(result: Result, s: Values) -> list[str]:
         and "uncorrected" in result.tables["curve"]
         and not is_checked(result, "aged_at_random")
     )
+    events = [
+        e.replace("_", " ")
+        for e in ("maturity", "sex_change")
+        if any(n.endswith(f"{e}_spread") for n in result.estimates)
+    ]
+    together = f", together with the logistic ogive{'s' * (len(events) > 1)} of {text.listed(events)}" * bool(
+        events
+    )
     allowed = [
         "length-stratified ageing (Perreault et al. 2020)" if is_stratified else "",
         gear[s["selectivity.shape"]],
@@ -39,8 +47,7 @@ def sentences(result: Result, s: Values) -> list[str]:
         f"a size limit of {length(result, s['size_limit'])} on the sample" if s["size_limit"] else "",
     ]
     return [
-        f"The {in_words(model)} growth curve{source} was fitted to length at age, together with logistic ogives "
-        "of whatever maturity and sex change were recorded, by "
+        f"The {in_words(model)} growth curve{source} was fitted to length at age{together}, by "
         f"{'NUTS in four chains of ' + format(s['draws'], ',') + ' draws' if is_bayes else 'maximum likelihood'}.",
         _how_chosen(result.tables["ranking"], s["model"]),
         f"Length at age was normal, with a constant {'CV' if s['error'] == 'cv' else 'standard deviation'}.",

@@ -3,6 +3,7 @@
 from sexdyn_app.reports.methods.phrases import SEX_CHANGE, Values, has_failed, length, of_assessment
 from sexdyn_core import Result, text
 from sexdyn_core.growth.naming import in_words
+from sexdyn_core.species.suggest import FROM_THE_SAMPLE
 
 
 def sentences(result: Result, s: Values) -> list[str]:
@@ -26,12 +27,14 @@ def sentences(result: Result, s: Values) -> list[str]:
         shape = (
             "at all ages" if s["m_shape"] == "constant" else f"{basis}, and fell with length (Lorenzen 2000)"
         )
+        is_assumed = FROM_THE_SAMPLE in set(result.tables.get("suggestions", {}).get("reason", ()))
         said += [
             f"Growth followed the {in_words(s['model'])} curve up to age {s['max_age']}, and the fish were "
             f"taken {SEX_CHANGE[s['sex_change']]}.",
             f"Size was held from age {s['last_growth_age']:g}." if s["last_growth_age"] else "",
             f"M was {m}{' (only guessed)' * has_failed(result, 'm_known')} {shape}.",
-            f"The size limit was {length(result, s['size_limit'])}"
+            f"{'No size limit was given, so one was assumed at' if is_assumed else 'The size limit was'} "
+            + length(result, s["size_limit"])
             + (
                 f", and {s['release_mortality']:.0%} of released fish died."
                 if s["release_mortality"]

@@ -19,6 +19,7 @@ def sentences(result: Result, s: Values) -> list[str]:
         recruits += f", and fertilisation one of {kappa:g} (Brooks et al. 2008)." if kappa else "."
     is_assessed, f = "today" in result.tables, text.value(result.estimates["current_f"])
     source = SOURCES.get(s["rests_on"], "The life history was that of Gag grouper (Matthias, dissertation).")
+    has_reserve = bool(s["proposed.reserve"]) or "reserve" in set(result.tables["options"]["measure"])
     doubts = [
         *["the assessment's F, stock size and M"] * is_assessed,
         *["the life history", "the present F"] * bool(s["rests_on"]),
@@ -37,7 +38,7 @@ def sentences(result: Result, s: Values) -> list[str]:
         if s["compensation"] and s["sex_change"] != "none"
         else "",
         "In a reserve adults stayed put, recruits settled by area, and the fishing of the closed part "
-        f"{'moved outside' if s['displaced_effort'] else 'ceased'}.",
+        f"{'moved outside' if s['displaced_effort'] else 'ceased'}." * has_reserve,
         f"Of the released fish, {s['release_mortality']:.0%} died.",
         f"Each option is the mildest form of one measure that has both sexes at {s['spr_target']:.0%} of their "
         f"unfished spawning biomass after {text.counted(s['horizon'], 'year')}"

@@ -3,9 +3,12 @@
 from sexdyn_app.reports.methods.phrases import SEX_CHANGE, Values, length
 from sexdyn_core import Result, text
 from sexdyn_core.result import FITTED, FROM_THE_FISH
-from sexdyn_core.status.inputs import own
+from sexdyn_core.status.inputs import M_OVER_K, own
 
-SOURCES = {FITTED: "from the growth fit", FROM_THE_FISH: "fitted to the same fish"}
+SOURCES = {
+    FITTED: "from the von Bertalanffy curve of the aged fish",
+    FROM_THE_FISH: "fitted to the same fish",
+}
 
 
 def sentences(result: Result, s: Values) -> list[str]:
@@ -22,6 +25,11 @@ def sentences(result: Result, s: Values) -> list[str]:
         reason = next(
             (reasons[key] for key in (name, f"female.{name}", f"male.{name}") if key in reasons), ""
         )
+        if reason == M_OVER_K:
+            reason = (
+                f"the given M over {'the given k' if s['k'] else 'the von Bertalanffy k of the aged fish'}"
+            )
+            return f"{words} {both} ({reason})"
         source = SOURCES.get(reason) or (
             "from what was given" if "you" in reason.lower() else "suggested" if reason else "given"
         )

@@ -124,10 +124,8 @@ def _with_males(found: Schedule, frame: Frame) -> Schedule:
     is_male = (jnp.arange(count) >= count // 2)[:, None]
     if frame.change is None:
         return found._replace(spawning_output=found.spawning_output * ~is_male)
-    is_all = is_male & (frame.change.are_all_mature > 0)
-    biomass = jnp.where(is_all, found.weight, found.mature_weight)
+    # Stock Synthesis counts males of any age towards recruitment. What we say of mature males does not.
+    males = jnp.where(frame.change.are_all_mature > 0, found.weight, found.mature_weight)
     return found._replace(
-        mature=jnp.where(is_all, 1, found.mature),
-        mature_weight=biomass,
-        spawning_output=jnp.where(is_male, frame.change.male_weight * biomass, found.spawning_output),
+        spawning_output=jnp.where(is_male, frame.change.male_weight * males, found.spawning_output)
     )

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import fmean, pstdev
 from typing import NamedTuple
 
@@ -192,6 +192,11 @@ class Lines:
     def setting(self, section: str, label: str) -> float:
         """A parameter line that only holds a choice, such as the first age selected."""
         return self.full(section, label, may_vary=False, is_idle=True).start
+
+    def mark_if_off(self, line: Line) -> None:
+        """A fixed 0 that leaves its option out of the model is a choice, which only the control file can change."""
+        if not (line.start or line.parameter.phase or line.yearly):
+            self.ledger.entries[line.handle] = replace(line.parameter, is_choice=True)
 
     def read_changes(self, section: str) -> None:
         """The short lines that follow a section, for each of its parameters that changes with the years."""

@@ -128,7 +128,9 @@ class Folder:
             return None
         found = self.find(*RESULT_FILES)
         theirs = results.spawning_output(decoded(self._opener(found))) if found else None
-        stock = replace(stock, warnings=tuple(data.notes()), doubts=doubts)
+        peeled = f"The starter file asks for a retrospective run, so no sample after {data.last_sampled} is fitted."
+        notes = (*[peeled] * (data.last_sampled < data.last), *data.notes())
+        stock = replace(stock, warnings=notes, doubts=doubts)
         return WholeModel(
             **{own.name: getattr(stock, own.name) for own in fields(stock)}, plan=plan, theirs=theirs
         )

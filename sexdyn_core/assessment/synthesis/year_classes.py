@@ -78,6 +78,8 @@ def read(lines: Lines) -> YearClasses | None:
     autocorrelation = lines.full(RECRUITMENT, "autocorrelation of recruitment", may_vary=False)
     lines.read_changes(RECRUITMENT)
     is_correlated = bool(autocorrelation.start or autocorrelation.parameter.phase)
+    for line in (regime, autocorrelation):
+        lines.mark_if_off(line)
     deviation, bias, weight, late_weight, is_late = _deviations(lines)
     values.uses(CURVE_NAMES[curve])
     values.uses(
