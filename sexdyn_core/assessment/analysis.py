@@ -199,8 +199,8 @@ def _about_given_catches(plan: Plan, found: Quantities) -> list[str]:
         if kind != "f" and fleet in in_tonnes and 0 <= (at := year - plan.stock.last_year - 1) < len(taken)
         if taken[at, season, plan.fisheries.index(fleet)] < (1 - checks.SHORTFALL) * amount
     }
-    words = f"The stock cannot supply the catch that is given for {text.listed(sorted(years))}, so the forecast takes less."
-    return [words] * bool(years)
+    words = f"The stock cannot supply the catch that is given for {text.listed(sorted(years))}."
+    return [f"{words} The forecast takes less."] * bool(years)
 
 
 def _about_msy(msy: Estimate, is_capped: bool) -> list[str]:

@@ -151,7 +151,7 @@ def of_whole_model(base: "Fit", fit: "Fit", found: Quantities, theirs: Theirs | 
             Check("change_fits", "The data bear the changed values", loss < REJECTED, problem, leads=True)
         )
         if abs(loss) < 1e-6 and np.allclose(fit.state.spawning, base.state.spawning, rtol=1e-7):
-            problem = "That change moved neither the fit nor the spawners, so the model has that value already or makes no use of it."
+            problem = "That change moved nothing, so the model has that value already or makes no use of it."
             checks.append(Check("change_acts", "The changed values have a say", False, problem, leads=True))
     unchecked = checked.unchecked(fit.plan.uses)
     confirmed = Check(

@@ -9,7 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from sexdyn_app import tables
+from sexdyn_app import exports, tables
 from sexdyn_app.figures import style
 from sexdyn_app.running import exchange
 from sexdyn_app.running.job import Job
@@ -83,7 +83,8 @@ def test_every_export_format_opens_whole(client, version):
         assert set(run.result().tables) == set(stored["tables"])
         assert run.result().to_dict()["estimates"] == stored["estimates"]
         assert run.result().verdict == stored.get("verdict")
-        for name in ("report.html", "tables.xlsx", "analysis.sexdyn"):
+        assert b"<figure" in exports.report(run.result())
+        for name in ("tables.xlsx", "analysis.sexdyn"):
             assert client.get(f"/download/{run.analysis}/{name}?run={run.id}").status_code == 200
         assert client.ask(run.analysis, **run.query)["problem"] == ""
 

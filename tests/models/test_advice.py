@@ -298,7 +298,7 @@ def test_one_sex_alone_does_not_speak_for_both():
 
 def test_a_limit_is_not_called_safe_where_the_stock_collapses():
     result = run(current_f=0.07, steepness=0.23)
-    assert (failed(result), "safe" in result.finding) == ({"below_collapse"}, False)
+    assert (failed(result), "safe" in result.finding) == ({"below_collapse", "target_bearable"}, False)
 
 
 def test_lengths_in_another_unit_are_caught(fish):

@@ -122,7 +122,7 @@ class Change(NamedTuple):
     in_years: Array
     # What a male's weight adds to spawning output, and 1 if he does so whatever his age.
     male_weight: float
-    are_all_mature: float
+    counts_all_males: float
 
 
 class Listed(NamedTuple):

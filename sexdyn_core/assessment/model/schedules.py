@@ -125,7 +125,7 @@ def _with_males(found: Schedule, frame: Frame) -> Schedule:
     if frame.change is None:
         return found._replace(spawning_output=found.spawning_output * ~is_male)
     # Stock Synthesis counts males of any age towards recruitment. What we say of mature males does not.
-    males = jnp.where(frame.change.are_all_mature > 0, found.weight, found.mature_weight)
+    males = jnp.where(frame.change.counts_all_males > 0, found.weight, found.mature_weight)
     return found._replace(
         spawning_output=jnp.where(is_male, frame.change.male_weight * males, found.spawning_output)
     )
