@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sexdyn_core import text
-from sexdyn_core.assessment import checks, report, variants
+from sexdyn_core.assessment import checks, report, starts, variants
 from sexdyn_core.assessment.plan import SEXES
 from sexdyn_core.assessment.quantities import Quantities
 from sexdyn_core.assessment.synthesis.results import Theirs
@@ -70,7 +70,7 @@ def _beside(fit: "Fit", name: str, words: str) -> Part:
 def pooled(fit: "Fit") -> Part:
     from sexdyn_core.assessment import fitting
 
-    found = fitting.fit(variants.pooled(fit.plan), fit)
+    found = fitting.fit(variants.pooled(fit.plan), fit, is_far=starts.has_many_curves(fit))
     if not found.convergence.settled or checks.unsupplied(found):
         return Part(
             warnings=["With the sexes pooled the fit did not converge, so that comparison is left out."]

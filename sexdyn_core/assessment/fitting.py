@@ -121,10 +121,17 @@ def _carried(problem: Problem, near: Fit) -> tuple[Array, Array]:
     return own.place_of(other.values(near.x)[0]), carried.T @ near.hessian @ carried
 
 
-def fit(plan: Plan, near: Fit | None = None, report: Callable[[float], None] = lambda share: None) -> Fit:
-    """`near` is a fit of nearly the same plan, to start from."""
+def fit(
+    plan: Plan,
+    near: Fit | None = None,
+    report: Callable[[float], None] = lambda share: None,
+    is_far: bool = False,
+) -> Fit:
+    """`near` is a fit of a like plan, to start from. If it `is_far`, the search goes through the phases again."""
     problem = Problem(plan)
-    x, hessian = _in_phases(problem, first_guess(problem)) if near is None else _carried(problem, near)
+    x, hessian = (first_guess(problem), None) if near is None else _carried(problem, near)
+    if near is None or is_far:
+        x, hessian = _in_phases(problem, x)
     found = optimiser.minimise(problem, x, hessian=hessian, steps=max(60, len(x)), progress=report)
     return Fit(problem, found.x, found.cost, found.hessian, found.convergence)
 

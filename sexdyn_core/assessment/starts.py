@@ -53,13 +53,16 @@ def _has_stray_curve(fit: "Fit") -> bool:
     )
 
 
+def has_many_curves(fit: "Fit") -> bool:
+    return sum(bool(PLACES_A_CURVE.search(label)) for label in fit.problem.space.labels) >= MANY_PLACES
+
+
 def _if_tried_once(fit: "Fit", theirs: Theirs | None) -> list[str]:
-    curves = sum(bool(PLACES_A_CURVE.search(label)) for label in fit.problem.space.labels)
     words = (
         "One start was tried. A model with so many selectivity curves can have a second optimum, so this may "
         "not be the best fit: try some “Further starts” before you quote it."
     )
-    return [words] * (curves >= MANY_PLACES and not (theirs and theirs.misfit is not None))
+    return [words] * (has_many_curves(fit) and not (theirs and theirs.misfit is not None))
 
 
 def scattered(plan: Plan, seed: int) -> Plan:
