@@ -18,7 +18,7 @@ from sexdyn_app.figures import captions
 from sexdyn_app.reports import document, methods
 from sexdyn_app.reports.blocks import Heading, Picture, Table
 from sexdyn_app.reports.shape import SECTIONS, Shape
-from sexdyn_app.running import everything
+from sexdyn_app.running import everything, exchange
 from sexdyn_app.store import dispatch, results, runs, shipped
 from sexdyn_core import InputError, cohort_growth, growth, mortality, per_recruit, read
 from sexdyn_core.overview.examples import example
@@ -203,3 +203,10 @@ def test_the_example_notebook_runs(tmp_path, monkeypatch):
         docx.Document(tmp_path / "survey.docx").paragraphs[0].text == "A size limit for the simulated survey"
     )
     assert (tmp_path / "spr.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_advice_from_an_assessment_is_exported_with_it(client):
+    fit = client.ask("assess", preset="sex-changer")["query"]["run"]
+    exported = client.get(f"/download/recovery/analysis.sexdyn?fit={fit}").data
+    imported = runs.get(exchange.import_(exported))
+    assert client.ask("recovery", **imported.query)["finding"] == client.ask("recovery", fit=fit)["finding"]
