@@ -17,7 +17,7 @@ pytest: $(VENV)/installed-dev
 
 # All that needs no browser, server or compiler, and no long simulation.
 QUICK := $(filter-out %/test_saving.py,$(wildcard tests/data/test_*.py)) tests/app/test_declaration.py \
-	$(patsubst %,tests/models/test_%.py,population one_life_history per_recruit single_sex advice status recovery at_length ogives)
+	$(patsubst %,tests/models/test_%.py,population one_life_history per_recruit single_sex advice recovery at_length ogives)
 
 check: lint
 	$(BIN)/pytest -n 2 --dist loadfile $(QUICK)
